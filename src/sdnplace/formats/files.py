@@ -1,0 +1,118 @@
+"""Bytes in and out: size limits, text encodings and atomic writes."""
+
+import codecs
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from sdnplace.errors import InputError
+
+MAX_FILE_BYTES = 128 * 2**20
+MAX_NESTING = 64
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+            content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to ask for
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {_reason(error)}") from None
+    if too_large or len(content) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+    if not content.strip():
+        raise InputError(f"{path} is empty")
+    return content
+
+
+def decode(content: bytes, origin: str, encoding: str | None, notes: list[str]) -> str:
+    """The text of a file, with plain newlines. A byte-order mark outranks `encoding`."""
+    encoding = _marked_encoding(content) or encoding
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError:
+        if encoding:
+            raise InputError(f"{origin} is not valid {encoding} text") from None
+        # Five bytes have no meaning in Windows-1252. They keep their number, so that names stay distinct.
+        table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+        text = content.decode("latin-1").translate(table)
+        notes.append(f"{origin} is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding.")
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{origin} is not a text file or an xlsx workbook")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def too_deep(origin: str) -> InputError:
+    return InputError(f"{origin} is nested deeper than the limit of {MAX_NESTING} levels")
+
+
+def require_writable(path: FilePath) -> None:
+    """Fail now, rather than after a long run whose result would be lost."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {target.parent}")
+    if not os.access(target if target.exists() else target.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")
+
+
+def make_folder(path: FilePath) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path}: {_reason(error)}") from None
+    return Path(path)
+
+
+def write_atomically(path: FilePath, content: str | bytes) -> None:
+    """The file holds either what it held before or all of `content`, whatever happens meanwhile."""
+    require_writable(path)
+    data = content.encode() if isinstance(content, str) else content
+    target = Path(path).resolve()
+    draft = target.with_name(f".sdnplace-{secrets.token_hex(6)}.tmp")
+    try:
+        if Path(path).exists() and not Path(path).is_file():  # a device or a pipe must not be replaced
+            Path(path).write_bytes(data)
+            return
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {_reason(error)}") from None
+    finally:
+        if os.path.lexists(draft):
+            draft.unlink()
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 without a mark shows in its zero bytes, which all stand at even places or all at odd ones.
+    even, odd, quarter = content[0:200:2].count(0), content[1:200:2].count(0), min(len(content), 200) // 4
+    if max(even, odd) > quarter and min(even, odd) <= quarter // 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _reason(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()

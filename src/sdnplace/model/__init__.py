@@ -1,0 +1,1 @@
+"""Networks, problems, plans and the checker. Immutable, and free of I/O."""

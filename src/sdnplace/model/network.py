@@ -1,0 +1,174 @@
+"""A network: its nodes, and the links or measured round trips between them."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sdnplace.errors import InputError, did_you_mean
+from sdnplace.model.arrays import Floats, Ints, read_only
+from sdnplace.model.validate import require_choice, require_number
+from sdnplace.model.words import counted, listed
+
+KM_PER_MS = 200.0
+EARTH_RADIUS_KM = 6371.0088
+MAX_NODES = 50_000
+MAX_LINKS = 1_000_000
+SITE_KINDS = ("yes", "no", "existing")
+COORDINATES = ("degrees", "km", "drawing")
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A router, or a junction that only carries traffic."""
+
+    id: str
+    name: str
+    position: tuple[float, float] | None = None  # (longitude, latitude) or (x, y): see Network.coordinates
+    rate: float | None = None  # requests a second; None takes the problem's default
+    capacity: float | None = None  # of a controller here; None takes the problem's default
+    site: str = "yes"
+    junction: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    source: str
+    target: str
+    delay_ms: float  # one way
+
+
+@dataclass(frozen=True, repr=False)
+class Network:
+    """Nodes in the source's order, with the links between them.
+
+    Where `measured_rtt_ms` is given, its row i, column j is the round trip from router i to site j (None where
+    there is no way), and it is used as it stands, with no shortest paths.
+    """
+
+    name: str
+    nodes: tuple[Node, ...]
+    links: tuple[Link, ...] = ()
+    coordinates: str = "degrees"
+    measured_rtt_ms: tuple[tuple[float | None, ...], ...] | None = None
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_size(len(self.nodes), len(self.links))
+        require_choice("coordinates", self.coordinates, COORDINATES)
+        if not self.routers:
+            raise InputError(f"{self.name} has no routers")
+        if len(self.node_index) < len(self.nodes):
+            repeated = Counter(node.id for node in self.nodes).most_common(1)[0][0]
+            raise InputError(f"the node id {repeated!r} is used twice")
+        for node in self.nodes:
+            _validate_node(node)
+        for link in self.links:
+            if link.source not in self.node_index or link.target not in self.node_index:
+                raise InputError(f"the link from {link.source!r} to {link.target!r} names an unknown node")
+            require_number("a link's delay", link.delay_ms, zero=True)
+        if self.measured_rtt_ms is not None:
+            size = len(self.routers)
+            if len(self.measured_rtt_ms) != size or any(len(row) != size for row in self.measured_rtt_ms):
+                raise InputError("measured round trips need one row and one column for each router")
+            if (self.measured_matrix_ms < 0).any():
+                raise InputError("a measured round trip is negative")
+
+    def __repr__(self) -> str:
+        return f"<Network {self.name}: {counted(len(self.routers), 'router')}, {counted(len(self.links), 'link')}>"
+
+    @cached_property
+    def routers(self) -> tuple[Node, ...]:
+        """The nodes that send requests. Arrays over routers or sites follow this order."""
+        return tuple(node for node in self.nodes if not node.junction)
+
+    @cached_property
+    def node_index(self) -> dict[str, int]:
+        return {node.id: index for index, node in enumerate(self.nodes)}
+
+    @cached_property
+    def router_index(self) -> dict[str, int]:
+        return {router.id: index for index, router in enumerate(self.routers)}
+
+    @cached_property
+    def router_nodes(self) -> Ints:
+        return read_only(np.array([self.node_index[router.id] for router in self.routers]))
+
+    @cached_property
+    def link_ends(self) -> Ints:
+        ends = [(self.node_index[link.source], self.node_index[link.target]) for link in self.links]
+        return read_only(np.array(ends, dtype=np.int64).reshape(-1, 2))
+
+    @cached_property
+    def link_delays_ms(self) -> Floats:
+        return read_only(np.array([link.delay_ms for link in self.links], dtype=np.float64))
+
+    @cached_property
+    def measured_matrix_ms(self) -> Floats:
+        matrix = np.array(self.measured_rtt_ms, dtype=np.float64)
+        return read_only(np.where(np.isnan(matrix), np.inf, matrix))
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """What to call each node: its name, with its id where the name alone would be ambiguous."""
+        uses = Counter(node.name for node in self.nodes)
+        return {node.id: node.name if uses[node.name] == 1 else f"{node.name} #{node.id}" for node in self.nodes}
+
+    def router_label(self, router: int) -> str:
+        return self.labels[self.routers[router].id]
+
+    def link_label(self, link: int) -> str:
+        return f"{self.labels[self.links[link].source]} to {self.labels[self.links[link].target]}"
+
+    def find_router(self, word: object) -> int:
+        """The index of the router that has this id, label or name."""
+        text = str(word).strip()
+        if text in self.router_index:
+            return self.router_index[text]
+        wanted = text.casefold()
+        matches = [
+            index
+            for index, router in enumerate(self.routers)
+            if wanted in (router.id.casefold(), router.name.casefold(), self.labels[router.id].casefold())
+        ]
+        if not matches:
+            known = [*self.router_index, *(router.name for router in self.routers)]
+            raise InputError(f"{self.name} has no router {text!r}{did_you_mean(text, known)}")
+        if len(matches) > 1:
+            ids = listed([self.routers[index].id for index in matches])
+            raise InputError(f"{len(matches)} routers are called {text!r}; give one of their ids: {ids}")
+        return matches[0]
+
+    def with_sites(self, only: Iterable[object] | None, exclude: Iterable[object], keep: Iterable[object]) -> "Network":
+        """This network with its candidate sites narrowed to `only`, less `exclude`, and with `keep` already built."""
+        kinds = {}
+        if only is not None:
+            allowed = self._ids(only)
+            kinds = {router.id: "no" for router in self.routers if router.site == "yes"}
+            kinds |= {router.id: "yes" for router in self.routers if router.id in allowed and router.site != "existing"}
+        excluded, kept = self._ids(exclude), self._ids(keep)
+        if excluded & kept:
+            raise InputError(f"{self.labels[min(excluded & kept)]} is both excluded and kept")
+        kinds |= dict.fromkeys(excluded, "no") | dict.fromkeys(kept, "existing")
+        if not kinds:
+            return self
+        return replace(self, nodes=tuple(replace(node, site=kinds.get(node.id, node.site)) for node in self.nodes))
+
+    def _ids(self, words: Iterable[object]) -> set[str]:
+        return {self.routers[self.find_router(word)].id for word in ([words] if isinstance(words, str) else words)}
+
+
+def require_size(nodes: int, links: int) -> None:
+    for count, limit, noun in ((nodes, MAX_NODES, "nodes"), (links, MAX_LINKS, "links")):
+        if count > limit:
+            raise InputError(f"the network has {count:,} {noun}; the limit is {limit:,}")
+
+
+def _validate_node(node: Node) -> None:
+    require_choice(f"the site of {node.name}", node.site, SITE_KINDS)
+    if node.rate is not None:
+        require_number(f"the rate of {node.name}", node.rate, zero=True)
+    if node.capacity is not None:
+        require_number(f"the capacity of {node.name}", node.capacity, infinite=True)

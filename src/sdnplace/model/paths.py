@@ -1,0 +1,92 @@
+"""Shortest paths for the checker and for reports. The solvers have their own, on purpose."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from sdnplace.model.arrays import Bools, Floats, Ints
+from sdnplace.model.network import Network
+
+CELLS_AT_ONCE = 4_000_000  # distances held in memory at one time
+
+
+class Paths:
+    """Round trips in a network, with the links marked in `down` taken out."""
+
+    def __init__(self, network: Network, down: Bools | None = None) -> None:
+        self.network = network
+        self.measured = network.measured_rtt_ms is not None
+        size = len(network.nodes)
+        alive = np.arange(len(network.links)) if down is None else np.flatnonzero(~down)
+        alive = alive[np.argsort(network.link_delays_ms[alive], kind="stable")]
+        ends = np.sort(network.link_ends[alive], axis=1)
+        # Of parallel links the first, and so the shortest, counts.
+        self._pair_keys, first = np.unique(ends[:, 0] * size + ends[:, 1], return_index=True)
+        self._pair_links = alive[first]
+        rows, columns = ends[first].T.astype(np.int32)
+        self._graph: Any = csr_array((network.link_delays_ms[self._pair_links], (rows, columns)), shape=(size, size))
+
+    def rtt_from_sites_ms(self, sites: Ints, within_ms: float = np.inf) -> Floats:
+        """One row for each site, one column for each router. Round trips past `within_ms` may come out infinite."""
+        if self.measured:
+            return self.network.measured_matrix_ms.T[sites]
+        nodes = self.network.router_nodes
+        one_way_ms: Floats = dijkstra(self._graph, directed=False, indices=nodes[sites], limit=within_ms / 2)
+        return 2 * one_way_ms[:, nodes]
+
+    def rtt_from_routers_ms(self, routers: Ints) -> Floats:
+        """One row for each router, one column for each site."""
+        return self.network.measured_matrix_ms[routers] if self.measured else self.rtt_from_sites_ms(routers)
+
+    def rtt_ms(self, routers: Ints, sites: Ints, likely_within_ms: float = np.inf) -> Floats:
+        """The round trip of each (router, site) pair. `likely_within_ms` only saves time."""
+        rtt_ms = np.where((routers == sites) & (not self.measured), 0.0, np.inf)
+        for within_ms in sorted({likely_within_ms, np.inf}):
+            for batch in self.batches(np.unique(sites[np.isinf(rtt_ms)])):
+                pairs = np.flatnonzero(np.isin(sites, batch))
+                rows = self.rtt_from_sites_ms(batch, within_ms)
+                rtt_ms[pairs] = rows[np.searchsorted(batch, sites[pairs]), routers[pairs]]
+        return rtt_ms
+
+    def routes(self, routers: Ints, sites: Ints) -> list[list[int]]:
+        """For each (router, site) pair, the nodes along a shortest path from the router to the site."""
+        nodes = self.network.router_nodes
+        if self.measured:
+            return [[nodes[router].item(), nodes[site].item()] for router, site in zip(routers, sites, strict=True)]
+        routes = [[node] for node in nodes[routers].tolist()]
+        for batch in self.batches(np.unique(sites)):
+            _, previous = dijkstra(self._graph, directed=False, indices=nodes[batch], return_predecessors=True)
+            for pair in np.flatnonzero(np.isin(sites, batch)):
+                towards_site, route = previous[np.searchsorted(batch, sites[pair])], routes[pair]
+                while towards_site[route[-1]] >= 0:
+                    route.append(int(towards_site[route[-1]]))
+        return routes
+
+    def links_along(self, route: list[int]) -> list[int]:
+        here, there = np.array(route[:-1], dtype=np.int64), np.array(route[1:], dtype=np.int64)
+        keys = np.minimum(here, there) * len(self.network.nodes) + np.maximum(here, there)
+        return [int(link) for link in self._pair_links[np.searchsorted(self._pair_keys, keys)]]
+
+    def islands(self) -> Ints:
+        """For each router, the number of the connected part that it is in."""
+        graph = csr_array(np.isfinite(self.network.measured_matrix_ms)) if self.measured else self._graph
+        island_of_node = connected_components(graph, directed=False)[1]
+        return np.unique(island_of_node[self.network.router_nodes], return_inverse=True)[1]
+
+    def batches(self, sources: Ints) -> Iterator[Ints]:
+        size = max(1, CELLS_AT_ONCE // len(self.network.nodes))
+        return (sources[start : start + size] for start in range(0, len(sources), size))
+
+
+def splitting_links(network: Network) -> list[int]:
+    """The links whose cut splits the network: no rerouting can make up for them."""
+    import networkx as nx
+
+    ends = network.link_ends.tolist()
+    graph = nx.MultiGraph()
+    graph.add_edges_from(ends)
+    bridges = {frozenset(bridge) for bridge in nx.bridges(graph)}
+    return [link for link, pair in enumerate(ends) if frozenset(pair) in bridges]

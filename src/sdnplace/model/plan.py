@@ -1,0 +1,167 @@
+"""The answer: a placement, the problem that it solves, and what is proven about it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+
+import numpy as np
+
+from sdnplace.errors import CheckError
+from sdnplace.model.arrays import Ints
+from sdnplace.model.checker import placement_faults, service_faults
+from sdnplace.model.paths import Paths, splitting_links
+from sdnplace.model.placement import Placement
+from sdnplace.model.problem import Problem
+from sdnplace.model.service import Service, promised_services
+from sdnplace.model.words import counted, in_ms, listed
+
+OBJECTIVE_PRECISION = 1e-5  # relative; a time and its lower bound meet when they are this close
+EXACT_SPREAD_CELLS = 20_000_000  # controllers times nodes, past which delays between controllers are sampled
+
+
+@dataclass(frozen=True)
+class Controller:
+    site: str
+    routers: tuple[str, ...]
+    load: float  # requests a second
+    utilisation: float
+    worst_response_ms: float
+
+
+@dataclass(frozen=True)
+class Measures:
+    worst_response_ms: float
+    mean_response_ms: float
+    imbalance: float  # the busiest controller's load less the idlest one's, in requests a second
+    mean_controller_delay_ms: float  # one way, over the pairs of controllers that can reach each other
+    worst_controller_delay_ms: float
+    controller_delays_sampled: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    problem: Problem
+    placement: Placement
+    lower_bound: int
+    method: str
+    lower_bound_ms: float | None = None  # on the objective, where the problem has one
+
+    def __repr__(self) -> str:
+        return f"<Plan for {self.problem.network.name}: {self.headline}>"
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}  # what is cached need not travel
+
+    @cached_property
+    def services(self) -> list[Service]:
+        return promised_services(self.problem, self.placement)
+
+    @cached_property
+    def assignment(self) -> Mapping[str, str]:
+        """From router id to site id."""
+        return self._by_id(self.placement.site_of)
+
+    @cached_property
+    def backup(self) -> Mapping[str, str] | None:
+        return None if self.placement.backup_of is None else self._by_id(self.placement.backup_of)
+
+    @cached_property
+    def response_ms(self) -> Mapping[str, float]:
+        times_ms = self.services[0].response_ms().tolist()
+        return MappingProxyType(dict(zip(self.problem.network.router_index, times_ms, strict=True)))
+
+    @cached_property
+    def controllers(self) -> tuple[Controller, ...]:
+        routers, problem = self.problem.network.routers, self.problem
+        served: dict[int, list[int]] = {site: [] for site in self.placement.sites.tolist()}
+        for router, site in enumerate(self.placement.site_of.tolist()):
+            served.setdefault(site, []).append(router)
+        controllers = []
+        for site, members in served.items():
+            ids, load = tuple(routers[router].id for router in members), math.fsum(problem.rate_array[members])
+            worst_ms = max((self.response_ms[router] for router in ids), default=0.0)
+            controllers.append(Controller(routers[site].id, ids, load, load / problem.capacities[site].item(), worst_ms))
+        return tuple(controllers)
+
+    @cached_property
+    def objective_ms(self) -> float | None:
+        """What the problem minimises, over normal running and every failure that it must survive."""
+        match self.problem.minimize:
+            case "worst-response":
+                return max(float(service.response_ms().max()) for service in self.services)
+            case "worst-delay":
+                return max(float(service.rtt_ms.max()) for service in self.services) / 2
+            case "mean-delay":
+                return float(self.services[0].rtt_ms.mean()) / 2
+        return None
+
+    @property
+    def bound_ms(self) -> float | None:
+        """The response time that the plan promises, if it promises one."""
+        return self.objective_ms if self.problem.minimize == "worst-response" else self.problem.bound_ms
+
+    @property
+    def status(self) -> str:
+        if self.objective_ms is None:
+            proven = len(self.placement) == self.lower_bound
+        else:
+            proven = (self.lower_bound_ms or 0) >= self.objective_ms * (1 - OBJECTIVE_PRECISION)
+        return "optimal" if proven else "feasible"
+
+    @property
+    def headline(self) -> str:
+        count, proven = counted(len(self.placement), "controller"), self.status == "optimal"
+        if self.objective_ms is None:
+            needed = f"at least {self.lower_bound:,} {'is' if self.lower_bound == 1 else 'are'} needed"
+            return f"{count}, proven minimum" if proven else f"{count}; {needed}"
+        reached = f"{count}: {str(self.problem.minimize).replace('-', ' ')} {in_ms(self.objective_ms)}"
+        return f"{reached}, proven minimum" if proven else f"{reached}; no plan beats {in_ms(self.lower_bound_ms or 0)}"
+
+    @cached_property
+    def measures(self) -> Measures:
+        times_ms, loads = self.services[0].response_ms(), [controller.load for controller in self.controllers]
+        imbalance = max(loads) - min(loads)
+        return Measures(float(times_ms.max()), float(times_ms.mean()), imbalance, *self._controller_delays_ms())
+
+    @cached_property
+    def splitting_links(self) -> list[int]:
+        """The cuts that a promise to survive a link leaves out."""
+        return splitting_links(self.problem.network) if self.problem.survives_link else []
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        network = self.problem.network
+        notes = [*network.notes, *filter(None, [self.problem.rates_note])]
+        if cuts := [network.link_label(link) for link in self.splitting_links]:
+            notes.append(f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts)}).")
+        return tuple(notes)
+
+    def faults(self, scale: float = 1.0) -> list[str]:
+        """Every way in which the plan breaks its promise, with all rates multiplied by `scale`."""
+        faults = list(placement_faults(self.problem, self.placement))
+        if self.lower_bound > len(self.placement):
+            faults.append(f"the lower bound of {self.lower_bound} is above the plan's own count")
+        if (self.lower_bound_ms or 0) > (self.objective_ms or 0) * (1 + OBJECTIVE_PRECISION):
+            faults.append(f"the lower bound of {self.lower_bound_ms} ms is above what the plan itself reaches")
+        return faults + [fault for service in self.services for fault in service_faults(service, self.bound_ms, scale)]
+
+    def require_sound(self) -> None:
+        if faults := self.faults():
+            raise CheckError(faults[0] + (f" (and {counted(len(faults) - 1, 'more fault')})" if faults[1:] else ""))
+
+    def _by_id(self, site_of: Ints) -> Mapping[str, str]:
+        routers = self.problem.network.routers
+        return MappingProxyType({router.id: routers[site].id for router, site in zip(routers, site_of, strict=True)})
+
+    def _controller_delays_ms(self) -> tuple[float, float, bool]:
+        sites, paths = self.placement.sites, Paths(self.problem.network)
+        stride = math.ceil(len(sites) * len(self.problem.network.nodes) / EXACT_SPREAD_CELLS)
+        total_ms, worst_ms, pairs = 0.0, 0.0, 0
+        for batch in paths.batches(sites[::stride]):
+            delays_ms = paths.rtt_from_sites_ms(batch)[:, sites][batch[:, None] != sites] / 2
+            delays_ms = delays_ms[np.isfinite(delays_ms)]
+            total_ms, pairs = total_ms + float(delays_ms.sum()), pairs + len(delays_ms)
+            worst_ms = max(worst_ms, float(delays_ms.max(initial=0)))
+        return total_ms / max(pairs, 1), worst_ms, stride > 1

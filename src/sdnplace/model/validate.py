@@ -1,0 +1,32 @@
+"""Guards for arguments, each with one message that names the cause."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+from sdnplace.errors import InputError, did_you_mean
+
+LARGEST = 1e15  # beyond this a float no longer holds every whole number
+
+
+def require_number(what: str, value: object, *, zero: bool = False, infinite: bool = False) -> float:
+    """`value` as a float above 0; with `zero` or `infinite`, that end is allowed too."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{what} must be a number, not {value!r}")
+    number = float(value)
+    if math.isnan(number) or number < 0 or (number == 0 and not zero):
+        raise InputError(f"{what} must be {'0 or more' if zero else 'above 0'}, not {number:g}")
+    if number > LARGEST and not (infinite and math.isinf(number)):
+        raise InputError(f"{what} must be at most {LARGEST:g}, not {number:g}")
+    return number
+
+
+def require_whole(what: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number of {least} or more, not {value!r}")
+    return int(value)
+
+
+def require_choice(what: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{what} must be one of {', '.join(choices)}, not {value!r}{did_you_mean(str(value), choices)}")

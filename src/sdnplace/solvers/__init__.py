@@ -1,0 +1,1 @@
+"""A problem in; a placement and a proven bound out."""

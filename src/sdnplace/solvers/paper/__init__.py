@@ -1,0 +1,1 @@
+"""The heuristics of Cheng, Wang and Jia, "QoS-Guaranteed Controller Placement in SDN"."""

@@ -1,0 +1,1 @@
+"""Many solves, or a replay of one plan."""
