@@ -1,0 +1,67 @@
+"""The fewest SDN controllers that meet a response-time bound: where they go and whom they serve, with proof.
+
+Only the names in `__all__` are public. They are imported on first use, so that `sdnplace --help` is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sdnplace.errors import CheckError, InputError, NoPlanError, SdnplaceError
+
+if TYPE_CHECKING:
+    from sdnplace.api.check import check, load_plan
+    from sdnplace.api.plan import Plan
+    from sdnplace.api.solve import solve
+    from sdnplace.api.studies import compare, inspect, pareto, reproduce, simulate, sweep
+    from sdnplace.formats.builtin import list_networks
+    from sdnplace.formats.load import load
+    from sdnplace.model.network import Network
+    from sdnplace.model.problem import Problem
+    from sdnplace.solvers.solve import Interrupted
+
+__all__ = [
+    "CheckError",
+    "InputError",
+    "Interrupted",
+    "Network",
+    "NoPlanError",
+    "Plan",
+    "Problem",
+    "SdnplaceError",
+    "check",
+    "compare",
+    "inspect",
+    "list_networks",
+    "load",
+    "load_plan",
+    "pareto",
+    "reproduce",
+    "simulate",
+    "solve",
+    "sweep",
+]
+
+_HOMES = {
+    "api.check": ("check", "load_plan"),
+    "api.plan": ("Plan",),
+    "api.solve": ("solve",),
+    "api.studies": ("compare", "inspect", "pareto", "reproduce", "simulate", "sweep"),
+    "formats.builtin": ("list_networks",),
+    "formats.load": ("load",),
+    "model.network": ("Network",),
+    "model.problem": ("Problem",),
+    "solvers.solve": ("Interrupted",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("sdnplace")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"sdnplace.{home}"), name)
+    raise AttributeError(f"module 'sdnplace' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -22,6 +22,11 @@ def builtin_keys() -> tuple[str, ...]:
     return tuple(sorted(keys, key=lambda key: re.sub(r"\d+", lambda number: number[0].zfill(9), key.casefold())))
 
 
+def list_networks(word: str = "") -> list[str]:
+    """The keys of the built-in networks that contain `word`, in any letter case."""
+    return [key for key in builtin_keys() if word.casefold() in key.casefold()]
+
+
 def find_key(word: str) -> str:
     """The key that `word` names, in any letter case, whole or by its last parts."""
     wanted = word.casefold()

@@ -66,6 +66,10 @@ def load(
     return build_network(draft, unlocated, link_delay_ms, route_factor)
 
 
+def as_network(source: Any) -> Network:
+    return source if isinstance(source, Network) else load(source)
+
+
 def _shown(path: FilePath) -> str:
     """The file's name without its folder: notes travel with the plan."""
     return cell_text(Path(path).name)

@@ -1,7 +1,7 @@
 """The question: a network, its request rates, and what a plan must achieve."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -116,8 +116,9 @@ class Problem:
         return read_only(Paths(self.network).rtt_from_sites_ms(np.arange(len(self.rates))).T)
 
     @property
-    def queue_factor(self) -> float:
-        return 1.0 if self.percentile is None else -math.log1p(-self.percentile / 100)
+    def queue_ms(self) -> float:
+        """1000 f: the wait at a controller that has room for one more request a second."""
+        return 1000.0 if self.percentile is None else -1000 * math.log1p(-self.percentile / 100)
 
     @property
     def survives_controller(self) -> bool:
@@ -130,7 +131,7 @@ class Problem:
     def wait_ms(self, capacity: Floats, load: Floats) -> Floats:
         """The time in a controller's queue: infinite at or past its capacity."""
         with np.errstate(divide="ignore"):
-            return np.where(load < capacity, 1000 * self.queue_factor / (capacity - load), np.inf)
+            return np.where(load < capacity, self.queue_ms / (capacity - load), np.inf)
 
     def describe(self) -> str:
         """The question in words."""
@@ -150,10 +151,20 @@ class Problem:
         return f"{goal}; {capacity}" + (f", used to {self.max_utilisation:.0%}" if self.max_utilisation < 1 else "")
 
 
-def pose(network: Network, rate: Rate = DEFAULT_RATE, seed: int = 1, **settings: Any) -> Problem:
+def pose(
+    network: Network,
+    *,
+    rate: Rate = DEFAULT_RATE,
+    seed: int = 1,
+    sites: Iterable[str] | None = None,
+    exclude: Iterable[str] = (),
+    keep: Iterable[str] = (),
+    **settings: Any,
+) -> Problem:
     """A problem on `network`, with `rate` (one number, or a range to draw from) for the routers that have none."""
-    seed = require_whole("the seed", seed, 0)
-    if isinstance(rate, Sequence) and not isinstance(rate, str):
+    network, seed = network.with_sites(sites, exclude, keep), require_whole("the seed", seed, 0)
+    settings = {name: value.item() if isinstance(value, np.generic) else value for name, value in settings.items()}
+    if isinstance(rate, Iterable) and not isinstance(rate, str):
         low, high = _whole_range(rate)
         defaults = np.random.default_rng(seed).integers(low, high + 1, len(network.nodes)).astype(np.float64)
         origin = f"drawn at random from {low}..{high} requests/s (seed {seed})"
@@ -169,7 +180,7 @@ def pose(network: Network, rate: Rate = DEFAULT_RATE, seed: int = 1, **settings:
     return Problem(network, rates, seed=seed, rates_note=note, **settings)
 
 
-def _whole_range(rate: Sequence[float]) -> tuple[int, int]:
+def _whole_range(rate: Iterable[float]) -> tuple[int, int]:
     ends = [require_number("a rate", end, zero=True) for end in rate]
     if len(ends) != 2 or ends[0] > ends[1] or any(end != round(end) for end in ends):
         raise InputError(f"a range of rates is two whole numbers, low then high, not {'..'.join(map(amount, ends))}")

@@ -1,0 +1,59 @@
+"""A plan as users hold it: the model's plan, and the ways to save and show it."""
+
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+from sdnplace.formats.files import FilePath, write_atomically
+from sdnplace.formats.json_text import dump_json
+from sdnplace.formats.plan_json import plan_document
+from sdnplace.model import plan as model
+from sdnplace.report.text import plan_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class Plan(model.Plan):
+    """Where the controllers go and which routers each serves. Made by `solve` and `load_plan`, and always checked."""
+
+    def __str__(self) -> str:
+        return plan_text(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan document, as `--json` prints it."""
+        return plan_document(self)
+
+    def save(self, path: FilePath) -> None:
+        """Write the plan document, atomically."""
+        write_atomically(path, dump_json(self.to_dict()))
+
+    def report(self, path: FilePath) -> None:
+        """Write the interactive HTML page: one file that needs no network."""
+        from sdnplace.report.page import plan_page
+
+        write_atomically(path, plan_page(self))
+
+    def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw the map, on `ax` if given, and save it if `path` ends in .png, .svg or .pdf."""
+        from sdnplace.report.figures import save_figure
+        from sdnplace.report.plot_map import plot_map
+
+        return save_figure(plot_map(self, ax), path)
+
+    def export(self, format: str, *, switches: FilePath | None = None) -> str:
+        """The plan as "csv", "geojson" or "ovs". The last needs `switches`: a table of id, bridge and address."""
+        from sdnplace.formats.export import export_plan
+
+        return export_plan(self, format, switches)
+
+    def _repr_html_(self) -> str:
+        from sdnplace.report.page import notebook_table
+
+        return notebook_table(self)
+
+
+def public_plan(plan: model.Plan) -> Plan:
+    public = Plan(*(getattr(plan, field.name) for field in fields(plan)))
+    vars(public).update(vars(plan))  # keeps what the checker has already worked out
+    return public

@@ -1,0 +1,161 @@
+"""Reads a plan document back, and compares what it states with what follows from it."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from sdnplace.errors import InputError
+from sdnplace.formats.files import FilePath, decode, read_bytes
+from sdnplace.formats.json_text import parse_json
+from sdnplace.formats.plan_json import FORMAT_VERSION
+from sdnplace.model.network import Link, Network, Node
+from sdnplace.model.placement import Placement, site_indices, site_of_each_router
+from sdnplace.model.plan import Plan
+from sdnplace.model.problem import Problem
+from sdnplace.model.words import amount, in_ms
+
+_Capacity = float | Literal["unlimited"]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class _Node(_Section):
+    id: str
+    name: str
+    position: tuple[float, float] | None = None
+    rate: float | None = None
+    capacity: _Capacity | None = None
+    site: str = "yes"
+    junction: bool = False
+
+
+class _Link(_Section):
+    source: str
+    target: str
+    delay_ms: float
+
+
+class _Network(_Section):
+    name: str
+    coordinates: str
+    notes: tuple[str, ...]
+    nodes: list[_Node]
+    links: list[_Link]
+    measured_rtt_ms: tuple[tuple[float | None, ...], ...] | None = None
+
+
+class _Problem(_Section):
+    bound_ms: float | None = None
+    capacity: _Capacity
+    guarantee: str
+    percentile: float | None = None
+    survive: str | None = None
+    max_utilisation: float
+    controllers: int | None = None
+    minimize: str | None = None
+    seed: int
+    rates_note: str | None = None
+    rates: dict[str, float]
+    network: _Network
+
+
+class _Controller(_Section):
+    site: str
+    routers: list[str]
+    load: float
+
+
+class _Document(_Section):
+    status: Literal["optimal", "feasible"]
+    lower_bound: int
+    objective_ms: float | None = None
+    lower_bound_ms: float | None = None
+    method: str
+    measures: dict[str, float] = {}
+    controllers: list[_Controller]
+    assignment: dict[str, str]
+    backup: dict[str, str] | None = None
+    response_ms: dict[str, float]
+    problem: _Problem
+
+
+@dataclass(frozen=True)
+class SavedPlan:
+    plan: Plan  # not checked yet
+    misstatements: tuple[str, ...]
+
+
+def read_plan(source: FilePath | Mapping[str, Any]) -> SavedPlan:
+    """From a file or a parsed document. Raises CheckError where its ids do not even make a placement."""
+    document = _validated(source)
+    problem = _problem(document.problem)
+    network = problem.network
+    placement = Placement(
+        np.sort(site_indices(network, (controller.site for controller in document.controllers))),
+        site_of_each_router(network, document.assignment),
+        None if document.backup is None else site_of_each_router(network, document.backup, "backup"),
+    )
+    plan = Plan(problem, placement, document.lower_bound, document.method, document.lower_bound_ms)
+    return SavedPlan(plan, tuple(_misstatements(document, plan)))
+
+
+def _validated(source: FilePath | Mapping[str, Any]) -> _Document:
+    if isinstance(source, Mapping):
+        origin, content = "the document", source
+    else:
+        origin = str(source)
+        content = parse_json(decode(read_bytes(source), origin, None, []), origin)
+    if not isinstance(content, Mapping) or "format_version" not in content:
+        raise InputError(f"{origin} is not a plan: it has no format_version")
+    if content["format_version"] != FORMAT_VERSION:
+        version = content["format_version"]
+        raise InputError(f"{origin} has format version {version!r}; this sdnplace reads version {FORMAT_VERSION}")
+    try:
+        return _Document.model_validate(dict(content))
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        raise InputError(f"{origin} is not a valid plan: {place}: {first['msg'].lower()}") from None
+
+
+def _problem(saved: _Problem) -> Problem:
+    nodes = tuple(Node(**dict(node) | {"capacity": _number(node.capacity)}) for node in saved.network.nodes)
+    links = tuple(Link(**dict(link)) for link in saved.network.links)
+    network = Network(**dict(saved.network) | {"nodes": nodes, "links": links})
+    if odd := saved.rates.keys() ^ network.router_index.keys():
+        raise InputError(f"the plan's rates and its routers differ at {min(odd)!r}")
+    rates = tuple(saved.rates[router.id] for router in network.routers)
+    return Problem(**dict(saved) | {"network": network, "rates": rates, "capacity": _number(saved.capacity)})
+
+
+def _number(capacity: _Capacity | None) -> float | None:
+    return math.inf if isinstance(capacity, str) else capacity
+
+
+def _misstatements(document: _Document, plan: Plan) -> Iterator[str]:
+    labels, actual = plan.problem.network.labels, {controller.site: controller for controller in plan.controllers}
+    for stated in document.controllers:
+        if sorted(stated.routers) != sorted(actual[stated.site].routers):
+            yield f"the routers listed for {labels[stated.site]} are not those assigned to it"
+        if _differ(stated.load, actual[stated.site].load):
+            yield f"the load of {labels[stated.site]} is {amount(actual[stated.site].load)}, not {amount(stated.load)}"
+    for router, time_ms in plan.response_ms.items():
+        if _differ(stated_ms := document.response_ms.get(router, math.nan), time_ms):
+            yield f"the response time of {labels[router]} is {in_ms(time_ms)}, not the stated {stated_ms:g} ms"
+    for name, value in document.measures.items():
+        if _differ(value, actual_value := getattr(plan.measures, name, value)):
+            yield f"the measure {name} is {actual_value:g}, not {value:g}"
+    if plan.objective_ms is not None and _differ(document.objective_ms or 0, plan.objective_ms):
+        yield f"the objective is {in_ms(plan.objective_ms)}, not the stated {document.objective_ms} ms"
+    if document.status != plan.status:
+        yield f"the status is {document.status}, but the plan and its lower bound make it {plan.status}"
+
+
+def _differ(stated: float, actual: float) -> bool:
+    return not math.isclose(stated, actual, rel_tol=1e-6, abs_tol=1e-9)

@@ -1,0 +1,143 @@
+"""The fewest controllers such that any one of them may fail."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import count
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sdnplace.model.arrays import Floats
+from sdnplace.solvers.ascent import ascend
+from sdnplace.solvers.backup.programs import Relaxation, exact_program, exact_size
+from sdnplace.solvers.clock import Clock
+from sdnplace.solvers.cover.quick_bounds import quick_bound
+from sdnplace.solvers.cover.start import nearest_sites
+from sdnplace.solvers.instance import Instance, Layout
+from sdnplace.solvers.part import Part, slice_work
+
+if TYPE_CHECKING:
+    from sdnplace.solvers.seating import Seating
+
+_RELAXATION_PAIRS = 60_000  # over all the covers in it
+_EXACT_SIZE = 6_000
+_HEATS = (0.02, 0.06, 0.01, 0.15)
+
+
+class BackupPart(Part):
+    kernel_modules = ("sdnplace.solvers.backup.anneal", "sdnplace.solvers.cover.prices")
+
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        super().__init__(instance, clock)
+        self._unit = float(instance.rate.mean()) or 1.0
+        self._start = Layout.of(instance, nearest_sites(instance, 0), nearest_sites(instance, 1))
+        self.needs_at_least(quick_bound(instance, sites_each=2))
+        self.offer(self._start)
+
+    def polished(self, layout: Layout) -> Layout:
+        if layout is self._start:  # then nothing may have been compiled, and no path is shorter anyway
+            return layout
+        from sdnplace.solvers.backup.anneal import anneal
+
+        # So weak a pull that no saving in distance pays for an overload.
+        seating, pull = self._seating(layout), 1e-6 / (self.instance.rtt_ms.max() + 1e-9)
+        anneal(seating, layout.count, self._unit, 0.0, float(pull), 4 * slice_work(self.instance), 0)
+        polished = self._layout(seating)
+        return polished if polished.serves_all and self.holds(polished) else layout
+
+    def search(self, rng: np.random.Generator) -> Iterator[None]:
+        if self.hint is not None and self.hint.count < self.upper:
+            yield from self._descend(self.hint, self.hint.count, _HEATS[0], 8, rng)
+        for attempt in count():
+            start, patience = self.best or self._start, 20 * 2 ** min(attempt // 2, 20)
+            yield from self._descend(start, int(self.upper) - 1, _HEATS[attempt % len(_HEATS)], patience, rng)
+            if attempt >= 5 and attempt % 2 and exact_size(self.instance) <= _EXACT_SIZE:
+                self._solve_exactly(self.clock, nodes=2 ** min(attempt, 24))
+
+    def bound(self) -> Iterator[None]:
+        """Two Lagrangian bounds, on the argument in cover/prices.py.
+
+        Take away any controller, and the rest are a cover: so the count exceeds the bound on covers, where
+        existing sites count as any other. And each router has two open sites in range: for prices w_i >= 0,
+        adding w_i (2 - those open) only lowers the count, and makes site j cheaper by the w_i of its routers.
+        """
+        from sdnplace.solvers.cover.prices import Pricing
+
+        instance, routers = self.instance, len(self.instance.routers)
+        if not instance.is_complete:
+            return
+        plain, paired = Pricing(replace(instance, existing=np.zeros_like(instance.existing))), Pricing(instance)
+        prices = yield from ascend(plain, plain.first_prices(), 300, 1, lambda bound: self.needs_at_least(bound + 1))
+
+        def with_two_in_range(both: Floats) -> tuple[float, Floats]:
+            paired.site_cost = 1 - np.bincount(instance.pair_site, both[routers:][instance.pair_router], len(instance.sites))
+            value, gradient = paired(both[:routers])
+            is_open = (paired.earnings > paired.site_cost) | instance.existing
+            open_in_range = np.bincount(instance.pair_router, is_open[instance.pair_site], routers)
+            return value + 2 * both[routers:].sum(), np.concatenate([gradient, 2 - open_in_range])
+
+        yield from ascend(with_two_in_range, np.tile(prices / 2, 2), 600 + routers // 2, 1, self.needs_at_least)
+
+    def prove(self, clock: Clock) -> None:
+        """The relaxation, with a cover added for each site that its solution leans on; then the problem itself."""
+        instance, upper = self.instance, self.upper
+        if not instance.is_complete:
+            return
+        relaxation, report = Relaxation(instance, upper - 1), partial(self.needs_at_least, if_fewer_than=upper)
+        covered: list[int | None] = []
+        small = exact_size(instance) <= _EXACT_SIZE
+        turn = clock.within(clock.seconds_left / 2) if small else clock
+        while (values := relaxation.program.solve(turn, on_bound=report).values) is not None:
+            chosen = np.flatnonzero(values[relaxation.is_open] > 0.5).tolist()
+            wanted = [site for site in chosen if site not in covered][:3] if covered else [None]
+            covered += wanted
+            if not wanted or len(covered) * len(instance.cap) > _RELAXATION_PAIRS:
+                break
+            for site in wanted:
+                relaxation.require_cover_without(site)
+        if small and not clock.is_over:
+            self._solve_exactly(clock)
+
+    def _solve_exactly(self, clock: Clock, nodes: int | None = None) -> None:
+        """With `nodes` it is the search that asks, and may take the layout."""
+        upper = self.upper
+        model, report = exact_program(self.instance, upper - 1), partial(self.needs_at_least, if_fewer_than=upper)
+        outcome = model.program.solve(clock, nodes=nodes, on_bound=None if nodes else report)
+        if nodes and outcome.values is not None:
+            self.offer(model.layout(outcome.values))
+        if self.instance.is_complete:
+            report(outcome.bound)
+
+    def _descend(self, start: Layout, sites: int, heat: float, patience: int, rng: np.random.Generator) -> Iterator[None]:
+        from sdnplace.solvers.backup.anneal import anneal
+
+        seating, idle = self._seating(start), 0
+        for step in count(1):
+            found = anneal(seating, sites, self._unit, heat, 0.0, slice_work(self.instance), int(rng.integers(2**31)))
+            found = found and self.offer(self._layout(seating))
+            sites, idle = (int(self.upper) - 1, 0) if found else (sites, idle + 1)
+            if not found or step % 20 == 0 or self.clock.is_over:
+                yield
+            if idle >= patience:
+                return
+
+    @cached_property
+    def _doubled(self) -> Instance:
+        """The instance with a second copy of each router, for its backup."""
+        instance, routers = self.instance, len(self.instance.routers)
+        pairs = {name: np.repeat(getattr(instance, name), 2) for name in ("pair_site", "rtt_ms", "cap")}
+        seat = (instance.pair_router[:, None] + [0, routers]).ravel()
+        return replace(instance, routers=np.tile(instance.routers, 2), rate=np.tile(instance.rate, 2), pair_router=seat, **pairs)
+
+    def _seating(self, layout: Layout) -> "Seating":
+        from sdnplace.solvers.seating import new_seating
+
+        assert layout.backup_of is not None
+        seats = Layout(layout.is_open, np.concatenate([layout.site_of, layout.backup_of]))
+        return new_seating(self._doubled, seats, np.ones(len(seats.site_of)), heed_caps=False)
+
+    def _layout(self, seating: "Seating") -> Layout:
+        from sdnplace.solvers.seating import site_of_seats
+
+        return Layout.of(self.instance, *np.split(site_of_seats(seating), 2))

@@ -1,0 +1,1 @@
+"""The `router` guarantee as capacitated set cover with unsplittable demand."""

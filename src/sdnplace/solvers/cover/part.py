@@ -1,0 +1,118 @@
+"""The fewest controllers under the `router` guarantee."""
+
+from collections.abc import Generator, Iterator
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from sdnplace.model.arrays import Floats
+from sdnplace.solvers.ascent import ascend
+from sdnplace.solvers.clock import Clock
+from sdnplace.solvers.cover.programs import chosen_sites, cover_program, open_sites
+from sdnplace.solvers.cover.quick_bounds import quick_bound
+from sdnplace.solvers.cover.start import first_layout
+from sdnplace.solvers.highs import Program
+from sdnplace.solvers.instance import Instance, Layout
+from sdnplace.solvers.part import Part, slice_work
+from sdnplace.solvers.polish import polish
+
+_RELAXATION_PAIRS = 80_000  # the most pairs that HiGHS is given for a bound
+_EXACT_PAIRS = 4_000  # the same for a layout
+_GROWTHS = (0.005, 0.02, 0.002)  # of a waiting router's weight; each fresh start takes the next
+
+
+class CoverPart(Part):
+    kernel_modules = ("sdnplace.solvers.cover.swaps", "sdnplace.solvers.cover.prices")
+
+    def __init__(self, instance: Instance, clock: Clock, queue_ms: float) -> None:
+        super().__init__(instance, clock)
+        self._queue_ms = queue_ms
+        self._cost_if_open = np.zeros(len(instance.sites))  # a lower bound on the layouts that open each site
+        self.needs_at_least(quick_bound(instance))
+        self.offer(first_layout(instance))
+
+    def polished(self, layout: Layout) -> Layout:
+        return polish(self.instance, layout, self._queue_ms)
+
+    def search(self, rng: np.random.Generator) -> Iterator[None]:
+        instance = self.instance
+        prices, earnings = yield from self._ascend(None, int(np.clip(len(instance.routers), 30, 120)))
+        weight, merit = prices + 0.3 * instance.rate / max(instance.cap.max(), 1e-300), np.minimum(earnings, 1)
+        if self.hint is not None and self.hint.count < self.upper:
+            yield from self._descend(self.hint, self.hint.count, weight, merit, _GROWTHS[0], 4, rng)
+        start = first_layout(instance, prices)
+        self.offer(start)
+        for attempt in count():
+            patience = 20 * 2 ** min(attempt, 20)
+            yield from self._descend(start, self.upper - 1, weight, merit, _GROWTHS[attempt % 3], patience, rng)
+            if attempt and len(instance.cap) <= _EXACT_PAIRS:
+                self._solve_exactly(nodes=4 ** min(attempt, 12))
+            start = self.best or start
+
+    def bound(self) -> Iterator[None]:
+        if self.instance.is_complete:
+            prices, _ = yield from self._ascend(None, 300)
+            yield from self._ascend(prices, 1500 if len(self.instance.cap) > 2000 else 300)
+
+    def prove(self, clock: Clock) -> None:
+        """From the quickest relaxation to the problem itself. Each asks only about layouts better than the best."""
+        for stage in ("sites", "split", "exact"):
+            upper = self.upper
+            useful = self.instance.with_pairs((self._cost_if_open < upper - 0.99)[self.instance.pair_site])
+            if clock.is_over or not self.instance.is_complete or len(useful.cap) > _RELAXATION_PAIRS:
+                return
+            if np.diff(useful.router_start).min() == 0:
+                self.raise_lower(upper)
+                return
+            if stage == "sites":
+                open_sites(program := Program(), useful, upper - 1)
+            else:
+                program = cover_program(useful, upper - 1, exact=stage == "exact").program
+            turn = clock.within(clock.seconds_left / 4) if stage == "sites" else clock
+            program.solve(turn, on_bound=partial(self.needs_at_least, if_fewer_than=upper))
+
+    def _ascend(self, prices: Floats | None, steps: int) -> Generator[None, None, tuple[Floats, Floats]]:
+        """Good prices, and what each site earns at them."""
+        from sdnplace.solvers.cover.prices import Pricing
+
+        pricing, complete = Pricing(self.instance), self.instance.is_complete
+        steps = min(steps, 10 + steps * 500_000 // len(self.instance.cap))
+        on_bound = self.needs_at_least if complete else lambda _: None
+        start, stride = (pricing.first_prices(), 0.15) if prices is None else (prices, 0.03)
+        prices = yield from ascend(pricing, start, steps, 1, on_bound, stride)
+        # Forcing a site open adds what it fails to earn to the Lagrangian bound.
+        self._cost_if_open = np.maximum(self._cost_if_open, pricing(prices)[0] + np.maximum(0, 1 - pricing.earnings) * ~self.instance.existing)
+        return prices, pricing.earnings
+
+    def _descend(
+        self,
+        start: Layout,
+        sites: float,
+        weight: Floats,
+        merit: Floats,
+        growth: float,
+        patience: int,
+        rng: np.random.Generator,
+    ) -> Iterator[None]:
+        """Look for a layout with `sites` sites, then with one fewer, until `patience` slices pass without one."""
+        from sdnplace.solvers.cover.swaps import search
+        from sdnplace.solvers.seating import new_seating, site_of_seats
+
+        seating, idle = new_seating(self.instance, start, weight, merit), 0
+        while idle < patience:
+            found = search(seating, int(sites), growth, slice_work(self.instance), int(rng.integers(2**31)))
+            if found and not self.offer(Layout.of(self.instance, site_of_seats(seating))):
+                return  # rounding in the running loads; a fresh start clears it
+            sites, idle = (self.upper - 1, 0) if found else (sites, idle + 1)
+            if not found or self.clock.is_over:
+                yield
+
+    def _solve_exactly(self, nodes: int) -> None:
+        upper = self.upper
+        model = cover_program(self.instance, upper - 1, exact=True)
+        outcome = model.program.solve(self.clock, nodes=nodes)
+        if outcome.values is not None:
+            self.offer(Layout.of(self.instance, chosen_sites(self.instance, outcome.values[model.serves])))
+        if self.instance.is_complete:
+            self.needs_at_least(outcome.bound, if_fewer_than=upper)

@@ -1,0 +1,45 @@
+"""Lower bounds that take no time and nothing compiled."""
+
+import numpy as np
+
+from sdnplace.model.arrays import Floats
+from sdnplace.solvers.instance import Instance
+
+
+def router_shares(instance: Instance) -> Floats:
+    """The least share of a controller that each router takes: r_i / max_j cap_ij.
+
+    A controller's load L is at most cap_ij for each of its routers, so their shares add up to at most L / L = 1.
+    Hence any set of routers needs at least the sum of its shares. Where pairs are left out, a router's best site
+    may be among them, so the cap that any site could have at best stands in.
+    """
+    best_cap = np.zeros(len(instance.routers))
+    np.maximum.at(best_cap, instance.pair_router, instance.cap)
+    if not instance.is_complete:
+        best_cap[:] = instance.cap_ceiling
+    return instance.rate / np.maximum(best_cap, 1e-300)
+
+
+def quick_bound(instance: Instance, sites_each: int = 1) -> float:
+    """Routers that share no site need controllers of their own: `sites_each` apiece, or more for their load.
+
+    Pick routers whose sets of sites N(s) are disjoint. The routers that have all their sites inside N(s) must be
+    served there, which takes the sum of their shares, rounded up. Existing sites outside all these sets add one
+    each. With `sites_each` = 2 any one site may fail, and the rest of N(s) must still do.
+    """
+    shares = router_shares(instance)
+    spare = sites_each - 1
+    overall = max(shares.sum() + spare, instance.existing.sum(), sites_each)
+    if not instance.is_complete:
+        return float(overall)
+    start, sites_by_router = instance.router_start, instance.pair_site[instance.pairs_by_router]
+    region_of, regions = np.full(len(instance.sites), -1), 0
+    for router in np.argsort(np.diff(start), kind="stable").tolist():
+        sites = sites_by_router[start[router] : start[router + 1]]
+        if region_of[sites].max() < 0:
+            region_of[sites], regions = regions, regions + 1
+    lowest, highest = (extreme.reduceat(region_of[sites_by_router], start[:-1]) for extreme in (np.minimum, np.maximum))
+    inside = (lowest == highest) & (lowest >= 0)
+    needs = np.maximum(np.ceil(np.bincount(lowest[inside], shares[inside], regions) - 1e-6), 1) + spare
+    built = np.bincount(region_of[instance.existing] + 1, minlength=regions + 1)
+    return float(max(overall, built[0] + np.maximum(needs, built[1:]).sum()))

@@ -1,0 +1,39 @@
+"""A first layout, at once and with nothing to compile."""
+
+import heapq
+
+import numpy as np
+
+from sdnplace.model.arrays import Floats, Ints
+from sdnplace.solvers.instance import NOBODY, Instance, Layout
+from sdnplace.solvers.paper.ranges import service_range
+
+
+def first_layout(instance: Instance, prices: Floats | None = None) -> Layout:
+    """Greedy, with ranges worked out only for the site at the head of the queue. It may leave routers unserved.
+
+    A router is worth its price, or else its share of a controller and more where few sites reach it.
+    """
+    share = instance.rate / max(instance.cap.max(initial=0), 1e-300)
+    worth = share + 1 / np.maximum(np.diff(instance.router_start), 1) if prices is None else prices + 0.01 * share
+    unserved, site_of = np.ones(len(instance.routers), dtype=bool), np.full(len(instance.routers), NOBODY)
+    queue = [(-np.inf if existing else -1e300, site) for site, existing in enumerate(instance.existing.tolist())]
+    heapq.heapify(queue)
+    left = len(instance.routers)
+    while queue and left:
+        _, site = heapq.heappop(queue)
+        if not (served := service_range(instance, site, unserved)):
+            continue
+        value = float(worth[served].sum())
+        if queue and value < -0.98 * queue[0][0] and not instance.existing[site]:
+            heapq.heappush(queue, (-value, site))
+        else:
+            unserved[served], site_of[served], left = False, site, left - len(served)
+    return Layout.of(instance, site_of)
+
+
+def nearest_sites(instance: Instance, rank: int = 0) -> Ints:
+    """Each router's nearest site, or with `rank` 1 its second nearest. Of sites that tie, its own comes first."""
+    ahead = (instance.sites[instance.pair_site] - instance.routers[instance.pair_router]) % (instance.routers.max() + 1)
+    order = np.lexsort((ahead, instance.rtt_ms, instance.pair_router))
+    return instance.pair_site[order[instance.router_start[:-1] + rank]]

@@ -1,0 +1,190 @@
+"""A problem as arrays over the router-site pairs that may be used."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from sdnplace.model.arrays import Bools, Floats, Ints
+from sdnplace.model.problem import Problem
+from sdnplace.solvers.reach import Reach
+
+# Limits are eased by this share, so rounding never shuts out a plan that meets them exactly, and a bound proven
+# here holds for the problem as posed. The checker allows twice as much.
+EASE = 5e-10
+NOBODY = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Routers and sites are numbered from 0 here; `routers` and `sites` give their numbers in the problem.
+
+    Pairs are ordered by site and then by round trip, so along one site's pairs `cap` never rises.
+    """
+
+    routers: Ints
+    sites: Ints
+    rate: Floats
+    capacity: Floats  # of each site's queue
+    existing: Bools
+    pair_site: Ints
+    pair_router: Ints
+    rtt_ms: Floats
+    cap: Floats  # the most load that the pair's site may carry while it serves the pair's router
+    complete_to_ms: float = np.inf  # see Reach
+    cap_ceiling: float = np.inf  # no pair, listed or not, has a higher cap
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every usable pair is listed. If not, a bound may not rest on a pair's absence."""
+        return bool(np.isinf(self.complete_to_ms))
+
+    @cached_property
+    def site_start(self) -> Ints:
+        return np.searchsorted(self.pair_site, np.arange(len(self.sites) + 1))
+
+    @cached_property
+    def router_start(self) -> Ints:
+        return np.concatenate([[0], np.bincount(self.pair_router, minlength=len(self.routers)).cumsum()])
+
+    @cached_property
+    def pairs_by_router(self) -> Ints:
+        """All pairs, ordered by router and then by site; `router_start` marks each router's share."""
+        small = np.uint16 if len(self.routers) <= 2**16 else np.int64  # short keys get a radix sort
+        return np.argsort(self.pair_router.astype(small), kind="stable")
+
+    def pairs_of_site(self, site: int) -> slice:
+        return slice(self.site_start[site], self.site_start[site + 1])
+
+    def pairs_of_router(self, router: int) -> Ints:
+        return self.pairs_by_router[self.router_start[router] : self.router_start[router + 1]]
+
+    def pairs_in_use(self, site_of: Ints) -> Ints:
+        """For each router, its pair with the given site; NOBODY where there is none."""
+        pair_of = np.full(len(self.routers), NOBODY)
+        pairs = np.flatnonzero(site_of[self.pair_router] == self.pair_site)
+        pair_of[self.pair_router[pairs]] = pairs
+        return pair_of
+
+    def loads(self, site_of: Ints) -> Floats:
+        return np.bincount(site_of, self.rate, len(self.sites)).astype(np.float64)
+
+    def admits(self, layout: "Layout") -> bool:
+        """Whether each router has a pair with its site and its backup, and accepts the loads that it meets there."""
+        if layout.backup_of is not None and (layout.site_of == layout.backup_of).any():
+            return False
+        pairs, loads = self.loads_met(layout)
+        return bool((pairs != NOBODY).all() and (loads <= self.cap[pairs]).all())
+
+    def times_ms(self, layout: "Layout", queue_ms: float) -> Floats:
+        """In a layout that is admitted: each router's longest response at its site, and then at its backup."""
+        pairs, loads = self.loads_met(layout)
+        return self.rtt_ms[pairs] + queue_ms / (self.capacity[self.pair_site[pairs]] - loads)
+
+    def loads_met(self, layout: "Layout") -> tuple[Ints, Floats]:
+        """The pairs in use, and the most load that each meets in normal running or after one failure."""
+        site_of, backup_of = layout.site_of, layout.backup_of
+        pairs, peak = self.pairs_in_use(site_of), self.loads(site_of)
+        if backup_of is None:
+            return pairs, peak[site_of]
+        handover = np.unique(site_of * len(peak) + backup_of, return_inverse=True)[1]
+        carried = peak[backup_of] + np.bincount(handover, self.rate)[handover]
+        np.maximum.at(peak, backup_of, carried)
+        return np.concatenate([pairs, self.pairs_in_use(backup_of)]), np.concatenate([peak[site_of], carried])
+
+    def with_pairs(self, keep: Bools) -> "Instance":
+        columns = {name: getattr(self, name)[keep] for name in ("pair_site", "pair_router", "rtt_ms", "cap")}
+        return replace(self, **columns)
+
+    def restricted(self, routers: Ints, sites: Ints) -> "Instance":
+        """The instance on some routers and sites, each given in ascending order."""
+        if len(routers) == len(self.routers) and len(sites) == len(self.sites):
+            return self
+        lengths = np.diff(self.site_start)[sites]
+        pairs = np.repeat(self.site_start[sites] - lengths.cumsum() + lengths, lengths) + np.arange(lengths.sum())
+        number_of = np.full(len(self.routers), NOBODY)
+        number_of[routers] = np.arange(len(routers))
+        pair_router = number_of[self.pair_router[pairs]]
+        kept = pair_router != NOBODY
+        return Instance(
+            self.routers[routers],
+            self.sites[sites],
+            self.rate[routers],
+            self.capacity[sites],
+            self.existing[sites],
+            np.repeat(np.arange(len(sites)), lengths)[kept],
+            pair_router[kept],
+            self.rtt_ms[pairs[kept]],
+            self.cap[pairs[kept]],
+            self.complete_to_ms,
+            self.cap_ceiling,
+        )
+
+    def parts(self) -> list["Instance"]:
+        """Groups that share no pair. Their optima add up, so each bound can be rounded up by itself."""
+        if not self.is_complete:
+            return [self]
+        count, size = len(self.routers), len(self.routers) + len(self.sites)
+        starts = np.concatenate([np.zeros(count, dtype=np.int64), self.site_start]).astype(np.int32)
+        graph = csr_array((np.ones(len(self.cap)), self.pair_router.astype(np.int32), starts), shape=(size, size))
+        part_of = connected_components(graph, directed=False)[1]
+        groups = np.split(np.argsort(part_of, kind="stable"), np.bincount(part_of).cumsum()[:-1])
+        return [self.restricted(group[group < count], group[group >= count] - count) for group in groups]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A placement in an instance's own numbers."""
+
+    is_open: Bools
+    site_of: Ints  # NOBODY for a router that is not served yet
+    backup_of: Ints | None = None
+
+    @property
+    def count(self) -> int:
+        return int(self.is_open.sum())
+
+    @property
+    def serves_all(self) -> bool:
+        return bool((self.site_of != NOBODY).all() and (self.backup_of is None or (self.backup_of != NOBODY).all()))
+
+    @classmethod
+    def of(cls, instance: Instance, site_of: Ints, backup_of: Ints | None = None) -> "Layout":
+        """The layout that opens the existing sites and those in use."""
+        is_open = instance.existing.copy()
+        for used in (site_of, backup_of):
+            if used is not None:
+                is_open[used[used != NOBODY]] = True
+        return cls(is_open, site_of, backup_of)
+
+
+def pair_caps(problem: Problem, sites: Ints, rtt_ms: Floats, bound_ms: float | None) -> Floats:
+    """With a bound, router i accepts site j up to the load cap_ij = capacity_j - 1000 f / (bound - rtt_ij)."""
+    capacity, rate = problem.capacities[sites], problem.rate_array
+    cap = capacity * min(problem.max_utilisation * (1 + EASE), 1 - 1e-13)  # a queue must stay below its capacity
+    if bound_ms is not None:
+        slack_ms = bound_ms * (1 + EASE) - rtt_ms
+        in_time = capacity - problem.queue_ms / np.maximum(slack_ms, 1e-100)
+        cap = np.where(slack_ms >= 0, np.minimum(cap, in_time), -1.0)
+    cap = np.minimum(cap, 2 * rate.sum() + 1)  # finite even where capacity is not
+    return np.floor(cap) if (rate == rate.round()).all() else cap  # whole rates make whole loads
+
+
+def build_instance(problem: Problem, reach: Reach, bound_ms: float | None) -> Instance:
+    rate, cap = problem.rate_array.copy(), pair_caps(problem, reach.site, reach.rtt_ms, bound_ms)
+    usable, sites = cap >= rate[reach.router], np.flatnonzero(problem.candidates)
+    return Instance(
+        np.arange(len(rate)),
+        sites,
+        rate,
+        problem.capacities[sites],
+        problem.existing[sites],
+        (problem.candidates.cumsum() - 1)[reach.site[usable]],
+        reach.router[usable],
+        reach.rtt_ms[usable],
+        cap[usable],
+        reach.complete_to_ms,
+        float(pair_caps(problem, sites, np.zeros(len(sites)), bound_ms).max()),
+    )

@@ -1,0 +1,141 @@
+"""Why there is no plan, and what would make one possible."""
+
+import numpy as np
+
+from sdnplace.errors import NoPlanError
+from sdnplace.model.arrays import Floats
+from sdnplace.model.problem import Problem
+from sdnplace.model.words import amount, counted, listed, rounded_up
+from sdnplace.solvers.attempt import stranded_routers
+from sdnplace.solvers.cover.start import nearest_sites
+from sdnplace.solvers.instance import Instance, Layout, build_instance
+from sdnplace.solvers.reach import Distances
+from sdnplace.solvers.run import Run
+
+
+class ImpossibleError(NoPlanError):
+    """It is proven that no plan exists."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(f"no plan exists: {reason}")
+        self.reason = reason
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return type(self), (self.reason,)
+
+
+def not_found_error() -> NoPlanError:
+    return NoPlanError("no plan was found in the time, though one may exist; raise the time limit, or relax a limit")
+
+
+def stranded_error(run: Run, bound_ms: float) -> NoPlanError:
+    """Some router lacks a site, or a second site, even with that controller all to itself."""
+    problem, instance = run.problem, _widened(run, bound_ms)
+    if not instance.is_complete and (run.clock.is_over or len(stranded_routers(problem, instance))):
+        return not_found_error()
+    if len(hopeless := stranded_routers(problem, instance)):
+        return hopeless_error(problem, int(hopeless[problem.rate_array[hopeless].argmax()]))
+    least_ms = _least_times_ms(problem, instance, rank=int(problem.survives_controller))
+    router, late = int(least_ms.argmax()), int((least_ms > bound_ms).sum())
+    if not late:
+        return not_found_error()
+    name, needs_ms = problem.network.router_label(router), least_ms[router]
+    if _least_times_ms(problem, instance, rank=0)[router] <= bound_ms:
+        cause = f"{name} has only one site in range, so no backup: the next needs {needs_ms:.4g} ms"
+    else:
+        cause = f"{name} needs {needs_ms:.4g} ms even with {'its controllers' if problem.survives_controller else 'a controller'} to itself"
+    others = f" ({counted(late - 1, 'other router')} cannot meet it either)" if late > 1 else ""
+    return ImpossibleError(f"{cause}, and the bound is {bound_ms:g} ms{others}{_advice(problem, instance, bound_ms)}")
+
+
+def mean_error(run: Run, instance: Instance, bound_ms: float) -> NoPlanError | None:
+    """An error if the mean is out of reach even with a controller for each router."""
+    problem = run.problem
+    if not len(stranded_routers(problem, instance)):
+        least_ms = np.minimum(_least_times_ms(problem, instance, rank=0), instance.complete_to_ms)
+        if least_ms.mean() <= bound_ms * (1 + 1e-9):
+            return None
+    instance = _widened(run, bound_ms)
+    if len(stranded_routers(problem, instance)):
+        return stranded_error(run, bound_ms)
+    least_ms = _least_times_ms(problem, instance, rank=0)
+    slowest = f"{problem.network.router_label(int(least_ms.argmax()))} is slowest, at {least_ms.max():.4g} ms"
+    return ImpossibleError(
+        f"the mean is {least_ms.mean():.4g} ms even with a controller for each router ({slowest}),"
+        f" and the bound is {bound_ms:g} ms{_advice(problem, instance, bound_ms)}"
+    )
+
+
+def crowded_error(run: Run, part: Instance) -> NoPlanError:
+    """Each router has sites, but these cannot serve them all together."""
+    problem, bound_ms = run.problem, run.problem.bound_ms or np.inf
+    busiest = [problem.network.router_label(router) for router in part.routers[np.argsort(-part.rate, kind="stable")]]
+    when = ", with one of them down," if problem.survives_controller else ""
+    advice = _advice(problem, _widened(run, bound_ms), bound_ms)
+    return ImpossibleError(
+        f"the {counted(len(part.sites), 'allowed site')} in range of {listed(busiest, 3)}{when} cannot answer their"
+        f" {amount(round(part.rate.sum(), 2))} requests/s in time{advice or '; allow more sites, or more capacity'}"
+    )
+
+
+def hopeless_error(problem: Problem, router: int) -> NoPlanError:
+    """No bound would help this router."""
+    name, rate = problem.network.router_label(router), problem.rates[router]
+    distances, sites = Distances(problem.network), np.flatnonzero(problem.candidates)
+    if problem.network.measured_rtt_ms is None:
+        reachable = sites[np.isfinite(distances.rtt_ms(np.array([router]))[0, sites])]
+    else:
+        reachable = sites[np.isfinite(problem.network.measured_matrix_ms[router, sites])]
+    if not len(reachable):
+        return ImpossibleError(f"{name} cannot reach any allowed site; allow one in its part of the network")
+    if len(reachable) == 1 and problem.survives_controller:
+        return ImpossibleError(f"{name} can reach only one allowed site, so no bound would give it a backup")
+    capacity = np.sort(problem.capacities[reachable])[-1 - problem.survives_controller]
+    needed = rate / problem.max_utilisation
+    if problem.bound_ms is not None:
+        needed = max(needed, rate + problem.queue_ms / problem.bound_ms)
+    share = "" if problem.max_utilisation == 1 else f"{problem.max_utilisation:.0%} of "
+    return ImpossibleError(
+        f"{name} alone sends {amount(rate)} requests/s, too many for {share}a capacity of {amount(capacity)};"
+        f" it needs a capacity of at least {amount(rounded_up(needed * (1 + 1e-12), 5))}"
+    )
+
+
+def _widened(run: Run, bound_ms: float) -> Instance:
+    """An instance with no bound, reaching far enough to hold the best sites of each router that has any."""
+    problem, within_ms = run.problem, bound_ms
+    longest_ms = np.inf if problem.network.measured_rtt_ms else 2 * problem.network.link_delays_ms.sum()
+    while True:
+        within_ms = 4 * within_ms if within_ms < longest_ms and len(problem.rates) > 500 else np.inf
+        instance = build_instance(problem, run.reach(within_ms), None)
+        if np.isinf(within_ms) or not instance.is_complete:
+            return instance
+        if not len(stranded_routers(problem, instance)):
+            if _least_times_ms(problem, instance, rank=int(problem.survives_controller)).max() <= within_ms:
+                return instance
+
+
+def _least_times_ms(problem: Problem, instance: Instance, rank: int) -> Floats:
+    """Each router's response with a controller to itself, at its best site or with `rank` 1 its second best."""
+    alone_ms = instance.rtt_ms + problem.queue_ms / (instance.capacity[instance.pair_site] - instance.rate[instance.pair_router])
+    return alone_ms[np.lexsort((alone_ms, instance.pair_router))[instance.router_start[:-1] + rank]]
+
+
+def _advice(problem: Problem, instance: Instance, bound_ms: float) -> str:
+    """What it takes to serve each router from its nearest site. Where that is its own, nothing less would do."""
+    layout = Layout.of(instance, *(nearest_sites(instance, rank) for rank in range(1 + problem.survives_controller)))
+    summary = np.mean if problem.guarantee == "mean" else np.max
+    remedies = []
+    if instance.admits(layout):
+        remedies.append(f"a bound of {rounded_up(summary(instance.times_ms(layout, problem.queue_ms))):g} ms")
+    pairs, loads = instance.loads_met(layout)
+    if summary(instance.rtt_ms[pairs]) < bound_ms and not any(router.capacity for router in problem.network.routers):
+        low, high = loads.max(), loads.max() + problem.queue_ms / (bound_ms - summary(instance.rtt_ms[pairs]))
+        for _ in range(60):
+            middle = (low + high) / 2
+            with np.errstate(divide="ignore"):
+                is_enough = summary(instance.rtt_ms[pairs] + problem.queue_ms / (middle - loads)) <= bound_ms
+            low, high = (low, middle) if is_enough else (middle, high)
+        capacity = max(high * (1 + 1e-12), loads.max() / problem.max_utilisation)
+        remedies.append(f"a capacity of {amount(rounded_up(capacity, 5))}")
+    return f"; {' or '.join(remedies)} would do" if remedies else ""

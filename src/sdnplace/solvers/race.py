@@ -1,0 +1,68 @@
+"""Search in this thread and bounding in another, until they meet or time is up."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+
+import numpy as np
+
+from sdnplace.solvers.clock import Clock
+from sdnplace.solvers.part import Part
+
+_HEAD_START_S = 0.03  # most cases end within it, and would only be slowed by a second thread
+
+
+def race(
+    parts: Sequence[Part],
+    clock: Clock,
+    seed: int,
+    is_enough: Callable[[], bool],
+    rounds: int | None = None,
+) -> None:
+    """Work on `parts`, whose clocks hang from `clock`, until all are settled or `is_enough()`.
+
+    With a number of `rounds` there is search alone, and the outcome does not depend on the speed of the machine.
+    """
+    unsettled = [part for part in parts if not part.is_settled]
+    if is_enough() or not unsettled or clock.is_over:
+        return
+    from sdnplace.compiled import make_ready
+
+    if not make_ready(unsettled[0].kernel_modules, lambda: is_enough() or clock.is_over):
+        return
+    finished = threading.Event()
+    with ThreadPoolExecutor(1) as second_thread:
+        bounding = None if rounds else second_thread.submit(_bound, unsettled, clock, finished)
+        try:
+            searches = [(part, part.search(np.random.default_rng([seed, n]))) for n, part in enumerate(unsettled)]
+            for _ in range(rounds) if rounds else count():
+                for part, search in searches:
+                    if not part.clock.is_over:
+                        next(search)
+                searches = [(part, search) for part, search in searches if not part.clock.is_over]
+                if is_enough() or not searches:
+                    break
+        finally:
+            finished.set()
+            clock.stop()
+    if bounding:
+        bounding.result()  # raises what the thread raised
+
+
+def _bound(parts: Sequence[Part], clock: Clock, finished: threading.Event) -> None:
+    """Quick bounds for every part, then integer programs from the smallest part up, each with a share of the time."""
+    finished.wait(_HEAD_START_S)
+    parts = sorted(parts, key=lambda part: len(part.instance.cap))
+    ascents = [(part, part.bound()) for part in parts]
+    while ascents:
+        ascents = [(part, steps) for part, steps in ascents if not part.clock.is_over and next(steps, "end") is None]
+    while parts := [part for part in parts if not part.clock.is_over]:
+        unfinished = []
+        for place, part in enumerate(parts):
+            turn = part.clock.within(clock.seconds_left / sum(not later.is_settled or later is part for later in parts[place:]))
+            part.prove(turn)
+            if time.monotonic() >= turn.deadline:
+                unfinished.append(part)
+        parts = unfinished

@@ -1,0 +1,134 @@
+"""Runs a method on a problem, and lets no plan out that the checker has not passed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sdnplace.errors import CheckError, InputError, NoPlanError
+from sdnplace.model.placement import Placement, site_of_each_router
+from sdnplace.model.plan import Plan
+from sdnplace.model.problem import Problem
+from sdnplace.model.validate import require_choice, require_number
+from sdnplace.solvers.budget import least_time
+from sdnplace.solvers.clock import Clock
+from sdnplace.solvers.cover.quick_bounds import quick_bound
+from sdnplace.solvers.fewest import fewest_controllers, servable_instance
+from sdnplace.solvers.highs import rounded_up_safely
+from sdnplace.solvers.instance import NOBODY, Instance, build_instance
+from sdnplace.solvers.paper.greedy import greedy
+from sdnplace.solvers.paper.partition import partition
+from sdnplace.solvers.paper.primal_dual import primal_dual, primal_dual_literal
+from sdnplace.solvers.run import Progress, Run
+
+PAPER_METHODS = ("greedy", "primal-dual", "primal-dual-literal", "partition")
+METHODS = ("auto", *PAPER_METHODS)
+_FINISHING_S_PER_ROUTER = 6e-5  # kept back from the time limit, for the polish and the check
+
+OwnMethod = Callable[[Problem], Mapping[str, str]]
+Method = str | OwnMethod
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the best checked plan so far in `plan`."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__()
+        self.plan = plan
+
+
+def method_name(method: Method) -> str:
+    return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+
+
+def solve_problem(
+    problem: Problem,
+    method: Method = "auto",
+    time_limit_s: float = 10,
+    on_progress: Callable[[Progress], None] | None = None,
+    starts: Sequence[Placement] = (),
+    at_least: int = 0,
+) -> Plan:
+    require_method(method, problem)
+    limit_s = require_number("the time limit", time_limit_s)
+    if not problem.candidates.any():
+        raise NoPlanError("no plan exists: no site may hold a controller")
+    if callable(method):
+        return _plan_of_own_method(Run(problem, Clock.lasting(np.inf)), method)
+    finishing_s = min(limit_s / 2, _FINISHING_S_PER_ROUTER * len(problem.rates))
+    run = Run(problem, Clock.lasting(limit_s - finishing_s), on_progress)
+    with run.stopping_on_ctrl_c():
+        try:
+            if problem.bound_ms is None:
+                plan = least_time(run, problem.controllers or 0)
+            elif method == "auto":
+                plan = fewest_controllers(run, problem.bound_ms, starts, at_least)
+            else:
+                plan = _plan_of_paper_method(run, method, problem.bound_ms)
+        except NoPlanError:
+            if run.was_interrupted:
+                raise KeyboardInterrupt from None
+            raise
+        _checked(plan)
+    if run.was_interrupted:
+        raise Interrupted(plan)
+    return plan
+
+
+def require_method(method: Method, problem: Problem) -> None:
+    if callable(method):
+        unsupported = {"a number of controllers": problem.bound_ms is None, "backups": problem.survives_controller}
+    else:
+        require_choice("the method", method, METHODS)
+        unsupported = {
+            "a number of controllers": problem.bound_ms is None,
+            "the mean guarantee": problem.guarantee == "mean",
+            "backups": problem.survives_controller,
+            "existing controllers": bool(problem.existing.any()),
+        }
+    for feature, is_asked in unsupported.items():
+        if is_asked and method != "auto":
+            raise InputError(f"the method {method_name(method)} does not handle {feature}; use the method auto")
+
+
+def _checked(plan: Plan) -> Plan:
+    try:
+        plan.require_sound()
+    except CheckError as error:
+        raise CheckError(f"the plan of the method {plan.method} fails its check: {error}") from None
+    return plan
+
+
+def _plan_of_paper_method(run: Run, method: str, bound_ms: float) -> Plan:
+    problem, instance, rng = run.problem, servable_instance(run, bound_ms), np.random.default_rng(run.problem.seed)
+    clock = run.clock
+    clock.deadline += 0.5  # they have nothing to show until they finish
+    if method == "greedy":
+        layout = greedy(instance, clock)
+    elif method == "partition":
+        layout = partition(instance, clock, problem.network, bound_ms)
+    else:
+        layout = (primal_dual if method == "primal-dual" else primal_dual_literal)(instance, clock, rng)
+    if not layout.serves_all:
+        name = problem.network.router_label(int(np.flatnonzero(layout.site_of == NOBODY)[0]))
+        raise NoPlanError(f"the method {method} leaves {name} with no allowed site; the method auto may find a plan")
+    placement = Placement.of(instance.sites[layout.site_of], instance.sites[layout.is_open])
+    return Plan(problem, placement, _quick_lower_bound(instance), method)
+
+
+def _plan_of_own_method(run: Run, method: OwnMethod) -> Plan:
+    problem, assignment = run.problem, method(run.problem)
+    if not isinstance(assignment, Mapping):
+        raise CheckError(f"the method {method_name(method)} must return a mapping from router id to site id")
+    site_of = site_of_each_router(problem.network, {str(router): str(site) for router, site in assignment.items()})
+    placement = Placement.of(site_of, np.flatnonzero(problem.existing))
+    plan = _checked(Plan(problem, placement, 1, method_name(method)))
+    if problem.guarantee == "mean":
+        instance = build_instance(problem, run.reach(np.inf), None)
+    else:
+        instance = servable_instance(run, problem.bound_ms or np.inf)
+    return _checked(replace(plan, lower_bound=_quick_lower_bound(instance)))
+
+
+def _quick_lower_bound(instance: Instance) -> int:
+    return sum(rounded_up_safely(quick_bound(part)) for part in instance.parts() if len(part.routers))
