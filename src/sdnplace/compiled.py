@@ -56,12 +56,19 @@ def make_ready(modules: Sequence[str], give_up: Callable[[], bool]) -> bool:
     """
     missing = [module for module in modules if module not in _ready and not _loads_from_cache(module)]
     if missing:
-        _log.info("Compiling the search. This happens once, and takes a few seconds.")
+        _log.warning("Compiling the search. This happens once, and takes a few seconds.")
     for module in missing:
         if module not in _compilers:
-            command = [sys.executable, "-P", "-c", f"import sys; sys.path = {sys.path!r}; import {module} as m; m.warm_up()"]
+            command = [
+                sys.executable,
+                "-P",
+                "-c",
+                f"import sys; sys.path = {sys.path!r}; import {module} as m; m.warm_up()",
+            ]
             quiet = subprocess.DEVNULL
-            _compilers[module] = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)
+            _compilers[module] = subprocess.Popen(
+                command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
+            )
     while any(_compilers[module].poll() is None for module in missing):
         if give_up():
             _log.warning("Time ran out while the search was compiling. Run again for a better plan.")

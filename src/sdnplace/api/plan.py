@@ -18,7 +18,7 @@ class Plan(model.Plan):
     """Where the controllers go and which routers each serves. Made by `solve` and `load_plan`, and always checked."""
 
     def __str__(self) -> str:
-        return plan_text(self)
+        return "\n".join([plan_text(self), *(f"Note: {note}" for note in self.notes)])
 
     def to_dict(self) -> dict[str, Any]:
         """The plan document, as `--json` prints it."""

@@ -21,7 +21,7 @@ def solve(
     percentile: float | None = None,
     survive: str | None = None,
     method: Method = "auto",
-    time_limit: float = 10,
+    time_limit: float | None = None,
     controllers: int | None = None,
     minimize: str | None = None,
     sites: Iterable[str] | None = None,
@@ -43,7 +43,8 @@ def solve(
         survive: Keep the bound after any one failure of a "controller", a "link", or "both" kinds.
         method: "auto", "greedy", "primal-dual", "primal-dual-literal", "partition", or a function from a `Problem`
             to a mapping of router ids to site ids.
-        time_limit: Seconds, after which the best plan so far is returned with its bound.
+        time_limit: Seconds, after which the best plan so far is returned with its bound. If not given it is 10,
+            and the compile on first use does not count.
         controllers: A budget, in place of a bound.
         minimize: With `controllers`: "worst-response" (the default), "mean-delay" or "worst-delay".
         sites: The only routers, by id or name, whose sites may get a new controller.

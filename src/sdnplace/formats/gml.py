@@ -54,7 +54,7 @@ def _parse(text: str, origin: str) -> Pairs:
             open_lists.pop()
         elif key is None and _KEY.fullmatch(token):
             key = token
-        elif key is None or token in (']', '"'):
+        elif key is None or token in ("]", '"'):
             line = text.count("\n", 0, match.start()) + 1
             raise InputError(f"{origin}, line {line}: broken GML, unexpected {token[:30]!r}")
         else:

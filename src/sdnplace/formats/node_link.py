@@ -24,6 +24,9 @@ def read_node_link(document: Any, draft: Draft) -> Draft:
     named = numbered and any(isinstance(link.get("source"), str) for link in links)
     return draft_graph(
         draft,
-        ((node.get("name") if named else place if numbered else node.get("id"), node) for place, node in enumerate(nodes)),
+        (
+            (node.get("name") if named else place if numbered else node.get("id"), node)
+            for place, node in enumerate(nodes)
+        ),
         ((link.get("source", link.get("from")), link.get("target", link.get("to")), link) for link in links),
     )

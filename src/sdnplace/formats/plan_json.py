@@ -13,7 +13,11 @@ UNLIMITED = "unlimited"
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
-    document: dict[str, Any] = {"format_version": FORMAT_VERSION, "status": plan.status, "lower_bound": plan.lower_bound}
+    document: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "status": plan.status,
+        "lower_bound": plan.lower_bound,
+    }
     if plan.objective_ms is not None:
         document |= {"objective_ms": plan.objective_ms, "lower_bound_ms": plan.lower_bound_ms}
     document |= {
@@ -62,7 +66,9 @@ def _problem_document(problem: Problem) -> dict[str, Any]:
             "coordinates": network.coordinates,
             "notes": list(network.notes),
             "nodes": [_node_document(node) for node in network.nodes],
-            "links": [{"source": link.source, "target": link.target, "delay_ms": link.delay_ms} for link in network.links],
+            "links": [
+                {"source": link.source, "target": link.target, "delay_ms": link.delay_ms} for link in network.links
+            ],
             "measured_rtt_ms": network.measured_rtt_ms and [list(row) for row in network.measured_rtt_ms],
         },
     }

@@ -92,7 +92,9 @@ def _read_positions(table: Table, columns: dict[str, Column], draft: Draft) -> l
         if x is not None and y is not None and draft.coordinates == "degrees" and (abs(x) > 180 or abs(y) > 90):
             column, value = (columns[up], y) if abs(y) > 90 else (columns[across], x)
             draft.coordinates = "drawing"
-            draft.why_not_degrees = str(table.fault(row, column, f"{value:g} is off the globe, so these are not degrees"))
+            draft.why_not_degrees = str(
+                table.fault(row, column, f"{value:g} is off the globe, so these are not degrees")
+            )
             draft.notes.append(f"{draft.why_not_degrees}. The positions are used only for drawing.")
     return positions
 

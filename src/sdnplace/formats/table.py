@@ -7,7 +7,16 @@ from dataclasses import dataclass, field
 from numbers import Real
 
 from sdnplace.errors import InputError
-from sdnplace.formats.headers import DEGREES, MS_PER_UNIT, PER_SECOND, Column, Field, find_columns, unit_factor, words_of
+from sdnplace.formats.headers import (
+    DEGREES,
+    MS_PER_UNIT,
+    PER_SECOND,
+    Column,
+    Field,
+    find_columns,
+    unit_factor,
+    words_of,
+)
 from sdnplace.formats.numerals import OTHER_MARK, readings, split_numeral
 from sdnplace.model.validate import LARGEST
 from sdnplace.model.words import counted, listed
@@ -109,7 +118,11 @@ class Table:
         if column.units is DEGREES and unit.strip("° ").casefold() in _COMPASS and not sign:
             factor = _COMPASS[unit.strip("° ").casefold()]
         elif unit.strip("° "):
-            if not words_of(unit) or (own_factor := unit_factor(words_of(unit), column.units)) is None or unit[0].isdigit():
+            if (
+                not words_of(unit)
+                or (own_factor := unit_factor(words_of(unit), column.units)) is None
+                or unit[0].isdigit()
+            ):
                 raise self.fault(row, column, f"{text!r} is not a number in a known unit")
             factor = own_factor
         if len({float(value) for value in values.values()}) == 1:

@@ -37,9 +37,9 @@ class Paths:
         one_way_ms: Floats = dijkstra(self._graph, directed=False, indices=nodes[sites], limit=within_ms / 2)
         return 2 * one_way_ms[:, nodes]
 
-    def rtt_from_routers_ms(self, routers: Ints) -> Floats:
+    def rtt_from_routers_ms(self, routers: Ints, within_ms: float = np.inf) -> Floats:
         """One row for each router, one column for each site."""
-        return self.network.measured_matrix_ms[routers] if self.measured else self.rtt_from_sites_ms(routers)
+        return self.network.measured_matrix_ms[routers] if self.measured else self.rtt_from_sites_ms(routers, within_ms)
 
     def rtt_ms(self, routers: Ints, sites: Ints, likely_within_ms: float = np.inf) -> Floats:
         """The round trip of each (router, site) pair. `likely_within_ms` only saves time."""
@@ -51,14 +51,15 @@ class Paths:
                 rtt_ms[pairs] = rows[np.searchsorted(batch, sites[pairs]), routers[pairs]]
         return rtt_ms
 
-    def routes(self, routers: Ints, sites: Ints) -> list[list[int]]:
-        """For each (router, site) pair, the nodes along a shortest path from the router to the site."""
+    def routes(self, routers: Ints, sites: Ints, within_ms: float = np.inf) -> list[list[int]]:
+        """For each (router, site) pair, the nodes along a shortest path to the site, if one is `within_ms`."""
         nodes = self.network.router_nodes
         if self.measured:
             return [[nodes[router].item(), nodes[site].item()] for router, site in zip(routers, sites, strict=True)]
         routes = [[node] for node in nodes[routers].tolist()]
         for batch in self.batches(np.unique(sites)):
-            _, previous = dijkstra(self._graph, directed=False, indices=nodes[batch], return_predecessors=True)
+            search = {"indices": nodes[batch], "limit": within_ms / 2 * (1 + 1e-9), "return_predecessors": True}
+            previous = dijkstra(self._graph, directed=False, **search)[1]
             for pair in np.flatnonzero(np.isin(sites, batch)):
                 towards_site, route = previous[np.searchsorted(batch, sites[pair])], routes[pair]
                 while towards_site[route[-1]] >= 0:

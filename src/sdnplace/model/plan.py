@@ -82,7 +82,9 @@ class Plan:
         for site, members in served.items():
             ids, load = tuple(routers[router].id for router in members), math.fsum(problem.rate_array[members])
             worst_ms = max((self.response_ms[router] for router in ids), default=0.0)
-            controllers.append(Controller(routers[site].id, ids, load, load / problem.capacities[site].item(), worst_ms))
+            controllers.append(
+                Controller(routers[site].id, ids, load, load / problem.capacities[site].item(), worst_ms)
+            )
         return tuple(controllers)
 
     @cached_property

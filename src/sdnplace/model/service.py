@@ -55,7 +55,7 @@ def promised_services(problem: Problem, placement: Placement) -> list[Service]:
 def routers_on_each_link(normal: Service) -> dict[int, list[int]]:
     """The routers whose path to their controller uses each link. Cutting any other link changes nothing."""
     paths, users = Paths(normal.problem.network), defaultdict(list)
-    for router, route in enumerate(paths.routes(normal.routers, normal.sites)):
+    for router, route in enumerate(paths.routes(normal.routers, normal.sites, normal.rtt_ms.max())):
         for link in paths.links_along(route):
             users[link].append(router)
     return dict(users)
@@ -76,8 +76,8 @@ def _after_controller_failures(normal: Service, backup_of: Ints) -> Iterator[Ser
 def _after_link_cuts(normal: Service) -> Iterator[Service]:
     problem, network = normal.problem, normal.problem.network
     for link, users in routers_on_each_link(normal).items():
-        routers = np.array(users)
-        rtt_ms = Paths(network, np.arange(len(network.links)) == link).rtt_ms(routers, normal.sites[routers])
+        routers, paths = np.array(users), Paths(network, np.arange(len(network.links)) == link)
+        rtt_ms = paths.rtt_ms(routers, normal.sites[routers], problem.bound_ms or np.inf)
         if np.isfinite(rtt_ms).all():  # otherwise the cut splits the network, which is outside the promise
             when = f" when the link from {network.link_label(link)} is cut"
             yield Service(problem, routers, normal.sites[routers], rtt_ms, normal.load[routers], when)

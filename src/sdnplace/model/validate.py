@@ -29,4 +29,6 @@ def require_whole(what: str, value: object, least: int) -> int:
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{what} must be one of {', '.join(choices)}, not {value!r}{did_you_mean(str(value), choices)}")
+        raise InputError(
+            f"{what} must be one of {', '.join(choices)}, not {value!r}{did_you_mean(str(value), choices)}"
+        )

@@ -1,11 +1,15 @@
 """A plan in plain words and a table, shared by the terminal, `print(plan)` and notebooks."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from unicodedata import combining, east_asian_width
 
 from sdnplace.model.plan import Plan
 from sdnplace.model.words import amount, counted, in_ms, listed
+
+_LEAST_ROOM = 16  # for a column that wraps
+_LONG_TABLE_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -15,9 +19,21 @@ class TextTable:
     align: str  # "l" or "r" for each column
 
     def __str__(self) -> str:
+        return self.text(None)
+
+    def text(self, width: int | None) -> str:
+        """With a `width`, the last column wraps within it."""
         lines = [self.header, *self.rows]
         widths = [max(_width(line[column]) for line in lines) for column in range(len(self.header))]
-        return "\n".join("  ".join(map(_padded, line, widths, self.align)).rstrip() for line in lines)
+        indent = sum(widths[:-1]) + 2 * len(widths[:-1])
+        room = width and width - indent
+        joint = "\n" + " " * indent
+
+        def row_text(line: Sequence[str]) -> str:
+            last = joint.join(textwrap.wrap(line[-1], room)) if room and room >= _LEAST_ROOM else line[-1]
+            return "  ".join(map(_padded, [*line[:-1], last], widths, self.align)).rstrip()
+
+        return "\n".join(map(row_text, lines))
 
 
 def controller_table(plan: Plan) -> TextTable:
@@ -52,9 +68,11 @@ def measure_lines(plan: Plan) -> list[str]:
     return lines
 
 
-def plan_text(plan: Plan) -> str:
-    notes = [f"Note: {note}" for note in plan.notes]
-    return "\n".join([plan.headline, question_line(plan), "", str(controller_table(plan)), "", *measure_lines(plan), *notes])
+def plan_text(plan: Plan, width: int | None = None) -> str:
+    lines = [plan.headline, question_line(plan), "", controller_table(plan).text(width), "", *measure_lines(plan)]
+    if len(plan.controllers) > _LONG_TABLE_ROWS:  # the first line has scrolled away
+        lines.append(f"In all: {plan.headline}.")
+    return "\n".join(lines)
 
 
 def _width(text: str) -> int:

@@ -27,7 +27,12 @@ def _ascend(
 
 
 def ascend(
-    oracle: Oracle, prices: Floats, steps: int, most: float, on_bound: Callable[[float], None], first_stride: float = 0.15
+    oracle: Oracle,
+    prices: Floats,
+    steps: int,
+    most: float,
+    on_bound: Callable[[float], None],
+    first_stride: float = 0.15,
 ) -> Generator[None, None, Floats]:
     """Report each bound, yielding every few steps. Returns the best prices, which the oracle has last been asked."""
     best_value, best_prices = -np.inf, prices

@@ -110,14 +110,17 @@ def _widened(run: Run, bound_ms: float) -> Instance:
         instance = build_instance(problem, run.reach(within_ms), None)
         if np.isinf(within_ms) or not instance.is_complete:
             return instance
-        if not len(stranded_routers(problem, instance)):
-            if _least_times_ms(problem, instance, rank=int(problem.survives_controller)).max() <= within_ms:
-                return instance
+        if len(stranded_routers(problem, instance)):
+            continue
+        if _least_times_ms(problem, instance, rank=int(problem.survives_controller)).max() <= within_ms:
+            return instance
 
 
 def _least_times_ms(problem: Problem, instance: Instance, rank: int) -> Floats:
     """Each router's response with a controller to itself, at its best site or with `rank` 1 its second best."""
-    alone_ms = instance.rtt_ms + problem.queue_ms / (instance.capacity[instance.pair_site] - instance.rate[instance.pair_router])
+    alone_ms = instance.rtt_ms + problem.queue_ms / (
+        instance.capacity[instance.pair_site] - instance.rate[instance.pair_router]
+    )
     return alone_ms[np.lexsort((alone_ms, instance.pair_router))[instance.router_start[:-1] + rank]]
 
 

@@ -14,6 +14,7 @@ _BUDGET = 1_500_000  # pairs and exchanges looked at, in all
 _TARGETS = 3  # sites that a router considers
 _PARTNERS = 24  # routers that it may swap with at each
 _WORST_WEIGHT, _WORST_POWER = 20.0, 12  # a controller's worst time counts steeply as it nears the worst of all
+_HOME_BONUS = 0.5  # of the worst time: a router served from elsewhere, beside a controller, looks wrong
 
 
 def polish(instance: Instance, layout: Layout, queue_ms: float) -> Layout:
@@ -36,11 +37,18 @@ def polish(instance: Instance, layout: Layout, queue_ms: float) -> Layout:
     return Layout.of(instance, site_of)
 
 
-def _cost(total_ms: Floats, worst_ms: Floats, worst_of_all_ms: float) -> Floats:
+def _cost(total_ms: Floats, worst_ms: Floats, is_home: Floats, worst_of_all_ms: float) -> Floats:
     """Of one controller; infinite if it would be slower than the slowest is now."""
     share = worst_ms / max(worst_of_all_ms, 1e-300)
-    cost = total_ms + _WORST_WEIGHT * worst_of_all_ms * np.minimum(share, 1) ** _WORST_POWER
+    cost = total_ms + worst_of_all_ms * (
+        _WORST_WEIGHT * np.minimum(share, 1) ** _WORST_POWER + _HOME_BONUS * (1 - is_home)
+    )
     return np.where(share <= 1 + 1e-12, cost, np.inf)
+
+
+def _is_home(instance: Instance) -> Floats:
+    """1 for each pair of a router with its own site."""
+    return np.equal(instance.routers[instance.pair_router], instance.sites[instance.pair_site]).astype(np.float64)
 
 
 def _recentre(instance: Instance, is_open: Bools, site_of: Ints, queue_ms: float) -> None:
@@ -55,7 +63,8 @@ def _recentre(instance: Instance, is_open: Bools, site_of: Ints, queue_ms: float
     wait_ms = queue_ms / (instance.capacity[new] - load[old])
     total_ms = np.add.reduceat(instance.rtt_ms[usable], first) + size * wait_ms
     worst_ms = np.maximum.reduceat(instance.rtt_ms[usable], first) + wait_ms
-    cost = _cost(total_ms, worst_ms, worst_ms[old == new].max())
+    is_home = np.add.reduceat(_is_home(instance)[usable], first)
+    cost = _cost(total_ms, worst_ms, is_home, worst_ms[old == new].max())
     present = np.zeros(len(load))
     present[old[old == new]] = cost[old == new]
     takes_all = size == np.bincount(site_of, minlength=len(load))[old]
@@ -79,11 +88,15 @@ class _Exchanges:
         self._rtt_sum_ms = np.bincount(site_of, near.rtt_ms[pair_of], sites)
         members, end = np.argsort(pair_of), self._size.cumsum()  # by site, the farthest last
         self._pair_rtt_ms, self._pair_cap = np.append(near.rtt_ms, 0), np.append(near.cap, np.inf)
+        self._pair_is_home = np.append(_is_home(near), 0)
+        self._is_home = np.bincount(site_of, self._pair_is_home[pair_of], sites)
         self._pair_of = np.append(pair_of, NOBODY)
         self._farthest, self._next_farthest = (
             np.where(self._size >= rank, pair_of[members[(end - rank) % len(members)]], NOBODY) for rank in (1, 2)
         )
-        self._worst_ms = float((self._pair_rtt_ms[self._farthest] + queue_ms / (near.capacity - self._load))[site_of].max())
+        self._worst_ms = float(
+            (self._pair_rtt_ms[self._farthest] + queue_ms / (near.capacity - self._load))[site_of].max()
+        )
 
         pairs = self._wanted_pairs(site_of)
         choices = 1 + np.minimum(self._size[near.pair_site[pairs]], _PARTNERS)
@@ -127,9 +140,12 @@ class _Exchanges:
     def _cost_after(self, site: Ints, leaver: Ints, comer: Ints, comer_pair: Ints) -> Floats:
         load = self._load[site] - self._rate[leaver] + self._rate[comer]
         size = self._size[site] - (leaver != NOBODY) + (comer != NOBODY)
-        farthest = np.where(self._pair_of[leaver] == self._farthest[site], self._next_farthest[site], self._farthest[site])
+        farthest = np.where(
+            self._pair_of[leaver] == self._farthest[site], self._next_farthest[site], self._farthest[site]
+        )
         fits = load <= np.minimum(self._pair_cap[farthest], self._pair_cap[comer_pair])
         wait_ms = np.where(size > 0, self._queue_ms / np.maximum(self._near.capacity[site] - load, 1e-100), 0)
         total_ms = self._rtt_sum_ms[site] - self._rtt_ms[leaver] + self._pair_rtt_ms[comer_pair] + size * wait_ms
         worst_ms = np.maximum(self._pair_rtt_ms[farthest], self._pair_rtt_ms[comer_pair]) + wait_ms
-        return np.where(fits, _cost(total_ms, worst_ms, self._worst_ms), np.inf)
+        is_home = self._is_home[site] - self._pair_is_home[self._pair_of[leaver]] + self._pair_is_home[comer_pair]
+        return np.where(fits, _cost(total_ms, worst_ms, is_home, self._worst_ms), np.inf)

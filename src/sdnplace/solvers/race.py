@@ -1,7 +1,6 @@
 """Search in this thread and bounding in another, until they meet or time is up."""
 
 import threading
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
@@ -30,8 +29,9 @@ def race(
         return
     from sdnplace.compiled import make_ready
 
-    if not make_ready(unsettled[0].kernel_modules, lambda: is_enough() or clock.is_over):
-        return
+    with clock.compiling():
+        if not make_ready(unsettled[0].kernel_modules, lambda: clock.is_over):
+            return
     finished = threading.Event()
     with ThreadPoolExecutor(1) as second_thread:
         bounding = None if rounds else second_thread.submit(_bound, unsettled, clock, finished)
@@ -61,8 +61,10 @@ def _bound(parts: Sequence[Part], clock: Clock, finished: threading.Event) -> No
     while parts := [part for part in parts if not part.clock.is_over]:
         unfinished = []
         for place, part in enumerate(parts):
-            turn = part.clock.within(clock.seconds_left / sum(not later.is_settled or later is part for later in parts[place:]))
+            turn = part.clock.within(
+                clock.seconds_left / sum(not later.is_settled or later is part for later in parts[place:])
+            )
             part.prove(turn)
-            if time.monotonic() >= turn.deadline:
+            if not turn.seconds_left:
                 unfinished.append(part)
         parts = unfinished

@@ -46,7 +46,9 @@ class Seating(NamedTuple):
     batch: Ints
 
 
-def new_seating(instance: Instance, layout: Layout, weight: Floats, merit: Floats | float = 0, heed_caps: bool = True) -> Seating:
+def new_seating(
+    instance: Instance, layout: Layout, weight: Floats, merit: Floats | float = 0, heed_caps: bool = True
+) -> Seating:
     """A seating with one seat for each router, as in `layout`. With `heed_caps`, those that do not fit wait."""
     seats, sites = np.zeros(len(instance.routers), SEAT), np.zeros(len(instance.sites), SITE)
     options, pairs = np.zeros(len(instance.cap), OPTION), np.zeros(len(instance.cap), PAIR)
@@ -197,7 +199,9 @@ def open_site(seating: Seating, index: int) -> None:
             site.sole += seat.weight
         elif seat.open_options == 1:
             seating.sites[seating.options[seat.first_option].site].sole -= seat.weight
-        _exchange_options(seating.options, seating.pairs, seating.pairs[pair].option, seat.first_option + seat.open_options)
+        _exchange_options(
+            seating.options, seating.pairs, seating.pairs[pair].option, seat.first_option + seat.open_options
+        )
         seat.open_options += 1
 
 
@@ -212,7 +216,9 @@ def close_site(seating: Seating, index: int) -> None:
     for pair in range(site.first_pair, site.end_pair):
         seat = seating.seats[seating.pairs[pair].seat]
         seat.open_options -= 1
-        _exchange_options(seating.options, seating.pairs, seating.pairs[pair].option, seat.first_option + seat.open_options)
+        _exchange_options(
+            seating.options, seating.pairs, seating.pairs[pair].option, seat.first_option + seat.open_options
+        )
         if seat.open_options == 1:
             seating.sites[seating.options[seat.first_option].site].sole += seat.weight
 

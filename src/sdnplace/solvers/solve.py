@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +11,15 @@ from sdnplace.model.placement import Placement, site_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.model.validate import require_choice, require_number
+from sdnplace.solvers.backup.part import BackupPart
 from sdnplace.solvers.budget import least_time
 from sdnplace.solvers.clock import Clock
+from sdnplace.solvers.cover.part import CoverPart
 from sdnplace.solvers.cover.quick_bounds import quick_bound
 from sdnplace.solvers.fewest import fewest_controllers, servable_instance
 from sdnplace.solvers.highs import rounded_up_safely
 from sdnplace.solvers.instance import NOBODY, Instance, build_instance
+from sdnplace.solvers.mean.part import MeanPart
 from sdnplace.solvers.paper.greedy import greedy
 from sdnplace.solvers.paper.partition import partition
 from sdnplace.solvers.paper.primal_dual import primal_dual, primal_dual_literal
@@ -23,6 +27,7 @@ from sdnplace.solvers.run import Progress, Run
 
 PAPER_METHODS = ("greedy", "primal-dual", "primal-dual-literal", "partition")
 METHODS = ("auto", *PAPER_METHODS)
+DEFAULT_TIME_LIMIT_S = 10.0
 _FINISHING_S_PER_ROUTER = 6e-5  # kept back from the time limit, for the polish and the check
 
 OwnMethod = Callable[[Problem], Mapping[str, str]]
@@ -34,7 +39,7 @@ class Interrupted(KeyboardInterrupt):
 
     def __init__(self, plan: Plan) -> None:
         super().__init__()
-        self.plan = plan
+        self.plan: Any = plan  # the public functions put their own kind of plan here
 
 
 def method_name(method: Method) -> str:
@@ -44,19 +49,19 @@ def method_name(method: Method) -> str:
 def solve_problem(
     problem: Problem,
     method: Method = "auto",
-    time_limit_s: float = 10,
+    time_limit_s: float | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     starts: Sequence[Placement] = (),
     at_least: int = 0,
 ) -> Plan:
     require_method(method, problem)
-    limit_s = require_number("the time limit", time_limit_s)
+    limit_s = DEFAULT_TIME_LIMIT_S if time_limit_s is None else require_number("the time limit", time_limit_s)
     if not problem.candidates.any():
         raise NoPlanError("no plan exists: no site may hold a controller")
     if callable(method):
         return _plan_of_own_method(Run(problem, Clock.lasting(np.inf)), method)
     finishing_s = min(limit_s / 2, _FINISHING_S_PER_ROUTER * len(problem.rates))
-    run = Run(problem, Clock.lasting(limit_s - finishing_s), on_progress)
+    run = Run(problem, Clock.lasting(limit_s - finishing_s, excuses_compiling=time_limit_s is None), on_progress)
     with run.stopping_on_ctrl_c():
         try:
             if problem.bound_ms is None:
@@ -73,6 +78,14 @@ def solve_problem(
     if run.was_interrupted:
         raise Interrupted(plan)
     return plan
+
+
+def compile_search(problem: Problem) -> None:
+    """Ahead of many solves, so that none of them spends its time on it."""
+    from sdnplace.compiled import make_ready
+
+    kind = MeanPart if problem.guarantee == "mean" else BackupPart if problem.survives_controller else CoverPart
+    make_ready(kind.kernel_modules, lambda: False)
 
 
 def require_method(method: Method, problem: Problem) -> None:

@@ -71,7 +71,9 @@ class BackupPart(Part):
         prices = yield from ascend(plain, plain.first_prices(), 300, 1, lambda bound: self.needs_at_least(bound + 1))
 
         def with_two_in_range(both: Floats) -> tuple[float, Floats]:
-            paired.site_cost = 1 - np.bincount(instance.pair_site, both[routers:][instance.pair_router], len(instance.sites))
+            paired.site_cost = 1 - np.bincount(
+                instance.pair_site, both[routers:][instance.pair_router], len(instance.sites)
+            )
             value, gradient = paired(both[:routers])
             is_open = (paired.earnings > paired.site_cost) | instance.existing
             open_in_range = np.bincount(instance.pair_router, is_open[instance.pair_site], routers)
@@ -109,7 +111,9 @@ class BackupPart(Part):
         if self.instance.is_complete:
             report(outcome.bound)
 
-    def _descend(self, start: Layout, sites: int, heat: float, patience: int, rng: np.random.Generator) -> Iterator[None]:
+    def _descend(
+        self, start: Layout, sites: int, heat: float, patience: int, rng: np.random.Generator
+    ) -> Iterator[None]:
         from sdnplace.solvers.backup.anneal import anneal
 
         seating, idle = self._seating(start), 0
@@ -128,7 +132,9 @@ class BackupPart(Part):
         instance, routers = self.instance, len(self.instance.routers)
         pairs = {name: np.repeat(getattr(instance, name), 2) for name in ("pair_site", "rtt_ms", "cap")}
         seat = (instance.pair_router[:, None] + [0, routers]).ravel()
-        return replace(instance, routers=np.tile(instance.routers, 2), rate=np.tile(instance.rate, 2), pair_router=seat, **pairs)
+        return replace(
+            instance, routers=np.tile(instance.routers, 2), rate=np.tile(instance.rate, 2), pair_router=seat, **pairs
+        )
 
     def _seating(self, layout: Layout) -> "Seating":
         from sdnplace.solvers.seating import new_seating

@@ -22,7 +22,9 @@ class Relaxation:
         self.is_open = open_sites(self.program, instance, most, sites_each=2)
 
     def require_cover_without(self, site: int | None) -> None:
-        serve_routers(self.program, self.instance.with_pairs(self.instance.pair_site != site), self.is_open, whole=False)
+        serve_routers(
+            self.program, self.instance.with_pairs(self.instance.pair_site != site), self.is_open, whole=False
+        )
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,9 @@ def exact_program(instance: Instance, most: float) -> ExactProgram:
     first, second = np.nonzero((instance.pair_router[:, None] == instance.pair_router) & (pairs[:, None] != pairs))
     backs_up = program.variables(len(first), whole=True)
     program.rows(len(pairs), (first, backs_up, 1), (pairs, serves, -1), lower=0, upper=0)
-    program.rows(len(pairs), (second, backs_up, 1), (pairs, serves, 1), (pairs, is_open[instance.pair_site], -1), upper=0)
+    program.rows(
+        len(pairs), (second, backs_up, 1), (pairs, serves, 1), (pairs, is_open[instance.pair_site], -1), upper=0
+    )
 
     # The most that site b carries after any failure binds its own routers; what it carries after a's binds a's.
     unit, sites = max(instance.cap.max(), 1e-300), len(instance.sites)

@@ -82,7 +82,9 @@ class CoverPart(Part):
         start, stride = (pricing.first_prices(), 0.15) if prices is None else (prices, 0.03)
         prices = yield from ascend(pricing, start, steps, 1, on_bound, stride)
         # Forcing a site open adds what it fails to earn to the Lagrangian bound.
-        self._cost_if_open = np.maximum(self._cost_if_open, pricing(prices)[0] + np.maximum(0, 1 - pricing.earnings) * ~self.instance.existing)
+        self._cost_if_open = np.maximum(
+            self._cost_if_open, pricing(prices)[0] + np.maximum(0, 1 - pricing.earnings) * ~self.instance.existing
+        )
         return prices, pricing.earnings
 
     def _descend(

@@ -71,7 +71,9 @@ def _price_sites(
         earnings[site] = _quick_bound(first, end, pair_router, cap, rate, unit_price, cutoff[site])
         if earnings[site] <= site_cost[site] and not existing[site]:
             continue
-        earnings[site], best_end, size, cutoff[site] = _fill(first, end, pair_router, cap, rate, unit_price, heap, amount)
+        earnings[site], best_end, size, cutoff[site] = _fill(
+            first, end, pair_router, cap, rate, unit_price, heap, amount
+        )
         if earnings[site] > site_cost[site] or existing[site]:
             profit += earnings[site] - site_cost[site]
             if best_end < end:

@@ -105,7 +105,9 @@ def _try_exchange(seating: Seating, tariff: Tariff, allowance_ms: float) -> floa
     seat, pair = seating.seats[index], NOBODY
     for _ in range(min(3, seat.open_options)):
         drawn = seating.options[seat.first_option + below(seat.open_options)]
-        if drawn.site != seat.site and (pair == NOBODY or seating.pairs[drawn.pair].rtt_ms < seating.pairs[pair].rtt_ms):
+        if drawn.site != seat.site and (
+            pair == NOBODY or seating.pairs[drawn.pair].rtt_ms < seating.pairs[pair].rtt_ms
+        ):
             pair = drawn.pair
     if pair == NOBODY:
         return 0.0

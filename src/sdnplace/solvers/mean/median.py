@@ -51,7 +51,9 @@ class MedianPart(Part):
         times_ms = self.instance.times_ms(self.best or self._start, 0.0)
         prices = np.minimum((times_ms + times_ms.mean()) / 2, most_ms)
         for steps, stride in ((100, 0.1), (500, 0.02)):
-            prices = yield from ascend(pricing, prices, steps, most_ms, lambda ms: self.raise_lower(ms * (1 - 1e-9)), stride)
+            prices = yield from ascend(
+                pricing, prices, steps, most_ms, lambda ms: self.raise_lower(ms * (1 - 1e-9)), stride
+            )
 
     def prove(self, clock: Clock) -> None:
         if suits_program(self.instance, 0.0):

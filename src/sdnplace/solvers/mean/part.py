@@ -46,7 +46,11 @@ class MeanPart(Part):
                 reached = yield from annealer.cool(sites, self._most_ms, 4 * 2 ** min(attempt, 9), rng)
                 if reached and self.offer(annealer.layout):
                     break
-                if attempt >= 6 and len(self.instance.cap) <= 1000 and self.offer(self._solve(sites, self.clock, 4**min(attempt - 2, 12))):
+                if (
+                    attempt >= 6
+                    and len(self.instance.cap) <= 1000
+                    and self.offer(self._solve(sites, self.clock, 4 ** min(attempt - 2, 12)))
+                ):
                     break
                 yield
             yield

@@ -41,7 +41,9 @@ class TotalPricing:
     def __call__(self, prices: Floats) -> tuple[float, Floats]:
         instance = self.instance
         pairs = instance.site_start, instance.rtt_ms - prices[instance.pair_router], self._pair_rate, instance.cap
-        _value_sites(*pairs, instance.capacity, self.queue_ms, self._tolls, *self._scratch, self._values_ms, self._taken)
+        _value_sites(
+            *pairs, instance.capacity, self.queue_ms, self._tolls, *self._scratch, self._values_ms, self._taken
+        )
         order = np.lexsort((self._values_ms, ~instance.existing))
         self.totals_ms = prices.sum() + np.concatenate([[0], self._values_ms[order].cumsum()])
         is_open = np.zeros(len(order))
@@ -111,7 +113,14 @@ def _sort_by_tolled_margin(pairs: Ints, keys: Floats, size: int, margin_ms: Floa
 
 @inner
 def _raise_bounds(
-    keys: Floats, size: int, toll: float, cap: float, capacity: float, queue_ms: float, least_ms: Floats, toll_for: Floats
+    keys: Floats,
+    size: int,
+    toll: float,
+    cap: float,
+    capacity: float,
+    queue_ms: float,
+    least_ms: Floats,
+    toll_for: Floats,
 ) -> None:
     """For each number of routers, keep this toll's bound if it is the greatest so far."""
     margin_ms = 0.0

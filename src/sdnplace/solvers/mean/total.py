@@ -57,7 +57,9 @@ def _thinned(instance: Instance, start: Layout, sites_each: int) -> Instance:
     keep = start.site_of[instance.pair_router] == instance.pair_site
     for router in range(len(instance.routers)):
         pairs = instance.pairs_of_router(router)
-        keep[pairs if len(pairs) <= sites_each else pairs[instance.rtt_ms[pairs].argpartition(sites_each)[:sites_each]]] = True
+        keep[
+            pairs if len(pairs) <= sites_each else pairs[instance.rtt_ms[pairs].argpartition(sites_each)[:sites_each]]
+        ] = True
     return instance.with_pairs(keep)
 
 

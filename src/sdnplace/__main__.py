@@ -1,0 +1,3 @@
+from sdnplace.cli.main import main
+
+main()

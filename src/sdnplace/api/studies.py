@@ -1,0 +1,232 @@
+"""Studies: many solves, or a replay.
+
+`**settings` are the keywords of `solve` that describe the problem: capacity, rate, seed, guarantee, percentile,
+survive, sites, exclude, keep and max_utilisation.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+from sdnplace.api.plan import Plan, public_plan
+from sdnplace.errors import InputError
+from sdnplace.formats.files import FilePath, make_folder, write_atomically
+from sdnplace.formats.load import as_network
+from sdnplace.formats.runs_csv import Row
+from sdnplace.model.network import Network
+from sdnplace.model.problem import pose
+from sdnplace.model.validate import require_choice, require_number, require_whole
+from sdnplace.report.study_text import front_text, reproduction_text, sweep_text
+from sdnplace.solvers.solve import METHODS, Method, method_name
+from sdnplace.studies import pareto as fronts
+from sdnplace.studies import sweep as sweeps
+from sdnplace.studies.batch import Batch, OnRow
+from sdnplace.studies.compare import Comparison, cases_for, require_distinct
+from sdnplace.studies.overview import Overview, overview
+from sdnplace.studies.reproduce import reproduce_paper
+from sdnplace.studies.simulate import Simulation, simulate_plan
+from sdnplace.studies.traffic import Traffic
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SETTINGS = (
+    "capacity",
+    "rate",
+    "seed",
+    "guarantee",
+    "percentile",
+    "survive",
+    "sites",
+    "exclude",
+    "keep",
+    "max_utilisation",
+)
+
+
+class Sweep(sweeps.Sweep[Plan]):
+    def __str__(self) -> str:
+        return sweep_text(self)
+
+    def plot(self, path: FilePath | None = None) -> "Figure":
+        from sdnplace.report.figures import save_figure
+        from sdnplace.report.plot_sweep import plot_sweep
+
+        return save_figure(plot_sweep(self), path)
+
+    def report(self, path: FilePath) -> None:
+        from sdnplace.report.page import sweep_page
+
+        write_atomically(path, sweep_page(self))
+
+
+class Front(fronts.Front[Plan]):
+    def __str__(self) -> str:
+        return front_text(self)
+
+    def plot(self, path: FilePath | None = None) -> "Figure":
+        from sdnplace.report.figures import save_figure
+        from sdnplace.report.plot_front import plot_front
+
+        return save_figure(plot_front(self), path)
+
+    def report(self, path: FilePath) -> None:
+        from sdnplace.report.page import front_page
+
+        write_atomically(path, front_page(self))
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands for a source that could not be loaded, so that a comparison reports it and goes on."""
+
+    name: str
+    error: InputError
+
+
+def inspect(network: Any, **settings: Any) -> Overview:
+    """The network's size, delay diameter and total rate, and the range of bounds worth asking for."""
+    return overview(pose(as_network(network), bound_ms=1, **_known(settings)))
+
+
+def sweep(
+    network: Any,
+    bound_ms: tuple[float, float],
+    *,
+    resolution_ms: float | None = None,
+    time_limit: float = 60,
+    progress: Callable[[int], None] | None = None,
+    **settings: Any,
+) -> Sweep:
+    """The fewest controllers for every bound from low to high. `progress` gets the number of bounds tried."""
+    if not isinstance(bound_ms, Sequence) or len(bound_ms) != 2:
+        raise InputError(f"a sweep needs two bounds, low and high, not {bound_ms!r}")
+    problem = pose(as_network(network), bound_ms=bound_ms[1], **_known(settings))
+    found = sweeps.sweep_bounds(problem, bound_ms[0], resolution_ms, time_limit, progress)
+    steps = tuple(sweeps.Step(**vars(step) | {"plan": public_plan(step.plan)}) for step in found.steps)
+    return Sweep(**vars(found) | {"steps": steps})
+
+
+def pareto(
+    network: Any,
+    controllers: int,
+    *,
+    measures: Sequence[str] = ("worst-response", "controller-delay"),
+    assign: str = "any",
+    time_limit: float = 10,
+    **settings: Any,
+) -> Front:
+    """The plans with this many controllers that no other beats on all of `measures`.
+
+    The measures are worst-response, mean-response, imbalance, controller-delay and failure-response. With
+    `assign="nearest"`, only plans that give each router its nearest controller take part.
+    """
+    problem = pose(as_network(network), controllers=controllers, minimize="worst-response", **_known(settings))
+    found = fronts.pareto_front(problem, measures, assign, time_limit)
+    points = tuple(fronts.Point(point.values, public_plan(point.plan)) for point in found.points)
+    return Front(**vars(found) | {"points": points})
+
+
+def compare(
+    networks: Any,
+    bound_ms: float | Iterable[float],
+    *,
+    methods: Iterable[Method] = METHODS,
+    runs: int = 1,
+    time_limit: float = 10,
+    output: FilePath | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    progress: OnRow | None = None,
+    **settings: Any,
+) -> Comparison:
+    """Run each method on each network (one, or a list) at each bound, with `runs` seeds from `seed` up.
+
+    A method is a name, or a function from a `Problem` to a mapping of router ids to site ids. Rows go to the CSV
+    file `output` as they finish, and those already there are not run again. The work goes to the Dask `scheduler`
+    at that address, or else to `workers` local processes. `progress` gets the rows done and the rows in all.
+    """
+    first = require_whole("the seed", settings.pop("seed", 1), 0)
+    seeds = range(first, first + require_whole("the number of runs", runs, 1))
+    given_ms = bound_ms if isinstance(bound_ms, Iterable) else [bound_ms]
+    bounds_ms = list(dict.fromkeys(require_number("a bound", ms) for ms in given_ms))
+    methods = [methods] if isinstance(methods, str) or callable(methods) else list(methods)
+    loaded = [_try_loading(source) for source in (networks if isinstance(networks, list | tuple) else [networks])]
+    usable = [network for network in loaded if isinstance(network, Network)]
+    unusable = [network for network in loaded if isinstance(network, Unreadable)]
+    if not (usable and bounds_ms and methods):
+        raise unusable[0].error if unusable else InputError("a comparison needs a network, a bound and a method")
+    require_distinct("network", (network.name for network in loaded))
+    cases = [
+        case
+        for network in usable
+        for case in cases_for(network, bounds_ms, methods, seeds, time_limit, _known(settings))
+    ]
+    failed = [
+        Row(source.name, ms, seed, method_name(method), error=str(source.error))
+        for source, ms, seed, method in product(unusable, bounds_ms, seeds, methods)
+    ]
+    notes = [f"{network.name}: {note}" for network in usable for note in network.notes]
+    notes += dict.fromkeys(
+        case.problem.rates_note for case in cases if case.problem.rates_note and case.problem.seed == first
+    )
+    notes += [f"The runs use the seeds {first} to {seeds[-1]}."] * (runs > 1)
+    return Comparison(tuple(Batch(output, scheduler, workers, progress).run(cases, failed)), tuple(notes))
+
+
+def reproduce(
+    folder: FilePath,
+    *,
+    runs: int = 10,
+    seed: int = 1,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    progress: OnRow | None = None,
+) -> str:
+    """Rerun the paper's evaluation into `folder`: rows, figures and a summary, which is also returned."""
+    from sdnplace.report.figures import save_figure
+    from sdnplace.report.plot_paper import paper_figures
+
+    place = make_folder(folder)
+    result = reproduce_paper(place, runs, seed, Batch(None, scheduler, workers, progress))
+    for name, figure in paper_figures(result).items():
+        for suffix in ("png", "pdf"):
+            save_figure(figure, place / f"{name}.{suffix}")
+    summary = reproduction_text(result)
+    write_atomically(place / "summary.txt", summary + "\n")
+    return summary
+
+
+def simulate(
+    plan: Plan,
+    *,
+    arrivals: str = "poisson",
+    service: str = "exponential",
+    burst_size: float = 10,
+    service_cv: float = 2,
+    fail: str | None = None,
+    requests: int | None = None,
+    seed: int = 1,
+) -> Simulation:
+    """Replay requests through the plan's controllers, and set the measured times beside the predicted ones.
+
+    `arrivals` is "poisson" or "bursty"; `service` is "exponential", "fixed" or "lognormal". `fail` names a site whose
+    controller is down. The number of `requests` is chosen from the loads unless it is given.
+    """
+    if not isinstance(plan, Plan):
+        raise InputError("simulate needs a plan; open a saved one with load_plan")
+    return simulate_plan(plan, Traffic(arrivals, service, burst_size, service_cv), fail, requests, seed)
+
+
+def _known(settings: Mapping[str, Any]) -> Mapping[str, Any]:
+    for name in settings:
+        require_choice("a setting", name, _SETTINGS)
+    return settings
+
+
+def _try_loading(source: Any) -> Network | Unreadable:
+    try:
+        return source if isinstance(source, Unreadable) else as_network(source)
+    except InputError as error:
+        return Unreadable(str(source), error)

@@ -1,0 +1,89 @@
+"""Commands that run many cases."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import sdnplace
+from sdnplace.cli import values
+from sdnplace.cli.console import show, show_json, status_line, tell, tell_notes
+from sdnplace.cli.options import AsJson, Demand, Promise, Reading, TimeLimit, Workers, require_outputs
+from sdnplace.errors import InputError
+
+
+def compare(
+    sources: Annotated[list[str], Argument(metavar="SOURCE...", help="Files, or built-in networks.")],
+    *,
+    bound: Annotated[list[str], Option(metavar="TIMES", help="Bounds, such as 2ms,5ms or 1..9ms.")],
+    method: Annotated[list[str] | None, Option(metavar="NAMES", help="The methods; all five by default.")] = None,
+    runs: Annotated[int, Option(metavar="N", help="Runs of each case, with seeds from --seed up.")] = 1,
+    output: Annotated[
+        str | None,
+        Option("-o", "--output", metavar="FILE", help="The CSV; runs already in it are kept. Printed if not given."),
+    ] = None,
+    time_limit: TimeLimit = "10",
+    as_json: AsJson = False,
+    where: Workers,
+    promise: Promise,
+    demand: Demand,
+    reading: Reading,
+) -> None:
+    """Run methods side by side: a CSV of runs, and a summary."""
+    from sdnplace.api.studies import Unreadable
+    from sdnplace.formats.runs_csv import rows_text
+    from sdnplace.report.study_text import comparison_table
+
+    bounds_ms, limit_s = values.bounds_ms("--bound", bound), values.seconds("--time-limit", time_limit)
+    require_outputs([output], [*sources, reading.nodes])
+    networks: list[Any] = []
+    for source in sources:
+        try:
+            networks.append(reading.load(source))
+        except InputError as error:
+            networks.append(Unreadable(source, error))
+    first = next((network for network in networks if isinstance(network, sdnplace.Network)), None)
+    settings = (
+        vars(where) | vars(promise) | demand.settings(first) | ({"methods": values.words(method)} if method else {})
+    )
+    with _counting_runs(resumable=output is not None) as progress:
+        result = sdnplace.compare(
+            networks, bounds_ms, runs=runs, time_limit=limit_s, output=output, progress=progress, **settings
+        )
+    if as_json:
+        show_json(result.to_dict())
+    elif output:
+        show(str(comparison_table(result.rows)))
+    else:
+        show(rows_text(result.rows).removesuffix("\n"))
+        tell(f"\n{comparison_table(result.rows)}")
+    tell_notes(result.notes)
+    failed = [row for row in result.rows if row.status == "failed"]
+    for network, error in dict.fromkeys((row.network, row.error) for row in failed):
+        tell(f"failed: {network}: {error}")
+    raise Exit(1 if failed else 0)
+
+
+def reproduce(
+    *,
+    output: Annotated[str, Option("-o", "--output", metavar="DIR", help="The folder for rows, figures and summary.")],
+    runs: Annotated[int, Option(metavar="N", help="Runs of each case.")] = 10,
+    seed: Annotated[int, Option(metavar="N", help="For the bounds, and the first run's rates.")] = 1,
+    where: Workers,
+) -> None:
+    """Rerun the paper's evaluation, beside the proven minimum."""
+    with _counting_runs(resumable=True) as progress:
+        summary = sdnplace.reproduce(output, runs=runs, seed=seed, progress=progress, **vars(where))
+    show(summary)
+    tell(f"Wrote the rows, the figures and the summary to {output}")
+
+
+@contextmanager
+def _counting_runs(resumable: bool) -> Iterator[Callable[[int, int], None]]:
+    try:
+        with status_line("starting") as update:
+            yield lambda done, total: update(f"{done:,} of {total:,} runs")
+    except KeyboardInterrupt:
+        tell("Stopped. The finished runs are saved, and the same command resumes." if resumable else "Stopped.")
+        raise

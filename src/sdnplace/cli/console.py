@@ -1,0 +1,70 @@
+"""Results to standard output; notes and progress to standard error. Names are printed as they are, never as markup."""
+
+import re
+import shutil
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_QUIET_S = 1.0  # shorter runs show no progress
+
+
+def show(text: str, bold_first_line: bool = False) -> None:
+    first, newline, rest = _CONTROL.sub("?", text).partition("\n")
+    print(f"\033[1m{first}\033[0m" if bold_first_line and sys.stdout.isatty() else first, newline, rest, sep="")
+
+
+def show_json(document: object) -> None:
+    from sdnplace.formats.json_text import dump_json
+
+    print(dump_json(document), end="")
+
+
+def tell(text: str) -> None:
+    sys.stdout.flush()
+    print(_CONTROL.sub("?", text), file=sys.stderr)
+
+
+def tell_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        tell(f"note: {note}")
+
+
+def width() -> int | None:
+    """Of the terminal; None where output is piped, so that a row stays one line."""
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+
+@contextmanager
+def status_line(text: str) -> Iterator[Callable[[str], None]]:
+    """On a terminal, and after a second: a line with the time so far, whose text the caller keeps up to date."""
+    latest, done, started = [text], threading.Event(), time.monotonic()
+
+    def update(new_text: str) -> None:
+        latest[0] = new_text
+
+    def keep_showing() -> None:
+        if done.wait(_QUIET_S):
+            return
+        from rich.console import Console
+        from rich.live import Live
+        from rich.text import Text
+
+        def line() -> Text:
+            return Text(f"{time.monotonic() - started:5.1f} s  {latest[0]}")
+
+        with Live(console=Console(stderr=True), get_renderable=line, transient=True, redirect_stdout=False):
+            done.wait()
+
+    thread = threading.Thread(target=keep_showing, daemon=True)
+    if sys.stderr.isatty():
+        thread.start()
+    try:
+        yield update
+    finally:
+        done.set()
+        if thread.is_alive():
+            thread.join()

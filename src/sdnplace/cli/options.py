@@ -1,0 +1,130 @@
+"""Options that several commands share."""
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import sdnplace
+from sdnplace.cli import values
+from sdnplace.errors import InputError
+
+if TYPE_CHECKING:
+    from sdnplace import Network
+
+Source = Annotated[str, Argument(metavar="SOURCE", help="A file, or a built-in network (see: sdnplace list).")]
+PlanFile = Annotated[str, Argument(metavar="PLAN", help="A plan that solve -o has saved.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
+TimeLimit = Annotated[str, Option(metavar="SECONDS", help="Stop then, with the best result so far.")]
+ReportFile = Annotated[str | None, Option("--report", metavar="FILE", help="Write an interactive HTML page.")]
+PlotFile = Annotated[str | None, Option("--plot", metavar="FILE", help="Write a picture: .png, .svg or .pdf.")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    nodes: Annotated[
+        str | None, Option(metavar="FILE", help="A table of routers: id, name, lat, lon, rate, capacity, site.")
+    ] = None
+    unlocated: Annotated[
+        str | None, Option(metavar="RULE", help="For nodes without a position: estimate, drop or error.")
+    ] = None
+    link_delay: Annotated[
+        str | None, Option(metavar="TIME", help="The delay of each link with no delay or length.")
+    ] = None
+    route_factor: Annotated[float, Option(metavar="X", help="Fibre length over straight-line length.")] = 1.0
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The code page of text files, such as cp1250.")] = None
+    decimal: Annotated[str | None, Option(metavar="MARK", help="point or comma, where 1,234 is ambiguous.")] = None
+
+    def load(self, source: str) -> "Network":
+        return sdnplace.load(
+            source,
+            self.nodes,
+            unlocated=self.unlocated,
+            link_delay_ms=None if self.link_delay is None else values.duration_ms("--link-delay", self.link_delay),
+            route_factor=self.route_factor,
+            encoding=self.encoding,
+            decimal=self.decimal,
+        )
+
+
+@dataclass(frozen=True)
+class Demand:
+    capacity: Annotated[str, Option(metavar="N", help="Requests a second that a controller answers, or unlimited.")] = (
+        "30000"
+    )
+    rate: Annotated[str, Option(metavar="N|LOW..HIGH", help="Requests a second from routers that have no rate.")] = (
+        "1500..3000"
+    )
+    seed: Annotated[int, Option(metavar="N", help="For drawn rates and for the search.")] = 1
+    percentile: Annotated[
+        float | None, Option(metavar="P", help="Use this percentile of the response time, such as 99.")
+    ] = None
+    max_utilisation: Annotated[
+        str, Option(metavar="SHARE", help="The most of its capacity that a controller may use.")
+    ] = "100%"
+    sites: Annotated[list[str] | None, Option(metavar="NAMES", help="The only sites for new controllers.")] = None
+    exclude: Annotated[list[str] | None, Option(metavar="NAMES", help="Sites that may not hold a controller.")] = None
+    keep: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="Sites that have one already: they stay, and count.")
+    ] = None
+
+    def settings(self, network: "Network | None") -> dict[str, Any]:
+        return {
+            "capacity": values.capacity(self.capacity),
+            "rate": values.rate(self.rate),
+            "seed": self.seed,
+            "percentile": self.percentile,
+            "max_utilisation": values.share("--max-utilisation", self.max_utilisation),
+            "sites": None if self.sites is None else _router_names(self.sites, network),
+            "exclude": _router_names(self.exclude or [], network),
+            "keep": _router_names(self.keep or [], network),
+        }
+
+
+@dataclass(frozen=True)
+class Promise:
+    guarantee: Annotated[
+        str, Option(metavar="KIND", help="router: each meets the bound. mean: their average does.")
+    ] = "router"
+    survive: Annotated[str | None, Option(metavar="KIND", help="Also after one failure: controller, link or both.")] = (
+        None
+    )
+
+
+@dataclass(frozen=True)
+class Workers:
+    workers: Annotated[int | None, Option(metavar="N", help="Local processes; one for each core by default.")] = None
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")] = None
+
+
+def _router_names(texts: list[str], network: "Network | None") -> list[str]:
+    """Split at commas, but not inside a name such as "Ashburn, VA"."""
+    routers = network.routers if network else ()
+    known = {word.casefold().replace(", ", ",") for router in routers for word in (router.id, router.name)}
+    names = []
+    for text in texts:
+        pieces = text.split(",")
+        while pieces:
+            joined = (
+                ",".join(piece.strip() for piece in pieces[:length]).casefold() for length in range(1, len(pieces) + 1)
+            )
+            length = max((length for length, name in enumerate(joined, 1) if name in known), default=1)
+            names.append(",".join(pieces[:length]).strip())
+            pieces = pieces[length:]
+    return [name for name in names if name]
+
+
+def require_outputs(outputs: list[str | None], inputs: list[str | None], plot: str | None = None) -> None:
+    """Before any work: each output can be written, and none would overwrite an input or another output."""
+    from sdnplace.formats.files import require_writable
+    from sdnplace.report.figures import figure_format
+
+    if plot is not None:
+        figure_format(plot)
+    taken = {os.path.realpath(path): "an input" for path in inputs if path}
+    for path in (path for path in (*outputs, plot) if path is not None):
+        require_writable(path)
+        if role := taken.get(os.path.realpath(path)):
+            raise InputError(f"{path} is also {role} of this command, and would be overwritten")
+        taken[os.path.realpath(path)] = "another output"

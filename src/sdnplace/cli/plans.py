@@ -1,0 +1,206 @@
+"""Commands that make or use one plan."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+import sdnplace
+from sdnplace.cli import values
+from sdnplace.cli.console import show, show_json, status_line, tell, tell_notes, width
+from sdnplace.cli.options import (
+    AsJson,
+    Demand,
+    PlanFile,
+    PlotFile,
+    Promise,
+    Reading,
+    ReportFile,
+    Source,
+    require_outputs,
+)
+from sdnplace.errors import InputError
+
+if TYPE_CHECKING:
+    from sdnplace.solvers.run import Progress
+
+_MOST_FAULTS = 10
+
+
+def solve(
+    source: Source,
+    *,
+    bound: Annotated[
+        str | None, Option(metavar="TIME", help="The longest response time: 5, 5ms, 0.005s or 500us.")
+    ] = None,
+    controllers: Annotated[int | None, Option(metavar="K", help="A budget, in place of a bound.")] = None,
+    minimize: Annotated[
+        str | None,
+        Option(metavar="WHAT", help="With --controllers: worst-response (default), mean-delay or worst-delay."),
+    ] = None,
+    method: Annotated[
+        str, Option(metavar="NAME", help="auto, greedy, primal-dual, primal-dual-literal or partition.")
+    ] = "auto",
+    time_limit: Annotated[
+        str | None, Option(metavar="SECONDS", help="Stop then, with the best plan so far.  [default: 10]")
+    ] = None,
+    as_json: AsJson = False,
+    output: Annotated[str | None, Option("-o", "--output", metavar="FILE", help="Save the plan as JSON.")] = None,
+    report: ReportFile = None,
+    plot: PlotFile = None,
+    promise: Promise,
+    demand: Demand,
+    reading: Reading,
+) -> None:
+    """Find the fewest controllers, their sites and their routers."""
+    bound_ms = None if bound is None else values.duration_ms("--bound", bound)
+    limit_s = None if time_limit is None else values.seconds("--time-limit", time_limit)
+    require_outputs([output, report], [source, reading.nodes], plot)
+    network = reading.load(source)
+    question = {"controllers": controllers, "minimize": minimize, **vars(promise), **demand.settings(network)}
+    try:
+        with status_line("starting") as update:
+            plan = sdnplace.solve(
+                network,
+                bound_ms,
+                method=method,
+                time_limit=limit_s,
+                progress=lambda now: update(_progress_text(now)),
+                **question,
+            )
+    except sdnplace.Interrupted as interruption:
+        plan = interruption.plan
+        tell("Stopped early; this is the best plan so far.")
+    if output:
+        plan.save(output)
+    if report:
+        plan.report(report)
+    if plot:
+        plan.plot(plot)
+    if as_json:
+        show_json(plan.to_dict())
+    else:
+        from sdnplace.report.text import plan_text
+
+        show(plan_text(plan, width()), bold_first_line=True)
+    tell_notes(plan.notes)
+
+
+def check(
+    plan_file: PlanFile,
+    scale: Annotated[float, Option(metavar="X", help="Multiply every rate by this.")] = 1.0,
+    failures: Annotated[bool, Option("--failures", help="Also try each controller, link and node failure.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Recompute a plan, and say how far its traffic can grow."""
+    from sdnplace.api.check import check_with_plan
+    from sdnplace.model.words import counted, in_ms
+    from sdnplace.report.check_text import failure_summary, failure_table, headroom_line
+
+    with status_line("checking"):
+        result, plan = check_with_plan(plan_file, scale, failures)
+    at_scale = "" if scale == 1 else f" at {scale:g} times its rates"
+    if result.passed and plan:
+        times = f"worst {in_ms(result.worst_response_ms or 0)}, mean {in_ms(result.mean_response_ms or 0)}"
+        lines = [
+            f"The plan passes{at_scale}: {counted(len(plan.controllers), 'controller')}; {plan.problem.describe()}"
+        ]
+        lines.append(f"Response time: {times}.")
+    else:
+        lines = [f"The plan fails{at_scale}: {counted(len(result.faults), 'fault')}"]
+        lines += [f"- {fault}" for fault in result.faults[:_MOST_FAULTS]]
+        lines += ["- and more; --json lists them all"] * (len(result.faults) > _MOST_FAULTS)
+    if plan and result.headroom:
+        lines.append(headroom_line(result.headroom, plan))
+    if plan and result.failures:
+        lines += ["", failure_summary(result.failures), "", failure_table(result.failures, plan).text(width())]
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show("\n".join(lines), bold_first_line=True)
+    tell_notes(plan.notes if plan else ())
+    raise Exit(0 if result.passed else 1)
+
+
+def report(
+    plan_file: PlanFile,
+    output: Annotated[
+        str | None, Option("-o", "--output", metavar="FILE", help="The page; by default the plan's name with .html.")
+    ] = None,
+    plot: PlotFile = None,
+) -> None:
+    """Write a plan's interactive map as one HTML file."""
+    from pathlib import Path
+
+    plan = sdnplace.load_plan(plan_file)
+    if output is None and plot is None:
+        output = str(Path(plan_file).with_suffix(".html"))
+        if Path(output).exists():
+            raise InputError(f"{output} exists already; to replace it, give its name with -o")
+    require_outputs([output], [plan_file], plot)
+    for path, write in ((output, plan.report), (plot, plan.plot)):
+        if path:
+            write(path)
+            tell(f"Wrote {path}")
+
+
+def export(
+    plan_file: PlanFile,
+    form: Annotated[str, Option("--format", metavar="FORMAT", help="csv, geojson or ovs.")] = "csv",
+    switches: Annotated[
+        str | None, Option(metavar="FILE", help="For ovs: a table of id, bridge, address and perhaps db.")
+    ] = None,
+    output: Annotated[
+        str | None, Option("-o", "--output", metavar="FILE", help="Write here instead of printing.")
+    ] = None,
+) -> None:
+    """Write a plan as CSV, GeoJSON or Open vSwitch commands."""
+    from sdnplace.formats.files import write_atomically
+
+    require_outputs([output], [plan_file, switches])
+    text = sdnplace.load_plan(plan_file).export(form, switches=switches)
+    if output:
+        write_atomically(output, text)
+    else:
+        show(text.removesuffix("\n"))
+
+
+def simulate(
+    plan_file: PlanFile,
+    arrivals: Annotated[str, Option(metavar="KIND", help="poisson or bursty.")] = "poisson",
+    service: Annotated[str, Option(metavar="KIND", help="exponential, fixed or lognormal.")] = "exponential",
+    burst_size: Annotated[float, Option(metavar="N", help="The mean number of requests in a burst.")] = 10,
+    service_cv: Annotated[float, Option(metavar="X", help="Standard deviation over mean, of lognormal service.")] = 2,
+    fail: Annotated[str | None, Option(metavar="SITE", help="Run with this controller down.")] = None,
+    requests: Annotated[
+        str | None, Option(metavar="N", help="How many in all, such as 50M; chosen from the loads by default.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", help="For the random draws.")] = 1,
+    as_json: AsJson = False,
+) -> None:
+    """Replay requests, and compare measured with predicted times."""
+    from sdnplace.model.validate import require_number
+    from sdnplace.report.study_text import simulation_text
+
+    count = None if requests is None else round(require_number("--requests", values.count_of("--requests", requests)))
+    plan = sdnplace.load_plan(plan_file)
+    with status_line("replaying requests"):
+        result = sdnplace.simulate(
+            plan,
+            arrivals=arrivals,
+            service=service,
+            burst_size=burst_size,
+            service_cv=service_cv,
+            fail=fail,
+            requests=count,
+            seed=seed,
+        )
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show(simulation_text(result, plan), bold_first_line=True)
+    tell_notes(result.notes)
+
+
+def _progress_text(progress: "Progress") -> str:
+    best = "no plan yet" if progress.best is None else f"{progress.best:,.6g} {progress.unit}"
+    return f"{best}; lower bound {progress.lower_bound:,.6g}  (Ctrl-C keeps the best so far)"

@@ -1,0 +1,108 @@
+"""Commands that show many plans for one network."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import sdnplace
+from sdnplace.cli import values
+from sdnplace.cli.console import show, show_json, status_line, tell_notes
+from sdnplace.cli.options import (
+    AsJson,
+    Demand,
+    PlotFile,
+    Promise,
+    Reading,
+    ReportFile,
+    Source,
+    TimeLimit,
+    require_outputs,
+)
+from sdnplace.errors import InputError
+
+if TYPE_CHECKING:
+    from sdnplace.api.studies import Front, Sweep
+
+
+def sweep(
+    source: Source,
+    *,
+    bound: Annotated[str, Option(metavar="LOW..HIGH", help="The range of bounds, such as 1..20ms.")],
+    resolution: Annotated[str | None, Option(metavar="TIME", help="How closely to find each step.")] = None,
+    time_limit: TimeLimit = "60",
+    as_json: AsJson = False,
+    report: ReportFile = None,
+    plot: PlotFile = None,
+    promise: Promise,
+    demand: Demand,
+    reading: Reading,
+) -> None:
+    """Show how the number of controllers falls as the bound grows."""
+    range_ms, limit_s = values.range_ms("--bound", bound), values.seconds("--time-limit", time_limit)
+    resolution_ms = None if resolution is None else values.duration_ms("--resolution", resolution)
+    require_outputs([report], [source, reading.nodes], plot)
+    network = reading.load(source)
+    with status_line("starting") as update:
+        result = sdnplace.sweep(
+            network,
+            range_ms,
+            resolution_ms=resolution_ms,
+            time_limit=limit_s,
+            progress=lambda tried: update(f"{tried} bounds tried"),
+            **vars(promise),
+            **demand.settings(network),
+        )
+    _present(result, as_json, report, plot)
+    tell_notes(result.steps[0].plan.notes)
+
+
+def pareto(
+    source: Source,
+    *,
+    controllers: Annotated[int, Option(metavar="K", help="The number of controllers.")],
+    measures: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAMES",
+            help="Two or more of worst-response, mean-response, imbalance, controller-delay and failure-response."
+            "  [default: worst-response,controller-delay]",
+        ),
+    ] = None,
+    assign: Annotated[
+        str, Option(metavar="RULE", help="any, or nearest: each router at its nearest controller.")
+    ] = "any",
+    point: Annotated[int | None, Option(metavar="N", help="The point that -o saves, as numbered in the table.")] = None,
+    output: Annotated[str | None, Option("-o", "--output", metavar="FILE", help="Save that point as a plan.")] = None,
+    time_limit: TimeLimit = "10",
+    as_json: AsJson = False,
+    report: ReportFile = None,
+    plot: PlotFile = None,
+    demand: Demand,
+    reading: Reading,
+) -> None:
+    """Show the trade-offs among plans with K controllers."""
+    if (point is None) != (output is None):
+        raise InputError("--point and -o go together: the number of a point, and the file to save it in")
+    limit_s = values.seconds("--time-limit", time_limit)
+    require_outputs([output, report], [source, reading.nodes], plot)
+    network = reading.load(source)
+    settings = demand.settings(network) | ({"measures": values.words(measures)} if measures else {})
+    with status_line("searching"):
+        result = sdnplace.pareto(network, controllers, assign=assign, time_limit=limit_s, **settings)
+    if point is not None and output is not None:
+        if not 1 <= point <= len(result.points):
+            raise InputError(f"--point must be from 1 to {len(result.points)} on this front, not {point}")
+        result.points[point - 1].plan.save(output)
+    _present(result, as_json, report, plot)
+    tell_notes(result.points[0].plan.notes)
+
+
+def _present(result: "Sweep | Front", as_json: bool, report: str | None, plot: str | None) -> None:
+    if report:
+        result.report(report)
+    if plot:
+        result.plot(plot)
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show(str(result), bold_first_line=True)

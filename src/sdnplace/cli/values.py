@@ -1,0 +1,69 @@
+"""Values as they are typed: 5ms, 1500..3000, 80%, unlimited."""
+
+import math
+import re
+
+from sdnplace.errors import InputError
+
+_NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
+_MS_PER_UNIT = {"": 1.0, "ms": 1.0, "s": 1e3, "us": 1e-3, "\N{GREEK SMALL LETTER MU}s": 1e-3}
+_MOST_BOUNDS = 10_000
+
+
+def _quantity(flag: str, text: str, units: dict[str, float], examples: str) -> float:
+    match = re.fullmatch(rf"({_NUMBER})\s*(\S*)", text.strip().casefold())
+    if not match or match[2] not in units:
+        raise InputError(f"{flag} takes a value such as {examples}, not {text!r}")
+    return float(f"{float(match[1]) * units[match[2]]:.15g}")  # 0.005s is exactly 5
+
+
+def duration_ms(flag: str, text: str) -> float:
+    return _quantity(flag, text, _MS_PER_UNIT, "5, 5ms, 0.005s or 500us")
+
+
+def seconds(flag: str, text: str) -> float:
+    return _quantity(flag, text, {"": 1, "s": 1, "ms": 1e-3, "min": 60, "h": 3600}, "10, 10s or 2min")
+
+
+def count_of(flag: str, text: str) -> float:
+    return _quantity(flag, text, {"": 1, "k": 1e3, "m": 1e6}, "30000 or 30k")
+
+
+def capacity(text: str) -> float:
+    if text.strip().casefold() == "unlimited":
+        return math.inf
+    return _quantity("--capacity", text, {"": 1, "k": 1e3}, "30000, 30k or unlimited")
+
+
+def rate(text: str) -> float | tuple[float, ...]:
+    ends = tuple(_quantity("--rate", end, {"": 1, "k": 1e3}, "2000 or 1500..3000") for end in text.split(".."))
+    return ends[0] if len(ends) == 1 else ends
+
+
+def share(flag: str, text: str) -> float:
+    return _quantity(flag, text, {"": 1, "%": 0.01}, "80% or 0.8")
+
+
+def range_ms(flag: str, text: str) -> tuple[float, float]:
+    """In 1..20ms the unit at the end goes for both."""
+    ends = text.split("..")
+    if len(ends) != 2:
+        raise InputError(f"{flag} takes a range such as 1..20ms, not {text!r}")
+    unit = re.sub(_NUMBER, "", ends[1].casefold()) if re.fullmatch(_NUMBER, ends[0].strip()) else ""
+    return duration_ms(flag, ends[0] + unit), duration_ms(flag, ends[1])
+
+
+def bounds_ms(flag: str, texts: list[str]) -> list[float]:
+    """Single bounds, and ranges such as 1..9ms, which go in steps of 1 ms."""
+    bounds = []
+    for text in words(texts):
+        low, high = range_ms(flag, text) if ".." in text else (duration_ms(flag, text),) * 2
+        if not 0 <= high - low <= _MOST_BOUNDS:
+            raise InputError(f"{flag} takes a range from low to high, of at most {_MOST_BOUNDS:,} steps, not {text!r}")
+        bounds += [low + step for step in range(int(high - low + 1e-9) + 1)]
+    return bounds
+
+
+def words(texts: list[str]) -> list[str]:
+    """From an option that may be repeated, or hold a list with commas."""
+    return [word.strip() for text in texts for word in text.split(",") if word.strip()]

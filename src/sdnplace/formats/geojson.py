@@ -1,0 +1,50 @@
+"""GeoJSON (RFC 7946): routers and controllers as points, and each assignment as a line."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sdnplace.errors import InputError
+from sdnplace.formats.json_text import dump_json
+from sdnplace.model.plan import Plan
+
+Position = tuple[float, float]
+
+
+def plan_geojson(plan: Plan, router_records: Sequence[Mapping[str, object]]) -> str:
+    """A router without a position has a null geometry."""
+    network = plan.problem.network
+    where = {router.id: router.position for router in network.routers}
+    if network.coordinates != "degrees" or not any(where.values()):
+        raise InputError(f"GeoJSON needs longitudes and latitudes, and {network.name} has none; export csv instead")
+    features = []
+    for router, record in zip(network.routers, router_records, strict=True):
+        features.append(_feature(_point(router.position), kind="router", **record))
+        site = plan.assignment[router.id]
+        if router.position and (end := where[site]) and end != router.position:
+            features.append(_feature(_line(router.position, end), kind="assignment", router=router.id, site=site))
+    for controller in plan.controllers:
+        name = network.routers[network.router_index[controller.site]].name
+        figures = {"routers": len(controller.routers), "load": controller.load, "utilisation": controller.utilisation}
+        features.append(
+            _feature(_point(where[controller.site]), kind="controller", site=controller.site, name=name, **figures)
+        )
+    return dump_json({"type": "FeatureCollection", "features": features})
+
+
+def _feature(geometry: dict[str, Any] | None, **properties: object) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _point(position: Position | None) -> dict[str, Any] | None:
+    return None if position is None else {"type": "Point", "coordinates": position}
+
+
+def _line(start: Position, end: Position) -> dict[str, Any]:
+    """Cut in two at the date line, as the standard asks."""
+    if abs(start[0] - end[0]) <= 180:
+        return {"type": "LineString", "coordinates": [start, end]}
+    edge = math.copysign(180, start[0])
+    share = (edge - start[0]) / ((end[0] + 2 * edge - start[0]) or 1)
+    latitude = start[1] + share * (end[1] - start[1])
+    return {"type": "MultiLineString", "coordinates": [[start, (edge, latitude)], [(-edge, latitude), end]]}

@@ -1,0 +1,112 @@
+// What is chosen, selected or failed, and the wiring between the parts of the page.
+
+const { network, plans, study } = JSON.parse(byId("data").textContent);
+const state = { plan: 0, selected: null, isFailed: false, axes: [0, 1] };
+let scene;
+
+// Normal running, with the figures of the chosen failure laid over it.
+function buildScene(plan) {
+  const failed = state.isFailed ? state.selected : null;
+  const failure = failed === null ? null : plan.failures[failed];
+  const [routers, controllers, focus] = [new Map(), new Map(), new Set()];
+  for (const layer of failure ? [plan.normal, failure] : [plan.normal]) {
+    for (const [node, site, travelMs, queueMs, responseMs, isLate, route] of layer.routers) {
+      const hasMoved = layer === failure && route !== null;
+      routers.set(node, { node, site, travelMs, queueMs, responseMs, isLate, hasMoved, route: route ?? routers.get(node).route });
+      if (layer === failure || site === state.selected) focus.add(node);
+    }
+    for (const [site, count, load, share] of layer.controllers) controllers.set(site, { routers: count, load, share });
+  }
+  for (const node of failure?.cutOff ?? []) routers.set(node, { node, site: null, isLate: true });
+  return { routers, controllers, focus, failed, failure, looks: plan.looks, selected: state.selected };
+}
+
+function point(node) {
+  const router = scene.routers.get(node);
+  byId("tip").hidden = !router;
+  map.showRoute(router?.route ?? null);
+  if (!router) return;
+  describeRouter(byId("tip"), network, plans[state.plan], node, router);
+  byId("tip").classList.toggle("aside", map.places[node][0] < byId("map").clientWidth / 2);
+}
+
+function update(changes) {
+  Object.assign(state, changes);
+  const plan = plans[state.plan];
+  const focusedSite = document.activeElement.dataset.site;
+  scene = buildScene(plan);
+  showAnswer(plan);
+  showSelection();
+  listControllers(byId("controllers"), network, scene, (site) => select(site === state.selected ? null : site));
+  if (focusedSite) document.querySelector(`[data-site="${focusedSite}"]`)?.focus();
+  map.show(scene);
+  table.show(plan, scene);
+  drawCharts();
+  point(null);
+}
+
+const select = (site) => update({ selected: site, isFailed: false });
+const choose = (plan) => update({ plan, selected: null, isFailed: false });
+
+function showAnswer(plan) {
+  byId("headline").textContent = plan.headline;
+  byId("question").textContent = plan.question;
+  byId("proof").textContent = plan.isProven ? "checked and proven" : "checked, not proven best";
+  byId("proof").classList.toggle("proven", plan.isProven);
+  replace(byId("facts"), plan.facts.map((fact) => html("li", {}, fact)));
+}
+
+function showSelection() {
+  const { selected, failure, controllers } = scene;
+  let text = "Point at a router to see its path. Select a controller to see its routers, or to fail it.";
+  if (failure) text = `${network.labels[selected]} has failed. ${failure.summary}`;
+  else if (selected !== null) {
+    const { routers, load } = controllers.get(selected);
+    text = `${network.labels[selected]} serves ${counted(routers, "router")}, with ${load.toLocaleString("en")} requests/s.`;
+  }
+  byId("selection-text").textContent = text;
+  byId("selection").classList.toggle("failed", Boolean(failure));
+  byId("fail").textContent = failure ? "Restore it" : "Fail this controller";
+  byId("fail").hidden = byId("clear").hidden = selected === null;
+}
+
+function drawCharts() {
+  const plan = plans[state.plan];
+  drawHistogram(byId("histogram"), (scene.failure ?? plan.normal).histogram, plan.boundMs);
+  if (!study) return;
+  drawStudy(byId("study-chart"), study, state.axes, state.plan, choose);
+  byId("plan-choice").value = state.plan;
+}
+
+function pickOnMap(node) {
+  if (!(state.isFailed && node !== null)) select(node === null || node in scene.looks ? node : scene.routers.get(node).site);
+  point(node);
+}
+
+function pickInTable(node) {
+  byId("map").focus();
+  point(node);
+}
+
+function offer(id, labels, chosen, onChange) {
+  if (!byId(id)) return;
+  replace(byId(id), labels.map((label, value) => html("option", { value }, label))).value = chosen;
+  byId(id).addEventListener("change", (event) => onChange(Number(event.target.value)));
+}
+
+const map = new NetworkMap(byId("map"), network, { onPoint: point, onPick: pickOnMap });
+const table = new RouterTable(network, { onPoint: point, onPick: pickInTable });
+byId("zoom-in").addEventListener("click", () => map.move(1.6));
+byId("zoom-out").addEventListener("click", () => map.move(1 / 1.6));
+byId("zoom-fit").addEventListener("click", () => map.fit());
+byId("fail").addEventListener("click", () => update({ isFailed: !state.isFailed }));
+byId("clear").addEventListener("click", () => select(null));
+addEventListener("keydown", (event) => event.key === "Escape" && select(null));
+if (study) {
+  offer("plan-choice", study.points.map(({ label }) => label), 0, choose);
+  offer("axis-x", study.axes, 0, (axis) => update({ axes: [axis, state.axes[1]] }));
+  offer("axis-y", study.axes, 1, (axis) => update({ axes: [state.axes[0], axis] }));
+}
+update({});
+new ResizeObserver(drawCharts).observe(byId("histogram"));
+matchMedia("print").addEventListener("change", () => [map.draw(), drawCharts()]);

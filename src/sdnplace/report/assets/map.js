@@ -1,0 +1,194 @@
+// The map: drawing, zoom and pan. Marks keep their size on screen, so they are placed in pixels.
+
+const MOST_ZOOM = 400;
+const MOST_LABELS = 60;
+
+class NetworkMap {
+  constructor(element, network, { onPoint, onPick }) {
+    Object.assign(this, { element, network, onPoint, onPick });
+    this.camera = { x: 0, y: 0, zoom: 1 };
+    this.marks = new Map();
+    this.route = null;
+    this.layers = {
+      land: svg("path", { class: "land", d: network.land }),
+      links: svg("path", { class: "links" }),
+      spokes: svg("g", { class: "spokes" }),
+      route: svg("path", { class: "route" }),
+      marks: svg("g"),
+      rings: svg("path", { class: "rings" }),
+      labels: svg("g"),
+    };
+    element.classList.toggle("on-globe", network.period !== null);
+    replace(element, Object.values(this.layers));
+    this.listen();
+    new ResizeObserver(() => this.draw()).observe(element);
+  }
+
+  // `scene` has routers (node -> figures), looks (site -> colour and shape), and what is selected or failed.
+  show(scene) {
+    this.scene = scene;
+    const { routers, looks, selected, failed, focus } = scene;
+    const nodes = [...routers.keys()].sort((a, b) => (a in looks) - (b in looks));
+    this.marks = new Map(nodes.map((node) => {
+      const isSite = node in looks && node !== failed;
+      const look = looks[isSite ? node : routers.get(node).site];
+      const faded = selected !== null && node !== selected && !focus.has(node);
+      return [node, svg("path", {
+        class: `mark${isSite ? " site" : ""}${faded ? " faded" : ""}`,
+        d: SHAPES[look ? look[1] : 0],
+        fill: look ? this.network.colours[look[0]] : "#fff",
+        "data-node": node,
+      })];
+    }));
+    replace(this.layers.marks, [...this.marks.values()]);
+    this.draw();
+  }
+
+  showRoute(route) {
+    this.route = route;
+    this.layers.route.setAttribute("d", (route ?? []).slice(1).map((node, step) => this.line(route[step], node)).join(""));
+  }
+
+  draw() {
+    const { clientWidth: width, clientHeight: height } = this.element;
+    if (!this.scene || !width) return;
+    const { network, camera } = this;
+    const margin = Math.min(70, width / 8);
+    this.scale = camera.zoom * Math.min((width - margin) / network.size[0], (height - margin) / network.size[1]);
+    this.radius = Math.max(1.3, Math.min(5.5, 0.075 * Math.sqrt((Math.min(width, 1.3 * height) * height * camera.zoom ** 1.5) / network.points.length)));
+    const origin = [width / 2 - camera.x * this.scale, height / 2 - camera.y * this.scale];
+    this.places = network.points.map((point, node) =>
+      point.map((value, axis) => origin[axis] + value * this.scale + 2 * this.radius * network.fan[node][axis]));
+    this.element.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    this.element.classList.toggle("is-zoomed", camera.zoom > 1);
+    this.layers.land.setAttribute("transform", `translate(${origin}) scale(${this.scale})`);
+    this.layers.links.setAttribute("d", network.links.map(([one, other]) => this.line(one, other)).join(""));
+    for (const [node, mark] of this.marks) {
+      mark.setAttribute("transform", `translate(${this.places[node]}) scale(${this.radiusOf(node)})`);
+    }
+    this.drawSpokes();
+    this.drawRings();
+    this.drawLabels(width, height);
+    this.showRoute(this.route);
+  }
+
+  radiusOf(node) {
+    return this.radius * (node in this.scene.looks ? 1.75 : 1);
+  }
+
+  // A line that is shorter round the back of the globe leaves at one edge and enters at the other.
+  line(one, other) {
+    const [[x1, y1], [x2, y2]] = [this.places[one], this.places[other]];
+    const period = (this.network.period ?? 1e9) * this.scale;
+    const shift = Math.round((x2 - x1) / period) * period;
+    const piece = (from, to) => `M${from.toFixed(1)} ${y1.toFixed(1)}L${to.toFixed(1)} ${y2.toFixed(1)}`;
+    return piece(x1, x2 - shift) + (shift ? piece(x1 + shift, x2) : "");
+  }
+
+  drawSpokes() {
+    const { routers, looks, selected, failed } = this.scene;
+    const lines = this.network.colours.map(() => "");
+    for (const [node, router] of routers) {
+      const isShown = selected === null || (failed === null ? router.site === selected : router.hasMoved);
+      if (router.site !== null && isShown) lines[looks[router.site][0]] += this.line(node, router.site);
+    }
+    const style = selected === null ? "" : "opacity:.9;stroke-width:1.8";
+    replace(this.layers.spokes, lines.map((d, colour) => svg("path", { d, style, stroke: this.network.colours[colour] })));
+  }
+
+  // A ring round each router that is late or cut off, and a cross on a failed controller.
+  drawRings() {
+    let d = "";
+    for (const [node, router] of this.scene.routers) {
+      const [[x, y], r] = [this.places[node], 1.3 * this.radiusOf(node) + 2];
+      if (router.isLate) d += `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+      if (node === this.scene.failed) d += `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
+    }
+    this.layers.rings.setAttribute("d", d);
+  }
+
+  // Controllers' names, each on the first side where it is clear of the others.
+  drawLabels(width, height) {
+    const isInView = ([x, y]) => x > 0 && x < width && y > 0 && y < height;
+    const { looks, selected } = this.scene;
+    let sites = Object.keys(looks).map(Number).filter((site) => isInView(this.places[site]));
+    if (sites.length > MOST_LABELS) sites = sites.filter((site) => site === selected);
+    sites.sort((a, b) => (b === selected) - (a === selected));
+    const gap = 1.75 * this.radius + 5;
+    const taken = sites.map((site) => [this.places[site][0] - gap + 5, this.places[site][1] - gap + 5, 2 * gap - 10, 2 * gap - 10]);
+    const overlaps = (a, b) => a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
+    replace(this.layers.labels, sites.flatMap((site) => {
+      const [[x, y], name] = [this.places[site], this.network.labels[site]];
+      const text = name.length > 28 ? `${name.slice(0, 27)}…` : name;
+      const length = 7.4 * text.length;
+      const sides = [["start", x + gap, y - 7, 0], ["end", x - gap - length, y - 7, 1], ["middle", x - length / 2, y - gap - 14, 0.5], ["middle", x - length / 2, y + gap, 0.5]];
+      const side = sides.find(([, left, top]) =>
+        left > 0 && left + length < width && !taken.some((box) => overlaps(box, [left, top, length, 14])));
+      if (!side) return [];
+      const [anchor, left, top, along] = side;
+      taken.push([left, top, length, 14]);
+      return svg("text", { x: left + along * length, y: top + 11, "text-anchor": anchor }, text);
+    }));
+  }
+
+  // Zoom by a factor about a point given in pixels from the middle, then pan by some pixels.
+  move(factor, [aboutX, aboutY] = [0, 0], [panX, panY] = [0, 0]) {
+    const { camera, network } = this;
+    const zoom = Math.max(1, Math.min(MOST_ZOOM, camera.zoom * factor));
+    const scale = (this.scale * zoom) / camera.zoom;
+    const within = (value, size) => Math.max(-size / 2, Math.min(size / 2, value));
+    camera.x = within(camera.x + aboutX / this.scale - (aboutX + panX) / scale, network.size[0]);
+    camera.y = within(camera.y + aboutY / this.scale - (aboutY + panY) / scale, network.size[1]);
+    [camera.zoom, this.scale] = [zoom, scale];
+    cancelAnimationFrame(this.frame);
+    this.frame = requestAnimationFrame(() => this.draw());
+  }
+
+  fit() {
+    this.camera = { x: 0, y: 0, zoom: 1 };
+    this.draw();
+  }
+
+  listen() {
+    const { element } = this;
+    const pointers = new Map();
+    let dragged = 0;
+    const fromMiddle = (x, y) => {
+      const box = element.getBoundingClientRect();
+      return [x - box.left - box.width / 2, y - box.top - box.height / 2];
+    };
+    const nodeOf = (event) => (event.target.dataset?.node === undefined ? null : Number(event.target.dataset.node));
+    element.addEventListener("wheel", (event) => {
+      if (this.camera.zoom === 1 && event.deltaY > 0) return; // let the page scroll on
+      event.preventDefault();
+      this.move(event.deltaY < 0 ? 1.25 : 0.8, fromMiddle(event.clientX, event.clientY));
+    }, { passive: false });
+    element.addEventListener("pointerdown", (event) => {
+      pointers.set(event.pointerId, [event.clientX, event.clientY]);
+      dragged = 0;
+    });
+    addEventListener("pointermove", (event) => {
+      const last = pointers.get(event.pointerId);
+      if (!last) return;
+      const now = [event.clientX, event.clientY];
+      const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
+      const apart = (point) => Math.hypot(point[0] - other[0], point[1] - other[1]) + 1;
+      pointers.set(event.pointerId, now);
+      dragged += Math.hypot(now[0] - last[0], now[1] - last[1]);
+      if (other) this.move(apart(now) / apart(last), fromMiddle(...other));
+      else this.move(1, [0, 0], [now[0] - last[0], now[1] - last[1]]);
+    });
+    for (const type of ["pointerup", "pointercancel"]) addEventListener(type, (event) => pointers.delete(event.pointerId));
+    element.addEventListener("pointerover", (event) => this.onPoint(nodeOf(event)));
+    element.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && this.onPoint(null));
+    element.addEventListener("click", (event) => dragged < 5 && this.onPick(nodeOf(event)));
+    element.addEventListener("keydown", (event) => {
+      const pan = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] }[event.key];
+      const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key];
+      if (event.ctrlKey || event.metaKey || !(pan || factor || event.key === "0")) return;
+      event.preventDefault();
+      if (event.key === "0") this.fit();
+      else this.move(factor ?? 1, [0, 0], pan);
+    });
+  }
+}

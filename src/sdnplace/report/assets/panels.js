@@ -1,0 +1,103 @@
+// The list of controllers, the card for one router, and the table of routers.
+
+const FIRST_ROWS = 200;
+
+function listControllers(element, network, scene, onSelect) {
+  const sites = [...scene.controllers.keys()].sort((a, b) => network.labels[a].localeCompare(network.labels[b]));
+  const scrolled = element.scrollTop;
+  replace(element, sites.map((site) => {
+    const { routers, load, share } = scene.controllers.get(site);
+    const [colour, shape] = [network.colours[scene.looks[site][0]], SHAPES[scene.looks[site][1]]];
+    const isDown = site === scene.failed;
+    const used = share || !load ? percent(share) : `${load.toLocaleString("en")}/s`;
+    return html("li", {}, html("button",
+      { "data-site": site, "aria-pressed": site === scene.selected, class: isDown || share >= 1 ? "late" : "", click: () => onSelect(site) },
+      svg("svg", { viewBox: "-1.5 -1.5 3 3", width: 18, height: 18, "aria-hidden": true },
+        svg("path", { d: shape, fill: colour, stroke: "var(--ink)", "stroke-width": 0.15 })),
+      html("span", {}, network.labels[site]),
+      html("span", { class: "small" }, isDown ? "failed" : `${counted(routers, "router")}, ${used}`),
+      bar([isDown ? 0 : share, colour])));
+  }));
+  element.scrollTop = scrolled;
+}
+
+function describeRouter(element, network, plan, node, router) {
+  const name = (other) => network.labels[other];
+  if (router.site === null) return replace(element, [html("strong", {}, name(node)), html("p", { class: "late" }, "Cut off: it can reach no controller.")]);
+  const full = Math.max(plan.boundMs ?? 0, router.responseMs ?? router.travelMs) || 1;
+  const stops = router.route.map(name);
+  if (stops.length > 8) stops.splice(3, stops.length - 6, "…");
+  return replace(element, [
+    html("strong", {}, name(node)),
+    html("p", { class: router.isLate ? "late" : "" }, `Response ${inMs(router.responseMs)}${router.isLate && plan.boundMs ? ", above the bound" : ""}`),
+    bar([router.travelMs / full, "#0072b2"], [(router.queueMs ?? full) / full, "#e69f00"]),
+    html("p", {}, `Travel ${inMs(router.travelMs)} + queueing ${inMs(router.queueMs)}`),
+    html("p", { class: "small" }, stops.length > 1 ? `Path: ${stops.join(" → ")}` : "Its controller is on site."),
+    plan.backups ? html("p", { class: "small" }, `Backup: ${name(plan.backups[node])}`) : "",
+  ]);
+}
+
+class RouterTable {
+  constructor(network, { onPoint, onPick }) {
+    Object.assign(this, { network, onPoint, onPick, sortBy: "Response", descending: true, showsAll: false });
+    byId("search").addEventListener("input", () => this.draw());
+    byId("more").addEventListener("click", () => this.showAll());
+    addEventListener("beforeprint", () => this.showAll());
+  }
+
+  show(plan, scene) {
+    const name = (node) => (node === null ? "cut off" : this.network.labels[node]);
+    const time = (title, key) => ({ title, isNumber: true, value: (row) => row[key] ?? Number.MAX_VALUE, text: (row) => (row.site === null ? "" : inMs(row[key])) });
+    const named = (title, nodeOf) => ({ title, value: (row) => name(nodeOf(row)), text: (row) => name(nodeOf(row)) });
+    this.columns = [
+      named("Router", (row) => row.node),
+      named("Controller", (row) => row.site),
+      ...(plan.backups ? [named("Backup", (row) => plan.backups[row.node])] : []),
+      time("Travel", "travelMs"),
+      time("Queueing", "queueMs"),
+      time("Response", "responseMs"),
+    ];
+    this.scene = scene;
+    this.draw();
+  }
+
+  showAll() {
+    this.showsAll = true;
+    this.draw();
+  }
+
+  sort(title) {
+    this.descending = title === this.sortBy && !this.descending;
+    this.sortBy = title;
+    this.draw();
+    byId("routers").querySelector("[aria-sort] button").focus();
+  }
+
+  rows() {
+    const { routers, selected, focus } = this.scene;
+    const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+    const wanted = plain(byId("search").value.trim());
+    const column = this.columns.find(({ title }) => title === this.sortBy);
+    const order = column.isNumber ? (a, b) => a - b : new Intl.Collator("en", { numeric: true }).compare;
+    return [...routers.values()]
+      .filter((row) => selected === null || (this.scene.failed === null ? row.site === selected : focus.has(row.node)))
+      .filter((row) => !wanted || this.columns.some(({ isNumber, text }) => !isNumber && plain(text(row)).includes(wanted)))
+      .sort((a, b) => order(column.value(a), column.value(b)) * (this.descending ? -1 : 1));
+  }
+
+  draw() {
+    const { tHead, tBodies: [body] } = byId("routers");
+    const rows = this.rows();
+    const shown = this.showsAll ? rows : rows.slice(0, FIRST_ROWS);
+    const kind = (column) => ({ class: column.isNumber ? "number" : "" });
+    replace(tHead, [html("tr", {}, this.columns.map((column) => html("th",
+      { ...kind(column), scope: "col", ...(column.title === this.sortBy ? { "aria-sort": this.descending ? "descending" : "ascending" } : {}) },
+      html("button", { click: () => this.sort(column.title) }, column.title))))]);
+    replace(body, shown.map((row) => html("tr",
+      { class: row.isLate ? "late" : "", mouseenter: () => this.onPoint(row.node), focusin: () => this.onPoint(row.node) },
+      this.columns.map((column, place) => html("td", kind(column),
+        place ? column.text(row) : html("button", { click: () => this.onPick(row.node) }, column.text(row)))))));
+    byId("shown").textContent = `${shown.length.toLocaleString("en")} of ${counted(this.scene.routers.size, "router")}`;
+    byId("more").hidden = shown.length === rows.length;
+  }
+}

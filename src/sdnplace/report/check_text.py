@@ -1,0 +1,46 @@
+"""What a check found, in plain words."""
+
+import math
+from collections.abc import Sequence
+
+from sdnplace.model.headroom import Headroom
+from sdnplace.model.plan import Plan
+from sdnplace.model.words import in_ms, listed
+from sdnplace.report.text import TextTable
+from sdnplace.studies.failures import Failure
+
+
+def headroom_line(room: Headroom, plan: Plan) -> str:
+    if math.isinf(room.scale) or room.router is None:
+        return "No growth in traffic breaks the plan." if room.scale else "The plan breaks at any traffic."
+    name = plan.problem.network.labels[room.router]
+    first = f"the mean breaks, with {name} slowest" if plan.problem.guarantee == "mean" else f"{name} breaks first"
+    if room.scale == 0:
+        return f"{name} misses the bound at any traffic{room.when}."
+    scale = math.floor(room.scale * 1e4 + 1e-5) / 1e4  # down, so that it passes when typed back
+    if scale < 1:
+        return f"The plan holds only up to {scale:.2%} of its own rates; then {first}{room.when}."
+    return f"Traffic can grow by {scale - 1:.2%} (a scale of {scale:.10g}); then {first}{room.when}."
+
+
+def failure_summary(failures: Sequence[Failure]) -> str:
+    kinds = {
+        kind: [failure.holds for failure in failures if failure.kind == kind] for kind in ("controller", "link", "node")
+    }
+    return (
+        "Survives "
+        + ", ".join(f"{sum(held)} of {len(held)} {kind} failures" for kind, held in kinds.items() if held)
+        + "."
+    )
+
+
+def failure_table(failures: Sequence[Failure], plan: Plan) -> TextTable:
+    labels, rows = plan.problem.network.labels, []
+    for failure in failures:
+        worst = "overload" if math.isinf(failure.worst_response_ms) else in_ms(failure.worst_response_ms)
+        groups = {"cut off": failure.cut_off, "late": failure.late}
+        who = "; ".join(
+            f"{fate}: {listed([labels[router] for router in ids], 3)}" for fate, ids in groups.items() if ids
+        )
+        rows.append([f"{failure.kind} {failure.label}", worst, str(len(failure.late)), str(len(failure.cut_off)), who])
+    return TextTable(["Failure", "Worst response", "Late", "Cut off", "Routers"], rows, "lrrrl")

@@ -1,0 +1,122 @@
+"""What each single failure does to a plan, whether or not the plan was made to survive it.
+
+A router keeps its controller while it can reach it. Otherwise it goes to its backup or, with none that it can
+reach, to the nearest controller left. If it can reach none, it is cut off.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdnplace.model.arrays import Bools, Floats, Ints
+from sdnplace.model.checker import tolerated
+from sdnplace.model.paths import Paths
+from sdnplace.model.plan import Plan
+from sdnplace.model.service import Service, routers_on_each_link
+
+TIE_DECIMALS = 9  # round trips that agree this far are equal, and the earlier site wins
+
+
+@dataclass(frozen=True)
+class Failure:
+    kind: str  # "controller", "link" or "node"
+    ids: tuple[str, ...]  # the site, the link's two ends, or the node
+    label: str
+    worst_response_ms: float  # of the routers still served; infinite if a controller is overloaded
+    late: tuple[str, ...]  # the routers that miss the bound
+    cut_off: tuple[str, ...]
+    holds: bool
+
+
+class Outages:
+    """Works out the service that is left after each failure of one plan."""
+
+    def __init__(self, plan: Plan, scale: float = 1.0) -> None:
+        self.plan, self.scale, self.network = plan, scale, plan.problem.network
+        self._normal, self._paths = plan.services[0], Paths(plan.problem.network)
+        self._near_ms = 2 * float(self._normal.rtt_ms.max())
+
+    def without_controller(self, site: int) -> Service:
+        return self._service(self._paths, np.flatnonzero(self._normal.sites == site), dead_site=site)
+
+    def late(self, service: Service) -> Bools:
+        response_ms, bound_ms = service.response_ms(self.scale), self.plan.bound_ms
+        return np.isinf(response_ms) if bound_ms is None else response_ms > tolerated(bound_ms)
+
+    def all_failures(self) -> list[Failure]:
+        """Worst first: by the routers let down in all, then by those cut off, then by the worst time."""
+        failures = [*self._controller_failures(), *self._link_and_node_failures()]
+        return sorted(
+            failures,
+            key=lambda failure: (
+                -len(failure.cut_off + failure.late),
+                -len(failure.cut_off),
+                -failure.worst_response_ms,
+            ),
+        )
+
+    def _controller_failures(self) -> Iterator[Failure]:
+        for site in self.plan.placement.sites.tolist():
+            ids, label = (self.network.routers[site].id,), self.network.router_label(site)
+            yield self._failure("controller", ids, label, self.without_controller(site))
+
+    def _link_and_node_failures(self) -> Iterator[Failure]:
+        network = self.network
+        users = routers_on_each_link(self._normal) if network.links else {}
+        links_at: dict[int, list[int]] = defaultdict(list)
+
+        def without_links(links: list[int], gone: int) -> Service:
+            touched = {router for link in links for router in users.get(link, ())}
+            touched |= set(np.flatnonzero(self._normal.sites == gone).tolist())
+            paths = Paths(network, np.isin(np.arange(len(network.links)), links)) if touched else self._paths
+            return self._service(paths, np.array(sorted(touched), dtype=np.int64), dead_site=gone, dead_router=gone)
+
+        for number, link in enumerate(network.links):
+            for end in set(network.link_ends[number].tolist()):
+                links_at[end].append(number)
+            yield self._failure(
+                "link", (link.source, link.target), network.link_label(number), without_links([number], -1)
+            )
+        for number, node in enumerate(network.nodes):
+            router = network.router_index.get(node.id, -1)
+            yield self._failure(
+                "node", (node.id,), network.labels[node.id], without_links(links_at[number], router), router
+            )
+
+    def _service(self, paths: Paths, touched: Ints, dead_site: int, dead_router: int = -1) -> Service:
+        """For the routers that still have a controller. Only those in `touched` can have lost their path."""
+        placement, problem = self.plan.placement, self.plan.problem
+        sites, rtt_ms = self._normal.sites.copy(), self._normal.rtt_ms.copy()
+        lost = touched[touched != dead_router]
+        rtt_ms[lost] = np.inf
+        for choice in (placement.site_of, placement.backup_of):
+            if choice is not None and len(trying := lost[choice[lost] != dead_site]):
+                sites[trying], rtt_ms[trying] = choice[trying], paths.rtt_ms(trying, choice[trying], self._near_ms)
+                lost = lost[np.isinf(rtt_ms[lost])]
+        if len(alive := placement.sites[placement.sites != dead_site]):
+            for within_ms in (self._near_ms, np.inf):
+                for batch in paths.batches(lost):
+                    sites[batch], rtt_ms[batch] = _nearest(paths.rtt_from_routers_ms(batch, within_ms), alive)
+                lost = lost[np.isinf(rtt_ms[lost])]
+        served = np.flatnonzero(np.isfinite(rtt_ms) & (np.arange(len(sites)) != dead_router))
+        load = np.bincount(sites[served], problem.rate_array[served], len(sites)).astype(np.float64)
+        return Service(problem, served, sites[served], rtt_ms[served], load[sites[served]])
+
+    def _failure(self, kind: str, ids: tuple[str, ...], label: str, service: Service, gone: int = -1) -> Failure:
+        routers, response_ms = self.network.routers, service.response_ms(self.scale)
+        unserved = np.ones(len(routers), dtype=bool)
+        unserved[service.routers] = False
+        cut_off = tuple(routers[router].id for router in np.flatnonzero(unserved) if router != gone)
+        late = tuple(routers[router].id for router in service.routers[self.late(service)])
+        if self.plan.problem.guarantee == "mean" and len(response_ms):
+            in_time = bool(response_ms.mean() <= tolerated(self.plan.bound_ms or np.inf))
+        else:
+            in_time = not late
+        return Failure(kind, ids, label, float(response_ms.max(initial=0)), late, cut_off, in_time and not cut_off)
+
+
+def _nearest(rtt_ms: Floats, sites: Ints) -> tuple[Ints, Floats]:
+    nearest = sites[rtt_ms[:, sites].round(TIE_DECIMALS).argmin(axis=1)]
+    return nearest, rtt_ms[np.arange(len(nearest)), nearest]

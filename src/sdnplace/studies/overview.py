@@ -1,0 +1,86 @@
+"""A network at a glance, and the bounds that are worth asking for."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from sdnplace.formats.plan_json import finite_or_none
+from sdnplace.model.network import Network
+from sdnplace.model.paths import Paths
+from sdnplace.model.problem import Problem
+
+_EXACT_DIAMETER_ROUTERS = 5_000
+
+
+@dataclass(frozen=True)
+class Overview:
+    name: str
+    routers: int
+    junctions: int
+    links: int
+    islands: int
+    sites: int
+    diameter_ms: float  # the longest one-way delay between two routers that can reach each other
+    diameter_is_exact: bool
+    total_rate: float
+    fewest_controllers: int  # by capacity alone
+    tightest_bound_ms: float  # no plan meets less
+    loosest_bound_ms: float  # about where distance stops mattering
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(finite_or_none(asdict(self)))
+
+
+def diameter_ms(network: Network) -> float:
+    """Exact up to a size; past it, the longest found by hopping to the farthest router a few times."""
+    paths, routers, longest_ms = Paths(network), np.arange(len(network.routers)), 0.0
+    exact = len(routers) <= _EXACT_DIAMETER_ROUTERS
+    sources = routers if exact else routers[:: len(routers) // 30]
+    for _ in range(1 if exact else 3):
+        farthest = []
+        for batch in paths.batches(sources):
+            rtt_ms = np.nan_to_num(paths.rtt_from_sites_ms(batch), posinf=0)
+            longest_ms = max(longest_ms, float(rtt_ms.max()))
+            farthest.append(rtt_ms.argmax(axis=1))
+        sources = np.unique(np.concatenate(farthest))
+    return longest_ms / 2
+
+
+def overview(problem: Problem) -> Overview:
+    network, rate = problem.network, problem.rate_array
+    paths, longest_ms = Paths(network), diameter_ms(network)
+    island = paths.islands()
+    capacity = problem.capacities[problem.candidates].max(initial=0) or problem.capacity
+    island_load = np.bincount(island, rate).astype(np.float64)
+    needed = (
+        np.floor(island_load / (capacity * problem.max_utilisation) * (1 - 1e-12 * (problem.max_utilisation < 1))) + 1
+    )
+    shared_wait_ms = problem.wait_ms(np.full(len(needed), capacity), island_load / needed).max()
+    return Overview(
+        network.name,
+        len(network.routers),
+        len(network.nodes) - len(network.routers),
+        len(network.links),
+        int(island.max()) + 1,
+        int(problem.candidates.sum()),
+        longest_ms,
+        len(rate) <= _EXACT_DIAMETER_ROUTERS,
+        float(rate.sum()),
+        int(needed.sum()),
+        _tightest_bound_ms(problem, paths),
+        float(2 * longest_ms + shared_wait_ms),
+        (*network.notes, *filter(None, [problem.rates_note])),
+    )
+
+
+def _tightest_bound_ms(problem: Problem, paths: Paths) -> float:
+    """The slowest router's time at its best site, with that controller all to itself."""
+    rate, capacities, sites = problem.rate_array, problem.capacities, np.flatnonzero(problem.candidates)
+    least_ms = problem.wait_ms(capacities, rate)
+    at_home = problem.candidates & (capacities == capacities.max()) & (not paths.measured)
+    for batch in paths.batches(np.flatnonzero(~at_home)):
+        times_ms = paths.rtt_from_routers_ms(batch)[:, sites] + problem.wait_ms(capacities[sites], rate[batch, None])
+        least_ms[batch] = times_ms.min(axis=1, initial=np.inf)
+    return float(least_ms.max())

@@ -1,0 +1,144 @@
+"""Controllers against the bound: a staircase, with the bound at which each step falls.
+
+The bound axis is bisected wherever two neighbouring samples differ, widest gap first. A plan for one bound starts
+the search at its neighbours, and a lower bound proven for one bound holds for every tighter one.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Generic, TypeVar
+
+from sdnplace.errors import InputError, NoPlanError
+from sdnplace.model.plan import Plan
+from sdnplace.model.problem import Problem
+from sdnplace.model.validate import require_number
+from sdnplace.solvers.clock import Clock
+from sdnplace.solvers.no_plan import ImpossibleError
+from sdnplace.solvers.solve import compile_search, solve_problem
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan, covariant=True)
+
+
+@dataclass(frozen=True)
+class Step(Generic[AnyPlan]):
+    controllers: int
+    from_ms: float  # the tightest bound found that this many can meet
+    to_ms: float
+    lower_bound: int  # proven for the whole step, less the last `resolution_ms` of it
+    plan: AnyPlan  # for the bound `from_ms`
+
+    @property
+    def is_proven(self) -> bool:
+        return self.lower_bound == self.controllers
+
+
+@dataclass(frozen=True)
+class Sweep(Generic[AnyPlan]):
+    low_ms: float
+    high_ms: float
+    resolution_ms: float
+    steps: tuple[Step[AnyPlan], ...]  # from the tightest bound to the loosest
+
+    def to_dict(self) -> dict[str, Any]:
+        names = ("controllers", "from_ms", "to_ms", "lower_bound", "is_proven")
+        steps = [{name: getattr(step, name) for name in names} for step in self.steps]
+        ends = {"low_ms": self.low_ms, "high_ms": self.high_ms, "resolution_ms": self.resolution_ms}
+        return ends | {"steps": steps, "notes": list(self.steps[0].plan.notes)}
+
+
+def sweep_bounds(
+    problem: Problem,
+    low_ms: float,
+    resolution_ms: float | None,
+    time_limit_s: float,
+    on_sample: Callable[[int], None] | None = None,
+) -> Sweep[Plan]:
+    """From `low_ms` up to the problem's own bound."""
+    high_ms = problem.bound_ms or math.inf
+    if require_number("the lowest bound", low_ms) >= high_ms:
+        raise InputError(f"a range of bounds runs from low to high, not {low_ms:g}..{high_ms:g}")
+    if resolution_ms is None:
+        resolution_ms = 10.0 ** math.floor(math.log10((high_ms - low_ms) / 1000))
+    resolution_ms, limit_s = (
+        require_number("the resolution", resolution_ms),
+        require_number("the time limit", time_limit_s),
+    )
+    compile_search(problem)
+    staircase = _Staircase(problem, resolution_ms, limit_s)
+    staircase.sample(high_ms)
+    staircase.sample(low_ms)
+    while not staircase.clock.is_over and (bound_ms := staircase.next_bound_ms()) is not None:
+        staircase.sample(bound_ms)
+        if on_sample:
+            on_sample(len(staircase.lower_bounds))
+    return Sweep(low_ms, high_ms, resolution_ms, staircase.steps(low_ms, high_ms))
+
+
+class _Staircase:
+    def __init__(self, problem: Problem, resolution_ms: float, time_limit_s: float) -> None:
+        self.problem, self.resolution_ms, self.clock = problem, resolution_ms, Clock.lasting(time_limit_s)
+        self._turn_s = time_limit_s / 20
+        self.lower_bounds: dict[float, int] = {}  # for each bound tried
+        self._tightest: dict[int, tuple[float, Plan]] = {}  # for each count, the least time reached, and by which plan
+
+    def sample(self, bound_ms: float) -> None:
+        at_least = self._proven_at(bound_ms)
+        by_time = sorted(self._tightest.values(), key=lambda entry: entry[0])
+        neighbours = [entry for entry in by_time if entry[0] <= bound_ms][-1:] + [
+            entry for entry in by_time if entry[0] > bound_ms
+        ][:1]
+        starts = [plan.placement for _, plan in neighbours]
+        seconds = max(0.01, min(self.clock.seconds_left, self._turn_s * (1 if self._tightest else 5)))
+        self.lower_bounds[bound_ms] = at_least
+        try:
+            plan = solve_problem(self.problem.replace(bound_ms=bound_ms), "auto", seconds, None, starts, at_least)
+        except NoPlanError as error:
+            if not self._tightest:
+                raise
+            if isinstance(error, ImpossibleError):
+                self.lower_bounds[bound_ms] = len(self.problem.rates) + 1
+            return
+        self.lower_bounds[bound_ms], count = plan.lower_bound, len(plan.placement)
+        if self.problem.guarantee == "mean":
+            reached_ms = float(plan.services[0].response_ms().mean())
+        else:
+            reached_ms = max(float(service.response_ms().max()) for service in plan.services)
+        reached_ms = min(bound_ms, self._on_grid(math.ceil(reached_ms / self.resolution_ms - 1e-9) or 1))
+        if reached_ms < self._tightest.get(count, (math.inf,))[0]:
+            self._tightest[count] = reached_ms, plan
+
+    def next_bound_ms(self) -> float | None:
+        """The middle of the widest gap, in proportion, that has a step in it."""
+        known = sorted({*self.lower_bounds, *(ms for ms, _ in self._tightest.values() if ms > min(self.lower_bounds))})
+        gaps = [
+            (high_ms / low_ms, middle_ms)
+            for low_ms, high_ms in pairwise(known)
+            if self._count_at(low_ms) > self._count_at(high_ms)
+            and low_ms < (middle_ms := self._on_grid(round((low_ms + high_ms) / 2 / self.resolution_ms))) < high_ms
+        ]
+        return max(gaps)[1] if gaps else None
+
+    def steps(self, low_ms: float, high_ms: float) -> tuple[Step[Plan], ...]:
+        steps: list[Step[Plan]] = []
+        to_ms = high_ms
+        for count, (reached_ms, found) in sorted(self._tightest.items()):
+            from_ms = max(low_ms, reached_ms)
+            if steps and from_ms >= to_ms:
+                continue
+            plan = Plan(self.problem.replace(bound_ms=from_ms), found.placement, self._proven_at(from_ms), "auto")
+            plan.require_sound()
+            last_ms = max(from_ms, to_ms - self.resolution_ms * (1 + 1e-6)) if steps else to_ms
+            steps.append(Step(count, from_ms, to_ms, self._proven_at(last_ms), plan))
+            to_ms = from_ms
+        return tuple(reversed(steps))
+
+    def _on_grid(self, multiple: int) -> float:
+        return float(f"{multiple * self.resolution_ms:.12g}")
+
+    def _count_at(self, bound_ms: float) -> float:
+        return min((count for count, (ms, _) in self._tightest.items() if ms <= bound_ms), default=math.inf)
+
+    def _proven_at(self, bound_ms: float) -> int:
+        return max((lower for tried_ms, lower in self.lower_bounds.items() if tried_ms >= bound_ms), default=0)
