@@ -104,8 +104,11 @@ def sweep(
         raise InputError(f"a sweep needs two bounds, low and high, not {bound_ms!r}")
     problem = pose(as_network(network), bound_ms=bound_ms[1], **_known(settings))
     found = sweeps.sweep_bounds(problem, bound_ms[0], resolution_ms, time_limit, progress)
-    steps = tuple(sweeps.Step(**vars(step) | {"plan": public_plan(step.plan)}) for step in found.steps)
-    return Sweep(**vars(found) | {"steps": steps})
+    steps = tuple(
+        sweeps.Step(step.controllers, step.from_ms, step.to_ms, step.lower_bound, public_plan(step.plan))
+        for step in found.steps
+    )
+    return Sweep(found.low_ms, found.high_ms, found.resolution_ms, steps)
 
 
 def pareto(
@@ -125,7 +128,7 @@ def pareto(
     problem = pose(as_network(network), controllers=controllers, minimize="worst-response", **_known(settings))
     found = fronts.pareto_front(problem, measures, assign, time_limit)
     points = tuple(fronts.Point(point.values, public_plan(point.plan)) for point in found.points)
-    return Front(**vars(found) | {"points": points})
+    return Front(found.measures, found.assign, found.is_exhaustive, found.coverage, points)
 
 
 def compare(

@@ -44,9 +44,9 @@ def compare(
         except InputError as error:
             networks.append(Unreadable(source, error))
     first = next((network for network in networks if isinstance(network, sdnplace.Network)), None)
-    settings = (
-        vars(where) | vars(promise) | demand.settings(first) | ({"methods": values.words(method)} if method else {})
-    )
+    settings = vars(where) | vars(promise) | demand.settings(first)
+    if method:
+        settings["methods"] = values.words(method)
     with _counting_runs(resumable=output is not None) as progress:
         result = sdnplace.compare(
             networks, bounds_ms, runs=runs, time_limit=limit_s, output=output, progress=progress, **settings
@@ -60,8 +60,8 @@ def compare(
         tell(f"\n{comparison_table(result.rows)}")
     tell_notes(result.notes)
     failed = [row for row in result.rows if row.status == "failed"]
-    for network, error in dict.fromkeys((row.network, row.error) for row in failed):
-        tell(f"failed: {network}: {error}")
+    for name, cause in dict.fromkeys((row.network, row.error) for row in failed):
+        tell(f"failed: {name}: {cause}")
     raise Exit(1 if failed else 0)
 
 

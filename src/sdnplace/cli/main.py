@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Annotated
 
@@ -20,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for name, command in {
+_COMMANDS: dict[str, Callable[..., None]] = {
     "solve": plans.solve,
     "check": plans.check,
     "report": plans.report,
@@ -32,7 +32,8 @@ for name, command in {
     "pareto": trade_offs.pareto,
     "compare": batches.compare,
     "reproduce": batches.reproduce,
-}.items():
+}
+for name, command in _COMMANDS.items():
     app.command(name)(with_groups(command))
 
 

@@ -1,9 +1,9 @@
 """Reads a plan document back, and compares what it states with what follows from it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -18,6 +18,7 @@ from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.model.words import amount, in_ms
 
+_Made = TypeVar("_Made")
 _Capacity = float | Literal["unlimited"]
 
 
@@ -125,13 +126,17 @@ def _validated(source: FilePath | Mapping[str, Any]) -> _Document:
 
 
 def _problem(saved: _Problem) -> Problem:
-    nodes = tuple(Node(**dict(node) | {"capacity": _number(node.capacity)}) for node in saved.network.nodes)
-    links = tuple(Link(**dict(link)) for link in saved.network.links)
-    network = Network(**dict(saved.network) | {"nodes": nodes, "links": links})
+    nodes = tuple(_made(Node, node, capacity=_number(node.capacity)) for node in saved.network.nodes)
+    links = tuple(_made(Link, link) for link in saved.network.links)
+    network = _made(Network, saved.network, nodes=nodes, links=links)
     if odd := saved.rates.keys() ^ network.router_index.keys():
         raise InputError(f"the plan's rates and its routers differ at {min(odd)!r}")
     rates = tuple(saved.rates[router.id] for router in network.routers)
-    return Problem(**dict(saved) | {"network": network, "rates": rates, "capacity": _number(saved.capacity)})
+    return _made(Problem, saved, network=network, rates=rates, capacity=_number(saved.capacity))
+
+
+def _made(kind: Callable[..., _Made], section: _Section, **converted: object) -> _Made:
+    return kind(**dict(section) | converted)
 
 
 def _number(capacity: _Capacity | None) -> float | None:

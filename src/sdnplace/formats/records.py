@@ -55,7 +55,7 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
     if "id" not in columns:
         # A list headed "Site, Lat, Lon" names its rows in that column.
         columns["id"] = columns["name"] if "name" in columns else columns.pop("site")
-    ids, first_row = table.texts(columns["id"], required=True), {}
+    ids, first_row = table.texts(columns["id"], required=True), dict[str, int]()
     for row, node_id in enumerate(ids):
         if first_row.setdefault(node_id, row) != row:
             raise table.fault(row, columns["id"], f"{node_id!r} is already used at {table.places[first_row[node_id]]}")
@@ -132,7 +132,7 @@ def overlay_nodes(table: Table, draft: Draft) -> None:
     """Lay a node table over the nodes that a graph or a matrix already has. What the table gives wins."""
     coordinates = draft.coordinates
     overlay, columns = read_nodes(table, draft)
-    directory, sites, seen = Directory(draft.nodes), table.texts(columns.get("site")), {}
+    directory, sites, seen = Directory(draft.nodes), table.texts(columns.get("site")), dict[str, int]()
     for row, given in enumerate(overlay):
         node = directory.nodes[directory.resolve(given.id, table, row, columns["id"])]
         if seen.setdefault(node.id, row) != row:

@@ -128,7 +128,7 @@ def _workbook_cells(content: bytes, data_only: bool) -> dict[str, list[list[obje
         workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
         grids: dict[str, list[list[object]]] = {}
         for sheet in workbook.worksheets:
-            sheet.reset_dimensions()  # type: ignore[union-attr]  # some programs state a wrong size
+            sheet.reset_dimensions()  # some programs state a wrong size
             # A formula whose result is empty text has the type "str" and no value.
             grids[sheet.title] = [
                 ["" if cell.value is None and cell.data_type == "str" else cell.value for cell in row]

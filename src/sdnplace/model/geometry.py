@@ -53,4 +53,4 @@ def _unit_vectors(positions: Floats) -> Floats:
 
 def _degrees(vectors: Floats) -> Floats:
     x, y, z = vectors.T
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    return np.column_stack([np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))])

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -116,7 +117,7 @@ class Network:
         uses = Counter(node.name for node in self.nodes)
         return {node.id: node.name if uses[node.name] == 1 else f"{node.name} #{node.id}" for node in self.nodes}
 
-    def router_label(self, router: int) -> str:
+    def router_label(self, router: SupportsIndex) -> str:
         return self.labels[self.routers[router].id]
 
     def link_label(self, link: int) -> str:

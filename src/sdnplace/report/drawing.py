@@ -40,7 +40,7 @@ class Drawing:
 
     @property
     def size(self) -> Floats:
-        return np.maximum(np.ptp(self.points, axis=0), EXTENT / 10)
+        return np.asarray(np.ptp(self.points, axis=0)).clip(min=EXTENT / 10)
 
 
 def draw_network(network: Network) -> Drawing:

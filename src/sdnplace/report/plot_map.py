@@ -1,6 +1,7 @@
 """A plan on its map, for print."""
 
 import textwrap
+from itertools import combinations
 from typing import cast
 
 import numpy as np
@@ -30,6 +31,9 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
         ax = new_figure(inches[0], inches[1] + 0.9).add_subplot()
     marker_pt = float(np.clip(75 / np.sqrt(len(network.nodes)), 1.6, 7))
     points = drawing.points + drawing.fan * marker_pt * 1.6
+    routers = network.router_nodes
+    if len(placement) <= _MOST_LABELS:
+        _part(points, routers[placement.sites], 2.6 * marker_pt)
     ax.set(xlim=(-half[0], half[0]), ylim=(half[1], -half[1]), aspect="equal", xticks=[], yticks=[])
     ax.set_facecolor(styles.SEA if drawing.projection else "white")
     ax.spines[:].set_color(styles.BORDER)
@@ -39,7 +43,6 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
     )
     _add_lines(ax, drawing, points, network.link_ends, [styles.LINK], marker_pt / 12)
 
-    routers = network.router_nodes
     looks = styles.controller_styles(points[routers[placement.sites]])
     colour, shape = np.array(looks)[np.searchsorted(placement.sites, placement.site_of)].T
     colours = np.array(styles.COLOURS)
@@ -66,6 +69,14 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
     caption = f"{question_line(plan)}. Large marks are controllers. {drawing.caption}"
     ax.set_xlabel(textwrap.fill(caption, 115), loc="left", fontsize=7.5, color=styles.MUTED, parse_math=False)
     return cast(Figure, ax.figure)
+
+
+def _part(points: Floats, nodes: Ints, apart: float) -> None:
+    """Moves controllers that would hide each other."""
+    for one, other in combinations(nodes, 2):
+        offset = points[one] - points[other] + [0.01, 0]
+        push = offset * max(0, apart / np.hypot(*offset) - 1) / 2
+        points[one], points[other] = points[one] + push, points[other] - push
 
 
 def _add_lines(

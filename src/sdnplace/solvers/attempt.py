@@ -18,7 +18,8 @@ from sdnplace.solvers.race import race
 
 def stranded_routers(problem: Problem, instance: Instance) -> Ints:
     """Those with no site in range, or with no second one where they need a backup."""
-    return np.flatnonzero(np.diff(instance.router_start) < 1 + problem.survives_controller)
+    too_few = np.diff(instance.router_start) < 1 + problem.survives_controller
+    return np.flatnonzero(too_few | (np.diff(instance.in_normal_running.router_start) == 0))
 
 
 class Attempt:

@@ -102,7 +102,7 @@ class _Squeeze:
         while floor_ms < self.best_ms * (1 - OBJECTIVE_PRECISION) and not clock.is_over:
             middle_ms = (floor_ms + self.best_ms) / 2
             if not self._ask(middle_ms, clock, _QUICK_ROUNDS):
-                floor_ms = middle_ms
+                floor_ms = self._next_possible_ms(middle_ms)
 
     def _attempt(self, limit_ms: float, clock: Clock) -> Attempt | None:
         """None if some router is left without a site."""
@@ -133,8 +133,16 @@ class _Squeeze:
         self._report()
         return True
 
+    def _next_possible_ms(self, limit_ms: float) -> float:
+        """The least time above `limit_ms` that a plan can have: a worst delay is always that of some pair."""
+        if self.counts_queue or self._best is None:
+            return limit_ms
+        listed = (times for times in (self.reach.rtt_ms, self.reach.cut_rtt_ms) if times is not None)
+        next_ms = min(times.min(where=times > limit_ms, initial=self.best_ms) for times in listed)
+        return max(limit_ms, min(float(next_ms), self.reach.complete_to_ms))
+
     def _refuted(self, limit_ms: float) -> bool:
-        self.lower_ms = max(self.lower_ms, limit_ms)
+        self.lower_ms = max(self.lower_ms, self._next_possible_ms(limit_ms))
         self._report()
         return False
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import Plan
 from sdnplace.solvers.attempt import Attempt, stranded_routers
-from sdnplace.solvers.cover.start import first_layout, nearest_sites
-from sdnplace.solvers.instance import Instance, Layout, build_instance
+from sdnplace.solvers.cover.start import first_layout, nearest_layout
+from sdnplace.solvers.instance import Instance, build_instance
 from sdnplace.solvers.mean.part import MeanPart
 from sdnplace.solvers.no_plan import crowded_error, mean_error, not_found_error, stranded_error
 from sdnplace.solvers.run import Progress, Run
@@ -52,5 +52,5 @@ def _mean_attempt(run: Run, bound_ms: float) -> Attempt:
     # A layout that keeps every router within the bound keeps their mean within it too.
     start = first_layout(build_instance(problem, reach.within(bound_ms), bound_ms))
     if not start.serves_all:
-        start = Layout.of(instance, nearest_sites(instance))
+        start = nearest_layout(instance)
     return Attempt(problem, [MeanPart(instance, clock, problem.queue_ms, bound_ms, start)], clock)

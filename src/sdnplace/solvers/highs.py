@@ -21,6 +21,8 @@ from scipy.sparse import csc_array
 from sdnplace.model.arrays import Floats, Ints
 from sdnplace.solvers.clock import Clock
 
+Term = tuple[ArrayLike, ArrayLike, ArrayLike]
+
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-7, "mip_abs_gap": 1e-9}
 _NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
     f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
@@ -57,7 +59,7 @@ class Program:
     def rows(
         self,
         count: int,
-        *terms: tuple[ArrayLike, ArrayLike, ArrayLike],
+        *terms: Term,
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
     ) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,6 +16,15 @@ from sdnplace.solvers.reach import Reach
 # here holds for the problem as posed. The checker allows twice as much.
 EASE = 5e-10
 NOBODY = -1
+
+
+class Exposures(NamedTuple):
+    """The worst that routers meet: for each entry a pair, its round trip and cap, and the load at its site."""
+
+    pair: Ints
+    rtt_ms: Floats
+    cap: Floats
+    load: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +45,8 @@ class Instance:
     cap: Floats  # the most load that the pair's site may carry while it serves the pair's router
     complete_to_ms: float = np.inf  # see Reach
     cap_ceiling: float = np.inf  # no pair, listed or not, has a higher cap
+    cut_rtt_ms: Floats | None = None  # see Reach
+    cut_cap: Floats | None = None  # the cap at that round trip
 
     @property
     def is_complete(self) -> bool:
@@ -75,28 +87,42 @@ class Instance:
         """Whether each router has a pair with its site and its backup, and accepts the loads that it meets there."""
         if layout.backup_of is not None and (layout.site_of == layout.backup_of).any():
             return False
-        pairs, loads = self.loads_met(layout)
-        return bool((pairs != NOBODY).all() and (loads <= self.cap[pairs]).all())
+        met = self.exposures(layout)
+        return bool((met.pair != NOBODY).all() and (met.load <= met.cap).all())
 
     def times_ms(self, layout: "Layout", queue_ms: float) -> Floats:
-        """In a layout that is admitted: each router's longest response at its site, and then at its backup."""
-        pairs, loads = self.loads_met(layout)
-        return self.rtt_ms[pairs] + queue_ms / (self.capacity[self.pair_site[pairs]] - loads)
+        """The response time in each exposure of a layout that is admitted."""
+        met = self.exposures(layout)
+        return met.rtt_ms + queue_ms / (self.capacity[self.pair_site[met.pair]] - met.load)
 
-    def loads_met(self, layout: "Layout") -> tuple[Ints, Floats]:
-        """The pairs in use, and the most load that each meets in normal running or after one failure."""
+    def exposures(self, layout: "Layout") -> Exposures:
+        """Each router at its site; then, where these apply, at its backup, and at its site with a link cut."""
         site_of, backup_of = layout.site_of, layout.backup_of
-        pairs, peak = self.pairs_in_use(site_of), self.loads(site_of)
+        own, load = self.pairs_in_use(site_of), self.loads(site_of)
         if backup_of is None:
-            return pairs, peak[site_of]
-        handover = np.unique(site_of * len(peak) + backup_of, return_inverse=True)[1]
-        carried = peak[backup_of] + np.bincount(handover, self.rate)[handover]
+            return Exposures(own, self.rtt_ms[own], self.cap[own], load[site_of])
+        handover = np.unique(site_of * len(load) + backup_of, return_inverse=True)[1]
+        carried, peak = load[backup_of] + np.bincount(handover, self.rate)[handover], load.copy()
         np.maximum.at(peak, backup_of, carried)
-        return np.concatenate([pairs, self.pairs_in_use(backup_of)]), np.concatenate([peak[site_of], carried])
+        pairs = np.concatenate([own, self.pairs_in_use(backup_of)])
+        met = Exposures(pairs, self.rtt_ms[pairs], self.cap[pairs], np.concatenate([peak[site_of], carried]))
+        if self.cut_rtt_ms is None or self.cut_cap is None:
+            return met
+        cut = Exposures(own, self.cut_rtt_ms[own], self.cut_cap[own], load[site_of])
+        return Exposures._make(map(np.concatenate, zip(met, cut, strict=True)))
 
-    def with_pairs(self, keep: Bools) -> "Instance":
-        columns = {name: getattr(self, name)[keep] for name in ("pair_site", "pair_router", "rtt_ms", "cap")}
-        return replace(self, **columns)
+    @property
+    def in_normal_running(self) -> "Instance":
+        """The pairs and caps that a router's own controller must keep to, while no controller is down."""
+        if self.cut_rtt_ms is None or self.cut_cap is None:
+            return self
+        cut = replace(self, rtt_ms=self.cut_rtt_ms, cap=self.cut_cap, cut_rtt_ms=None, cut_cap=None)
+        order = np.lexsort((cut.rtt_ms, cut.pair_site))
+        return cut.with_pairs(order[(cut.cap >= cut.rate[cut.pair_router])[order]])
+
+    def with_pairs(self, pairs: Bools | Ints) -> "Instance":
+        names = ("pair_site", "pair_router", "rtt_ms", "cap", "cut_rtt_ms", "cut_cap")
+        return replace(self, **{name: column[pairs] for name in names if (column := getattr(self, name)) is not None})
 
     def restricted(self, routers: Ints, sites: Ints) -> "Instance":
         """The instance on some routers and sites, each given in ascending order."""
@@ -108,18 +134,15 @@ class Instance:
         number_of[routers] = np.arange(len(routers))
         pair_router = number_of[self.pair_router[pairs]]
         kept = pair_router != NOBODY
-        return Instance(
-            self.routers[routers],
-            self.sites[sites],
-            self.rate[routers],
-            self.capacity[sites],
-            self.existing[sites],
-            np.repeat(np.arange(len(sites)), lengths)[kept],
-            pair_router[kept],
-            self.rtt_ms[pairs[kept]],
-            self.cap[pairs[kept]],
-            self.complete_to_ms,
-            self.cap_ceiling,
+        return replace(
+            self.with_pairs(pairs[kept]),
+            routers=self.routers[routers],
+            sites=self.sites[sites],
+            rate=self.rate[routers],
+            capacity=self.capacity[sites],
+            existing=self.existing[sites],
+            pair_site=np.repeat(np.arange(len(sites)), lengths)[kept],
+            pair_router=pair_router[kept],
         )
 
     def parts(self) -> list["Instance"]:
@@ -168,13 +191,14 @@ def pair_caps(problem: Problem, sites: Ints, rtt_ms: Floats, bound_ms: float | N
         slack_ms = bound_ms * (1 + EASE) - rtt_ms
         in_time = capacity - problem.queue_ms / np.maximum(slack_ms, 1e-100)
         cap = np.where(slack_ms >= 0, np.minimum(cap, in_time), -1.0)
-    cap = np.minimum(cap, 2 * rate.sum() + 1)  # finite even where capacity is not
+    cap = np.where(np.isinf(rtt_ms), -1.0, np.clip(cap, -1, 2 * rate.sum() + 1))  # finite even where capacity is not
     return np.floor(cap) if (rate == rate.round()).all() else cap  # whole rates make whole loads
 
 
 def build_instance(problem: Problem, reach: Reach, bound_ms: float | None) -> Instance:
     rate, cap = problem.rate_array.copy(), pair_caps(problem, reach.site, reach.rtt_ms, bound_ms)
     usable, sites = cap >= rate[reach.router], np.flatnonzero(problem.candidates)
+    cut_rtt_ms = None if reach.cut_rtt_ms is None else reach.cut_rtt_ms[usable]
     return Instance(
         np.arange(len(rate)),
         sites,
@@ -187,4 +211,6 @@ def build_instance(problem: Problem, reach: Reach, bound_ms: float | None) -> In
         cap[usable],
         reach.complete_to_ms,
         float(pair_caps(problem, sites, np.zeros(len(sites)), bound_ms).max()),
+        cut_rtt_ms,
+        None if cut_rtt_ms is None else pair_caps(problem, reach.site[usable], cut_rtt_ms, bound_ms),
     )

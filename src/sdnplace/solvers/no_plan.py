@@ -7,8 +7,8 @@ from sdnplace.model.arrays import Floats
 from sdnplace.model.problem import Problem
 from sdnplace.model.words import amount, counted, listed, rounded_up
 from sdnplace.solvers.attempt import stranded_routers
-from sdnplace.solvers.cover.start import nearest_sites
-from sdnplace.solvers.instance import Instance, Layout, build_instance
+from sdnplace.solvers.cover.start import nearest_layout
+from sdnplace.solvers.instance import Instance, build_instance
 from sdnplace.solvers.reach import Distances
 from sdnplace.solvers.run import Run
 
@@ -35,12 +35,13 @@ def stranded_error(run: Run, bound_ms: float) -> NoPlanError:
         return not_found_error()
     if len(hopeless := stranded_routers(problem, instance)):
         return hopeless_error(problem, int(hopeless[problem.rate_array[hopeless].argmax()]))
-    least_ms = _least_times_ms(problem, instance, rank=int(problem.survives_controller))
+    first_ms = _least_times_ms(problem, instance.in_normal_running, rank=0)
+    least_ms = np.maximum(first_ms, _least_times_ms(problem, instance, rank=int(problem.survives_controller)))
     router, late = int(least_ms.argmax()), int((least_ms > bound_ms).sum())
     if not late:
         return not_found_error()
     name, needs_ms = problem.network.router_label(router), least_ms[router]
-    if _least_times_ms(problem, instance, rank=0)[router] <= bound_ms:
+    if first_ms[router] <= bound_ms:
         cause = f"{name} has only one site in range, so no backup: the next needs {needs_ms:.4g} ms"
     else:
         cause = f"{name} needs {needs_ms:.4g} ms even with {'its controllers' if problem.survives_controller else 'a controller'} to itself"
@@ -126,18 +127,18 @@ def _least_times_ms(problem: Problem, instance: Instance, rank: int) -> Floats:
 
 def _advice(problem: Problem, instance: Instance, bound_ms: float) -> str:
     """What it takes to serve each router from its nearest site. Where that is its own, nothing less would do."""
-    layout = Layout.of(instance, *(nearest_sites(instance, rank) for rank in range(1 + problem.survives_controller)))
+    layout = nearest_layout(instance, problem.survives_controller)
     summary = np.mean if problem.guarantee == "mean" else np.max
     remedies = []
     if instance.admits(layout):
-        remedies.append(f"a bound of {rounded_up(summary(instance.times_ms(layout, problem.queue_ms))):g} ms")
-    pairs, loads = instance.loads_met(layout)
-    if summary(instance.rtt_ms[pairs]) < bound_ms and not any(router.capacity for router in problem.network.routers):
-        low, high = loads.max(), loads.max() + problem.queue_ms / (bound_ms - summary(instance.rtt_ms[pairs]))
+        remedies.append(f"a bound of {rounded_up(float(summary(instance.times_ms(layout, problem.queue_ms)))):g} ms")
+    _, rtt_ms, _, loads = instance.exposures(layout)
+    if summary(rtt_ms) < bound_ms and not any(router.capacity for router in problem.network.routers):
+        low, high = loads.max(), loads.max() + problem.queue_ms / (bound_ms - summary(rtt_ms))
         for _ in range(60):
             middle = (low + high) / 2
             with np.errstate(divide="ignore"):
-                is_enough = summary(instance.rtt_ms[pairs] + problem.queue_ms / (middle - loads)) <= bound_ms
+                is_enough = summary(rtt_ms + problem.queue_ms / (middle - loads)) <= bound_ms
             low, high = (low, middle) if is_enough else (middle, high)
         capacity = max(high * (1 + 1e-12), loads.max() / problem.max_utilisation)
         remedies.append(f"a capacity of {amount(rounded_up(capacity, 5))}")

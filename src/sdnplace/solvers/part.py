@@ -1,7 +1,7 @@
 """One independent piece of a problem, with the best layout and the best bound known for it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -68,9 +68,12 @@ class Part(ABC):
             self._lowers.append(lower)
             self._stop_if_settled()
 
-    def needs_at_least(self, count: float, if_fewer_than: float = np.inf) -> None:
-        """Take a computed bound on the count, perhaps one that holds only for layouts below some count."""
-        self.raise_lower(min(rounded_up_safely(count), if_fewer_than, len(self.instance.sites) + 1))
+    def needs_at_least(self, count: float) -> None:
+        self.raise_lower(min(rounded_up_safely(count), len(self.instance.sites) + 1))
+
+    def bounds_below(self, upper: float) -> Callable[[float], None]:
+        """Takes bounds on the counts of the layouts below `upper` that use only the instance's listed pairs."""
+        return lambda count: self.needs_at_least(min(count, upper)) if self.instance.is_complete else None
 
     def _stop_if_settled(self) -> None:
         if self.is_settled:

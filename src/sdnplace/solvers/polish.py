@@ -129,7 +129,7 @@ class _Exchanges:
         near = self._near
         order = np.lexsort((near.rtt_ms, near.pair_router))
         rank = np.arange(len(order)) - near.router_start[near.pair_router[order]]
-        return order[(rank < _TARGETS) & (near.pair_site[order] != site_of[near.pair_router[order]])]
+        return order[np.flatnonzero((rank < _TARGETS) & (near.pair_site[order] != site_of[near.pair_router[order]]))]
 
     def _pairs_between(self, routers: Ints, sites: Ints) -> Ints:
         near, order = self._near, self._near.pairs_by_router

@@ -27,12 +27,16 @@ class Reach:
     router: Ints
     rtt_ms: Floats
     complete_to_ms: float = np.inf  # each wanted pair that is left out is at least this far apart
+    cut_rtt_ms: Floats | None = None  # after the worst link cut, where that is not what `rtt_ms` holds already
 
     def where(self, keep: Any) -> "Reach":
-        return Reach(self.site[keep], self.router[keep], self.rtt_ms[keep], self.complete_to_ms)
+        cut_rtt_ms = None if self.cut_rtt_ms is None else self.cut_rtt_ms[keep]
+        return Reach(self.site[keep], self.router[keep], self.rtt_ms[keep], self.complete_to_ms, cut_rtt_ms)
 
     def within(self, radius_ms: float) -> "Reach":
         near = self.where(self.rtt_ms <= radius_ms)
+        if near.cut_rtt_ms is not None:
+            near.cut_rtt_ms[near.cut_rtt_ms > radius_ms] = np.inf
         return near if self.complete_to_ms <= radius_ms else replace(near, complete_to_ms=np.inf)
 
     def in_order(self) -> "Reach":
@@ -159,6 +163,5 @@ def _with_nearest_sites(reach: Reach, distances: Distances, sites: Ints, within_
     extra = nearest.where(~np.isin(nearest.router, listed) & (nearest.rtt_ms <= within_ms))
     if not len(extra.site):
         return reach
-    columns = ((reach.site, extra.site), (reach.router, extra.router), (reach.rtt_ms, extra.rtt_ms))
-    site, router, rtt_ms = (np.concatenate(parts) for parts in columns)
-    return Reach(site, router, rtt_ms, reach.complete_to_ms).in_order()
+    site, router = np.append(reach.site, extra.site), np.append(reach.router, extra.router)
+    return Reach(site, router, np.append(reach.rtt_ms, extra.rtt_ms), reach.complete_to_ms).in_order()

@@ -12,7 +12,7 @@ from sdnplace.solvers.reach import Distances, Reach
 
 
 def after_worst_cut(problem: Problem, reach: Reach, within_ms: float, clock: Clock) -> Reach:
-    """`reach`, with each round trip raised to its longest after one cut that does not split the network."""
+    """`reach`, with each pair's longest round trip after one cut that does not split the network."""
     network, distances = problem.network, Distances(problem.network)
     start = np.searchsorted(reach.site, np.arange(len(problem.rates) + 1))
     worst_ms = reach.rtt_ms.copy()
@@ -32,4 +32,6 @@ def after_worst_cut(problem: Problem, reach: Reach, within_ms: float, clock: Clo
             for site, row in zip(batch.tolist(), distances.rtt_ms(batch, within_ms, graph), strict=True):
                 pairs = slice(start[site], start[site + 1])
                 np.maximum(worst_ms[pairs], row[reach.router[pairs]], out=worst_ms[pairs])
+    if problem.survives_controller:  # one failure at a time: when a controller is down, all links are up
+        return replace(reach, cut_rtt_ms=worst_ms)
     return replace(reach, rtt_ms=worst_ms).where(np.isfinite(worst_ms)).in_order()

@@ -28,7 +28,7 @@ SITE = _record(
     "is_open existing",
 )
 OPTION = _record("cap", "site pair")  # a seat's pairs, kept with those of open sites first
-PAIR = _record("cap rtt_ms", "site seat option")
+PAIR = _record("cap cut_cap rtt_ms", "site seat option")
 MOVE = _record("", "seat pair")
 TALLY = _record("", "step stamp waiting open moves work", whole=np.int64)
 
@@ -58,6 +58,7 @@ def new_seating(
     sites["capacity"], sites["existing"], sites["merit"] = instance.capacity, instance.existing, merit
     sites["head"], sites["limit"], sites["second_limit"] = NOBODY, np.inf, np.inf
     pairs["cap"], pairs["rtt_ms"] = instance.cap, instance.rtt_ms
+    pairs["cut_cap"] = instance.cap if instance.cut_cap is None else instance.cut_cap
     pairs["site"], pairs["seat"] = instance.pair_site, instance.pair_router
     journal, tally = np.zeros(8 * len(seats) + 1000, MOVE), np.zeros(1, TALLY)
     lists = (np.zeros(len(seats) + len(sites) + 1, dtype=np.int64) for _ in range(4))

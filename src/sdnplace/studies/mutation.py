@@ -37,13 +37,15 @@ def _move_controller(problem: Problem, sites: Ints, rows: Ints, rng: np.random.G
 
 
 def _near_slot(problem: Problem, sites: Ints, routers: Ints, rng: np.random.Generator) -> Ints:
-    return ((problem.rtt_ms[routers[:, None], sites] + 1e-9) * rng.exponential(size=sites.shape)).argmin(axis=1)
+    slots: Ints = ((problem.rtt_ms[routers[:, None], sites] + 1e-9) * rng.exponential(size=sites.shape)).argmin(axis=1)
+    return slots
 
 
 def _near_but_even(problem: Problem, sites: Ints, rng: np.random.Generator) -> Ints:
     """Each router at its nearest controller, once the busy ones have been made to look farther away."""
     rtt_ms, handicap_ms = round_trips_ms(problem, sites), np.zeros(sites.shape)
-    slots, stride_ms = rtt_ms.argmin(axis=2), np.median(rtt_ms[np.isfinite(rtt_ms)]) if len(sites) else 0
+    slots: Ints = rtt_ms.argmin(axis=2)
+    stride_ms = np.median(rtt_ms[np.isfinite(rtt_ms)]) if len(sites) else 0
     for turn in range(rng.integers(12)):
         share = (slots[:, :, None] == np.arange(sites.shape[1])).mean(axis=1) * sites.shape[1]
         handicap_ms += stride_ms * np.minimum(share - 1, 1) / (turn + 2)

@@ -47,7 +47,7 @@ def _serve(
         arrival, router = arrivals[0], routers[0]
         done_at = max(done_at, arrival) + services[request]
         time_sums[router] += done_at - arrival
-        place = (np.float64(done_at - arrival).view(np.int64) >> _DROPPED_BITS) - _FIRST_BIN
+        place = int(np.float64(done_at - arrival).view(np.int64) >> _DROPPED_BITS) - _FIRST_BIN
         histogram[router, min(max(place, 0), BINS - 1)] += 1
         _replace_root(arrivals, routers, arrival + gaps[request] * mean_gap[router])
     free_at[0] = done_at

@@ -28,9 +28,10 @@ function drawAxes(element, across, up) {
   return { x, y };
 }
 
-function drawHistogram(element, { widthMs, counts, unbounded }, boundMs) {
+function drawHistogram(element, { widthMs, counts: bounded, unbounded }, boundMs) {
+  const counts = unbounded ? [...bounded, 0, unbounded] : bounded;
   const most = Math.max(1, ...counts);
-  const title = `Response time (ms)${unbounded ? `; ${counted(unbounded, "router")} unbounded` : ""}`;
+  const title = `Response time (ms)${unbounded ? "; the last bar is unbounded" : ""}`;
   const { x, y } = drawAxes(element,
     { low: 0, high: widthMs * counts.length, title }, { low: 0, high: most, title: "Routers", whole: true });
   element.setAttribute("aria-label", "Histogram of the routers' response times; the table below lists them.");

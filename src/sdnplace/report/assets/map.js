@@ -59,6 +59,7 @@ class NetworkMap {
     const origin = [width / 2 - camera.x * this.scale, height / 2 - camera.y * this.scale];
     this.places = network.points.map((point, node) =>
       point.map((value, axis) => origin[axis] + value * this.scale + 2 * this.radius * network.fan[node][axis]));
+    this.partControllers();
     this.element.setAttribute("viewBox", `0 0 ${width} ${height}`);
     this.element.classList.toggle("is-zoomed", camera.zoom > 1);
     this.layers.land.setAttribute("transform", `translate(${origin}) scale(${this.scale})`);
@@ -70,6 +71,18 @@ class NetworkMap {
     this.drawRings();
     this.drawLabels(width, height);
     this.showRoute(this.route);
+  }
+
+  // Controllers too near to tell apart at this zoom step away from each other, so that each can be picked.
+  partControllers() {
+    const places = Object.keys(this.scene.looks).map((site) => this.places[site]);
+    for (const [index, one] of places.length <= MOST_LABELS ? places.entries() : []) {
+      for (const other of places.slice(0, index)) {
+        const [dx, dy] = [one[0] - other[0] || 0.01, one[1] - other[1]];
+        const push = Math.max(0, (3.2 * this.radius) / Math.hypot(dx, dy) - 1) / 2;
+        [one[0], one[1], other[0], other[1]] = [one[0] + dx * push, one[1] + dy * push, other[0] - dx * push, other[1] - dy * push];
+      }
+    }
   }
 
   radiusOf(node) {

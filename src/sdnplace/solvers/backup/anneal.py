@@ -74,12 +74,13 @@ def _twin(seating: Seating, seat: int) -> int:
 def _overload(seating: Seating, index: int, unit: float) -> float:
     """Uses the other sites' `scratch` and `merit` for the load and the least cap that each would send here."""
     seats, sites, routers, stamp = seating.seats, seating.sites, len(seating.seats) // 2, new_stamp(seating)
-    load, limit, senders, member = 0.0, np.inf, 0, sites[index].head
+    load, limit, cut_limit, senders, member = 0.0, np.inf, np.inf, 0, sites[index].head
     seating.tally[0].work += 2 * sites[index].size
     while member != NOBODY:
         seat = seats[member]
         if member < routers:
             load, limit = load + seat.rate, min(limit, seat.cap)
+            cut_limit = min(cut_limit, seating.pairs[seat.pair].cut_cap)
         elif seats[member - routers].site != NOBODY:
             sender = sites[seats[member - routers].site]
             if sender.seen != stamp:
@@ -87,7 +88,7 @@ def _overload(seating: Seating, index: int, unit: float) -> float:
                 seating.queue[senders], senders = seats[member - routers].site, senders + 1
             sender.scratch, sender.merit = sender.scratch + seat.rate, min(sender.merit, seat.cap)
         member = seat.next
-    cost = _FLAW + (load - limit) / unit if load > limit else 0.0
+    cost = _FLAW + (load - cut_limit) / unit if load > cut_limit else 0.0
     for place in range(senders):
         sender = sites[seating.queue[place]]
         excess = load + sender.scratch - min(limit, sender.merit)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,7 @@ from sdnplace.solvers.ascent import ascend
 from sdnplace.solvers.backup.programs import Relaxation, exact_program, exact_size
 from sdnplace.solvers.clock import Clock
 from sdnplace.solvers.cover.quick_bounds import quick_bound
-from sdnplace.solvers.cover.start import nearest_sites
+from sdnplace.solvers.cover.start import nearest_layout
 from sdnplace.solvers.instance import Instance, Layout
 from sdnplace.solvers.part import Part, slice_work
 
@@ -31,7 +31,7 @@ class BackupPart(Part):
     def __init__(self, instance: Instance, clock: Clock) -> None:
         super().__init__(instance, clock)
         self._unit = float(instance.rate.mean()) or 1.0
-        self._start = Layout.of(instance, nearest_sites(instance, 0), nearest_sites(instance, 1))
+        self._start = nearest_layout(instance, with_backups=True)
         self.needs_at_least(quick_bound(instance, sites_each=2))
         self.offer(self._start)
 
@@ -53,7 +53,8 @@ class BackupPart(Part):
             start, patience = self.best or self._start, 20 * 2 ** min(attempt // 2, 20)
             yield from self._descend(start, int(self.upper) - 1, _HEATS[attempt % len(_HEATS)], patience, rng)
             if attempt >= 5 and attempt % 2 and exact_size(self.instance) <= _EXACT_SIZE:
-                self._solve_exactly(self.clock, nodes=2 ** min(attempt, 24))
+                program = exact_program(self.instance, self.upper - 1)
+                self.offer(program.solve(self.clock, self.bounds_below(self.upper), nodes=2 ** min(attempt, 24)))
 
     def bound(self) -> Iterator[None]:
         """Two Lagrangian bounds, on the argument in cover/prices.py.
@@ -71,9 +72,8 @@ class BackupPart(Part):
         prices = yield from ascend(plain, plain.first_prices(), 300, 1, lambda bound: self.needs_at_least(bound + 1))
 
         def with_two_in_range(both: Floats) -> tuple[float, Floats]:
-            paired.site_cost = 1 - np.bincount(
-                instance.pair_site, both[routers:][instance.pair_router], len(instance.sites)
-            )
+            rebates = both[routers:][instance.pair_router]
+            paired.site_cost[:] = 1 - np.bincount(instance.pair_site, rebates, len(instance.sites))
             value, gradient = paired(both[:routers])
             is_open = (paired.earnings > paired.site_cost) | instance.existing
             open_in_range = np.bincount(instance.pair_router, is_open[instance.pair_site], routers)
@@ -86,7 +86,7 @@ class BackupPart(Part):
         instance, upper = self.instance, self.upper
         if not instance.is_complete:
             return
-        relaxation, report = Relaxation(instance, upper - 1), partial(self.needs_at_least, if_fewer_than=upper)
+        relaxation, report = Relaxation(instance, upper - 1), self.bounds_below(upper)
         covered: list[int | None] = []
         small = exact_size(instance) <= _EXACT_SIZE
         turn = clock.within(clock.seconds_left / 2) if small else clock
@@ -99,17 +99,7 @@ class BackupPart(Part):
             for site in wanted:
                 relaxation.require_cover_without(site)
         if small and not clock.is_over:
-            self._solve_exactly(clock)
-
-    def _solve_exactly(self, clock: Clock, nodes: int | None = None) -> None:
-        """With `nodes` it is the search that asks, and may take the layout."""
-        upper = self.upper
-        model, report = exact_program(self.instance, upper - 1), partial(self.needs_at_least, if_fewer_than=upper)
-        outcome = model.program.solve(clock, nodes=nodes, on_bound=None if nodes else report)
-        if nodes and outcome.values is not None:
-            self.offer(model.layout(outcome.values))
-        if self.instance.is_complete:
-            report(outcome.bound)
+            exact_program(instance, upper - 1).solve(clock, report)
 
     def _descend(
         self, start: Layout, sites: int, heat: float, patience: int, rng: np.random.Generator
@@ -130,10 +120,11 @@ class BackupPart(Part):
     def _doubled(self) -> Instance:
         """The instance with a second copy of each router, for its backup."""
         instance, routers = self.instance, len(self.instance.routers)
-        pairs = {name: np.repeat(getattr(instance, name), 2) for name in ("pair_site", "rtt_ms", "cap")}
-        seat = (instance.pair_router[:, None] + [0, routers]).ravel()
         return replace(
-            instance, routers=np.tile(instance.routers, 2), rate=np.tile(instance.rate, 2), pair_router=seat, **pairs
+            instance.with_pairs(np.arange(len(instance.cap)).repeat(2)),
+            routers=np.tile(instance.routers, 2),
+            rate=np.tile(instance.rate, 2),
+            pair_router=np.column_stack([instance.pair_router, instance.pair_router + routers]).ravel(),
         )
 
     def _seating(self, layout: Layout) -> "Seating":

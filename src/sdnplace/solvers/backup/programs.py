@@ -1,13 +1,11 @@
 """Backups as integer programs."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from sdnplace.model.arrays import Floats, Ints
-from sdnplace.solvers.cover.programs import chosen_sites, limit_loads, open_sites, serve_routers
+from sdnplace.solvers.cover.programs import limit_loads, open_sites, serve_routers
+from sdnplace.solvers.exact import ExactProgram
 from sdnplace.solvers.highs import Program
-from sdnplace.solvers.instance import Instance, Layout
+from sdnplace.solvers.instance import Instance
 
 
 class Relaxation:
@@ -22,24 +20,9 @@ class Relaxation:
         self.is_open = open_sites(self.program, instance, most, sites_each=2)
 
     def require_cover_without(self, site: int | None) -> None:
-        serve_routers(
-            self.program, self.instance.with_pairs(self.instance.pair_site != site), self.is_open, whole=False
-        )
-
-
-@dataclass(frozen=True)
-class ExactProgram:
-    """w_iab says that router i is served by site a, and backed up by site b."""
-
-    instance: Instance
-    program: Program
-    serves: Ints
-    backs_up: Ints  # the variables w
-    backup_pair: Ints
-
-    def layout(self, values: Floats) -> Layout:
-        backed_up = np.bincount(self.backup_pair, values[self.backs_up], len(self.instance.cap)).astype(np.float64)
-        return Layout.of(self.instance, *(chosen_sites(self.instance, x) for x in (values[self.serves], backed_up)))
+        instance = self.instance
+        cover = instance.in_normal_running if site is None else instance.with_pairs(instance.pair_site != site)
+        serve_routers(self.program, cover, self.is_open, whole=False)
 
 
 def exact_size(instance: Instance) -> int:
@@ -47,6 +30,7 @@ def exact_size(instance: Instance) -> int:
 
 
 def exact_program(instance: Instance, most: float) -> ExactProgram:
+    """With a binary w_iab for router i served by site a and backed up by site b."""
     program, pairs = Program(), np.arange(len(instance.cap))
     is_open = open_sites(program, instance, most, sites_each=2)
     serves = serve_routers(program, instance, is_open, whole=True)
@@ -69,4 +53,7 @@ def exact_program(instance: Instance, most: float) -> ExactProgram:
     shortfall, choices = 1 - instance.cap / unit, np.arange(len(first))
     program.rows(len(pairs), (pairs, peak[instance.pair_site], 1), (pairs, serves, shortfall), upper=1)
     program.rows(len(choices), (choices, carried[handover], 1), (choices, backs_up, shortfall[second]), upper=1)
-    return ExactProgram(instance, program, serves, backs_up, second)
+    if instance.cut_cap is not None:
+        cut_shortfall = np.where(instance.cut_cap < 0, 2, 1 - instance.cut_cap / unit)
+        program.rows(len(pairs), (pairs, load[instance.pair_site], 1), (pairs, serves, cut_shortfall), upper=1)
+    return ExactProgram(instance, program, backs_up, first, second)

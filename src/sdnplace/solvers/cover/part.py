@@ -1,7 +1,6 @@
 """The fewest controllers under the `router` guarantee."""
 
 from collections.abc import Generator, Iterator
-from functools import partial
 from itertools import count
 
 import numpy as np
@@ -9,10 +8,9 @@ import numpy as np
 from sdnplace.model.arrays import Floats
 from sdnplace.solvers.ascent import ascend
 from sdnplace.solvers.clock import Clock
-from sdnplace.solvers.cover.programs import chosen_sites, cover_program, open_sites
+from sdnplace.solvers.cover.programs import exact_program, relaxation
 from sdnplace.solvers.cover.quick_bounds import quick_bound
 from sdnplace.solvers.cover.start import first_layout
-from sdnplace.solvers.highs import Program
 from sdnplace.solvers.instance import Instance, Layout
 from sdnplace.solvers.part import Part, slice_work
 from sdnplace.solvers.polish import polish
@@ -47,7 +45,8 @@ class CoverPart(Part):
             patience = 20 * 2 ** min(attempt, 20)
             yield from self._descend(start, self.upper - 1, weight, merit, _GROWTHS[attempt % 3], patience, rng)
             if attempt and len(instance.cap) <= _EXACT_PAIRS:
-                self._solve_exactly(nodes=4 ** min(attempt, 12))
+                program = exact_program(instance, self.upper - 1)
+                self.offer(program.solve(self.clock, self.bounds_below(self.upper), nodes=4 ** min(attempt, 12)))
             start = self.best or start
 
     def bound(self) -> Iterator[None]:
@@ -65,26 +64,24 @@ class CoverPart(Part):
             if np.diff(useful.router_start).min() == 0:
                 self.raise_lower(upper)
                 return
-            if stage == "sites":
-                open_sites(program := Program(), useful, upper - 1)
+            report = self.bounds_below(upper)
+            if stage == "exact":
+                exact_program(useful, upper - 1).solve(clock, report)
             else:
-                program = cover_program(useful, upper - 1, exact=stage == "exact").program
-            turn = clock.within(clock.seconds_left / 4) if stage == "sites" else clock
-            program.solve(turn, on_bound=partial(self.needs_at_least, if_fewer_than=upper))
+                turn = clock.within(clock.seconds_left / 4) if stage == "sites" else clock
+                relaxation(useful, upper - 1, with_loads=stage == "split").solve(turn, on_bound=report)
 
     def _ascend(self, prices: Floats | None, steps: int) -> Generator[None, None, tuple[Floats, Floats]]:
         """Good prices, and what each site earns at them."""
         from sdnplace.solvers.cover.prices import Pricing
 
-        pricing, complete = Pricing(self.instance), self.instance.is_complete
+        pricing = Pricing(self.instance)
         steps = min(steps, 10 + steps * 500_000 // len(self.instance.cap))
-        on_bound = self.needs_at_least if complete else lambda _: None
         start, stride = (pricing.first_prices(), 0.15) if prices is None else (prices, 0.03)
-        prices = yield from ascend(pricing, start, steps, 1, on_bound, stride)
+        prices = yield from ascend(pricing, start, steps, 1, self.bounds_below(np.inf), stride)
         # Forcing a site open adds what it fails to earn to the Lagrangian bound.
-        self._cost_if_open = np.maximum(
-            self._cost_if_open, pricing(prices)[0] + np.maximum(0, 1 - pricing.earnings) * ~self.instance.existing
-        )
+        shortfall = np.maximum(0, 1 - pricing.earnings) * ~self.instance.existing
+        self._cost_if_open = np.maximum(self._cost_if_open, pricing(prices)[0] + shortfall)
         return prices, pricing.earnings
 
     def _descend(
@@ -102,19 +99,12 @@ class CoverPart(Part):
         from sdnplace.solvers.seating import new_seating, site_of_seats
 
         seating, idle = new_seating(self.instance, start, weight, merit), 0
-        while idle < patience:
+        for step in count(1):
             found = search(seating, int(sites), growth, slice_work(self.instance), int(rng.integers(2**31)))
             if found and not self.offer(Layout.of(self.instance, site_of_seats(seating))):
                 return  # rounding in the running loads; a fresh start clears it
             sites, idle = (self.upper - 1, 0) if found else (sites, idle + 1)
-            if not found or self.clock.is_over:
+            if not found or step % 20 == 0 or self.clock.is_over:
                 yield
-
-    def _solve_exactly(self, nodes: int) -> None:
-        upper = self.upper
-        model = cover_program(self.instance, upper - 1, exact=True)
-        outcome = model.program.solve(self.clock, nodes=nodes)
-        if outcome.values is not None:
-            self.offer(Layout.of(self.instance, chosen_sites(self.instance, outcome.values[model.serves])))
-        if self.instance.is_complete:
-            self.needs_at_least(outcome.bound, if_fewer_than=upper)
+            if idle >= patience:
+                return

@@ -8,21 +8,13 @@ Every plan meets the last row, as r_i / cap_ij <= r_i / load_j for each router a
 a relaxation. With whole x, and load_j <= cap_ij wherever x_ij = 1, it is the problem itself.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from sdnplace.model.arrays import Floats, Ints
+from sdnplace.model.arrays import Ints
 from sdnplace.solvers.cover.regions import add_region_rows
+from sdnplace.solvers.exact import ExactProgram
 from sdnplace.solvers.highs import Program
-from sdnplace.solvers.instance import NOBODY, Instance
-
-
-@dataclass(frozen=True)
-class CoverProgram:
-    program: Program
-    is_open: Ints  # the variables y
-    serves: Ints  # the variables x, one for each pair
+from sdnplace.solvers.instance import Instance
 
 
 def open_sites(program: Program, instance: Instance, most: float, sites_each: int = 1) -> Ints:
@@ -60,17 +52,17 @@ def limit_loads(program: Program, instance: Instance, is_open: Ints, serves: Int
     return load
 
 
-def cover_program(instance: Instance, most: float, exact: bool) -> CoverProgram:
+def relaxation(instance: Instance, most: float, with_loads: bool) -> Program:
     program = Program()
     is_open = open_sites(program, instance, most)
-    serves = serve_routers(program, instance, is_open, whole=exact)
-    if exact:
-        limit_loads(program, instance, is_open, serves)
-    return CoverProgram(program, is_open, serves)
+    if with_loads:
+        serve_routers(program, instance, is_open, whole=False)
+    return program
 
 
-def chosen_sites(instance: Instance, serves: Floats) -> Ints:
-    """Each router's site, from the values of x."""
-    site_of, chosen = np.full(len(instance.routers), NOBODY), serves > 0.5
-    site_of[instance.pair_router[chosen]] = instance.pair_site[chosen]
-    return site_of
+def exact_program(instance: Instance, most: float) -> ExactProgram:
+    program = Program()
+    is_open = open_sites(program, instance, most)
+    serves = serve_routers(program, instance, is_open, whole=True)
+    limit_loads(program, instance, is_open, serves)
+    return ExactProgram(instance, program, serves, np.arange(len(serves)))

@@ -5,6 +5,7 @@ S's shares (see `router_shares`), rounded up, and at least one. If any one contr
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdnplace.model.arrays import Bools, Floats, Ints
 from sdnplace.solvers.cover.quick_bounds import router_shares
@@ -27,7 +28,7 @@ def add_region_rows(program: Program, instance: Instance, is_open: Ints, sites_e
     program.rows(int((needs > 1).sum()), (rows, is_open[sites], 1), lower=needs[needs > 1] + sites_each - 1)
 
 
-def _regions(in_range: Floats) -> Bools:
+def _regions(in_range: NDArray[np.float32]) -> Bools:
     """Sets of sites: each router's own, and those grown by taking in the routers that are half inside."""
     found, degree = [_distinct(in_range > 0)], in_range.sum(axis=1)
     for _ in range(_GROWTHS):
@@ -36,7 +37,7 @@ def _regions(in_range: Floats) -> Bools:
     return _distinct(np.vstack([*found, np.ones_like(found[0][:1])]))
 
 
-def _needs(in_range: Floats, regions: Bools, shares: Floats) -> Floats:
+def _needs(in_range: NDArray[np.float32], regions: Bools, shares: Floats) -> Floats:
     wholly_inside = regions.astype(np.float32) @ in_range.T == in_range.sum(axis=1)
     needs: Floats = np.ceil(wholly_inside @ shares - 1e-6)
     return needs

@@ -32,8 +32,15 @@ def first_layout(instance: Instance, prices: Floats | None = None) -> Layout:
     return Layout.of(instance, site_of)
 
 
-def nearest_sites(instance: Instance, rank: int = 0) -> Ints:
-    """Each router's nearest site, or with `rank` 1 its second nearest. Of sites that tie, its own comes first."""
-    ahead = (instance.sites[instance.pair_site] - instance.routers[instance.pair_router]) % (instance.routers.max() + 1)
+def nearest_layout(instance: Instance, with_backups: bool = False) -> Layout:
+    """Each router at its nearest site, and backed up by the nearest other."""
+    site_of = _nearest_sites(instance.in_normal_running)
+    others = instance.with_pairs(instance.pair_site != site_of[instance.pair_router]) if with_backups else None
+    return Layout.of(instance, site_of, None if others is None else _nearest_sites(others))
+
+
+def _nearest_sites(instance: Instance) -> Ints:
+    """Of sites that tie, a router's own comes first and then the next in turn, so that they share the load."""
+    ahead = (instance.sites[instance.pair_site] - instance.routers[instance.pair_router]) % (instance.sites.max() + 1)
     order = np.lexsort((ahead, instance.rtt_ms, instance.pair_router))
-    return instance.pair_site[order[instance.router_start[:-1] + rank]]
+    return instance.pair_site[order[instance.router_start[:-1]]]

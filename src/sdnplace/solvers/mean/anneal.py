@@ -133,7 +133,7 @@ def _try_exchange(seating: Seating, tariff: Tariff, allowance_ms: float) -> floa
         return 0.0
     move(seating, index, pair)
     move(seating, partner, back)
-    return change_ms
+    return float(change_ms)
 
 
 @inner

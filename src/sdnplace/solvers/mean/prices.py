@@ -49,7 +49,7 @@ class TotalPricing:
         is_open = np.zeros(len(order))
         is_open[order[: self.count]] = 1
         served = np.bincount(instance.pair_router, self._taken * is_open[instance.pair_site], len(prices))
-        return float(self.totals_ms[self.count]), 1 - served
+        return float(self.totals_ms[self.count]), 1 - served.astype(np.float64)
 
 
 def warm_up() -> None:

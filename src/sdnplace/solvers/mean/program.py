@@ -10,7 +10,7 @@ import numpy as np
 
 from sdnplace.model.arrays import Floats, Ints
 from sdnplace.solvers.cover.programs import serve_routers
-from sdnplace.solvers.highs import Program
+from sdnplace.solvers.highs import Program, Term
 from sdnplace.solvers.instance import Instance
 
 FULL_COST = 1e4  # large, so that the solver's absolute tolerances are small beside it
@@ -28,7 +28,7 @@ class TotalProgram:
         self.program.rows(1, (0, is_open, 1), upper=count)
         self.serves = serve_routers(self.program, instance, is_open, whole=True)
         self.total = self.program.variables(1, cost=FULL_COST, upper=1 + 1e-6)
-        parts = [(0, self.serves, instance.rtt_ms / most_ms), (0, self.total, -1)]
+        parts: list[Term] = [(0, self.serves, instance.rtt_ms / most_ms), (0, self.total, -1)]
         self._has_queues = bool(self._lone_wait.any())
         if self._has_queues:
             self._add_queues(is_open)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sdnplace.solvers.clock import Clock
-from sdnplace.solvers.cover.programs import chosen_sites
+from sdnplace.solvers.exact import ExactProgram
 from sdnplace.solvers.instance import Instance, Layout
 from sdnplace.solvers.mean.program import FULL_COST, TotalProgram
 from sdnplace.solvers.part import slice_work
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sdnplace.solvers.seating import Seating
 
 KERNEL_MODULES = ("sdnplace.solvers.mean.anneal", "sdnplace.solvers.mean.prices")
+_MOST_TIGHTENINGS = 50
 _NEIGHBOURHOODS = 8  # in the search, a router sees the sites among about this many controllers' worth of routers
 
 
@@ -83,17 +84,12 @@ def solve_exactly(
     def report(cost: float) -> None:
         on_bound((min(cost / FULL_COST, 1 + 1e-6) - 5e-7) * most_ms)  # less a margin for tolerances
 
-    for _ in range(50):
-        outcome = model.program.solve(clock, nodes=nodes, on_bound=None if nodes else report)
-        report(outcome.bound)
-        if outcome.values is None:
-            return None
-        layout = Layout.of(instance, chosen_sites(instance, outcome.values[model.serves]))
-        if not layout.serves_all or not instance.admits(layout):
-            return None
-        if instance.times_ms(layout, queue_ms).sum() <= most_ms:
+    exact = ExactProgram(instance, model.program, model.serves, np.arange(len(model.serves)))
+    for _ in range(_MOST_TIGHTENINGS):
+        layout = exact.solve(clock, report, nodes)
+        if layout is None or instance.times_ms(layout, queue_ms).sum() <= most_ms:
             return layout
         if not queue_ms:
-            return None
+            break
         model.tighten_at(layout.site_of)
     return None

@@ -1,0 +1,62 @@
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+import sdnplace
+from sdnplace.cli.main import run
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        status = run([str(argument) for argument in arguments])
+        return Result(status, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(name, content):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return to_file
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return EXAMPLES
+
+
+@pytest.fixture(scope="session")
+def europe():
+    return sdnplace.load(EXAMPLES / "links.csv", nodes=EXAMPLES / "nodes.csv")
+
+
+@pytest.fixture(scope="session")
+def uninett_plan():
+    return sdnplace.solve(sdnplace.load("topozoo/Uninett2010"), bound_ms=5)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """CI installs everything, so a skip there means that something went untested."""
+    report = yield
+    if report.skipped and os.environ.get("SDNPLACE_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"skipped, which SDNPLACE_NO_SKIPS forbids: {report.longrepr}"
+    return report
