@@ -1,55 +1,76 @@
 """Shortest paths for the checker and for reports. The solvers have their own, on purpose."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from sdnplace.model.arrays import Bools, Floats, Ints
+from sdnplace.model.arrays import Floats, Ints
 from sdnplace.model.network import Network
 
 CELLS_AT_ONCE = 4_000_000  # distances held in memory at one time
+_SMALL_NETWORK_LINKS = 1_000
 
 
 class Paths:
-    """Round trips in a network, with the links marked in `down` taken out."""
+    """Round trips in a network."""
 
-    def __init__(self, network: Network, down: Bools | None = None) -> None:
+    def __init__(self, network: Network) -> None:
         self.network = network
         self.measured = network.measured_rtt_ms is not None
-        size = len(network.nodes)
-        alive = np.arange(len(network.links)) if down is None else np.flatnonzero(~down)
-        alive = alive[np.argsort(network.link_delays_ms[alive], kind="stable")]
-        ends = np.sort(network.link_ends[alive], axis=1)
-        # Of parallel links the first, and so the shortest, counts.
-        self._pair_keys, first = np.unique(ends[:, 0] * size + ends[:, 1], return_index=True)
-        self._pair_links = alive[first]
-        rows, columns = ends[first].T.astype(np.int32)
-        self._graph: Any = csr_array((network.link_delays_ms[self._pair_links], (rows, columns)), shape=(size, size))
+        size, shortest_first = len(network.nodes), np.argsort(network.link_delays_ms, kind="stable")
+        one, other = network.link_ends[shortest_first].T
+        keys = np.column_stack([one * size + other, other * size + one]).ravel()
+        # One entry for each direction between two nodes. Of parallel links the first, and so the shortest, counts.
+        self._keys, first = np.unique(keys, return_index=True)
+        self._links = shortest_first[first // 2]
+        tails, heads = np.divmod(self._keys, size)
+        layout = heads.astype(np.int32), np.searchsorted(tails, np.arange(size + 1)).astype(np.int32)
+        self._graph: Any = csr_array((network.link_delays_ms[self._links], *layout), shape=(size, size))
+
+    def without(self, cut: list[int]) -> "Paths":
+        """For round trips with these links out of service. A parallel link takes over where there is one."""
+        network, paths = self.network, copy(self)
+        paths._graph = self._graph.copy()
+        for link in cut:
+            (one, other), (tails, heads) = network.link_ends[link], network.link_ends.T
+            parallel = np.flatnonzero(((tails == one) & (heads == other)) | ((tails == other) & (heads == one)))
+            entries = np.searchsorted(self._keys, [one * len(network.nodes) + other, other * len(network.nodes) + one])
+            paths._graph.data[entries] = min(
+                (network.links[n].delay_ms for n in parallel if n not in cut), default=np.inf
+            )
+        return paths
 
     def rtt_from_sites_ms(self, sites: Ints, within_ms: float = np.inf) -> Floats:
         """One row for each site, one column for each router. Round trips past `within_ms` may come out infinite."""
         if self.measured:
             return self.network.measured_matrix_ms.T[sites]
         nodes = self.network.router_nodes
-        one_way_ms: Floats = dijkstra(self._graph, directed=False, indices=nodes[sites], limit=within_ms / 2)
+        one_way_ms: Floats = dijkstra(self._graph, indices=nodes[sites], limit=within_ms / 2)
         return 2 * one_way_ms[:, nodes]
 
     def rtt_from_routers_ms(self, routers: Ints, within_ms: float = np.inf) -> Floats:
         """One row for each router, one column for each site."""
         return self.network.measured_matrix_ms[routers] if self.measured else self.rtt_from_sites_ms(routers, within_ms)
 
-    def rtt_ms(self, routers: Ints, sites: Ints, likely_within_ms: float = np.inf) -> Floats:
-        """The round trip of each (router, site) pair. `likely_within_ms` only saves time."""
+    def rtt_ms(self, routers: Ints, sites: Ints) -> Floats:
+        """The round trip of each (router, site) pair."""
         rtt_ms = np.where((routers == sites) & (not self.measured), 0.0, np.inf)
-        for within_ms in sorted({likely_within_ms, np.inf}):
+        for within_ms in self.widening_radii_ms():
             for batch in self.batches(np.unique(sites[np.isinf(rtt_ms)])):
                 pairs = np.flatnonzero(np.isin(sites, batch))
                 rows = self.rtt_from_sites_ms(batch, within_ms)
                 rtt_ms[pairs] = rows[np.searchsorted(batch, sites[pairs]), routers[pairs]]
         return rtt_ms
+
+    def widening_radii_ms(self) -> list[float]:
+        """In a large network, most of what is looked for lies near, and a short search finds it sooner."""
+        if len(self.network.links) < _SMALL_NETWORK_LINKS:
+            return [np.inf]
+        return [*(self.network.link_delays_ms.mean() * 8 * 2.5 ** np.arange(4)), np.inf]
 
     def routes(self, routers: Ints, sites: Ints, within_ms: float = np.inf) -> list[list[int]]:
         """For each (router, site) pair, the nodes along a shortest path to the site, if one is `within_ms`."""
@@ -59,7 +80,7 @@ class Paths:
         routes = [[node] for node in nodes[routers].tolist()]
         for batch in self.batches(np.unique(sites)):
             search = {"indices": nodes[batch], "limit": within_ms / 2 * (1 + 1e-9), "return_predecessors": True}
-            previous = dijkstra(self._graph, directed=False, **search)[1]
+            previous = dijkstra(self._graph, **search)[1]
             for pair in np.flatnonzero(np.isin(sites, batch)):
                 towards_site, route = previous[np.searchsorted(batch, sites[pair])], routes[pair]
                 while towards_site[route[-1]] >= 0:
@@ -68,8 +89,8 @@ class Paths:
 
     def links_along(self, route: list[int]) -> list[int]:
         here, there = np.array(route[:-1], dtype=np.int64), np.array(route[1:], dtype=np.int64)
-        keys = np.minimum(here, there) * len(self.network.nodes) + np.maximum(here, there)
-        return [int(link) for link in self._pair_links[np.searchsorted(self._pair_keys, keys)]]
+        keys = here * len(self.network.nodes) + there
+        return [int(link) for link in self._links[np.searchsorted(self._keys, keys)]]
 
     def islands(self) -> Ints:
         """For each router, the number of the connected part that it is in."""

@@ -18,7 +18,7 @@ from sdnplace.model.service import Service, promised_services
 from sdnplace.model.words import counted, in_ms, listed
 
 OBJECTIVE_PRECISION = 1e-5  # relative; a time and its lower bound meet when they are this close
-EXACT_SPREAD_CELLS = 20_000_000  # controllers times nodes, past which delays between controllers are sampled
+EXACT_SPREAD_CELLS = 4_000_000  # controllers times nodes, past which delays between controllers are sampled
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ def site_loads(problem: Problem, site_of: Ints) -> Floats:
 
 def normal_service(problem: Problem, placement: Placement) -> Service:
     routers, sites = np.arange(len(placement.site_of)), placement.site_of
-    rtt_ms = Paths(problem.network).rtt_ms(routers, sites, problem.bound_ms or np.inf)
+    rtt_ms = Paths(problem.network).rtt_ms(routers, sites)
     return Service(problem, routers, sites, rtt_ms, site_loads(problem, sites)[sites])
 
 
@@ -63,7 +63,7 @@ def routers_on_each_link(normal: Service) -> dict[int, list[int]]:
 
 def _after_controller_failures(normal: Service, backup_of: Ints) -> Iterator[Service]:
     problem = normal.problem
-    backup_rtt_ms = Paths(problem.network).rtt_ms(normal.routers, backup_of, problem.bound_ms or np.inf)
+    backup_rtt_ms = Paths(problem.network).rtt_ms(normal.routers, backup_of)
     for failed in np.unique(normal.sites):
         moved = normal.sites == failed
         sites = np.where(moved, backup_of, normal.sites)
@@ -74,10 +74,10 @@ def _after_controller_failures(normal: Service, backup_of: Ints) -> Iterator[Ser
 
 
 def _after_link_cuts(normal: Service) -> Iterator[Service]:
-    problem, network = normal.problem, normal.problem.network
+    problem, network, paths = normal.problem, normal.problem.network, Paths(normal.problem.network)
     for link, users in routers_on_each_link(normal).items():
-        routers, paths = np.array(users), Paths(network, np.arange(len(network.links)) == link)
-        rtt_ms = paths.rtt_ms(routers, normal.sites[routers], problem.bound_ms or np.inf)
+        routers = np.array(users)
+        rtt_ms = paths.without([link]).rtt_ms(routers, normal.sites[routers])
         if np.isfinite(rtt_ms).all():  # otherwise the cut splits the network, which is outside the promise
             when = f" when the link from {network.link_label(link)} is cut"
             yield Service(problem, routers, normal.sites[routers], rtt_ms, normal.load[routers], when)

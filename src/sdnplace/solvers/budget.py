@@ -20,7 +20,7 @@ from sdnplace.solvers.no_plan import ImpossibleError, hopeless_error, not_found_
 from sdnplace.solvers.reach import Distances, Reach
 from sdnplace.solvers.run import Progress, Run
 
-_QUICK_ROUNDS = 40  # of search alone, before a question is left open for later
+_MOST_SPREAD = 100  # controllers, for a bound that takes a shortest-path search each
 
 
 def least_time(run: Run, controllers: int) -> Plan:
@@ -30,6 +30,7 @@ def least_time(run: Run, controllers: int) -> Plan:
         placement, lower_ms = _least_mean_delay(run, controllers, squeeze.first_placement(np.inf), squeeze.reach)
     else:
         squeeze.first_placement(_first_guess_ms(run, controllers))
+        squeeze.lower_ms = max(squeeze.lower_ms, _spread_bound_ms(run, controllers))
         squeeze.tighten()
         placement, lower_ms = squeeze.polished_placement(), squeeze.lower_ms * squeeze.to_objective
     idle = np.setdiff1d(np.flatnonzero(problem.candidates), placement.sites)[: controllers - len(placement)]
@@ -47,6 +48,7 @@ class _Squeeze:
         self.counts_queue = run.problem.minimize == "worst-response"
         self.to_objective = 1.0 if self.counts_queue else 0.5
         self.lower_ms, self.best_ms = 0.0, np.inf
+        self._quick_rounds = 40 if len(run.problem.rates) < 500 else 22  # of search, before a question is left open
         self.reach: Reach
         self._best: Attempt | None = None
 
@@ -54,7 +56,7 @@ class _Squeeze:
         """Any plan at all, looked for within ever longer times so that a large network is not searched whole."""
         for limit_ms in [guess_ms * 2**doublings for doublings in range(6) if 0 < guess_ms < np.inf]:
             self.reach = self.run.reach(limit_ms)
-            if self._ask(limit_ms, self.run.clock, _QUICK_ROUNDS) or self.run.clock.is_over:
+            if self._ask(limit_ms, self.run.clock, self._quick_rounds) or self.run.clock.is_over:
                 break
         if self._best is None:
             self.reach = self.run.reach(np.inf)
@@ -101,7 +103,7 @@ class _Squeeze:
         floor_ms = max(self.lower_ms, from_ms)
         while floor_ms < self.best_ms * (1 - OBJECTIVE_PRECISION) and not clock.is_over:
             middle_ms = (floor_ms + self.best_ms) / 2
-            if not self._ask(middle_ms, clock, _QUICK_ROUNDS):
+            if not self._ask(middle_ms, clock, self._quick_rounds):
                 floor_ms = self._next_possible_ms(middle_ms)
 
     def _attempt(self, limit_ms: float, clock: Clock) -> Attempt | None:
@@ -175,6 +177,20 @@ def _first_guess_ms(run: Run, controllers: int) -> float:
         return np.inf
     rtt_ms = Distances(run.problem.network).rtt_ms(np.flatnonzero(run.problem.candidates)[:1])
     return float(rtt_ms[np.isfinite(rtt_ms)].max(initial=0) / np.sqrt(controllers))
+
+
+def _spread_bound_ms(run: Run, controllers: int) -> float:
+    """A round trip that no plan beats, which needs no list of pairs.
+
+    Of K + 1 routers that are all at least d apart, two share a controller, and by the triangle inequality one of them
+    is at least d / 2 from it. Measured round trips need not obey that inequality.
+    """
+    if run.problem.network.measured_rtt_ms is not None or controllers > _MOST_SPREAD:
+        return 0.0
+    distances, nearest_ms = Distances(run.problem.network), np.full(len(run.problem.rates), np.inf)
+    for _ in range(controllers):
+        np.minimum(nearest_ms, distances.rtt_ms(nearest_ms.argmax(keepdims=True))[0], out=nearest_ms)
+    return float(nearest_ms.max()) / 2 * (1 - 1e-12)
 
 
 def _least_mean_delay(run: Run, controllers: int, start: Placement, reach: Reach) -> tuple[Placement, float]:

@@ -42,7 +42,8 @@ class ExactProgram:
     def _taken(self, values: Floats) -> Ints:
         """For each router, the place of its choice."""
         routers = self.instance.pair_router[self.pair]
-        return np.lexsort((values[self.choices], routers))[np.bincount(routers).cumsum() - 1]
+        taken: Ints = np.lexsort((values[self.choices], routers))[np.bincount(routers).cumsum() - 1]
+        return taken
 
     def _forbid_overloads(self, layout: Layout, chosen: Ints) -> None:
         """HiGHS lets a load pass its cap by a hair. No plan makes all the choices that led to that, so this is valid."""

@@ -50,7 +50,7 @@ def _mean_attempt(run: Run, bound_ms: float) -> Attempt:
     if error := mean_error(run, instance, bound_ms):
         raise error
     # A layout that keeps every router within the bound keeps their mean within it too.
-    start = first_layout(build_instance(problem, reach.within(bound_ms), bound_ms))
+    start = first_layout(build_instance(problem, reach.within(bound_ms), bound_ms), clock)
     if not start.serves_all:
         start = nearest_layout(instance)
     return Attempt(problem, [MeanPart(instance, clock, problem.queue_ms, bound_ms, start)], clock)

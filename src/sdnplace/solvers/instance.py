@@ -43,7 +43,7 @@ class Instance:
     pair_router: Ints
     rtt_ms: Floats
     cap: Floats  # the most load that the pair's site may carry while it serves the pair's router
-    complete_to_ms: float = np.inf  # see Reach
+    horizon_ms: float | Floats = np.inf  # see Reach
     cap_ceiling: float = np.inf  # no pair, listed or not, has a higher cap
     cut_rtt_ms: Floats | None = None  # see Reach
     cut_cap: Floats | None = None  # the cap at that round trip
@@ -51,7 +51,7 @@ class Instance:
     @property
     def is_complete(self) -> bool:
         """Whether every usable pair is listed. If not, a bound may not rest on a pair's absence."""
-        return bool(np.isinf(self.complete_to_ms))
+        return bool(np.isinf(self.horizon_ms).all())
 
     @cached_property
     def site_start(self) -> Ints:
@@ -75,10 +75,16 @@ class Instance:
 
     def pairs_in_use(self, site_of: Ints) -> Ints:
         """For each router, its pair with the given site; NOBODY where there is none."""
-        pair_of = np.full(len(self.routers), NOBODY)
-        pairs = np.flatnonzero(site_of[self.pair_router] == self.pair_site)
-        pair_of[self.pair_router[pairs]] = pairs
-        return pair_of
+        return self.pairs_between(np.arange(len(self.routers)), site_of)
+
+    def pairs_between(self, routers: Ints, sites: Ints) -> Ints:
+        wanted = routers * len(self.sites) + sites
+        place = np.minimum(np.searchsorted(self._sorted_keys, wanted), len(self.cap) - 1)
+        return np.where((self._sorted_keys[place] == wanted) & (sites != NOBODY), self.pairs_by_router[place], NOBODY)
+
+    @cached_property
+    def _sorted_keys(self) -> Ints:
+        return (self.pair_router * len(self.sites) + self.pair_site)[self.pairs_by_router]
 
     def loads(self, site_of: Ints) -> Floats:
         return np.bincount(site_of, self.rate, len(self.sites)).astype(np.float64)
@@ -209,7 +215,7 @@ def build_instance(problem: Problem, reach: Reach, bound_ms: float | None) -> In
         reach.router[usable],
         reach.rtt_ms[usable],
         cap[usable],
-        reach.complete_to_ms,
+        reach.horizon_ms,
         float(pair_caps(problem, sites, np.zeros(len(sites)), bound_ms).max()),
         cut_rtt_ms,
         None if cut_rtt_ms is None else pair_caps(problem, reach.site[usable], cut_rtt_ms, bound_ms),

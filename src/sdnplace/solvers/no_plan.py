@@ -53,7 +53,7 @@ def mean_error(run: Run, instance: Instance, bound_ms: float) -> NoPlanError | N
     """An error if the mean is out of reach even with a controller for each router."""
     problem = run.problem
     if not len(stranded_routers(problem, instance)):
-        least_ms = np.minimum(_least_times_ms(problem, instance, rank=0), instance.complete_to_ms)
+        least_ms = np.minimum(_least_times_ms(problem, instance, rank=0), instance.horizon_ms)
         if least_ms.mean() <= bound_ms * (1 + 1e-9):
             return None
     instance = _widened(run, bound_ms)

@@ -80,6 +80,17 @@ class Part(ABC):
             self.clock.stop()
 
 
+class Strides:
+    """Which count to try next: far below the best while that comes easily, and one below once it does not."""
+
+    def __init__(self, floor: float) -> None:
+        self._floor, self._share = floor, 0.15
+
+    def next_count(self, upper: float, last_was_found: bool) -> int:
+        self._share /= 1 if last_was_found else 3
+        return int(upper) - max(1, int(self._share * (upper - self._floor)))
+
+
 def slice_work(instance: Instance) -> int:
     """The work in one turn of a compiled search: about a millisecond for 50 routers, and at most some fifty."""
     return int(np.clip(8000 * len(instance.routers), 300_000, 20_000_000))

@@ -20,6 +20,7 @@ _HOME_BONUS = 0.5  # of the worst time: a router served from elsewhere, beside a
 def polish(instance: Instance, layout: Layout, queue_ms: float) -> Layout:
     if len(instance.sites) == 1:
         return layout
+    instance = _near_pairs(instance, layout)
     is_open, site_of, effort = layout.is_open.copy(), layout.site_of.copy(), 0
     for _ in range(_PASSES):
         before = site_of.copy()
@@ -35,6 +36,14 @@ def polish(instance: Instance, layout: Layout, queue_ms: float) -> Layout:
             break
     _recentre(instance, is_open, site_of, queue_ms)
     return Layout.of(instance, site_of)
+
+
+def _near_pairs(instance: Instance, layout: Layout) -> Instance:
+    """The pairs in use, and each site's nearest routers, a few controllers' worth: no others could help."""
+    rank = np.arange(len(instance.cap)) - instance.site_start[instance.pair_site]
+    keep = rank < max(100, 8 * len(instance.routers) // layout.count)
+    keep[instance.pairs_in_use(layout.site_of)] = True
+    return instance if keep.all() else instance.with_pairs(keep)
 
 
 def _cost(total_ms: Floats, worst_ms: Floats, is_home: Floats, worst_of_all_ms: float) -> Floats:
@@ -108,7 +117,7 @@ class _Exchanges:
 
     def apply_best(self, site_of: Ints) -> bool:
         """Make the best exchanges that touch no site twice. False if none helps."""
-        back = self._pairs_between(self.partner, self.source)
+        back = self._near.pairs_between(self.partner, self.source)
         everywhere, nobody = np.arange(len(self._load)), np.full(len(self._load), NOBODY)
         present = self._cost_after(everywhere, nobody, nobody, nobody)
         change = self._cost_after(self.source, self.router, self.partner, back) - present[self.source]
@@ -130,12 +139,6 @@ class _Exchanges:
         order = np.lexsort((near.rtt_ms, near.pair_router))
         rank = np.arange(len(order)) - near.router_start[near.pair_router[order]]
         return order[np.flatnonzero((rank < _TARGETS) & (near.pair_site[order] != site_of[near.pair_router[order]]))]
-
-    def _pairs_between(self, routers: Ints, sites: Ints) -> Ints:
-        near, order = self._near, self._near.pairs_by_router
-        keys, wanted = (near.pair_router * len(near.sites) + near.pair_site)[order], routers * len(near.sites) + sites
-        place = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-        return np.where(keys[place] == wanted, order[place], NOBODY)
 
     def _cost_after(self, site: Ints, leaver: Ints, comer: Ints, comer_pair: Ints) -> Floats:
         load = self._load[site] - self._rate[leaver] + self._rate[comer]

@@ -13,10 +13,10 @@ from sdnplace.model.network import Network
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.clock import Clock
 
-MAX_PAIRS = 6_000_000  # past this, each site keeps only its nearest routers
+MAX_PAIRS = 3_000_000  # past this, each site keeps only its nearest routers
 _CELLS_AT_ONCE = 1_000_000
-_SAMPLE_SITES = 24
-_ALWAYS_FINISHED_CELLS = 4_000_000  # so little work that it is done even when time is up
+_SAMPLE_SITES = 48
+_SHARE_OF_TIME = 0.6  # the rest is kept for making a plan of whatever has been found
 
 
 @dataclass(frozen=True)
@@ -26,18 +26,30 @@ class Reach:
     site: Ints
     router: Ints
     rtt_ms: Floats
-    complete_to_ms: float = np.inf  # each wanted pair that is left out is at least this far apart
+    horizon_ms: float | Floats = np.inf  # for all routers or for each: no site that is left out is nearer
     cut_rtt_ms: Floats | None = None  # after the worst link cut, where that is not what `rtt_ms` holds already
+
+    @property
+    def complete_to_ms(self) -> float:
+        return float(np.min(self.horizon_ms))
 
     def where(self, keep: Any) -> "Reach":
         cut_rtt_ms = None if self.cut_rtt_ms is None else self.cut_rtt_ms[keep]
-        return Reach(self.site[keep], self.router[keep], self.rtt_ms[keep], self.complete_to_ms, cut_rtt_ms)
+        return Reach(self.site[keep], self.router[keep], self.rtt_ms[keep], self.horizon_ms, cut_rtt_ms)
 
     def within(self, radius_ms: float) -> "Reach":
         near = self.where(self.rtt_ms <= radius_ms)
         if near.cut_rtt_ms is not None:
             near.cut_rtt_ms[near.cut_rtt_ms > radius_ms] = np.inf
-        return near if self.complete_to_ms <= radius_ms else replace(near, complete_to_ms=np.inf)
+        return near if self.complete_to_ms <= radius_ms else replace(near, horizon_ms=np.inf)
+
+    def joined(self, other: "Reach") -> "Reach":
+        """With the other's pairs that are new here added at the end."""
+        size = max(self.router.max(initial=0), other.router.max(initial=0)) + 1
+        keys, wanted = np.sort(np.append(self.site * size + self.router, -1)), other.site * size + other.router
+        new = other.where(keys[np.searchsorted(keys, wanted, side="right") - 1] != wanted)
+        site, router = np.append(self.site, new.site), np.append(self.router, new.router)
+        return Reach(site, router, np.append(self.rtt_ms, new.rtt_ms), self.horizon_ms)
 
     def in_order(self) -> "Reach":
         return self.where(np.lexsort((self.router != self.site, self.rtt_ms, self.site)))
@@ -51,25 +63,28 @@ class Distances:
         self._has_junctions = len(network.nodes) > len(network.routers)
 
     @cached_property
-    def graph(self) -> Any:
-        return self.graph_without(-1)
+    def arcs(self) -> tuple[Ints, Ints, Floats, Ints]:
+        """Tail, head, delay and link of both directions of each link, in that order of precedence."""
+        tails, heads = np.vstack([self.network.link_ends, self.network.link_ends[:, ::-1]]).T
+        delays_ms, links = np.tile(self.network.link_delays_ms, 2), np.tile(np.arange(len(self.network.links)), 2)
+        order = np.lexsort((delays_ms, heads, tails))
+        return tails[order], heads[order], delays_ms[order], links[order]
 
-    def graph_without(self, cut_link: int) -> Any:
-        """Both directions of each link as a sparse matrix. Explicit zeros are links too."""
-        size = len(self.network.nodes)
-        tails, heads, delays_ms, links = self._arcs
-        alive = np.flatnonzero(links != cut_link)
-        shortest = alive[np.diff(tails[alive] * size + heads[alive], prepend=-1) != 0]
+    @cached_property
+    def graph(self) -> Any:
+        """A sparse matrix, in which explicit zeros are links too."""
+        size, (tails, heads, delays_ms, _) = len(self.network.nodes), self.arcs
+        shortest = np.diff(tails * size + heads, prepend=-1) != 0
         starts = np.searchsorted(tails[shortest], np.arange(size + 1)).astype(np.int32)
         return csr_array((delays_ms[shortest], heads[shortest].astype(np.int32), starts), shape=(size, size))
 
-    def rtt_ms(self, sites: Ints, within_ms: float = np.inf, graph: Any = None) -> Floats:
+    def rtt_ms(self, sites: Ints, within_ms: float = np.inf) -> Floats:
         """One row for each site, one column for each router; infinite past `within_ms`."""
         if self.network.measured_rtt_ms is not None:
             measured_ms = self.network.measured_matrix_ms[:, sites].T
             return np.where(measured_ms <= within_ms, measured_ms, np.inf)
         nodes = self.network.router_nodes
-        rows: Floats = dijkstra(self.graph if graph is None else graph, indices=nodes[sites], limit=within_ms / 2)
+        rows: Floats = dijkstra(self.graph, indices=nodes[sites], limit=within_ms / 2)
         rows *= 2
         return rows[:, nodes] if self._has_junctions else rows
 
@@ -86,33 +101,44 @@ class Distances:
         return Reach(nearest, np.arange(len(nodes)), rtt_ms).where(np.isfinite(rtt_ms))
 
     def batches(self, sites: Ints) -> list[Ints]:
-        size = max(1, _CELLS_AT_ONCE // len(self.network.nodes))
-        return [sites[start : start + size] for start in range(0, len(sites), size)]
-
-    @cached_property
-    def _arcs(self) -> tuple[Ints, Ints, Floats, Ints]:
-        tails, heads = np.vstack([self.network.link_ends, self.network.link_ends[:, ::-1]]).T
-        delays_ms, links = np.tile(self.network.link_delays_ms, 2), np.tile(np.arange(len(self.network.links)), 2)
-        order = np.lexsort((delays_ms, heads, tails))
-        return tails[order], heads[order], delays_ms[order], links[order]
+        """Each is spread over all the sites, so that any first few of them are a fair sample."""
+        count = -(-len(sites) // max(1, _CELLS_AT_ONCE // len(self.network.nodes)))
+        return [sites[start::count] for start in np.random.default_rng(0).permutation(count)]
 
 
 def find_reach(problem: Problem, within_ms: float, clock: Clock) -> Reach:
     """The pairs within `within_ms`. Where there are too many, or time runs out, only the nearest ones."""
     distances, sites = Distances(problem.network), np.flatnonzero(problem.candidates)
-    ranges = _Ranges(distances, sites, within_ms, clock)
-    most = MAX_PAIRS // len(sites)
-    radius_ms, pending = _affordable_radius_ms(distances, sites, within_ms, most), sites
-    ranges.search(pending, radius_ms, most)
+    clock, is_mean = (
+        clock.within(_SHARE_OF_TIME * clock.seconds_left),
+        problem.guarantee == "mean" or problem.minimize == "mean-delay",
+    )
+    if is_mean and len(sites) ** 2 > MAX_PAIRS and problem.network.measured_rtt_ms is None:
+        # Bounds on a mean need each router's own horizon. Paths are the same both ways, so search from the routers.
+        ranges = _search_ranges(distances, np.arange(len(problem.rates)), within_ms, clock)
+        found = ranges.reach()
+        turned = Reach(found.router, found.site, found.rtt_ms, ranges.complete_to_ms)
+        reach = turned.joined(found.where(np.isinf(ranges.complete_to_ms)[found.site]))  # with the far-sighted sites
+        reach = reach.where(problem.candidates[reach.site]).in_order()
+    else:
+        reach = _search_ranges(distances, sites, within_ms, clock).reach()
+    return reach if np.isinf(reach.complete_to_ms) else _with_nearest_sites(reach, distances, sites, within_ms)
+
+
+def _search_ranges(distances: Distances, sites: Ints, within_ms: float, clock: Clock) -> "_Ranges":
+    network, ranges = distances.network, _Ranges(distances, sites, within_ms, clock)
+    most, radius_ms = _affordable_range(distances, sites, within_ms)
+    ranges.search(pending := sites, radius_ms, most)
     while radius_ms < within_ms and len(pending):  # sites in thinly settled parts look further
-        radius_ms = min(within_ms, 3 * radius_ms if 0 < radius_ms < problem.network.link_delays_ms.sum() else np.inf)
-        pending = pending[ranges.sizes[pending] < most / 8]
+        radius_ms = min(within_ms, 3 * radius_ms if 0 < radius_ms < network.link_delays_ms.sum() else np.inf)
+        pending = pending[ranges.sizes[pending] < most / 4]
         ranges.search(pending, radius_ms, most)
     # A few sites keep their whole range, for the case that one controller can serve a continent.
-    cut_short, routers = sites[np.isfinite(ranges.complete_to_ms[sites])], len(problem.rates)
-    ranges.search(cut_short[:: 1 + len(cut_short) * routers // (MAX_PAIRS // 4)], within_ms, routers)
-    reach = ranges.reach()
-    return reach if np.isinf(reach.complete_to_ms) else _with_nearest_sites(reach, distances, sites, within_ms)
+    cut_short = sites[np.isfinite(ranges.complete_to_ms[sites])]
+    ranges.search(
+        cut_short[:: 1 + len(cut_short) * len(network.routers) // (MAX_PAIRS // 6)], within_ms, len(network.routers)
+    )
+    return ranges
 
 
 class _Ranges:
@@ -128,12 +154,14 @@ class _Ranges:
     def search(self, sites: Ints, radius_ms: float, most: int) -> None:
         searched_ms = radius_ms if radius_ms < self._within_ms else np.inf
         for batch in self._distances.batches(sites):
-            if self._cells > _ALWAYS_FINISHED_CELLS and self._clock.is_over:
+            if self._cells >= _CELLS_AT_ONCE and self._clock.is_over:
                 return
             self._cells += len(batch) * len(self._distances.network.nodes)
             for site, row in zip(batch.tolist(), self._distances.rtt_ms(batch, radius_ms), strict=True):
-                routers = _nearest_first(row, site)
-                self._found[site], self.sizes[site] = (routers[:most].copy(), row[routers[:most]]), len(routers[:most])
+                routers = np.flatnonzero(row < np.inf)
+                routers = routers[np.lexsort((routers != site, row[routers]))]
+                self._found[site] = routers[:most].copy(), row[routers[:most]]
+                self.sizes[site] = min(most, len(routers))
                 self.complete_to_ms[site] = row[routers[most]] if len(routers) > most else searched_ms
 
     def reach(self) -> Reach:
@@ -142,26 +170,20 @@ class _Ranges:
         return Reach(np.repeat(sites, self.sizes[sites]), routers, rtt_ms, float(self.complete_to_ms.min()))
 
 
-def _nearest_first(rtt_ms: Floats, site: int) -> Ints:
-    routers = np.flatnonzero(rtt_ms < np.inf)
-    return routers[np.lexsort((routers != site, rtt_ms[routers]))]
-
-
-def _affordable_radius_ms(distances: Distances, sites: Ints, within_ms: float, most: int) -> float:
-    if len(sites) * len(distances.network.routers) <= 3 * MAX_PAIRS:
-        return within_ms
-    sample = np.sort(distances.rtt_ms(sites[:: max(1, len(sites) // _SAMPLE_SITES)], within_ms), axis=1)
-    return min(within_ms, float(np.sort(sample[:, most])[len(sample) // 2]))
+def _affordable_range(distances: Distances, sites: Ints, within_ms: float) -> tuple[int, float]:
+    """How many routers each site may keep, and how far a typical site must look to find that many."""
+    routers = len(distances.network.routers)
+    if len(sites) * routers <= MAX_PAIRS:
+        return routers, within_ms
+    sample = np.sort(distances.rtt_ms(np.random.default_rng(0).permutation(sites)[:_SAMPLE_SITES], within_ms), axis=1)
+    if np.isfinite(sample).sum() / len(sample) * len(sites) <= MAX_PAIRS:
+        return routers, within_ms
+    most = max(1, MAX_PAIRS // 2 // len(sites))
+    return most, min(within_ms, float(np.sort(sample[:, most])[len(sample) // 2]))
 
 
 def _with_nearest_sites(reach: Reach, distances: Distances, sites: Ints, within_ms: float) -> Reach:
     """Whatever was left out, each router keeps its nearest site."""
     nearest = distances.nearest_sites(sites)
-    site_of = np.full(len(distances.network.routers), -1)
-    site_of[nearest.router] = nearest.site
-    listed = reach.router[site_of[reach.router] == reach.site]
-    extra = nearest.where(~np.isin(nearest.router, listed) & (nearest.rtt_ms <= within_ms))
-    if not len(extra.site):
-        return reach
-    site, router = np.append(reach.site, extra.site), np.append(reach.router, extra.router)
-    return Reach(site, router, np.append(reach.rtt_ms, extra.rtt_ms), reach.complete_to_ms).in_order()
+    joined = reach.joined(nearest.where(nearest.rtt_ms <= within_ms))
+    return reach if len(joined.site) == len(reach.site) else joined.in_order()

@@ -3,35 +3,41 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components, dijkstra
 
 from sdnplace.errors import NoPlanError
+from sdnplace.model.paths import splitting_links
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.clock import Clock
 from sdnplace.solvers.reach import Distances, Reach
 
+KERNEL_MODULES = ("sdnplace.solvers.detours",)
+_GRACE_S = 0.5  # there is no plan at all until this is done
+
 
 def after_worst_cut(problem: Problem, reach: Reach, within_ms: float, clock: Clock) -> Reach:
     """`reach`, with each pair's longest round trip after one cut that does not split the network."""
-    network, distances = problem.network, Distances(problem.network)
-    start = np.searchsorted(reach.site, np.arange(len(problem.rates) + 1))
-    worst_ms = reach.rtt_ms.copy()
-    radius_ms = min(within_ms, reach.rtt_ms.max(initial=0)) * (1 + 1e-9)
-    islands = connected_components(distances.graph, directed=False)[0]
-    for link, (ends, delay_ms) in enumerate(zip(network.link_ends, network.link_delays_ms, strict=True)):
-        if clock.is_over and len(network.links) * len(problem.rates) > 10_000:
+    from sdnplace.compiled import make_ready
+    from sdnplace.solvers.detours import Arcs, Scratch, worst_delays
+
+    def is_too_late() -> bool:
+        return clock.now > clock.deadline + _GRACE_S
+
+    with clock.compiling():
+        make_ready(KERNEL_MODULES, is_too_late)
+    network = problem.network
+    tails, heads, delays_ms, links = Distances(network).arcs
+    arcs = Arcs(np.searchsorted(tails, np.arange(len(network.nodes) + 1)), heads, links, delays_ms)
+    is_exempt, scratch = np.isin(np.arange(len(network.links)), splitting_links(network)), Scratch.of(arcs)
+    start, nodes = np.searchsorted(reach.site, np.arange(len(problem.rates) + 1)), network.router_nodes
+    targets, worst_ms = nodes[reach.router], np.zeros(len(reach.router))
+    for site in np.flatnonzero(np.diff(start)):
+        if is_too_late():
             raise NoPlanError("there was not time to work out every link cut; raise the time limit")
-        # A cut matters only to sites whose shortest path to one end runs through the other.
-        to_ends_ms = dijkstra(distances.graph, indices=ends, limit=radius_ms / 2)[:, network.router_nodes]
-        near_ms, far_ms = to_ends_ms.min(axis=0), to_ends_ms.max(axis=0)
-        sites = np.flatnonzero(problem.candidates & np.isfinite(far_ms) & (far_ms >= (near_ms + delay_ms) * (1 - 1e-9)))
-        graph = distances.graph_without(link)
-        if not len(sites) or connected_components(graph, directed=False)[0] > islands:
-            continue
-        for batch in distances.batches(sites):
-            for site, row in zip(batch.tolist(), distances.rtt_ms(batch, within_ms, graph), strict=True):
-                pairs = slice(start[site], start[site + 1])
-                np.maximum(worst_ms[pairs], row[reach.router[pairs]], out=worst_ms[pairs])
+        pairs = slice(start[site], start[site + 1])
+        # Where far pairs are left out anyway, so are those with a very long detour.
+        limit_ms = min(within_ms, max(reach.complete_to_ms, 2 * reach.rtt_ms[pairs][-1]))
+        worst_delays(arcs, is_exempt, scratch, int(nodes[site]), float(limit_ms / 2), targets[pairs], worst_ms[pairs])
+    worst_ms = np.maximum(2 * worst_ms, reach.rtt_ms)
     if problem.survives_controller:  # one failure at a time: when a controller is down, all links are up
         return replace(reach, cut_rtt_ms=worst_ms)
     return replace(reach, rtt_ms=worst_ms).where(np.isfinite(worst_ms)).in_order()

@@ -11,6 +11,7 @@ from sdnplace.model.placement import Placement, site_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.model.validate import require_choice, require_number
+from sdnplace.solvers import rerouting
 from sdnplace.solvers.backup.part import BackupPart
 from sdnplace.solvers.budget import least_time
 from sdnplace.solvers.clock import Clock
@@ -28,7 +29,7 @@ from sdnplace.solvers.run import Progress, Run
 PAPER_METHODS = ("greedy", "primal-dual", "primal-dual-literal", "partition")
 METHODS = ("auto", *PAPER_METHODS)
 DEFAULT_TIME_LIMIT_S = 10.0
-_FINISHING_S_PER_ROUTER = 6e-5  # kept back from the time limit, for the polish and the check
+_FINISHING_S_PER_ROUTER = 1e-4  # kept back from the time limit, for the polish and the check
 
 OwnMethod = Callable[[Problem], Mapping[str, str]]
 Method = str | OwnMethod
@@ -60,7 +61,10 @@ def solve_problem(
         raise NoPlanError("no plan exists: no site may hold a controller")
     if callable(method):
         return _plan_of_own_method(Run(problem, Clock.lasting(np.inf)), method)
-    finishing_s = min(limit_s / 2, _FINISHING_S_PER_ROUTER * len(problem.rates))
+    finishing_s = min(
+        limit_s / 2,
+        _FINISHING_S_PER_ROUTER * len(problem.rates) * (6 if problem.survives_link else 2 if problem.survive else 1),
+    )
     run = Run(problem, Clock.lasting(limit_s - finishing_s, excuses_compiling=time_limit_s is None), on_progress)
     with run.stopping_on_ctrl_c():
         try:
@@ -85,7 +89,7 @@ def compile_search(problem: Problem) -> None:
     from sdnplace.compiled import make_ready
 
     kind = MeanPart if problem.guarantee == "mean" else BackupPart if problem.survives_controller else CoverPart
-    make_ready(kind.kernel_modules, lambda: False)
+    make_ready(kind.kernel_modules + rerouting.KERNEL_MODULES * problem.survives_link, lambda: False)
 
 
 def require_method(method: Method, problem: Problem) -> None:

@@ -36,7 +36,6 @@ class Outages:
     def __init__(self, plan: Plan, scale: float = 1.0) -> None:
         self.plan, self.scale, self.network = plan, scale, plan.problem.network
         self._normal, self._paths = plan.services[0], Paths(plan.problem.network)
-        self._near_ms = 2 * float(self._normal.rtt_ms.max())
 
     def without_controller(self, site: int) -> Service:
         return self._service(self._paths, np.flatnonzero(self._normal.sites == site), dead_site=site)
@@ -70,7 +69,7 @@ class Outages:
         def without_links(links: list[int], gone: int) -> Service:
             touched = {router for link in links for router in users.get(link, ())}
             touched |= set(np.flatnonzero(self._normal.sites == gone).tolist())
-            paths = Paths(network, np.isin(np.arange(len(network.links)), links)) if touched else self._paths
+            paths = self._paths.without(links) if touched else self._paths
             return self._service(paths, np.array(sorted(touched), dtype=np.int64), dead_site=gone, dead_router=gone)
 
         for number, link in enumerate(network.links):
@@ -93,10 +92,10 @@ class Outages:
         rtt_ms[lost] = np.inf
         for choice in (placement.site_of, placement.backup_of):
             if choice is not None and len(trying := lost[choice[lost] != dead_site]):
-                sites[trying], rtt_ms[trying] = choice[trying], paths.rtt_ms(trying, choice[trying], self._near_ms)
+                sites[trying], rtt_ms[trying] = choice[trying], paths.rtt_ms(trying, choice[trying])
                 lost = lost[np.isinf(rtt_ms[lost])]
         if len(alive := placement.sites[placement.sites != dead_site]):
-            for within_ms in (self._near_ms, np.inf):
+            for within_ms in paths.widening_radii_ms():
                 for batch in paths.batches(lost):
                     sites[batch], rtt_ms[batch] = _nearest(paths.rtt_from_routers_ms(batch, within_ms), alive)
                 lost = lost[np.isinf(rtt_ms[lost])]

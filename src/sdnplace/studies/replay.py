@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sdnplace.compiled import inner, kernel
+from sdnplace.compiled import kernel
+from sdnplace.heap import replace_least
 from sdnplace.model.arrays import Floats, Ints
 
 # Times in the queue are counted in bins whose edges are the floats with a six-bit fraction: 64 to each doubling.
@@ -49,17 +50,5 @@ def _serve(
         time_sums[router] += done_at - arrival
         place = int(np.float64(done_at - arrival).view(np.int64) >> _DROPPED_BITS) - _FIRST_BIN
         histogram[router, min(max(place, 0), BINS - 1)] += 1
-        _replace_root(arrivals, routers, arrival + gaps[request] * mean_gap[router])
+        replace_least(routers, arrivals, len(routers), router, arrival + gaps[request] * mean_gap[router])
     free_at[0] = done_at
-
-
-@inner
-def _replace_root(arrivals: Floats, routers: Ints, arrival: float) -> None:
-    router, place = routers[0], 0
-    while 2 * place + 1 < len(arrivals):
-        child = 2 * place + 1
-        child += arrivals[min(child + 1, len(arrivals) - 1)] < arrivals[child]
-        if arrivals[child] >= arrival:
-            break
-        arrivals[place], routers[place], place = arrivals[child], routers[child], child
-    arrivals[place], routers[place] = arrival, router

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sdnplace.model.arrays import Floats
 from sdnplace.solvers.ascent import ascend
 from sdnplace.solvers.backup.programs import Relaxation, exact_program, exact_size
 from sdnplace.solvers.clock import Clock
 from sdnplace.solvers.cover.quick_bounds import quick_bound
 from sdnplace.solvers.cover.start import nearest_layout
 from sdnplace.solvers.instance import Instance, Layout
-from sdnplace.solvers.part import Part, slice_work
+from sdnplace.solvers.part import Part, Strides, slice_work
 
 if TYPE_CHECKING:
     from sdnplace.solvers.seating import Seating
@@ -33,6 +32,7 @@ class BackupPart(Part):
         self._unit = float(instance.rate.mean()) or 1.0
         self._start = nearest_layout(instance, with_backups=True)
         self.needs_at_least(quick_bound(instance, sites_each=2))
+        self._strides = Strides(self.lower)
         self.offer(self._start)
 
     def polished(self, layout: Layout) -> Layout:
@@ -57,29 +57,17 @@ class BackupPart(Part):
                 self.offer(program.solve(self.clock, self.bounds_below(self.upper), nodes=2 ** min(attempt, 24)))
 
     def bound(self) -> Iterator[None]:
-        """Two Lagrangian bounds, on the argument in cover/prices.py.
-
-        Take away any controller, and the rest are a cover: so the count exceeds the bound on covers, where
-        existing sites count as any other. And each router has two open sites in range: for prices w_i >= 0,
-        adding w_i (2 - those open) only lowers the count, and makes site j cheaper by the w_i of its routers.
-        """
+        """Take away any controller, and the rest are a cover, in which existing sites count as any other."""
+        from sdnplace.solvers.backup.prices import PairedPricing
         from sdnplace.solvers.cover.prices import Pricing
 
-        instance, routers = self.instance, len(self.instance.routers)
+        instance = self.instance
         if not instance.is_complete:
             return
-        plain, paired = Pricing(replace(instance, existing=np.zeros_like(instance.existing))), Pricing(instance)
+        plain = Pricing(replace(instance, existing=np.zeros_like(instance.existing)))
         prices = yield from ascend(plain, plain.first_prices(), 300, 1, lambda bound: self.needs_at_least(bound + 1))
-
-        def with_two_in_range(both: Floats) -> tuple[float, Floats]:
-            rebates = both[routers:][instance.pair_router]
-            paired.site_cost[:] = 1 - np.bincount(instance.pair_site, rebates, len(instance.sites))
-            value, gradient = paired(both[:routers])
-            is_open = (paired.earnings > paired.site_cost) | instance.existing
-            open_in_range = np.bincount(instance.pair_router, is_open[instance.pair_site], routers)
-            return value + 2 * both[routers:].sum(), np.concatenate([gradient, 2 - open_in_range])
-
-        yield from ascend(with_two_in_range, np.tile(prices / 2, 2), 600 + routers // 2, 1, self.needs_at_least)
+        steps = 600 + len(prices) // 2
+        yield from ascend(PairedPricing(instance), np.tile(prices / 2, 2), steps, 1, self.needs_at_least)
 
     def prove(self, clock: Clock) -> None:
         """The relaxation, with a cover added for each site that its solution leans on; then the problem itself."""
@@ -107,14 +95,13 @@ class BackupPart(Part):
         from sdnplace.solvers.backup.anneal import anneal
 
         seating, idle = self._seating(start), 0
-        for step in count(1):
+        while idle < patience:
             found = anneal(seating, sites, self._unit, heat, 0.0, slice_work(self.instance), int(rng.integers(2**31)))
             found = found and self.offer(self._layout(seating))
-            sites, idle = (int(self.upper) - 1, 0) if found else (sites, idle + 1)
-            if not found or step % 20 == 0 or self.clock.is_over:
-                yield
-            if idle >= patience:
-                return
+            idle = 0 if found else idle + 1
+            if found or idle % 4 == 0:
+                sites = self._strides.next_count(self.upper, found)
+            yield
 
     @cached_property
     def _doubled(self) -> Instance:

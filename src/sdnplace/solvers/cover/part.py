@@ -28,7 +28,7 @@ class CoverPart(Part):
         self._queue_ms = queue_ms
         self._cost_if_open = np.zeros(len(instance.sites))  # a lower bound on the layouts that open each site
         self.needs_at_least(quick_bound(instance))
-        self.offer(first_layout(instance))
+        self.offer(first_layout(instance, clock))
 
     def polished(self, layout: Layout) -> Layout:
         return polish(self.instance, layout, self._queue_ms)
@@ -39,8 +39,9 @@ class CoverPart(Part):
         weight, merit = prices + 0.3 * instance.rate / max(instance.cap.max(), 1e-300), np.minimum(earnings, 1)
         if self.hint is not None and self.hint.count < self.upper:
             yield from self._descend(self.hint, self.hint.count, weight, merit, _GROWTHS[0], 4, rng)
-        start = first_layout(instance, prices)
+        start = first_layout(instance, self.clock, prices)
         self.offer(start)
+        yield
         for attempt in count():
             patience = 20 * 2 ** min(attempt, 20)
             yield from self._descend(start, self.upper - 1, weight, merit, _GROWTHS[attempt % 3], patience, rng)

@@ -5,14 +5,18 @@ import heapq
 import numpy as np
 
 from sdnplace.model.arrays import Floats, Ints
+from sdnplace.solvers.clock import Clock
 from sdnplace.solvers.instance import NOBODY, Instance, Layout
 from sdnplace.solvers.paper.ranges import service_range
 
+_GRACE_S = 0.2
 
-def first_layout(instance: Instance, prices: Floats | None = None) -> Layout:
+
+def first_layout(instance: Instance, clock: Clock, prices: Floats | None = None) -> Layout:
     """Greedy, with ranges worked out only for the site at the head of the queue. It may leave routers unserved.
 
-    A router is worth its price, or else its share of a controller and more where few sites reach it.
+    A router is worth its price, or else its share of a controller and more where few sites reach it. Once
+    time is up, sites are taken as they come.
     """
     share = instance.rate / max(instance.cap.max(initial=0), 1e-300)
     worth = share + 1 / np.maximum(np.diff(instance.router_start), 1) if prices is None else prices + 0.01 * share
@@ -24,8 +28,9 @@ def first_layout(instance: Instance, prices: Floats | None = None) -> Layout:
         _, site = heapq.heappop(queue)
         if not (served := service_range(instance, site, unserved)):
             continue
+        is_hurried = clock.now > clock.deadline + _GRACE_S
         value = float(worth[served].sum())
-        if queue and value < -0.98 * queue[0][0] and not instance.existing[site]:
+        if queue and value < -0.98 * queue[0][0] and not instance.existing[site] and not is_hurried:
             heapq.heappush(queue, (-value, site))
         else:
             unserved[served], site_of[served], left = False, site, left - len(served)

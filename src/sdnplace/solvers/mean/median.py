@@ -47,9 +47,9 @@ class MedianPart(Part):
     def bound(self) -> Iterator[None]:
         from sdnplace.solvers.mean.prices import TotalPricing
 
-        pricing, most_ms = TotalPricing(self.instance, 0.0, self._controllers), self.instance.complete_to_ms
+        pricing, most_ms = TotalPricing(self.instance, 0.0, self._controllers), self.instance.horizon_ms
         times_ms = self.instance.times_ms(self.best or self._start, 0.0)
-        prices = np.minimum((times_ms + times_ms.mean()) / 2, most_ms)
+        prices = (times_ms + times_ms.mean()) / 2
         for steps, stride in ((100, 0.1), (500, 0.02)):
             prices = yield from ascend(
                 pricing, prices, steps, most_ms, lambda ms: self.raise_lower(ms * (1 - 1e-9)), stride

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import count
 
 import numpy as np
 
@@ -11,8 +10,10 @@ from sdnplace.solvers.clock import Clock
 from sdnplace.solvers.cover.quick_bounds import quick_bound
 from sdnplace.solvers.instance import EASE, Instance, Layout
 from sdnplace.solvers.mean.total import KERNEL_MODULES, Annealer, solve_exactly, suits_program
-from sdnplace.solvers.part import Part
+from sdnplace.solvers.part import Part, Strides
 from sdnplace.solvers.polish import polish
+
+_EXACT_PAIRS = 1_000  # the most for which the search turns to an integer program
 
 
 class MeanPart(Part):
@@ -40,19 +41,14 @@ class MeanPart(Part):
     def search(self, rng: np.random.Generator) -> Iterator[None]:
         fewest = max(1, int(quick_bound(self.instance)))
         annealer = Annealer(self.instance, self.best or self._start, self._queue_ms, fewest, self._most_ms)
+        strides, failures, is_small = Strides(fewest), 0, len(self.instance.cap) <= _EXACT_PAIRS
         while True:
-            for attempt in count():
-                sites = int(self.upper) - 1
-                reached = yield from annealer.cool(sites, self._most_ms, 4 * 2 ** min(attempt, 9), rng)
-                if reached and self.offer(annealer.layout):
-                    break
-                if (
-                    attempt >= 6
-                    and len(self.instance.cap) <= 1000
-                    and self.offer(self._solve(sites, self.clock, 4 ** min(attempt - 2, 12)))
-                ):
-                    break
-                yield
+            sites = strides.next_count(self.upper, failures == 0)
+            slices = 4 * 2 ** min(failures, 9) if sites == self.upper - 1 else 2
+            found = (yield from annealer.cool(sites, self._most_ms, slices, rng)) and self.offer(annealer.layout)
+            if not found and is_small and failures >= 6:
+                found = self.offer(self._solve(sites, self.clock, nodes=4 ** min(failures - 2, 12)))
+            failures = 0 if found else failures + 1
             yield
 
     def bound(self) -> Iterator[None]:
@@ -60,7 +56,7 @@ class MeanPart(Part):
 
         instance, steps = self.instance, 60
         pricing = TotalPricing(instance, self._queue_ms, int(self.lower))
-        prices = np.full(len(instance.routers), min(self._most_ms / len(instance.routers), instance.complete_to_ms))
+        prices = np.full(len(instance.routers), self._most_ms / len(instance.routers))
 
         def rule_out_counts(_: float) -> None:
             too_few = np.flatnonzero(pricing.totals_ms > self._most_ms * (1 + 1e-9))
@@ -69,7 +65,7 @@ class MeanPart(Part):
 
         while steps < 2000:
             lower = self.lower
-            prices = yield from ascend(pricing, prices, steps, instance.complete_to_ms, rule_out_counts, 0.05)
+            prices = yield from ascend(pricing, prices, steps, instance.horizon_ms, rule_out_counts, 0.05)
             steps *= 1 if self.lower > lower else 3
 
     def prove(self, clock: Clock) -> None:
