@@ -27,7 +27,7 @@ from sdnplace.studies.traffic import Traffic
 _BATCHES = 20
 _STUDENT_T = 2.093  # for 95% and 19 degrees of freedom
 _CHUNK = 1 << 15
-_LEAST_BATCH = 20_000
+_LEAST_BATCH = 20_000.0
 _SETTLING_TIMES_WANTED, _SETTLING_TIMES_NEEDED = 200, 25  # in each batch
 _MOST_REQUESTS = 400_000_000  # in all, unless the caller asks for more
 

@@ -1,0 +1,49 @@
+"""`check(failures=True)` against enacting each failure with plain shortest paths."""
+
+import math
+
+import pytest
+from oracle import Model, random_graph, seeds
+
+import sdnplace
+
+
+def enact(graph, plan, dead_site=None):
+    """The worst time, the late routers and those cut off, on what is left of the graph."""
+    model, assignment = Model(graph, capacity=2500), {}
+    alive = [each.site for each in plan.controllers if each.site in graph and each.site != dead_site]
+    for router in graph:
+        reachable = [site for site in alive if model.rtt[router, site] < math.inf]
+        preferred = [site for site in (plan.assignment[router], (plan.backup or {}).get(router)) if site in reachable]
+        if reachable:
+            assignment[router] = (
+                preferred[0] if preferred else min(reachable, key=lambda s: round(model.rtt[router, s], 9))
+            )
+    times = model.times(assignment)
+    late = tuple(router for router in times if times[router] > plan.bound_ms + 1e-9)
+    return pytest.approx(max(times.values(), default=0)), late, tuple(router for router in graph if router not in times)
+
+
+@pytest.mark.parametrize("survive", [None, "both"])
+@pytest.mark.parametrize("seed", seeds(10))
+def test_every_failure(seed, survive):
+    graph = random_graph(seed, 10)
+    graph.add_edges_from(((str(node), str(node + 1)) for node in range(9)), delay_ms=3)
+    plan = sdnplace.solve(graph, 9, capacity=2500, survive=survive, time_limit=0.5)
+    expected = [(("controller", (each.site,)), enact(graph, plan, each.site)) for each in plan.controllers]
+    for link in graph.edges(keys=True):
+        (cut := graph.copy()).remove_edge(*link)
+        expected.append((("link", link[:2]), enact(cut, plan)))
+    for node in graph:
+        (rest := graph.copy()).remove_node(node)
+        expected.append((("node", (node,)), enact(rest, plan)))
+
+    failures = sdnplace.check(plan, failures=True).failures
+    for failure in failures:
+        expected.remove(((failure.kind, failure.ids), (failure.worst_response_ms, failure.late, failure.cut_off)))
+    assert expected == []
+    let_down = [len(failure.late) + len(failure.cut_off) for failure in failures]
+    assert let_down == sorted(let_down, reverse=True)
+    if survive:
+        assert all(failure.holds for failure in failures if failure.kind == "controller")
+        assert sum(not failure.holds for failure in failures if failure.kind == "link") <= len(plan.splitting_links)
