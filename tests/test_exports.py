@@ -92,7 +92,9 @@ def open_vswitch(tmp_path_factory):
     daemons = [subprocess.Popen(["ovsdb-server", f"--remote=punix:{folder}/db.sock"], env=env)]
     try:
         subprocess.run(["ovs-vsctl", "--retry", "--timeout=30", "--no-wait", "init"], env=env, check=True)
-        daemons.append(subprocess.Popen(["ovs-vswitchd", "--enable-dummy=override", "--disable-system", "-vconsole:err"], env=env))
+        daemons.append(
+            subprocess.Popen(["ovs-vswitchd", "--enable-dummy=override", "--disable-system", "-vconsole:err"], env=env)
+        )
         yield env
     finally:
         for daemon in daemons:

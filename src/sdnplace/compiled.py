@@ -55,8 +55,8 @@ def make_ready(modules: Sequence[str], give_up: Callable[[], bool]) -> bool:
     Each module compiles in a process of its own. If we give up waiting, it still finishes, for the next run.
     """
     missing = [module for module in modules if module not in _ready and not _loads_from_cache(module)]
-    if missing:
-        _log.warning("Compiling the search. This happens once, and takes a few seconds.")
+    if set(missing) - _compilers.keys():
+        _log.warning("Compiling inner loops. Each is compiled once, in a few seconds, and kept for later runs.")
     for module in missing:
         if module not in _compilers:
             command = [
@@ -71,7 +71,6 @@ def make_ready(modules: Sequence[str], give_up: Callable[[], bool]) -> bool:
             )
     while any(_compilers[module].poll() is None for module in missing):
         if give_up():
-            _log.warning("Time ran out while the search was compiling. Run again for a better plan.")
             return False
         time.sleep(0.02)
     for module in missing:

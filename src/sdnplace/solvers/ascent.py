@@ -43,7 +43,7 @@ def ascend(
     on_bound: Callable[[float], None],
     first_stride: float = 0.15,
 ) -> Generator[None, None, Floats]:
-    """Report each bound, yielding every few steps. Returns the best prices, which the oracle has last been asked."""
+    """Report each bound, yielding every few steps. Returns the best prices."""
     best_value, best_prices = -np.inf, prices
     steps_at_once = min(10, 1 + 2_000_000 // len(oracle.instance.cap))
     for step, (value, tried) in enumerate(_ascend(oracle, prices, steps, first_stride, most)):
@@ -52,5 +52,4 @@ def ascend(
             on_bound(value)
         if step % steps_at_once == steps_at_once - 1:
             yield
-    oracle(best_prices)
     return best_prices

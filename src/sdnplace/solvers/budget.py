@@ -189,7 +189,7 @@ def _spread_bound_ms(run: Run, controllers: int) -> float:
         return 0.0
     distances, nearest_ms = Distances(run.problem.network), np.full(len(run.problem.rates), np.inf)
     for _ in range(controllers):
-        np.minimum(nearest_ms, distances.rtt_ms(nearest_ms.argmax(keepdims=True))[0], out=nearest_ms)
+        np.minimum(nearest_ms, distances.rtt_ms(np.array([nearest_ms.argmax()]))[0], out=nearest_ms)
     return float(nearest_ms.max()) / 2 * (1 - 1e-12)
 
 

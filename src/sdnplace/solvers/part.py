@@ -16,6 +16,7 @@ class Part(ABC):
     """
 
     kernel_modules: tuple[str, ...]  # what must be compiled before either can run
+    later_kernel_modules: tuple[str, ...] = ()  # what only stubborn cases need, and compile when they do
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
         self.instance = instance

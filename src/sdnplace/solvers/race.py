@@ -1,5 +1,6 @@
 """Search in this thread and bounding in another, until they meet or time is up."""
 
+import logging
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -31,6 +32,9 @@ def race(
 
     with clock.compiling():
         if not make_ready(unsettled[0].kernel_modules, lambda: clock.is_over):
+            logging.getLogger("sdnplace").warning(
+                "Stopped while compiling, before any search. Run again for a better plan."
+            )
             return
     finished = threading.Event()
     with ThreadPoolExecutor(1) as second_thread:

@@ -89,7 +89,10 @@ def compile_search(problem: Problem) -> None:
     from sdnplace.compiled import make_ready
 
     kind = MeanPart if problem.guarantee == "mean" else BackupPart if problem.survives_controller else CoverPart
-    make_ready(kind.kernel_modules + rerouting.KERNEL_MODULES * problem.survives_link, lambda: False)
+    make_ready(
+        kind.kernel_modules + kind.later_kernel_modules + rerouting.KERNEL_MODULES * problem.survives_link,
+        lambda: False,
+    )
 
 
 def require_method(method: Method, problem: Problem) -> None:

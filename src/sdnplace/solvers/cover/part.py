@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from itertools import count
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,13 +16,22 @@ from sdnplace.solvers.instance import Instance, Layout
 from sdnplace.solvers.part import Part, slice_work
 from sdnplace.solvers.polish import polish
 
+if TYPE_CHECKING:
+    from sdnplace.solvers.cover.prices import Pricing
+    from sdnplace.solvers.cover.whole_prices import WholePricing
+    from sdnplace.solvers.seating import Seating
+
+_PACKING, _WHOLE_PRICES = "sdnplace.solvers.cover.packing", "sdnplace.solvers.cover.whole_prices"
+_WHOLE_PAIRS, _WHOLE_ROUTERS_EACH = 20_000, 8  # the most for which pricing whole routers pays
 _RELAXATION_PAIRS = 80_000  # the most pairs that HiGHS is given for a bound
 _EXACT_PAIRS = 4_000  # the same for a layout
+_SLICES_PER_REPACK = 4
 _GROWTHS = (0.005, 0.02, 0.002)  # of a waiting router's weight; each fresh start takes the next
 
 
 class CoverPart(Part):
     kernel_modules = ("sdnplace.solvers.cover.swaps", "sdnplace.solvers.cover.prices")
+    later_kernel_modules = (_PACKING, _WHOLE_PRICES)
 
     def __init__(self, instance: Instance, clock: Clock, queue_ms: float) -> None:
         super().__init__(instance, clock)
@@ -34,9 +44,11 @@ class CoverPart(Part):
         return polish(self.instance, layout, self._queue_ms)
 
     def search(self, rng: np.random.Generator) -> Iterator[None]:
-        instance = self.instance
-        prices, earnings = yield from self._ascend(None, int(np.clip(len(instance.routers), 30, 120)))
-        weight, merit = prices + 0.3 * instance.rate / max(instance.cap.max(), 1e-300), np.minimum(earnings, 1)
+        from sdnplace.solvers.cover.prices import Pricing
+
+        instance, pricing = self.instance, Pricing(self.instance)
+        prices = yield from self._ascend(pricing, pricing.first_prices(), int(np.clip(len(instance.routers), 30, 120)))
+        weight, merit = prices + 0.3 * instance.rate / max(instance.cap.max(), 1e-300), np.minimum(pricing.earnings, 1)
         if self.hint is not None and self.hint.count < self.upper:
             yield from self._descend(self.hint, self.hint.count, weight, merit, _GROWTHS[0], 4, rng)
         start = first_layout(instance, self.clock, prices)
@@ -51,9 +63,19 @@ class CoverPart(Part):
             start = self.best or start
 
     def bound(self) -> Iterator[None]:
-        if self.instance.is_complete:
-            prices, _ = yield from self._ascend(None, 300)
-            yield from self._ascend(prices, 1500 if len(self.instance.cap) > 2000 else 300)
+        from sdnplace.solvers.cover.prices import Pricing
+        from sdnplace.solvers.cover.whole_prices import WholePricing
+
+        instance = self.instance
+        if not instance.is_complete:
+            return
+        pricing = Pricing(instance)
+        prices = yield from self._ascend(pricing, pricing.first_prices(), 300)
+        if len(instance.cap) > 2000:
+            prices = yield from self._ascend(pricing, prices, 1500, stride=0.03)
+        is_coarse = len(instance.cap) <= _WHOLE_PAIRS and len(instance.routers) <= _WHOLE_ROUTERS_EACH * self.lower
+        if is_coarse and self._is_compiled(_WHOLE_PRICES):
+            yield from self._ascend(WholePricing(instance), prices, 500, stride=0.03)
 
     def prove(self, clock: Clock) -> None:
         """From the quickest relaxation to the problem itself. Each asks only about layouts better than the best."""
@@ -72,18 +94,16 @@ class CoverPart(Part):
                 turn = clock.within(clock.seconds_left / 4) if stage == "sites" else clock
                 relaxation(useful, upper - 1, with_loads=stage == "split").solve(turn, on_bound=report)
 
-    def _ascend(self, prices: Floats | None, steps: int) -> Generator[None, None, tuple[Floats, Floats]]:
-        """Good prices, and what each site earns at them."""
-        from sdnplace.solvers.cover.prices import Pricing
-
-        pricing = Pricing(self.instance)
+    def _ascend(
+        self, pricing: "Pricing | WholePricing", prices: Floats, steps: int, stride: float = 0.15
+    ) -> Generator[None, None, Floats]:
         steps = min(steps, 10 + steps * 500_000 // len(self.instance.cap))
-        start, stride = (pricing.first_prices(), 0.15) if prices is None else (prices, 0.03)
-        prices = yield from ascend(pricing, start, steps, 1, self.bounds_below(np.inf), stride)
+        prices = yield from ascend(pricing, prices, steps, 1, self.bounds_below(np.inf), stride)
         # Forcing a site open adds what it fails to earn to the Lagrangian bound.
+        bound = pricing(prices)[0]
         shortfall = np.maximum(0, 1 - pricing.earnings) * ~self.instance.existing
-        self._cost_if_open = np.maximum(self._cost_if_open, pricing(prices)[0] + shortfall)
-        return prices, pricing.earnings
+        self._cost_if_open = np.maximum(self._cost_if_open, bound + shortfall)
+        return prices
 
     def _descend(
         self,
@@ -102,6 +122,8 @@ class CoverPart(Part):
         seating, idle = new_seating(self.instance, start, weight, merit), 0
         for step in count(1):
             found = search(seating, int(sites), growth, slice_work(self.instance), int(rng.integers(2**31)))
+            if not found and idle % _SLICES_PER_REPACK == _SLICES_PER_REPACK - 1:
+                found = self._repack(seating, rng)
             if found and not self.offer(Layout.of(self.instance, site_of_seats(seating))):
                 return  # rounding in the running loads; a fresh start clears it
             sites, idle = (self.upper - 1, 0) if found else (sites, idle + 1)
@@ -109,3 +131,14 @@ class CoverPart(Part):
                 yield
             if idle >= patience:
                 return
+
+    def _repack(self, seating: "Seating", rng: np.random.Generator) -> bool:
+        from sdnplace.solvers.cover.packing import repack
+
+        heat, seed = float(self.instance.rate.mean() * 10 ** rng.uniform(-2.3, -1.2)), int(rng.integers(2**31))
+        return self._is_compiled(_PACKING) and repack(seating, heat, slice_work(self.instance) // 4, seed)
+
+    def _is_compiled(self, module: str) -> bool:
+        from sdnplace.compiled import make_ready
+
+        return not self.clock.is_over and make_ready([module], lambda: self.clock.is_over)

@@ -1,0 +1,92 @@
+"""The Lagrangian bound of prices.py with whole routers, which is stronger where a controller holds only a few.
+
+Here v_j comes from a 0-1 knapsack, by dynamic programming over loads on a grid. Rates are rounded down to the grid.
+A set that fits a cap then also fits that cap rounded down, so no set is shut out and v_j stays an upper bound.
+"""
+
+import numpy as np
+
+from sdnplace.compiled import inner, kernel
+from sdnplace.model.arrays import Bools, Floats, Ints
+from sdnplace.solvers.cover.prices import Pricing
+from sdnplace.solvers.instance import Instance
+from sdnplace.solvers.seating import lone_router
+
+_GRID = 2048
+
+
+class WholePricing:
+    """An oracle for `ascend`, as `Pricing` is."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self._fractional = instance, Pricing(instance)
+        self.earnings = self._fractional.earnings
+        unit = max(instance.cap.max(), 1e-100) / _GRID
+        self._size = (instance.rate / unit * (1 - 1e-12)).astype(np.int64)
+        self._room = (instance.cap / unit * (1 + 1e-12)).astype(np.int64)
+        self._table = np.zeros((2, _GRID + 1)), np.zeros((np.diff(instance.site_start).max(), _GRID + 1), dtype=bool)
+
+    def __call__(self, prices: Floats) -> tuple[float, Floats]:
+        instance, served = self.instance, np.zeros(len(prices))
+        self._fractional(prices)  # most sites do not pay even with fractions
+        sites = instance.site_start, instance.pair_router, self._room, instance.existing
+        profit = _price_sites(*sites, self._size, prices, *self._table, self.earnings, served)
+        return float(prices.sum() - profit), 1 - served
+
+
+def warm_up() -> None:
+    WholePricing(lone_router()[0])(np.ones(1))
+
+
+@kernel
+def _price_sites(
+    site_start: Ints,
+    pair_router: Ints,
+    room: Ints,
+    existing: Bools,
+    size: Ints,
+    prices: Floats,
+    worth: Floats,
+    takes: Bools,
+    earnings: Floats,
+    served: Floats,
+) -> float:
+    profit = 0.0
+    for site in range(len(existing)):
+        if earnings[site] <= 1 and not existing[site]:
+            continue
+        routers, rooms = (
+            pair_router[site_start[site] : site_start[site + 1]],
+            room[site_start[site] : site_start[site + 1]],
+        )
+        value, farthest = _fill(routers, rooms, size, prices, worth, takes)
+        earnings[site] = min(earnings[site], value)
+        if earnings[site] > 1 or existing[site]:
+            profit += earnings[site] - 1
+            left = rooms[farthest] if farthest >= 0 else 0
+            for place in range(farthest, -1, -1):
+                if prices[routers[place]] > 0 and takes[place, left]:
+                    served[routers[place]] += 1
+                    left -= size[routers[place]]
+    return profit
+
+
+@inner
+def _fill(routers: Ints, rooms: Ints, size: Ints, prices: Floats, worth: Floats, takes: Bools) -> tuple[float, int]:
+    """The best knapsack over all radii, and the place of its farthest router. `worth` holds two rows in turn."""
+    before, after, best, farthest = worth[0], worth[1], 0.0, -1
+    for load in range(len(before)):
+        before[load] = 0.0
+    for place in range(len(routers)):
+        price, weight, room = prices[routers[place]], size[routers[place]], rooms[place]
+        if price <= 0:
+            continue
+        for load in range(min(weight, room + 1)):
+            after[load], takes[place, load] = before[load], False
+        without, rest, kept, taken = before[weight:], before, after[weight:], takes[place, weight:]
+        for load in range(room + 1 - weight):
+            kept[load], taken[load] = max(without[load], rest[load] + price), rest[load] + price > without[load]
+        before, after = after, before
+        if before[room] > best:
+            best, farthest = before[room], place
+    return best, farthest
