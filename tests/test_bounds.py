@@ -5,14 +5,17 @@ import random
 
 import numpy as np
 import pytest
-from oracle import Model, random_graph, seeds
+from oracle import Model, line_graph, random_graph, seeds
 
 import sdnplace
 from sdnplace.model.problem import pose
+from sdnplace.solvers.ascent import ascend
 from sdnplace.solvers.backup.part import BackupPart
 from sdnplace.solvers.clock import Clock
 from sdnplace.solvers.cover.part import CoverPart
+from sdnplace.solvers.cover.prices import Pricing
 from sdnplace.solvers.cover.start import nearest_layout
+from sdnplace.solvers.cover.whole_prices import WholePricing
 from sdnplace.solvers.highs import rounded_up_safely
 from sdnplace.solvers.instance import build_instance
 from sdnplace.solvers.mean.part import MeanPart
@@ -46,6 +49,23 @@ def assert_bounds_close_in(part, fewest):
 def test_cover_bounds(seed):
     problem, fewest = servable_case(seed)
     assert_bounds_close_in(CoverPart(instance_of(problem, problem.bound_ms), Clock.lasting(60), 1000.0), fewest)
+
+
+@pytest.mark.parametrize("kind", [Pricing, WholePricing])
+@pytest.mark.parametrize("seed", seeds(10))
+def test_no_prices_give_a_bound_above_the_optimum(seed, kind):
+    problem, fewest = servable_case(seed)
+    bounds = []
+    for _ in ascend(kind(instance_of(problem, problem.bound_ms)), np.full(6, 0.3), 300, 1, bounds.append):
+        pass
+    assert fewest / 2 <= max(bounds) <= fewest + 1e-9
+
+
+def test_whole_routers_see_what_fractions_miss():
+    """Three routers of 600 fill 1.8 controllers of 1000, but no two of them fit in one."""
+    instance = instance_of(pose(sdnplace.load(line_graph([0, 0], [600] * 3)), bound_ms=1e6, capacity=1001), 1e6)
+    assert Pricing(instance)(np.full(3, 0.6))[0] == pytest.approx(1.8)
+    assert WholePricing(instance)(np.ones(3))[0] == 3
 
 
 @pytest.mark.parametrize("seed", seeds(10))

@@ -55,6 +55,8 @@ SAVINGS = {
     "capitals": lambda text: text.split("\n", 1)[0].upper() + "\n" + text.split("\n", 1)[1],
     "trailing commas": lambda text: text.replace("\n", ",,\n"),
     "decomposed accents": lambda text: text.replace("ü", "u\u0308"),
+    "totals": lambda text: text + "Total,,17\n",
+    "mixed encodings": lambda text: text.encode().replace("è".encode(), "è".encode("cp1252")),
     "header again": lambda text: text + text.split("\n")[0],
 }
 
@@ -164,7 +166,10 @@ def test_matrix_is_used_as_measured(load):
     assert sdnplace.load_plan(plan.to_dict()).problem.network == plan.problem.network
 
 
-def test_matrix_must_be_square(load):
+def test_matrix_must_be_square_and_of_round_trips(load):
+    assert "'Remarks' was not used" in load(",x,y,Remarks\nx,0,1,new\ny,1,0,\n").notes[0]
+    with pytest.raises(sdnplace.InputError, match="must hold round-trip times"):
+        load("km,x,y\nx,0,1\ny,1,0\n")
     with pytest.raises(sdnplace.InputError, match="no row for 'z'"):
         load(",x,y,z\nx,0,1,2\ny,1,0,3\n")
 

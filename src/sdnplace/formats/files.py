@@ -22,6 +22,16 @@ _MARKS = (
 )
 
 
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """For one byte that is not UTF-8. Five have no meaning there either: they keep their number, and stay distinct."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("sdnplace-windows-1252", _as_windows_1252)
+
+
 def read_bytes(path: FilePath) -> bytes:
     try:
         with open(path, "rb") as file:
@@ -46,9 +56,7 @@ def decode(content: bytes, origin: str, encoding: str | None, notes: list[str]) 
     except UnicodeError:
         if encoding:
             raise InputError(f"{origin} is not valid {encoding} text") from None
-        # Five bytes have no meaning in Windows-1252. They keep their number, so that names stay distinct.
-        table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-        text = content.decode("latin-1").translate(table)
+        text = content.decode("utf-8", "sdnplace-windows-1252")
         notes.append(f"{origin} is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding.")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:

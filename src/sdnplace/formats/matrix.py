@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from sdnplace.errors import InputError, did_you_mean
 from sdnplace.formats.draft import Draft
-from sdnplace.formats.headers import MS_PER_UNIT, Column, words_of
+from sdnplace.formats.headers import KM_PER_UNIT, MS_PER_UNIT, Column, words_of
+from sdnplace.formats.numerals import split_numeral
 from sdnplace.formats.sheets import HEADER_SEARCH_ROWS, Sheet
 from sdnplace.formats.table import Table, cell_text
 from sdnplace.model.network import Node
@@ -30,8 +31,10 @@ def read_matrix(sheet: Sheet, header_row: int, draft: Draft, decimal: str | None
     name_column = Column(corner, table.header[corner] or "1", {}, None)
     names = table.texts(name_column, required=True)
     titles = " ".join(title for row in range(header_row) for title in sheet.titles(row))
+    if {"oneway", *KM_PER_UNIT} & set(words_of(table.header[corner])) - {"m"}:
+        raise InputError(f"{sheet.origin}: a matrix must hold round-trip times, not {table.header[corner]!r}")
     factor = _unit_in(table.header[corner]) or _unit_in(titles)
-    columns = _site_columns(table, names, name_column, factor)
+    columns = _site_columns(table, names, name_column, factor, draft.notes)
     table.numeric_columns = [column.index for column in columns]
     by_site = [table.numbers(column) for column in columns]
     draft.nodes = [Node(name, name) for name in names]
@@ -52,7 +55,9 @@ def _unit_in(title: str) -> float | None:
     return MS_PER_UNIT.get(words[-1])
 
 
-def _site_columns(table: Table, names: list[str], name_column: Column, factor: float | None) -> list[Column]:
+def _site_columns(
+    table: Table, names: list[str], name_column: Column, factor: float | None, notes: list[str]
+) -> list[Column]:
     """The column of each row's router, whatever their order."""
     columns: dict[str, Column] = {}
     for index, title in enumerate(table.header):
@@ -67,7 +72,9 @@ def _site_columns(table: Table, names: list[str], name_column: Column, factor: f
             raise table.fault(row, name_column, f"the matrix has no column of its own for {name!r}{hint}")
         ordered.append(columns.pop(name.casefold()))
     for column in columns.values():
-        raise InputError(f"{table.origin}: the matrix is not square; it has no row for {column.header!r}")
+        if any(split_numeral(text) for text in table.texts(column)):
+            raise InputError(f"{table.origin}: the matrix is not square; it has no row for {column.header!r}")
+        notes.append(f"{table.origin}: the column {column.header!r} was not used.")
     return ordered
 
 

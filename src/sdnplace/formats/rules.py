@@ -23,6 +23,10 @@ def build_network(draft: Draft, unlocated: str | None, link_delay_ms: float | No
         _give_one_delay(draft, link_delay_ms)
     elif any(map(_needs_positions, draft.links)):
         _settle_positions(draft, unlocated)
+        if 0 < (bare := sum(map(_needs_positions, draft.links))) < len(draft.links):
+            draft.notes.append(
+                f"{counted(bare, 'link')} with no delay or length took the great circle between its ends."
+            )
     links = _timed_links(draft, route_factor)
     if draft.lists_both_ways:
         links = _merge_directions(links, draft.notes)

@@ -38,7 +38,7 @@ class Sheet:
         skipped = [str(number) for number, _ in self.rows[:header_row]]
         for number, cells in self.rows[header_row + 1 :]:
             texts = [cell_text(cell) for cell in cells]
-            if texts == header or (texts[0].startswith("# ") and not any(texts[1:])):
+            if texts == header or _is_aside(texts, is_last=number == self.rows[-1][0]):
                 skipped.append(str(number))
                 continue
             if self.delimiter and any(texts[len(header) :]):
@@ -51,9 +51,17 @@ class Sheet:
         if not table.rows:
             raise InputError(f"{self.origin} has a header, but no rows under it")
         if skipped:
-            rows = f"{counted(len(skipped), 'row')} of titles or comments"
+            rows = f"{counted(len(skipped), 'row')} of titles, comments or totals"
             notes.append(f"{self.origin}: {rows} not used ({listed(skipped)}).")
         return table
+
+
+def _is_aside(texts: list[str], is_last: bool) -> bool:
+    """A comment, or a last row of totals."""
+    first, *rest = [text for text in texts if text] or [""]
+    if is_last and first.casefold().rstrip(":") in ("total", "totals", "sum", "grand total"):
+        return not any(text[0].isalpha() for text in rest)
+    return not rest and first.startswith(("# ", "```"))
 
 
 def is_workbook(content: bytes) -> bool:

@@ -10,7 +10,8 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Sequence[str], most: int = 4) -> str:
     rest = len(names) - most
-    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+    joint = "; " if any("," in name for name in names[:most]) else ", "
+    return joint.join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def amount(value: float) -> str:

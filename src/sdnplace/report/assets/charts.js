@@ -20,7 +20,7 @@ function drawAxes(element, across, up) {
       svg("line", { class: "axis", x1: left, x2: right, y1: y(value), y2: y(value) }),
       svg("text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, String(value)),
     ]),
-    ticks(across.low, across.high, width / 90).map((value) =>
+    ticks(across.low, across.high, Math.max(2, width / 90)).map((value) =>
       svg("text", { x: x(value), y: bottom + 16, "text-anchor": "middle" }, String(value))),
     svg("text", { x: (left + right) / 2, y: height - 4, "text-anchor": "middle" }, across.title),
     svg("text", { x: 0, y: 12 }, up.title),

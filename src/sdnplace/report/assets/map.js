@@ -19,6 +19,7 @@ class NetworkMap {
       labels: svg("g"),
     };
     element.classList.toggle("on-globe", network.period !== null);
+    element.closest(".stage").style.setProperty("--shape", network.size[1] / network.size[0]);
     replace(element, Object.values(this.layers));
     this.listen();
     new ResizeObserver(() => this.draw()).observe(element);
@@ -55,12 +56,13 @@ class NetworkMap {
     const { network, camera } = this;
     const margin = Math.min(70, width / 8);
     this.scale = camera.zoom * Math.min((width - margin) / network.size[0], (height - margin) / network.size[1]);
-    this.radius = Math.max(1.3, Math.min(5.5, 0.075 * Math.sqrt((Math.min(width, 1.3 * height) * height * camera.zoom ** 1.5) / network.points.length)));
+    this.radius = Math.max(1.5, Math.min(5.5, 0.075 * Math.sqrt((Math.min(width, 1.3 * height) * height * camera.zoom ** 1.5) / network.points.length)));
     const origin = [width / 2 - camera.x * this.scale, height / 2 - camera.y * this.scale];
     this.places = network.points.map((point, node) =>
       point.map((value, axis) => origin[axis] + value * this.scale + 2 * this.radius * network.fan[node][axis]));
     this.partControllers();
     this.element.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    this.element.style.setProperty("--radius", this.radius.toFixed(1));
     this.element.classList.toggle("is-zoomed", camera.zoom > 1);
     this.layers.land.setAttribute("transform", `translate(${origin}) scale(${this.scale})`);
     this.layers.links.setAttribute("d", network.links.map(([one, other]) => this.line(one, other)).join(""));

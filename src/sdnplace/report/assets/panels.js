@@ -1,9 +1,12 @@
 // The list of controllers, the card for one router, and the table of routers.
 
 const FIRST_ROWS = 200;
+const inNameOrder = new Intl.Collator("en", { numeric: true }).compare;
 
 function listControllers(element, network, scene, onSelect) {
-  const sites = [...scene.controllers.keys()].sort((a, b) => network.labels[a].localeCompare(network.labels[b]));
+  const isUnnamed = (site) => /^\d+$/.test(network.labels[site]);
+  const sites = [...scene.controllers.keys()].sort((a, b) =>
+    isUnnamed(a) - isUnnamed(b) || inNameOrder(network.labels[a], network.labels[b]));
   const scrolled = element.scrollTop;
   replace(element, sites.map((site) => {
     const { routers, load, share } = scene.controllers.get(site);
@@ -14,7 +17,7 @@ function listControllers(element, network, scene, onSelect) {
       { "data-site": site, "aria-pressed": site === scene.selected, class: isDown || share >= 1 ? "late" : "", click: () => onSelect(site) },
       svg("svg", { viewBox: "-1.5 -1.5 3 3", width: 18, height: 18, "aria-hidden": true },
         svg("path", { d: shape, fill: colour, stroke: "var(--ink)", "stroke-width": 0.15 })),
-      html("span", {}, network.labels[site]),
+      html("span", { class: "name", title: network.labels[site] }, network.labels[site]),
       html("span", { class: "small" }, isDown ? "failed" : `${counted(routers, "router")}, ${used}`),
       bar([isDown ? 0 : share, colour])));
   }));
@@ -78,7 +81,7 @@ class RouterTable {
     const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
     const wanted = plain(byId("search").value.trim());
     const column = this.columns.find(({ title }) => title === this.sortBy);
-    const order = column.isNumber ? (a, b) => a - b : new Intl.Collator("en", { numeric: true }).compare;
+    const order = column.isNumber ? (a, b) => a - b : inNameOrder;
     return [...routers.values()]
       .filter((row) => selected === null || (this.scene.failed === null ? row.site === selected : focus.has(row.node)))
       .filter((row) => !wanted || this.columns.some(({ isNumber, text }) => !isNumber && plain(text(row)).includes(wanted)))

@@ -1,0 +1,1 @@
+"""Speed and quality, measured outside CI. Run with `make bench`."""

@@ -1,0 +1,44 @@
+"""python -m benchmarks [PART ...]: runs the named parts, or all of them, and prints what they measure."""
+
+import argparse
+import os
+import platform
+from functools import partial
+
+import sdnplace
+from benchmarks import product, solver
+from sdnplace.model.problem import pose
+from sdnplace.solvers.solve import compile_search
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    parser.add_argument("--cp-sat-python", help="a Python that has OR-Tools; without it CP-SAT is left out")
+    parser.add_argument("--large-limit", type=float, default=10, help="seconds for each case of the part large")
+    options = parser.parse_args()
+    parts = {
+        "zoo": solver.zoo,
+        "peers": partial(solver.peers, options.cp_sat_python),
+        "mean": solver.mean,
+        "survive": solver.survive,
+        "large": partial(solver.large, options.large_limit),
+        "scale": product.scale,
+        "startup": product.startup,
+        "tables": product.tables,
+        "simulate": product.simulate,
+        "reproduce": product.reproduce,
+        "report": product.report,
+    }
+    if unknown := set(options.parts) - parts.keys():
+        parser.error(f"no part {min(unknown)!r}; there are {', '.join(parts)}")
+    for settings in ({}, {"guarantee": "mean"}, {"survive": "both"}):
+        compile_search(pose(sdnplace.load("topozoo/Abilene"), bound_ms=1, **settings))
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in options.parts or parts:
+        print(f"\n== {name} ==", flush=True)
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()

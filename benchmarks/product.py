@@ -1,0 +1,106 @@
+"""Times and memory of whole jobs."""
+
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import median
+
+import sdnplace
+from benchmarks.cases import generated_graph
+
+
+def seconds_for(job: Callable[[], object], repeats: int = 1) -> float:
+    times_s = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        job()
+        times_s.append(time.perf_counter() - started)
+    return median(times_s)
+
+
+def command(*arguments: str) -> None:
+    subprocess.run([sys.executable, "-m", "sdnplace", *arguments], capture_output=True, check=True)
+
+
+def resident_mb(process: Path) -> float:
+    """Of a process and its descendants, from Linux's /proc."""
+    try:
+        children = [child for task in (process / "task").iterdir() for child in (task / "children").read_text().split()]
+        own_mb = int((process / "status").read_text().split("VmRSS:")[1].split()[0]) / 1024
+    except (OSError, IndexError):  # it has just ended
+        return 0
+    return own_mb + sum(resident_mb(Path("/proc", child)) for child in children)
+
+
+def solve_alone(source: str | int, bound_ms: float, limit_s: float) -> str:
+    samples_mb, first_s = [], []
+
+    def watch() -> None:
+        while True:
+            samples_mb.append(resident_mb(Path("/proc/self")))
+            time.sleep(0.1)
+
+    threading.Thread(target=watch, daemon=True).start()
+    network, started = (
+        sdnplace.load(generated_graph(source) if isinstance(source, int) else source),
+        time.perf_counter(),
+    )
+    plan = sdnplace.solve(
+        network, bound_ms, time_limit=limit_s, progress=lambda _: first_s.append(time.perf_counter() - started)
+    )
+    times = f"first plan after {first_s[0]:.1f} s, done in {time.perf_counter() - started:.1f} s"
+    return f"{source} at {bound_ms} ms: {plan.headline}; {times}; peak {max(samples_mb):.0f} MB"
+
+
+def scale() -> None:
+    for case in (("backbone/world", 8, 10), ("backbone/world", 40, 10), (20_000, 1, 55)):
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            print(fresh.submit(solve_alone, *case).result())
+
+
+def startup() -> None:
+    example = "solve", "topozoo/Uninett2010", "--bound", "5ms"
+    print(f"--help: {seconds_for(lambda: command('--help'), 7):.2f} s")
+    print(f"the README's example: {seconds_for(lambda: command(*example), 7):.2f} s")
+
+
+def tables() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        links, nodes = Path(folder, "links.csv"), Path(folder, "nodes.csv")
+        for size in (500, 5_000, 50_000):
+            nodes.write_text(
+                "id;lat;lon;rate\n" + "".join(f"R{n};{n % 80},5;{n % 170},25;1.500\n" for n in range(size))
+            )
+            links.write_text(
+                "from;to;km\n" + "".join(f"R{n % size};R{(7 * n + 1) % size};{n % 900},5\n" for n in range(2 * size))
+            )
+            print(f"{size:,} nodes and {2 * size:,} links: {seconds_for(lambda: sdnplace.load(links, nodes), 3):.3f} s")
+
+
+def simulate() -> None:
+    plan = sdnplace.solve("topozoo/Uninett2010", 5)
+    for settings in ({}, {"service": "fixed"}, {"arrivals": "bursty", "service": "lognormal"}):
+        result = sdnplace.simulate(plan, requests=100_000_000, **settings)
+        print(
+            f"{result.traffic.arrivals}, {result.traffic.service}: {result.requests / result.seconds / 1e6:.0f} million requests/s"
+        )
+
+
+def reproduce() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        print(f"{seconds_for(lambda: command('reproduce', '-o', folder)):.0f} s")
+
+
+def report() -> None:
+    plan = sdnplace.solve("backbone/world", 8, time_limit=5)
+    with tempfile.TemporaryDirectory() as folder:
+        page = Path(folder, "world.html")
+        print(
+            f"backbone/world: written in {seconds_for(lambda: plan.report(page)):.1f} s, {page.stat().st_size / 1e6:.1f} MB"
+        )
