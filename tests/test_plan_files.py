@@ -45,6 +45,7 @@ EDITS = {
     "has no controller": lambda plan: plan["assignment"].pop("3"),
     "is not a router": lambda plan: plan["assignment"].update({"3": "Atlantis"}),
     "which has no controller": lambda plan: plan["controllers"].pop(),
+    "is assigned to": lambda plan: plan.update(controllers=[], measures={"__class__": 1}),
     "are not those assigned": lambda plan: plan["controllers"][0]["routers"].pop(),
     "the load of": lambda plan: plan["controllers"][0].update(load=1),
     "not the stated": lambda plan: plan["response_ms"].update({"3": 0.01}),

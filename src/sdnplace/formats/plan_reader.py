@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, NonNegativeInt, ValidationError
 
 from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath, decode, read_bytes
@@ -74,7 +74,7 @@ class _Controller(_Section):
 
 class _Document(_Section):
     status: Literal["optimal", "feasible"]
-    lower_bound: int
+    lower_bound: NonNegativeInt
     objective_ms: float | None = None
     lower_bound_ms: float | None = None
     method: str
@@ -154,7 +154,7 @@ def _misstatements(document: _Document, plan: Plan) -> Iterator[str]:
         if _differ(stated_ms := document.response_ms.get(router, math.nan), time_ms):
             yield f"the response time of {labels[router]} is {in_ms(time_ms)}, not the stated {stated_ms:g} ms"
     for name, value in document.measures.items():
-        if _differ(value, actual_value := getattr(plan.measures, name, value)):
+        if _differ(value, actual_value := vars(plan.measures).get(name, value)):
             yield f"the measure {name} is {actual_value:g}, not {value:g}"
     if plan.objective_ms is not None and _differ(document.objective_ms or 0, plan.objective_ms):
         yield f"the objective is {in_ms(plan.objective_ms)}, not the stated {document.objective_ms} ms"

@@ -159,7 +159,7 @@ class Plan:
 
     def _controller_delays_ms(self) -> tuple[float, float, bool]:
         sites, paths = self.placement.sites, Paths(self.problem.network)
-        stride = math.ceil(len(sites) * len(self.problem.network.nodes) / EXACT_SPREAD_CELLS)
+        stride = 1 + len(sites) * len(self.problem.network.nodes) // EXACT_SPREAD_CELLS
         total_ms, worst_ms, pairs = 0.0, 0.0, 0
         for batch in paths.batches(sites[::stride]):
             delays_ms = paths.rtt_from_sites_ms(batch)[:, sites][batch[:, None] != sites] / 2
