@@ -77,19 +77,18 @@ def tables() -> None:
             nodes.write_text(
                 "id;lat;lon;rate\n" + "".join(f"R{n};{n % 80},5;{n % 170},25;1.500\n" for n in range(size))
             )
-            links.write_text(
-                "from;to;km\n" + "".join(f"R{n % size};R{(7 * n + 1) % size};{n % 900},5\n" for n in range(2 * size))
-            )
-            print(f"{size:,} nodes and {2 * size:,} links: {seconds_for(lambda: sdnplace.load(links, nodes), 3):.3f} s")
+            rows = (f"R{n % size};R{(7 * n + 1) % size};{n % 900},5\n" for n in range(2 * size))
+            links.write_text("from;to;km\n" + "".join(rows))
+            took_s = seconds_for(lambda: sdnplace.load(links, nodes), 3)
+            print(f"{size:,} nodes and {2 * size:,} links: {took_s:.3f} s")
 
 
 def simulate() -> None:
     plan = sdnplace.solve("topozoo/Uninett2010", 5)
     for settings in ({}, {"service": "fixed"}, {"arrivals": "bursty", "service": "lognormal"}):
         result = sdnplace.simulate(plan, requests=100_000_000, **settings)
-        print(
-            f"{result.traffic.arrivals}, {result.traffic.service}: {result.requests / result.seconds / 1e6:.0f} million requests/s"
-        )
+        millions = result.requests / result.seconds / 1e6
+        print(f"{result.traffic.arrivals}, {result.traffic.service}: {millions:.0f} million requests/s")
 
 
 def reproduce() -> None:
@@ -101,6 +100,5 @@ def report() -> None:
     plan = sdnplace.solve("backbone/world", 8, time_limit=5)
     with tempfile.TemporaryDirectory() as folder:
         page = Path(folder, "world.html")
-        print(
-            f"backbone/world: written in {seconds_for(lambda: plan.report(page)):.1f} s, {page.stat().st_size / 1e6:.1f} MB"
-        )
+        took_s = seconds_for(lambda: plan.report(page))
+        print(f"backbone/world: written in {took_s:.1f} s, {page.stat().st_size / 1e6:.1f} MB")

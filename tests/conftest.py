@@ -6,6 +6,8 @@ import pytest
 
 import sdnplace
 from sdnplace.cli.main import run
+from sdnplace.model.problem import pose
+from sdnplace.solvers.solve import compile_search
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -15,6 +17,13 @@ class Result:
     status: int
     out: str
     err: str
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled():
+    """Some tests give a short time limit, which a first compile would use up."""
+    for settings in ({}, {"guarantee": "mean"}, {"survive": "both"}):
+        compile_search(pose(sdnplace.load("topozoo/Abilene"), bound_ms=1, **settings))
 
 
 @pytest.fixture

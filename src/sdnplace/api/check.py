@@ -11,17 +11,17 @@ from sdnplace.formats.plan_json import finite_or_none
 from sdnplace.formats.plan_reader import SavedPlan, read_plan
 from sdnplace.model.headroom import Headroom, headroom
 from sdnplace.model.validate import require_number
+from sdnplace.report.check_text import failure_summary, failure_table, headroom_line, verdict_lines
 from sdnplace.studies.failures import Failure, Outages
-
-PlanSource = Plan | FilePath | Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Check:
+    """What a check found. It is true if the plan passed."""
+
     faults: tuple[str, ...]
     scale: float
-    worst_response_ms: float | None = None  # this and the rest are None if the plan's ids do not fit its network
-    mean_response_ms: float | None = None
+    plan: Plan | None = None  # as saved, even if it failed; None, like the rest, if its ids do not fit its network
     headroom: Headroom | None = None
     failures: tuple[Failure, ...] | None = None
 
@@ -32,35 +32,38 @@ class Check:
     def __bool__(self) -> bool:
         return self.passed
 
+    def __str__(self) -> str:
+        return self.text(None)
+
+    def text(self, width: int | None) -> str:
+        lines = verdict_lines(self.faults, self.plan, self.scale)
+        if self.plan and self.headroom:
+            lines.append(headroom_line(self.headroom, self.plan))
+        if self.plan and self.failures:
+            lines += ["", failure_summary(self.failures), "", failure_table(self.failures, self.plan).text(width)]
+        return "\n".join(lines)
+
     def to_dict(self) -> dict[str, Any]:
-        return {"passed": self.passed, **finite_or_none(asdict(self))}
+        room, failures = self.headroom and asdict(self.headroom), self.failures and list(map(asdict, self.failures))
+        found = {"faults": self.faults, "scale": self.scale, "headroom": room, "failures": failures}
+        return {"passed": self.passed, **finite_or_none(found)}
 
 
-def check(plan: PlanSource, *, scale: float = 1.0, failures: bool = False) -> Check:
+def check(plan: Plan | FilePath | Mapping[str, Any], *, scale: float = 1.0, failures: bool = False) -> Check:
     """Work everything out afresh from the plan's own network, with every rate multiplied by `scale`.
 
     With `failures`, also enact each controller, link and node failure. Those that the plan does not promise to
     survive are reported, but do not fail the check. The lower bound is compared with the plan, not proven again.
     """
-    return check_with_plan(plan, scale, failures)[0]
-
-
-def check_with_plan(source: PlanSource, scale: float, failures: bool) -> tuple[Check, Plan | None]:
     scale = require_number("the scale", scale)
     try:
-        saved = SavedPlan(source, ()) if isinstance(source, Plan) else read_plan(source)
+        saved = SavedPlan(plan, ()) if isinstance(plan, Plan) else read_plan(plan)
     except CheckError as error:
-        return Check((str(error),), scale), None
+        return Check((str(error),), scale)
     plan = public_plan(saved.plan)
-    response_ms = plan.services[0].response_ms(scale)
-    return Check(
-        (*plan.faults(scale), *saved.misstatements),
-        scale,
-        float(response_ms.max()),
-        float(response_ms.mean()),
-        headroom(plan.services, plan.bound_ms),
-        tuple(Outages(plan, scale).all_failures()) if failures else None,
-    ), plan
+    enacted = tuple(Outages(plan, scale).all_failures()) if failures else None
+    faults = (*plan.faults(scale), *saved.misstatements)
+    return Check(faults, scale, plan, headroom(plan.services, plan.bound_ms), enacted)
 
 
 def load_plan(source: FilePath | Mapping[str, Any]) -> Plan:

@@ -17,7 +17,8 @@ from sdnplace.formats.runs_csv import Row
 from sdnplace.model.network import Network
 from sdnplace.model.problem import pose
 from sdnplace.model.validate import require_choice, require_number, require_whole
-from sdnplace.report.study_text import front_text, reproduction_text, sweep_text
+from sdnplace.report.batch_text import reproduction_text
+from sdnplace.report.trade_off_text import front_text, sweep_text
 from sdnplace.solvers.solve import METHODS, Method, method_name
 from sdnplace.studies import pareto as fronts
 from sdnplace.studies import sweep as sweeps

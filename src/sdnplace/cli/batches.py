@@ -33,7 +33,7 @@ def compare(
     """Run methods side by side: a CSV of runs, and a summary."""
     from sdnplace.api.studies import Unreadable
     from sdnplace.formats.runs_csv import rows_text
-    from sdnplace.report.study_text import comparison_table
+    from sdnplace.report.batch_text import comparison_table
 
     bounds_ms, limit_s = values.bounds_ms("--bound", bound), values.seconds("--time-limit", time_limit)
     require_outputs([output], [*sources, reading.nodes])

@@ -29,7 +29,7 @@ def list_networks(
 
 def inspect(source: Source, *, as_json: AsJson = False, demand: Demand, reading: Reading) -> None:
     """Show a network's size, and the bounds worth asking for."""
-    from sdnplace.report.study_text import overview_text
+    from sdnplace.report.overview_text import overview_text
 
     network = reading.load(source)
     overview = sdnplace.inspect(network, **demand.settings(network))

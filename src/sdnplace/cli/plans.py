@@ -23,8 +23,6 @@ from sdnplace.errors import InputError
 if TYPE_CHECKING:
     from sdnplace.solvers.run import Progress
 
-_MOST_FAULTS = 10
-
 
 def solve(
     source: Source,
@@ -92,32 +90,13 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Recompute a plan, and say how far its traffic can grow."""
-    from sdnplace.api.check import check_with_plan
-    from sdnplace.model.words import counted, in_ms
-    from sdnplace.report.check_text import failure_summary, failure_table, headroom_line
-
     with status_line("checking"):
-        result, plan = check_with_plan(plan_file, scale, failures)
-    at_scale = "" if scale == 1 else f" at {scale:g} times its rates"
-    if result.passed and plan:
-        times = f"worst {in_ms(result.worst_response_ms or 0)}, mean {in_ms(result.mean_response_ms or 0)}"
-        lines = [
-            f"The plan passes{at_scale}: {counted(len(plan.controllers), 'controller')}; {plan.problem.describe()}"
-        ]
-        lines.append(f"Response time: {times}.")
-    else:
-        lines = [f"The plan fails{at_scale}: {counted(len(result.faults), 'fault')}"]
-        lines += [f"- {fault}" for fault in result.faults[:_MOST_FAULTS]]
-        lines += ["- and more; --json lists them all"] * (len(result.faults) > _MOST_FAULTS)
-    if plan and result.headroom:
-        lines.append(headroom_line(result.headroom, plan))
-    if plan and result.failures:
-        lines += ["", failure_summary(result.failures), "", failure_table(result.failures, plan).text(width())]
+        result = sdnplace.check(plan_file, scale=scale, failures=failures)
     if as_json:
         show_json(result.to_dict())
     else:
-        show("\n".join(lines), bold_first_line=True)
-    tell_notes(plan.notes if plan else ())
+        show(result.text(width()), bold_first_line=True)
+    tell_notes(result.plan.notes if result.plan else ())
     raise Exit(0 if result.passed else 1)
 
 
@@ -179,7 +158,7 @@ def simulate(
 ) -> None:
     """Replay requests, and compare measured with predicted times."""
     from sdnplace.model.validate import require_number
-    from sdnplace.report.study_text import simulation_text
+    from sdnplace.report.simulation_text import simulation_text
 
     count = None if requests is None else round(require_number("--requests", values.count_of("--requests", requests)))
     plan = sdnplace.load_plan(plan_file)

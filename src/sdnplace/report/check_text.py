@@ -5,9 +5,24 @@ from collections.abc import Sequence
 
 from sdnplace.model.headroom import Headroom
 from sdnplace.model.plan import Plan
-from sdnplace.model.words import in_ms, listed
+from sdnplace.model.words import counted, in_ms, listed
 from sdnplace.report.text import TextTable
 from sdnplace.studies.failures import Failure
+
+_MOST_FAULTS = 10
+
+
+def verdict_lines(faults: Sequence[str], plan: Plan | None, scale: float) -> list[str]:
+    at_scale = "" if scale == 1 else f" at {scale:g} times its rates"
+    if faults or plan is None:
+        more = [f"- and {len(faults) - _MOST_FAULTS} more"] if len(faults) > _MOST_FAULTS else []
+        shown = [f"- {fault}" for fault in faults[:_MOST_FAULTS]]
+        return [f"The plan fails{at_scale}: {counted(len(faults), 'fault')}", *shown, *more]
+    response_ms = plan.services[0].response_ms(scale)
+    return [
+        f"The plan passes{at_scale}: {counted(len(plan.controllers), 'controller')}; {plan.problem.describe()}",
+        f"Response time: worst {in_ms(response_ms.max())}, mean {in_ms(response_ms.mean())}.",
+    ]
 
 
 def headroom_line(room: Headroom, plan: Plan) -> str:

@@ -13,8 +13,8 @@ from sdnplace.model.network import KM_PER_MS
 from sdnplace.model.plan import Plan
 from sdnplace.report.drawing import draw_network
 from sdnplace.report.page_data import network_data, plan_data
-from sdnplace.report.study_text import front_headline, measure_text, sweep_headline
 from sdnplace.report.text import controller_table, measure_lines, question_line
+from sdnplace.report.trade_off_text import front_headline, measure_text, sweep_headline
 from sdnplace.studies.measures import MEASURES
 from sdnplace.studies.pareto import Front
 from sdnplace.studies.sweep import Sweep

@@ -61,9 +61,8 @@ def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str,
     moved = after.sites != normal.sites[after.routers]
     cut_off = np.setdiff1d(normal.routers, after.routers)
     late, response_ms = int(outages.late(after).sum()), after.response_ms()
-    parts = [
-        f"{counted(int(moved.sum()), 'router')} moved to {'their backups' if plan.backup else 'the nearest controller left'}."
-    ]
+    whither = "their backups" if plan.backup else "the nearest controller left"
+    parts = [f"{counted(int(moved.sum()), 'router')} moved to {whither}."]
     if len(cut_off):
         parts.append(f"{counted(len(cut_off), 'router')} cut off.")
     if plan.bound_ms is not None:

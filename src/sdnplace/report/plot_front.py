@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from sdnplace.model.plan import Plan
 from sdnplace.report.figures import new_figure, style_chart
-from sdnplace.report.study_text import front_headline
 from sdnplace.report.styles import COLOURS, MUTED
+from sdnplace.report.trade_off_text import front_headline
 from sdnplace.studies.measures import MEASURES
 from sdnplace.studies.pareto import Front
 

@@ -101,7 +101,7 @@ def _add_markers(ax: Axes, points: Floats, colours: list[str], shapes: Ints, siz
 
 
 def _add_labels(ax: Axes, points: Floats, labels: list[str], marker_pt: float) -> None:
-    """Each on the first side of its mark where it is clear of the other labels and marks; if there is none, left out."""
+    """Each on the first side of its mark that is clear of other labels and marks, or else left out."""
     letter, line, gap = 8.5, 19.0, 2.2 * marker_pt  # in drawing units
     taken = [(x - gap / 2, y - gap / 2, x + gap / 2, y + gap / 2) for x, y in points.tolist()]
     left_edge, right_edge = ax.get_xlim()

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from sdnplace.formats.runs_csv import Row
+from sdnplace.report.batch_text import mean_counts
 from sdnplace.report.figures import new_figure, style_chart
-from sdnplace.report.study_text import mean_counts
 from sdnplace.report.styles import COLOURS, INK
 from sdnplace.studies.reproduce import Reproduction
 

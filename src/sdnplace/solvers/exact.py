@@ -46,7 +46,7 @@ class ExactProgram:
         return taken
 
     def _forbid_overloads(self, layout: Layout, chosen: Ints) -> None:
-        """HiGHS lets a load pass its cap by a hair. No plan makes all the choices that led to that, so this is valid."""
+        """HiGHS lets a load pass its cap by a hair. No plan makes all the choices that led to that: forbid them."""
         met = self.instance.exposures(layout)
         for site in np.unique(self.instance.pair_site[met.pair[met.load > met.cap]]):
             guilty = chosen[(layout.site_of == site) | (layout.backup_of == site)]

@@ -3,11 +3,13 @@
 import numpy as np
 
 from sdnplace.errors import NoPlanError
-from sdnplace.model.arrays import Floats
+from sdnplace.model.arrays import Floats, Ints
 from sdnplace.model.problem import Problem
 from sdnplace.model.words import amount, counted, listed, rounded_up
 from sdnplace.solvers.attempt import stranded_routers
+from sdnplace.solvers.cover.quick_bounds import quick_bound
 from sdnplace.solvers.cover.start import nearest_layout
+from sdnplace.solvers.highs import rounded_up_safely
 from sdnplace.solvers.instance import Instance, build_instance
 from sdnplace.solvers.reach import Distances
 from sdnplace.solvers.run import Run
@@ -34,7 +36,7 @@ def stranded_error(run: Run, bound_ms: float) -> NoPlanError:
     if not instance.is_complete and (run.clock.is_over or len(stranded_routers(problem, instance))):
         return not_found_error()
     if len(hopeless := stranded_routers(problem, instance)):
-        return hopeless_error(problem, int(hopeless[problem.rate_array[hopeless].argmax()]))
+        return _hopeless_error(problem, hopeless)
     first_ms = _least_times_ms(problem, instance.in_normal_running, rank=0)
     least_ms = np.maximum(first_ms, _least_times_ms(problem, instance, rank=int(problem.survives_controller)))
     router, late = int(least_ms.argmax()), int((least_ms > bound_ms).sum())
@@ -44,7 +46,7 @@ def stranded_error(run: Run, bound_ms: float) -> NoPlanError:
     if first_ms[router] <= bound_ms:
         cause = f"{name} has only one site in range, so no backup: the next needs {needs_ms:.4g} ms"
     else:
-        cause = f"{name} needs {needs_ms:.4g} ms even with {'its controllers' if problem.survives_controller else 'a controller'} to itself"
+        cause = f"{name} needs {needs_ms:.4g} ms even with a controller to itself"
     others = f" ({counted(late - 1, 'other router')} cannot meet it either)" if late > 1 else ""
     return ImpossibleError(f"{cause}, and the bound is {bound_ms:g} ms{others}{_advice(problem, instance, bound_ms)}")
 
@@ -79,8 +81,28 @@ def crowded_error(run: Run, part: Instance) -> NoPlanError:
     )
 
 
-def hopeless_error(problem: Problem, router: int) -> NoPlanError:
-    """No bound would help this router."""
+def too_few_error(problem: Problem, instance: Instance, controllers: int) -> NoPlanError:
+    """No time is long enough for this many controllers. `instance` has every pair, and no bound."""
+    if len(hopeless := stranded_routers(problem, instance)):
+        return _hopeless_error(problem, hopeless)
+    pieces = [piece for piece in instance.parts() if len(piece.routers)]
+    needed = sum(rounded_up_safely(quick_bound(piece, 1 + problem.survives_controller)) for piece in pieces)
+    given, total = counted(controllers, "controller"), problem.rate_array.sum()
+    advice = f"at least {max(needed, controllers + 1)} are needed"
+    if problem.existing.sum() > controllers:
+        return ImpossibleError(f"{problem.existing.sum()} controllers exist already; {advice}")
+    if len(pieces) > 1:
+        return ImpossibleError(f"{given} cannot serve {len(pieces)} islands; {advice}")
+    if working := controllers - problem.survives_controller:
+        least = max(total / working / problem.max_utilisation, problem.capacities[problem.candidates].min())
+        advice += f", or a capacity above {amount(rounded_up(least, 5))}"
+    when = " with one of them down" if problem.survives_controller else ""
+    return ImpossibleError(f"{given} cannot carry {amount(round(total, 2))} requests/s{when}; {advice}")
+
+
+def _hopeless_error(problem: Problem, routers: Ints) -> NoPlanError:
+    """No bound would help these routers. The busiest is named."""
+    router = int(routers[problem.rate_array[routers].argmax()])
     name, rate = problem.network.router_label(router), problem.rates[router]
     distances, sites = Distances(problem.network), np.flatnonzero(problem.candidates)
     if problem.network.measured_rtt_ms is None:

@@ -23,7 +23,7 @@ SEAT = _record(
 )
 SITE = _record(
     # limit: the least cap among its seats. sole: the weight of the seats that have no other open site in range.
-    "load limit second_limit rtt_sum_ms capacity sole merit cost scratch",
+    "load limit second_limit rtt_sum_ms capacity sole merit cost scratch scratch_cap",
     "head size first_pair end_pair open_place changed measured seen",
     "is_open existing",
 )

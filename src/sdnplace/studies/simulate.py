@@ -1,6 +1,6 @@
 """Replays a plan request by request, and sets what it measures beside what the model predicts.
 
-The replay knows nothing of the queueing formula. Intervals are 95% intervals from the means of consecutive batches.
+The replay knows nothing of the queueing formula.
 """
 
 import math
@@ -15,17 +15,16 @@ import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.formats.plan_json import finite_or_none
-from sdnplace.model.arrays import Floats, Ints
+from sdnplace.model.arrays import Floats
 from sdnplace.model.plan import Plan
 from sdnplace.model.service import Service
 from sdnplace.model.validate import require_whole
 from sdnplace.model.words import counted, listed
 from sdnplace.solvers.clock import Clock
+from sdnplace.studies.batch_means import BATCHES, BatchMeans
 from sdnplace.studies.failures import Outages
 from sdnplace.studies.traffic import Traffic
 
-_BATCHES = 20
-_STUDENT_T = 2.093  # for 95% and 19 degrees of freedom
 _CHUNK = 1 << 15
 _LEAST_BATCH = 20_000.0
 _SETTLING_TIMES_WANTED, _SETTLING_TIMES_NEEDED = 200, 25  # in each batch
@@ -156,7 +155,7 @@ class _Replay:
         wanted = np.array(
             [max(_LEAST_BATCH, _SETTLING_TIMES_WANTED * self.settling_requests(site)) for site in self.utilisation]
         )
-        budget, ceiling = (requests or _MOST_REQUESTS) / (_BATCHES + 1), wanted.max(initial=0)
+        budget, ceiling = (requests or _MOST_REQUESTS) / (BATCHES + 1), wanted.max(initial=0)
         while np.minimum(wanted, ceiling).sum() > budget:
             ceiling *= 0.95
         sizes = np.minimum(wanted, ceiling)
@@ -168,10 +167,8 @@ class _Replay:
         service_ms, rtt_ms = 1000 / problem.capacities[site], self.service.rtt_ms[rows]
         rates = problem.rate_array[self.service.routers[rows]]
         batch_size *= bool(rates.any())
-        counts, estimates, spreads = self._measure(
-            site, problem.capacities[site], rates, rtt_ms / 2 / service_ms, batch_size
-        )
-        measured_ms, interval_ms = rtt_ms[:, None] + service_ms * estimates, service_ms * spreads
+        measured = self._measure(site, rates, rtt_ms / 2 / service_ms, batch_size)
+        measured_ms, interval_ms = rtt_ms[:, None] + service_ms * measured.estimates, service_ms * measured.intervals
 
         mean_wait_ms = problem.wait_ms(self.service.capacity[rows], self.service.load[rows]) * 1000 / problem.queue_ms
         predicted_ms = rtt_ms[:, None] + mean_wait_ms[:, None] * [
@@ -181,49 +178,30 @@ class _Replay:
         promised = 0 if problem.percentile is None else 1 + self.levels.index(problem.percentile)
         is_stable, site_id = self.utilisation[site] < 1, problem.network.routers[site].id
         misses = (measured_ms - interval_ms)[:, promised] > (self.plan.bound_ms or math.inf)
-        routers = {}
+        routers, counts = {}, measured.counts
         for row, router in enumerate(self.service.routers[rows]):
             mean, *others = np.stack([measured_ms[row], interval_ms[row], predicted_ms[row]], axis=1).tolist()
             percentiles = {f"{level:g}": Estimate(*figures) for level, figures in zip(self.levels, others, strict=True)}
             routers[problem.network.routers[router].id] = RouterResult(
-                site_id, int(counts[row]), mean[0], mean[1], mean[2], percentiles, bool(misses[row]) or not is_stable
+                site_id, counts[row], mean[0], mean[1], mean[2], percentiles, bool(misses[row]) or not is_stable
             )
         is_settled = is_stable and batch_size >= _SETTLING_TIMES_NEEDED * self.settling_requests(site)
-        return ControllerResult(site_id, self.utilisation[site], batch_size * (_BATCHES + 1), is_settled), routers
+        return ControllerResult(site_id, self.utilisation[site], batch_size * (BATCHES + 1), is_settled), routers
 
-    def _measure(
-        self, site: int, capacity: float, rates: Floats, one_way: Floats, batch_size: int
-    ) -> tuple[Ints, Floats, Floats]:
-        """For each router: its requests, then the mean and percentiles of its time in the queue, and their intervals."""
-        from sdnplace.studies.replay import BINS, Queue
+    def _measure(self, site: int, rates: Floats, one_way: Floats, batch_size: int) -> BatchMeans:
+        """Each router's time at the controller. Times here are in mean service times."""
+        from sdnplace.studies.replay import BIN_EDGES, Queue
 
-        rng = np.random.default_rng([self.seed, site])
-        queue = Queue(capacity / np.maximum(rates, 1e-100), one_way, self.traffic.gaps(rng, len(rates)))
-        all_sums, all_histogram, batches = np.zeros(len(rates)), np.zeros((len(rates), BINS), dtype=np.int64), []
-        for batch in range(_BATCHES + 1):
-            sums, histogram = np.zeros_like(all_sums), np.zeros_like(all_histogram)
+        rng, measured = np.random.default_rng([self.seed, site]), BatchMeans(len(rates), BIN_EDGES, self.levels)
+        mean_gap = self.plan.problem.capacities[site] / np.maximum(rates, 1e-100)
+        queue = Queue(mean_gap, one_way, self.traffic.gaps(rng, len(rates)))
+        for batch in range(BATCHES + 1):
+            tallies = measured.empty_tallies()
             for done in range(0, batch_size, _CHUNK):
                 if self.clock.is_over:
                     break
                 count = min(_CHUNK, batch_size - done)
-                queue.serve(self.traffic.gaps(rng, count), self.traffic.services(rng, count), sums, histogram)
+                queue.serve(self.traffic.gaps(rng, count), self.traffic.services(rng, count), *tallies)
             if batch:  # the first only warms the queue up
-                all_sums, all_histogram = all_sums + sums, all_histogram + histogram
-                batches.append(self._statistics(sums, histogram))
-        estimates = self._statistics(all_sums, all_histogram)
-        spreads = _STUDENT_T * np.std(batches, axis=0, ddof=1) / math.sqrt(_BATCHES)
-        spreads[:, 1:] = np.maximum(spreads[:, 1:], estimates[:, 1:] / 64)  # a percentile is known only to its bin
-        return all_histogram.sum(axis=1), estimates, spreads
-
-    def _statistics(self, sums: Floats, histogram: Ints) -> Floats:
-        from sdnplace.studies.replay import BIN_EDGES
-
-        below, rows = histogram.cumsum(axis=1), np.arange(len(sums))
-        counts = np.where(below[:, -1] > 0, below[:, -1], np.nan)
-        columns = [sums / counts]
-        for level in self.levels:
-            rank = counts * level / 100
-            place = (below >= rank[:, None]).argmax(axis=1)
-            share = (below[rows, place] - rank) / np.maximum(histogram[rows, place], 1)
-            columns.append(BIN_EDGES[place + 1] - share * np.diff(BIN_EDGES)[place])
-        return np.stack(columns, axis=1)
+                measured.add_batch(*tallies)
+        return measured

@@ -72,7 +72,7 @@ def _twin(seating: Seating, seat: int) -> int:
 
 @inner
 def _overload(seating: Seating, index: int, unit: float) -> float:
-    """Uses the other sites' `scratch` and `merit` for the load and the least cap that each would send here."""
+    """Uses the other sites' scratch fields for the load and the least cap that each would send here."""
     seats, sites, routers, stamp = seating.seats, seating.sites, len(seating.seats) // 2, new_stamp(seating)
     load, limit, cut_limit, senders, member = 0.0, np.inf, np.inf, 0, sites[index].head
     seating.tally[0].work += 2 * sites[index].size
@@ -84,14 +84,14 @@ def _overload(seating: Seating, index: int, unit: float) -> float:
         elif seats[member - routers].site != NOBODY:
             sender = sites[seats[member - routers].site]
             if sender.seen != stamp:
-                sender.seen, sender.scratch, sender.merit = stamp, 0.0, np.inf
+                sender.seen, sender.scratch, sender.scratch_cap = stamp, 0.0, np.inf
                 seating.queue[senders], senders = seats[member - routers].site, senders + 1
-            sender.scratch, sender.merit = sender.scratch + seat.rate, min(sender.merit, seat.cap)
+            sender.scratch, sender.scratch_cap = sender.scratch + seat.rate, min(sender.scratch_cap, seat.cap)
         member = seat.next
     cost = _FLAW + (load - cut_limit) / unit if load > cut_limit else 0.0
     for place in range(senders):
         sender = sites[seating.queue[place]]
-        excess = load + sender.scratch - min(limit, sender.merit)
+        excess = load + sender.scratch - min(limit, sender.scratch_cap)
         cost += _FLAW + excess / unit if excess > 0 else 0.0
     return cost
 
