@@ -1,7 +1,9 @@
 """Shortest paths for the checker and for reports. The solvers have their own, on purpose."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from copy import copy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,15 +36,22 @@ class Paths:
     def without(self, cut: list[int]) -> "Paths":
         """For round trips with these links out of service. A parallel link takes over where there is one."""
         network, paths = self.network, copy(self)
-        paths._graph = self._graph.copy()
+        paths._graph = copy(self._graph)
+        paths._graph.data = self._graph.data.copy()
         for link in cut:
-            (one, other), (tails, heads) = network.link_ends[link], network.link_ends.T
-            parallel = np.flatnonzero(((tails == one) & (heads == other)) | ((tails == other) & (heads == one)))
-            entries = np.searchsorted(self._keys, [one * len(network.nodes) + other, other * len(network.nodes) + one])
-            paths._graph.data[entries] = min(
-                (network.links[n].delay_ms for n in parallel if n not in cut), default=np.inf
-            )
+            (one, other), size = network.link_ends[link], len(network.nodes)
+            parallel = self._between[frozenset((one, other))]
+            delays_ms = (network.links[each].delay_ms for each in parallel if each not in cut)
+            entries = np.searchsorted(self._keys, [one * size + other, other * size + one])
+            paths._graph.data[entries] = min(delays_ms, default=np.inf)
         return paths
+
+    @cached_property
+    def _between(self) -> dict[frozenset[int], list[int]]:
+        links = defaultdict(list)
+        for link, ends in enumerate(self.network.link_ends.tolist()):
+            links[frozenset(ends)].append(link)
+        return links
 
     def rtt_from_sites_ms(self, sites: Ints, within_ms: float = np.inf) -> Floats:
         """One row for each site, one column for each router. Round trips past `within_ms` may come out infinite."""

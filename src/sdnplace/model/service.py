@@ -64,13 +64,19 @@ def routers_on_each_link(normal: Service) -> dict[int, list[int]]:
 def _after_controller_failures(normal: Service, backup_of: Ints) -> Iterator[Service]:
     problem = normal.problem
     backup_rtt_ms = Paths(problem.network).rtt_ms(normal.routers, backup_of)
-    for failed in np.unique(normal.sites):
-        moved = normal.sites == failed
-        sites = np.where(moved, backup_of, normal.sites)
-        touched = np.flatnonzero(np.isin(sites, backup_of[moved]))
-        rtt_ms = np.where(moved, backup_rtt_ms, normal.rtt_ms)[touched]
+    order = np.argsort(normal.sites, kind="stable")
+    sites, starts = np.unique(normal.sites[order], return_index=True)
+    members = dict(zip(sites.tolist(), np.split(order, starts[1:]), strict=True))
+    for failed, moved in members.items():
+        stayed = [members[heir] for heir in np.unique(backup_of[moved]).tolist() if heir in members and heir != failed]
+        routers = np.sort(np.concatenate([moved, *stayed]))
+        has_moved = normal.sites[routers] == failed
+        sites = np.where(has_moved, backup_of[routers], normal.sites[routers])
+        rtt_ms = np.where(has_moved, backup_rtt_ms[routers], normal.rtt_ms[routers])
+        heir = np.unique(sites, return_inverse=True)[1]
+        load = np.bincount(heir, problem.rate_array[routers]).astype(np.float64)[heir]
         when = f" when the controller at {problem.network.router_label(failed)} fails"
-        yield Service(problem, touched, sites[touched], rtt_ms, site_loads(problem, sites)[sites[touched]], when)
+        yield Service(problem, routers, sites, rtt_ms, load, when)
 
 
 def _after_link_cuts(normal: Service) -> Iterator[Service]:

@@ -29,7 +29,6 @@ from sdnplace.solvers.run import Progress, Run
 PAPER_METHODS = ("greedy", "primal-dual", "primal-dual-literal", "partition")
 METHODS = ("auto", *PAPER_METHODS)
 DEFAULT_TIME_LIMIT_S = 10.0
-_FINISHING_S_PER_ROUTER = 1e-4  # kept back from the time limit, for the polish and the check
 
 OwnMethod = Callable[[Problem], Mapping[str, str]]
 Method = str | OwnMethod
@@ -61,11 +60,8 @@ def solve_problem(
         raise NoPlanError("no plan exists: no site may hold a controller")
     if callable(method):
         return _plan_of_own_method(Run(problem, Clock.lasting(np.inf)), method)
-    finishing_s = min(
-        limit_s / 2,
-        _FINISHING_S_PER_ROUTER * len(problem.rates) * (6 if problem.survives_link else 2 if problem.survive else 1),
-    )
-    run = Run(problem, Clock.lasting(limit_s - finishing_s, excuses_compiling=time_limit_s is None), on_progress)
+    search_s = max(limit_s / 2, limit_s - _finishing_s(problem))
+    run = Run(problem, Clock.lasting(search_s, excuses_compiling=time_limit_s is None), on_progress)
     with run.stopping_on_ctrl_c():
         try:
             if problem.bound_ms is None:
@@ -109,6 +105,12 @@ def require_method(method: Method, problem: Problem) -> None:
     for feature, is_asked in unsupported.items():
         if is_asked and method != "auto":
             raise InputError(f"the method {method_name(method)} does not handle {feature}; use the method auto")
+
+
+def _finishing_s(problem: Problem) -> float:
+    """About how long the polish and the check take. Checking link cuts takes a search for each link in use."""
+    routers = len(problem.rates)
+    return 1e-4 * routers * (1 + problem.survives_controller) + 4e-8 * routers**2 * problem.survives_link
 
 
 def _checked(plan: Plan) -> Plan:

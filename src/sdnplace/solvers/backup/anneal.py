@@ -50,6 +50,8 @@ def anneal(seating: Seating, count: int, unit: float, heat: float, pull: float, 
     for place in range(tally.open):
         seating.sites[seating.open_sites[place]].cost = _overload(seating, seating.open_sites[place], unit)
     while tally.open > count:
+        if tally.work >= work:
+            return False
         _close_cheapest(seating, unit)
     troubled = _pick_troubled(seating)
     while tally.work < work and (pull > 0 or troubled != NOBODY):

@@ -98,9 +98,9 @@ class BackupPart(Part):
         while idle < patience:
             found = anneal(seating, sites, self._unit, heat, 0.0, slice_work(self.instance), int(rng.integers(2**31)))
             found = found and self.offer(self._layout(seating))
-            idle = 0 if found else idle + 1
-            if found or idle % 4 == 0:
-                sites = self._strides.next_count(self.upper, found)
+            if seating.tally["open"][0] <= sites:  # otherwise it is still closing sites
+                idle = 0 if found else idle + 1
+                sites = self._strides.next_count(self.upper, found) if idle % 4 == 0 else sites
             yield
 
     @cached_property

@@ -27,12 +27,15 @@ _RESITING_SHARE = 0.02
 
 def warm_up() -> None:
     instance, layout = lone_router()
-    repack(new_seating(instance, layout, instance.rate), 1.0, 0, 0)
+    repack(new_seating(instance, layout, instance.rate), 1.0, 0, 0, True)
 
 
 @kernel
-def repack(seating: Seating, heat: float, trials: int, seed: int) -> bool:
-    """True if everybody now fits. If not, routers wait again until no site is overloaded. `heat` is a rate."""
+def repack(seating: Seating, heat: float, trials: int, seed: int, is_last: bool) -> bool:
+    """Anneal at one `heat`, which is a rate. True if everybody now fits.
+
+    If not, sites stay overloaded for the next call, unless this `is_last`: then routers wait until none is.
+    """
     np.random.seed(seed)
     tally = seating.tally[0]
     for place in range(tally.waiting):
@@ -44,18 +47,20 @@ def repack(seating: Seating, heat: float, trials: int, seed: int) -> bool:
     overload = 0.0
     for site in seating.open_sites[: tally.open]:
         overload += _overload(seating.sites[site])
-    for trial in range(trials):
+    for _ in range(trials):
         if overload <= 1e-9 * heat:
             break
-        allowance = -heat * (1.05 - trial / trials) * math.log(1 - np.random.random())
+        allowance = -heat * math.log(1 - np.random.random())
         if np.random.random() < _RESITING_SHARE:
             overload += _try_resiting(seating, allowance)
         else:
             overload += _try_exchange(seating, allowance)
+    fits = True
     for site in seating.open_sites[: tally.open]:
-        while _overload(seating.sites[site]) > 0:
+        fits = fits and _overload(seating.sites[site]) == 0
+        while is_last and _overload(seating.sites[site]) > 0:
             unseat(seating, seating.sites[site].head)
-    return not tally.waiting
+    return fits
 
 
 @inner
@@ -79,7 +84,7 @@ def _try_exchange(seating: Seating, allowance: float) -> float:
     if option.site == seat.site:
         return 0.0
     partner, rate, cap, back, back_cap = there.head, 0.0, np.inf, NOBODY, np.inf
-    for _ in range(below(there.size + 1)):
+    for _ in range(below(min(there.size, 32) + 1)):
         partner = seating.seats[partner].next
     if partner != NOBODY:
         rate, cap = seating.seats[partner].rate, seating.seats[partner].cap

@@ -25,7 +25,7 @@ _PACKING, _WHOLE_PRICES = "sdnplace.solvers.cover.packing", "sdnplace.solvers.co
 _WHOLE_PAIRS, _WHOLE_ROUTERS_EACH = 20_000, 8  # the most for which pricing whole routers pays
 _RELAXATION_PAIRS = 80_000  # the most pairs that HiGHS is given for a bound
 _EXACT_PAIRS = 4_000  # the same for a layout
-_SLICES_PER_REPACK = 4
+_SLICES_PER_REPACK, _REPACK_TURNS, _MOST_TRIALS = 4, 20, 200_000
 _GROWTHS = (0.005, 0.02, 0.002)  # of a waiting router's weight; each fresh start takes the next
 
 
@@ -55,11 +55,13 @@ class CoverPart(Part):
         self.offer(start)
         yield
         for attempt in count():
-            patience = 20 * 2 ** min(attempt, 20)
+            patience = 20 * 2 ** min(attempt // 3, 20)
             yield from self._descend(start, self.upper - 1, weight, merit, _GROWTHS[attempt % 3], patience, rng)
-            if attempt and len(instance.cap) <= _EXACT_PAIRS:
+            if attempt % 3 == 2 and len(instance.cap) <= min(_EXACT_PAIRS, 60 * 2 ** (attempt // 3)):
                 program = exact_program(instance, self.upper - 1)
-                self.offer(program.solve(self.clock, self.bounds_below(self.upper), nodes=4 ** min(attempt, 12)))
+                self.offer(
+                    program.solve(self.clock, self.bounds_below(self.upper), nodes=4 ** min(1 + attempt // 3, 12))
+                )
             start = self.best or start
 
     def bound(self) -> Iterator[None]:
@@ -123,7 +125,7 @@ class CoverPart(Part):
         for step in count(1):
             found = search(seating, int(sites), growth, slice_work(self.instance), int(rng.integers(2**31)))
             if not found and idle % _SLICES_PER_REPACK == _SLICES_PER_REPACK - 1:
-                found = self._repack(seating, rng)
+                found = self._repack(seating, idle, rng)
             if found and not self.offer(Layout.of(self.instance, site_of_seats(seating))):
                 return  # rounding in the running loads; a fresh start clears it
             sites, idle = (self.upper - 1, 0) if found else (sites, idle + 1)
@@ -132,11 +134,21 @@ class CoverPart(Part):
             if idle >= patience:
                 return
 
-    def _repack(self, seating: "Seating", rng: np.random.Generator) -> bool:
+    def _repack(self, seating: "Seating", idle: int, rng: np.random.Generator) -> bool:
+        """True if everybody fits. If time runs out first, the seating is left overloaded, and is not used again."""
         from sdnplace.solvers.cover.packing import repack
 
-        heat, seed = float(self.instance.rate.mean() * 10 ** rng.uniform(-2.3, -1.2)), int(rng.integers(2**31))
-        return self._is_compiled(_PACKING) and repack(seating, heat, slice_work(self.instance) // 4, seed)
+        if seating.tally["open"][0] >= self.upper or not self._is_compiled(_PACKING):
+            return False
+        hottest = self.instance.rate.mean() * 10 ** rng.uniform(-2.3, -1.2)
+        trials = min(_MOST_TRIALS, slice_work(self.instance) // 100 * (1 + idle // 10))  # slower, the longer it resists
+        for turns_left in range(_REPACK_TURNS, 0, -1):
+            heat, seed = float(hottest * turns_left / _REPACK_TURNS), int(rng.integers(2**31))
+            if self.clock.is_over:
+                break
+            if repack(seating, heat, trials, seed, turns_left == 1):
+                return True
+        return False
 
     def _is_compiled(self, module: str) -> bool:
         from sdnplace.compiled import make_ready

@@ -46,6 +46,8 @@ def anneal(seating: Seating, tariff: Tariff, count: int, goal_ms: float, heat_ms
     tally = seating.tally[0]
     tally.work = 0
     while tally.open > count:
+        if tally.work >= work:
+            return np.inf
         _close_cheapest(seating, tariff)
     total_ms = _total_ms(seating, tariff)
     while tally.work < work and total_ms > goal_ms:

@@ -48,8 +48,10 @@ class MedianPart(Part):
         from sdnplace.solvers.mean.prices import TotalPricing
 
         pricing, most_ms = TotalPricing(self.instance, 0.0, self._controllers), self.instance.horizon_ms
-        times_ms = self.instance.times_ms(self.best or self._start, 0.0)
-        prices = (times_ms + times_ms.mean()) / 2
+        # A first guess at each router's price: the round trip to the edge of a fair share of the sites.
+        share = max(1, len(self.instance.sites) // (2 * self._controllers))
+        options_ms = np.split(self.instance.rtt_ms[self.instance.pairs_by_router], self.instance.router_start[1:-1])
+        prices = np.array([np.sort(rtt_ms)[: share + 1][-1] for rtt_ms in options_ms])
         for steps, stride in ((100, 0.1), (500, 0.02)):
             prices = yield from ascend(
                 pricing, prices, steps, most_ms, lambda ms: self.raise_lower(ms * (1 - 1e-9)), stride

@@ -42,12 +42,17 @@ class Annealer:
         """One cycle from hot to frozen, on `count` sites. True as soon as the total is within `goal_ms`."""
         from sdnplace.solvers.mean.anneal import anneal
 
+        work = slice_work(self.instance) // 2
         hottest_ms = self._typical_ms * rng.uniform(0.1, 1.5) * min(1.0, slices / 16)
         for heat_ms in [0.0, *(hottest_ms * np.geomspace(1, 0.01, slices)), 0.0]:
-            work, seed = slice_work(self.instance) // 2, int(rng.integers(2**31))
-            if anneal(self._seating, self._tariff, count, goal_ms, heat_ms, work, seed) <= goal_ms:
-                return True
-            yield
+            while True:
+                seed = int(rng.integers(2**31))
+                total_ms = anneal(self._seating, self._tariff, count, goal_ms, heat_ms, work, seed)
+                if total_ms <= goal_ms:
+                    return True
+                yield
+                if total_ms < np.inf:  # otherwise it is still closing sites
+                    break
         return False
 
 
