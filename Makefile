@@ -14,7 +14,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.installed .venv-peers/.installed
+bench: .venv/.installed-dev .venv-peers/.installed
 	$(BIN)/python -m benchmarks --cp-sat-python .venv-peers/bin/python $(PARTS)
 
 $(BIN)/python:

@@ -1,5 +1,6 @@
 """Times and memory of whole jobs."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -102,3 +103,19 @@ def report() -> None:
         page = Path(folder, "world.html")
         took_s = seconds_for(lambda: plan.report(page))
         print(f"backbone/world: written in {took_s:.1f} s, {page.stat().st_size / 1e6:.1f} MB")
+        if chromium := shutil.which("chromium"):
+            print(f"opens in {seconds_to_open(page, chromium):.1f} s")
+
+
+def seconds_to_open(page: Path, chromium: str) -> float:
+    from playwright.sync_api import sync_playwright
+
+    def open_and_paint() -> None:
+        tab.goto(page.as_uri())
+        tab.wait_for_selector(".mark")
+        tab.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+    offline = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as driver:
+        tab = driver.chromium.launch(executable_path=chromium, args=offline).new_page(offline=True)
+        return seconds_for(open_and_paint, 3)

@@ -83,6 +83,13 @@ def test_an_input_is_never_overwritten(cli, write):
     assert path.read_text().startswith("source")
 
 
+def test_a_report_replaces_only_a_report_unasked(cli, write, uninett_plan):
+    uninett_plan.save("plan.json")
+    assert [cli("report", "plan.json").status for _ in range(2)] == [0, 0]
+    write("plan.html", "my own page")
+    assert (cli("report", "plan.json").status, Path("plan.html").read_text()) == (2, "my own page")
+
+
 def test_check_with_other_rates(cli, uninett_plan):
     uninett_plan.save("plan.json")
     result = cli("check", "plan.json")

@@ -1,5 +1,6 @@
 """The `sdnplace` command. Commands import the library only when they run, so that `--help` answers at once."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -68,6 +69,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the solver's cores
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
     for stream in (sys.stdout, sys.stderr):
         # Piped output is data, so it is UTF-8 everywhere; a terminal gets what it can show.
         stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")  # type: ignore[union-attr]
@@ -75,4 +77,5 @@ def main() -> None:
     with suppress(BrokenPipeError):
         sys.stdout.flush()
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # a reader that has left must not cause a last error
+    gc.freeze()  # nor is any worth looking for on the way out
     sys.exit(status)

@@ -1,5 +1,6 @@
 """Commands that make or use one plan."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
@@ -108,13 +109,13 @@ def report(
     plot: PlotFile = None,
 ) -> None:
     """Write a plan's interactive map as one HTML file."""
-    from pathlib import Path
+    from sdnplace.report.page import is_own_page
 
     plan = sdnplace.load_plan(plan_file)
     if output is None and plot is None:
         output = str(Path(plan_file).with_suffix(".html"))
-        if Path(output).exists():
-            raise InputError(f"{output} exists already; to replace it, give its name with -o")
+        if Path(output).exists() and not is_own_page(output):
+            raise InputError(f"{output} exists, and is not a report; to replace it, give its name with -o")
     require_outputs([output], [plan_file], plot)
     for path, write in ((output, plan.report), (plot, plan.plot)):
         if path:

@@ -16,7 +16,7 @@ def find_matrix(sheet: Sheet) -> int | None:
     """The row of a header whose names mostly come again down the first column."""
     for row in range(min(len(sheet.rows), HEADER_SEARCH_ROWS)):
         names = [title.casefold() for title in sheet.titles(row) if title]
-        below = {_first_text(sheet, later).casefold() for later in range(row + 1, len(sheet.rows))}
+        below = {_first_text(sheet, later).casefold() for later in range(row + 1, len(sheet.rows))[: 2 * len(names)]}
         if len(names) > 1 and sum(name in below for name in names) >= max(2, len(names) / 2):
             return row
     return None

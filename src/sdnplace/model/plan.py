@@ -137,7 +137,9 @@ class Plan:
         network = self.problem.network
         notes = [*network.notes, *filter(None, [self.problem.rates_note])]
         if cuts := [network.link_label(link) for link in self.splitting_links]:
-            notes.append(f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts)}).")
+            notes.append(
+                f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts, 12)})."
+            )
         return tuple(notes)
 
     def faults(self, scale: float = 1.0) -> list[str]:

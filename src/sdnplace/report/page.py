@@ -8,6 +8,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from sdnplace.formats.files import FilePath, read_bytes
 from sdnplace.formats.plan_json import finite_or_none
 from sdnplace.model.network import KM_PER_MS
 from sdnplace.model.plan import Plan
@@ -64,6 +65,10 @@ def front_page(front: Front[Plan]) -> str:
         "stairsTo": None,
     }
     return _page([point.plan for point in front.points], study)
+
+
+def is_own_page(path: FilePath) -> bool:
+    return b'<meta name="generator" content="sdnplace">' in read_bytes(path)[:1000]
 
 
 def notebook_table(plan: Plan) -> str:
