@@ -6,25 +6,38 @@ import pytest
 from oracle import Model, line_graph, random_graph, seeds
 
 import sdnplace
+from sdnplace.solvers.clock import Clock
 from sdnplace.solvers.paper.primal_dual import open_tight_ranges
+from sdnplace.solvers.paper.ranges import Covering
 from sdnplace.solvers.solve import METHODS
+
+
+def covering_by(ranges):
+    def range_of(site, unserved):
+        return [router for router in ranges[site] if unserved[router]]
+
+    return Covering(1 + max(map(max, ranges)), len(ranges), range_of, Clock.lasting(60))
 
 
 def test_figure_1():
     """Raising b13 makes the nine ranges {N1, N13} to {N9, N13} tight; raising b21 then opens {N21, N22}."""
-    n13, n21, n22 = 9, 10, 11
-    ranges = [[router, n13] for router in range(9)] + [[n21, n22]]
-    layout = open_tight_ranges(ranges, 12, [n13, n21], np.random.default_rng(0))
-    assert layout.is_open.all()
-    assert layout.site_of[:9].tolist() == list(range(9))
-    assert layout.site_of[n13] in range(9)
-    assert layout.site_of[[n21, n22]].tolist() == [9, 9]
+    n13, n21, n22, rng = 9, 10, 11, np.random.default_rng(0)
+    covering = covering_by([[router, n13] for router in range(9)] + [[n21, n22]])
+    open_tight_ranges(covering, n13, rng)
+    assert covering.layout.is_open.tolist() == [True] * 9 + [False]
+    assert covering.layout.site_of[:9].tolist() == list(range(9))
+    assert np.flatnonzero(covering.unserved).tolist() == [n21, n22]
+    open_tight_ranges(covering, n21, rng)
+    assert covering.layout.is_open.all()
+    assert covering.layout.site_of[[n21, n22]].tolist() == [9, 9]
 
 
-def test_only_the_ranges_that_hold_the_picked_router_open():
-    layout = open_tight_ranges([[0, 1], [1, 2], [2]], 3, [0, 1, 2], np.random.default_rng(0))
-    assert layout.is_open.tolist() == [True, True, True]
-    assert open_tight_ranges([[0, 1], [1, 2], [2]], 3, [1, 0, 2], np.random.default_rng(0)).count == 2
+def test_a_router_in_several_tight_ranges_picks_one_at_random():
+    picked = set()
+    for seed in range(20):
+        open_tight_ranges(covering := covering_by([[0, 1], [1, 2], [2]]), 1, np.random.default_rng(seed))
+        picked.add(tuple(covering.layout.site_of))
+    assert picked == {(0, 0, 1), (0, 1, 1)}
 
 
 def plain_greedy(model, bound_ms):

@@ -6,6 +6,7 @@ import re
 import signal
 import subprocess
 import sys
+import time
 
 import networkx as nx
 import numpy as np
@@ -34,6 +35,19 @@ def test_same_seed_same_plan(settings):
     first, second = (sdnplace.solve("topozoo/Surfnet", 1.1, seed=3, time_limit=120, **settings) for _ in range(2))
     assert first.status == "optimal"
     assert first.to_dict() == second.to_dict()
+
+
+def test_a_plan_that_only_the_proof_found_is_kept_at_the_limit(monkeypatch):
+    def never_finds(part, rng):
+        while not part.reserve:
+            yield time.sleep(0.01)
+        part.clock.parent.deadline = part.clock.deadline = 0
+        yield
+
+    graph = line_graph([0, 0, 0], [400, 400, 600, 600])
+    monkeypatch.setattr("sdnplace.solvers.cover.part.CoverPart.search", never_finds)
+    monkeypatch.setattr("sdnplace.solvers.cover.part.first_layout", lambda *_: None)
+    assert sdnplace.solve(graph, 1e4, capacity=1001, time_limit=60).headline == "2 controllers, proven minimum"
 
 
 def test_polish_centres_the_controller():

@@ -57,18 +57,8 @@ def make_ready(modules: Sequence[str], give_up: Callable[[], bool]) -> bool:
     missing = [module for module in modules if module not in _ready and not _loads_from_cache(module)]
     if set(missing) - _compilers.keys():
         _log.warning("Compiling inner loops. Each is compiled once, in a few seconds, and kept for later runs.")
-    for module in missing:
-        if module not in _compilers:
-            command = [
-                sys.executable,
-                "-P",
-                "-c",
-                f"import sys; sys.path = {sys.path!r}; import {module} as m; m.warm_up()",
-            ]
-            quiet = subprocess.DEVNULL
-            _compilers[module] = subprocess.Popen(
-                command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
-            )
+    for module in set(missing) - _compilers.keys():
+        _compilers[module] = _start_compiler(module)
     while any(_compilers[module].poll() is None for module in missing):
         if give_up():
             return False
@@ -77,6 +67,12 @@ def make_ready(modules: Sequence[str], give_up: Callable[[], bool]) -> bool:
         importlib.import_module(module).warm_up()
     _ready.update(modules)
     return True
+
+
+def _start_compiler(module: str) -> "subprocess.Popen[bytes]":
+    script, quiet = f"import sys; sys.path = {sys.path!r}; import {module} as m; m.warm_up()", subprocess.DEVNULL
+    command = [sys.executable, "-P", "-c", script]
+    return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)
 
 
 class _NotCachedError(Exception):

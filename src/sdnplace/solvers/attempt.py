@@ -57,11 +57,8 @@ class Attempt:
         is_open[placement.sites] = True
         for part in self.parts:
             routers, sites = part.instance.routers, part.instance.sites
-            own, spare = (
-                None if site_of is None else _numbers_among(sites, site_of[routers])
-                for site_of in (placement.site_of, placement.backup_of)
-            )
-            assert own is not None
+            own = _numbers_among(sites, placement.site_of[routers])
+            spare = None if placement.backup_of is None else _numbers_among(sites, placement.backup_of[routers])
             layout = Layout(is_open[sites] | part.instance.existing, own, spare)
             if not part.offer(layout) and 0 < layout.count < part.upper:
                 part.hint = layout

@@ -23,6 +23,7 @@ class Part(ABC):
         self.clock = clock.within()  # stops when the part is settled
         self.best: Layout | None = None
         self.hint: Layout | None = None  # a layout from a similar problem, to start from
+        self.reserve: Layout | None = None  # one that a proof came across; taken only when time is up
         self.upper: float = len(instance.sites) + 1  # the cost of `best`; without one, more than any layout costs
         self._lowers: list[float] = [0]  # appending is safe between threads, where `max` then store is not
 

@@ -103,9 +103,8 @@ class _Exchanges:
         self._farthest, self._next_farthest = (
             np.where(self._size >= rank, pair_of[members[(end - rank) % len(members)]], NOBODY) for rank in (1, 2)
         )
-        self._worst_ms = float(
-            (self._pair_rtt_ms[self._farthest] + queue_ms / (near.capacity - self._load))[site_of].max()
-        )
+        worst_ms = self._pair_rtt_ms[self._farthest] + queue_ms / (near.capacity - self._load)
+        self._worst_ms = float(worst_ms[site_of].max())
 
         pairs = self._wanted_pairs(site_of)
         choices = 1 + np.minimum(self._size[near.pair_site[pairs]], _PARTNERS)

@@ -53,6 +53,8 @@ def race(
             clock.stop()
     if bounding:
         bounding.result()  # raises what the thread raised
+    for part in unsettled if not clock.seconds_left else ():
+        part.offer(part.reserve)
 
 
 def _bound(parts: Sequence[Part], clock: Clock, finished: threading.Event) -> None:
@@ -65,9 +67,8 @@ def _bound(parts: Sequence[Part], clock: Clock, finished: threading.Event) -> No
     while parts := [part for part in parts if not part.clock.is_over]:
         unfinished = []
         for place, part in enumerate(parts):
-            turn = part.clock.within(
-                clock.seconds_left / sum(not later.is_settled or later is part for later in parts[place:])
-            )
+            sharing = 1 + sum(not later.is_settled for later in parts[place + 1 :])
+            turn = part.clock.within(clock.seconds_left / sharing)
             part.prove(turn)
             if not turn.seconds_left:
                 unfinished.append(part)

@@ -109,10 +109,8 @@ class Distances:
 def find_reach(problem: Problem, within_ms: float, clock: Clock) -> Reach:
     """The pairs within `within_ms`. Where there are too many, or time runs out, only the nearest ones."""
     distances, sites = Distances(problem.network), np.flatnonzero(problem.candidates)
-    clock, is_mean = (
-        clock.within(_SHARE_OF_TIME * clock.seconds_left),
-        problem.guarantee == "mean" or problem.minimize == "mean-delay",
-    )
+    clock = clock.within(_SHARE_OF_TIME * clock.seconds_left)
+    is_mean = problem.guarantee == "mean" or problem.minimize == "mean-delay"
     if is_mean and len(sites) ** 2 > MAX_PAIRS and problem.network.measured_rtt_ms is None:
         # Bounds on a mean need each router's own horizon. Paths are the same both ways, so search from the routers.
         ranges = _search_ranges(distances, np.arange(len(problem.rates)), within_ms, clock)

@@ -104,10 +104,8 @@ class Squeeze:
         if (attempt.count or np.inf) > self.controllers:
             is_proven = attempt.lower_bound > self.controllers or attempt.impossible_part is not None
             return self._refuted(limit_ms) if is_proven else None
-        queue_ms, layouts = (
-            self.problem.queue_ms * self.counts_queue,
-            zip(attempt.parts, attempt.layouts(), strict=True),
-        )
+        queue_ms = self.problem.queue_ms * self.counts_queue
+        layouts = zip(attempt.parts, attempt.layouts(), strict=True)
         self._best = attempt
         self.best_ms = max(float(part.instance.times_ms(layout, queue_ms).max()) for part, layout in layouts)
         self._report()

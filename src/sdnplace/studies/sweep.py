@@ -61,10 +61,8 @@ def sweep_bounds(
         raise InputError(f"a range of bounds runs from low to high, not {low_ms:g}..{high_ms:g}")
     if resolution_ms is None:
         resolution_ms = 10.0 ** math.floor(math.log10((high_ms - low_ms) / 1000))
-    resolution_ms, limit_s = (
-        require_number("the resolution", resolution_ms),
-        require_number("the time limit", time_limit_s),
-    )
+    resolution_ms = require_number("the resolution", resolution_ms)
+    limit_s = require_number("the time limit", time_limit_s)
     compile_search(problem)
     staircase = _Staircase(problem, resolution_ms, limit_s)
     staircase.sample(high_ms)

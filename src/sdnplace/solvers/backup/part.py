@@ -87,7 +87,7 @@ class BackupPart(Part):
             for site in wanted:
                 relaxation.require_cover_without(site)
         if small and not clock.is_over:
-            exact_program(instance, upper - 1).solve(clock, report)
+            self.reserve = exact_program(instance, upper - 1).solve(clock, report)
 
     def _descend(
         self, start: Layout, sites: int, heat: float, patience: int, rng: np.random.Generator

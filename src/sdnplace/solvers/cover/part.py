@@ -91,7 +91,7 @@ class CoverPart(Part):
                 return
             report = self.bounds_below(upper)
             if stage == "exact":
-                exact_program(useful, upper - 1).solve(clock, report)
+                self.reserve = exact_program(useful, upper - 1).solve(clock, report)
             else:
                 turn = clock.within(clock.seconds_left / 4) if stage == "sites" else clock
                 relaxation(useful, upper - 1, with_loads=stage == "split").solve(turn, on_bound=report)

@@ -55,10 +55,8 @@ def _price_sites(
     for site in range(len(existing)):
         if earnings[site] <= 1 and not existing[site]:
             continue
-        routers, rooms = (
-            pair_router[site_start[site] : site_start[site + 1]],
-            room[site_start[site] : site_start[site + 1]],
-        )
+        first, end = site_start[site], site_start[site + 1]
+        routers, rooms = pair_router[first:end], room[first:end]
         value, farthest = _fill(routers, rooms, size, prices, worth, takes)
         earnings[site] = min(earnings[site], value)
         if earnings[site] > 1 or existing[site]:

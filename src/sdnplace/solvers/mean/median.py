@@ -59,7 +59,7 @@ class MedianPart(Part):
 
     def prove(self, clock: Clock) -> None:
         if suits_program(self.instance, 0.0):
-            self._solve(clock)
+            self.reserve = self._solve(clock)
 
     def _solve(self, clock: Clock, nodes: int | None = None) -> Layout | None:
         on_bound = self.raise_lower if self.instance.is_complete else lambda _: None

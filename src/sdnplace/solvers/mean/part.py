@@ -71,7 +71,7 @@ class MeanPart(Part):
     def prove(self, clock: Clock) -> None:
         while suits_program(self.instance, self._queue_ms) and not clock.is_over:
             lower = self.lower
-            self._solve(int(lower), clock)
+            self.reserve = self._solve(int(lower), clock)
             if self.lower == lower:
                 return
 

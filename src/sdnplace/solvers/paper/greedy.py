@@ -7,7 +7,7 @@ from sdnplace.solvers.paper.ranges import Covering
 
 def greedy(instance: Instance, clock: Clock) -> Layout:
     """Open the site with the largest range over the unserved routers, until none is left."""
-    covering = Covering(instance, clock)
+    covering = Covering.of(instance, clock)
     while covering.range_sizes.any():
         covering.open(int(covering.range_sizes.argmax()))
     return covering.layout

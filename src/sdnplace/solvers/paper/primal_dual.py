@@ -4,18 +4,16 @@ Raising an unserved router's dual b_i to 1 makes every range that holds it tight
 bookkeeping. Their sum bounds only the cover by these ranges, never the problem itself, and is not reported.
 """
 
-from collections.abc import Iterable, Sequence
-
 import numpy as np
 
 from sdnplace.solvers.clock import Clock
-from sdnplace.solvers.instance import NOBODY, Instance, Layout
+from sdnplace.solvers.instance import Instance, Layout
 from sdnplace.solvers.paper.ranges import Covering
 
 
 def primal_dual(instance: Instance, clock: Clock, rng: np.random.Generator) -> Layout:
     """Pick an unserved router at random, open the largest range that holds it, refresh the ranges, repeat."""
-    covering = Covering(instance, clock)
+    covering = Covering.of(instance, clock)
     while covering.range_sizes.any():
         router = rng.choice(np.flatnonzero(covering.unserved))
         if holders := sorted(covering.holders[router]):
@@ -24,26 +22,17 @@ def primal_dual(instance: Instance, clock: Clock, rng: np.random.Generator) -> L
 
 
 def primal_dual_literal(instance: Instance, clock: Clock, rng: np.random.Generator) -> Layout:
-    """As printed: the ranges are computed once, and all that hold the picked router are opened."""
-    count = len(instance.routers)
-    return open_tight_ranges(Covering(instance, clock).ranges, count, rng.permutation(count).tolist(), rng)
+    """As printed: pick an unserved router at random, open every range that holds it, update the rest, repeat."""
+    covering = Covering.of(instance, clock)
+    while covering.range_sizes.any():
+        open_tight_ranges(covering, rng.choice(np.flatnonzero(covering.unserved)), rng)
+    return covering.layout
 
 
-def open_tight_ranges(
-    ranges: Sequence[Sequence[int]], routers: int, picks: Iterable[int], rng: np.random.Generator
-) -> Layout:
-    """Lines 6 to 11 of the listing. `picks` is the order in which routers are tried."""
-    holders: list[list[int]] = [[] for _ in range(routers)]
-    for site, members in enumerate(ranges):
-        for member in members:
-            holders[member].append(site)
-    layout = Layout(np.zeros(len(ranges), dtype=bool), np.full(routers, NOBODY))
-    for router in picks:
-        if layout.site_of[router] != NOBODY:
-            continue
-        tight = holders[router]
-        layout.is_open[tight] = True
-        for member in sorted({member for site in tight for member in ranges[site]}):
-            if layout.site_of[member] == NOBODY:
-                layout.site_of[member] = rng.choice([site for site in holders[member] if site in tight])
-    return layout
+def open_tight_ranges(covering: Covering, router: int, rng: np.random.Generator) -> None:
+    """One round of the listing. Each router in several tight ranges picks one at random."""
+    tight = sorted(covering.holders[router])
+    members = sorted({member for site in tight for member in covering.ranges[site]})
+    picks = [rng.choice(sorted(covering.holders[member].intersection(tight))) for member in members]
+    covering.open(*tight)
+    covering.layout.site_of[members] = picks

@@ -1,5 +1,8 @@
 """The service range of a site, on which all of the paper's algorithms rest."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from sdnplace.errors import NoPlanError
@@ -29,20 +32,26 @@ def service_range(instance: Instance, site: int, unserved: Bools) -> list[int]:
 class Covering:
     """Sites opened one by one, with each range kept up to date over the routers still unserved."""
 
-    def __init__(self, instance: Instance, clock: Clock) -> None:
-        self.instance, self.clock = instance, clock
-        self.unserved = np.ones(len(instance.routers), dtype=bool)
-        self.layout = Layout(np.zeros(len(instance.sites), dtype=bool), np.full(len(instance.routers), NOBODY))
-        self.ranges: list[list[int]] = [[] for _ in instance.sites]
-        self.range_sizes = np.zeros(len(instance.sites), dtype=np.int64)
-        self.holders: list[set[int]] = [set() for _ in instance.routers]  # the closed sites whose range holds each
-        for site in range(len(instance.sites)):
+    def __init__(self, routers: int, sites: int, range_of: Callable[[int, Bools], list[int]], clock: Clock) -> None:
+        self.range_of, self.clock = range_of, clock
+        self.unserved = np.ones(routers, dtype=bool)
+        self.layout = Layout(np.zeros(sites, dtype=bool), np.full(routers, NOBODY))
+        self.ranges: list[list[int]] = [[] for _ in range(sites)]
+        self.range_sizes = np.zeros(sites, dtype=np.int64)
+        self.holders: list[set[int]] = [set() for _ in range(routers)]  # the closed sites whose range holds each
+        for site in range(sites):
             self._refresh(site)
 
-    def open(self, site: int) -> None:
-        served = self.ranges[site]
-        self.layout.is_open[site] = True
-        self.layout.site_of[served] = site
+    @classmethod
+    def of(cls, instance: Instance, clock: Clock) -> "Covering":
+        return cls(len(instance.routers), len(instance.sites), partial(service_range, instance), clock)
+
+    def open(self, *sites: int) -> None:
+        """Serve every router in these sites' ranges. One that is in several gets the last of them."""
+        served = [router for site in sites for router in self.ranges[site]]
+        for site in sites:
+            self.layout.is_open[site] = True
+            self.layout.site_of[self.ranges[site]] = site
         self.unserved[served] = False
         for stale in set().union(*(self.holders[router] for router in served)):  # other ranges cannot have changed
             self._refresh(stale)
@@ -52,7 +61,7 @@ class Covering:
             raise NoPlanError("the method did not finish in time; raise the time limit, or use the method auto")
         for router in self.ranges[site]:
             self.holders[router].remove(site)
-        self.ranges[site] = [] if self.layout.is_open[site] else service_range(self.instance, site, self.unserved)
+        self.ranges[site] = [] if self.layout.is_open[site] else self.range_of(site, self.unserved)
         self.range_sizes[site] = len(self.ranges[site])
         for router in self.ranges[site]:
             self.holders[router].add(site)
