@@ -137,11 +137,13 @@ def export(
     from sdnplace.formats.files import write_atomically
 
     require_outputs([output], [plan_file, switches])
-    text = sdnplace.load_plan(plan_file).export(form, switches=switches)
+    plan = sdnplace.load_plan(plan_file)
+    text = plan.export(form, switches=switches)
     if output:
         write_atomically(output, text)
     else:
         show(text.removesuffix("\n"))
+    tell_notes(plan.notes)
 
 
 def simulate(
