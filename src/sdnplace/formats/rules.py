@@ -13,7 +13,7 @@ from sdnplace.model.paths import Paths
 from sdnplace.model.words import counted, listed
 
 UNLOCATED_RULES = ("estimate", "drop", "error")
-_OFFER = "give each link a delay or a length, or one delay for all with --link-delay 1ms"
+_OFFER = "give delays or lengths, or lat and lon in a --nodes table, or one delay for all with --link-delay 1ms"
 
 
 def build_network(draft: Draft, unlocated: str | None, link_delay_ms: float | None, route_factor: float) -> Network:
