@@ -14,7 +14,7 @@ from sdnplace.model.checker import placement_faults, service_faults
 from sdnplace.model.paths import Paths, splitting_links
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
-from sdnplace.model.service import Service, promised_services
+from sdnplace.model.service import Service, promised_services, worst_response_ms
 from sdnplace.model.words import counted, in_ms, listed
 
 OBJECTIVE_PRECISION = 1e-5  # relative; a time and its lower bound meet when they are this close
@@ -92,7 +92,7 @@ class Plan:
         """What the problem minimises, over normal running and every failure that it must survive."""
         match self.problem.minimize:
             case "worst-response":
-                return max(float(service.response_ms().max()) for service in self.services)
+                return worst_response_ms(self.services)
             case "worst-delay":
                 return max(float(service.rtt_ms.max()) for service in self.services) / 2
             case "mean-delay":
@@ -135,7 +135,7 @@ class Plan:
     @property
     def notes(self) -> tuple[str, ...]:
         network = self.problem.network
-        notes = [*network.notes, *filter(None, [self.problem.rates_note])]
+        notes = list(self.problem.notes)
         if cuts := [network.link_label(link) for link in self.splitting_links]:
             notes.append(
                 f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts, 12)})."

@@ -121,6 +121,10 @@ class Problem:
         return 1000.0 if self.percentile is None else -1000 * math.log1p(-self.percentile / 100)
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.network.notes, *filter(None, [self.rates_note]))
+
+    @property
     def survives_controller(self) -> bool:
         return self.survive in ("controller", "both")
 

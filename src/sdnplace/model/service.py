@@ -52,6 +52,10 @@ def promised_services(problem: Problem, placement: Placement) -> list[Service]:
     return services
 
 
+def worst_response_ms(services: list[Service]) -> float:
+    return max(float(service.response_ms().max()) for service in services)
+
+
 def routers_on_each_link(normal: Service) -> dict[int, list[int]]:
     """The routers whose path to their controller uses each link. Cutting any other link changes nothing."""
     paths, users = Paths(normal.problem.network), defaultdict(list)

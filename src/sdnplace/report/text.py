@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from unicodedata import combining, east_asian_width
 
 from sdnplace.model.plan import Plan
+from sdnplace.model.service import worst_response_ms
 from sdnplace.model.words import amount, counted, in_ms, listed
 
 _LEAST_ROOM = 16  # for a column that wraps
@@ -55,9 +56,8 @@ def question_line(plan: Plan) -> str:
 def measure_lines(plan: Plan) -> list[str]:
     measures = plan.measures
     lines = [f"Response time: worst {in_ms(measures.worst_response_ms)}, mean {in_ms(measures.mean_response_ms)}."]
-    if failures := plan.services[1:]:
-        worst_ms = max(measures.worst_response_ms, *(service.response_ms().max() for service in failures))
-        lines.append(f"After any one failure: worst {in_ms(worst_ms)}.")
+    if len(plan.services) > 1:
+        lines.append(f"After any one failure: worst {in_ms(worst_response_ms(plan.services))}.")
     if len(plan.controllers) > 1:
         sampled = " (from a sample)" if measures.controller_delays_sampled else ""
         lines.append(f"Load imbalance: {amount(round(measures.imbalance, 2))} requests/s from busiest to idlest.")

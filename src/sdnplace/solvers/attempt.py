@@ -32,7 +32,7 @@ class Attempt:
     @classmethod
     def on(cls, problem: Problem, instance: Instance, clock: Clock) -> "Attempt":
         """Under the `router` guarantee. No router may be stranded."""
-        clock, pieces = clock.within(), [piece for piece in instance.parts() if len(piece.routers)]
+        clock, pieces = clock.within(), instance.parts()
         if problem.survives_controller:
             return cls(problem, [BackupPart(piece, clock) for piece in pieces], clock)
         return cls(problem, [CoverPart(piece, clock, problem.queue_ms) for piece in pieces], clock)
@@ -84,6 +84,9 @@ class Attempt:
                 for part, layout in zip(self.parts, layouts, strict=True)
             ]
         return [part.polished(layout) for part, layout in zip(self.parts, layouts, strict=True)]
+
+    def best_placement(self) -> Placement:
+        return self.placement(self.layouts())
 
     def placement(self, layouts: Sequence[Layout]) -> Placement:
         """The parts' layouts together, in the problem's numbers."""

@@ -41,4 +41,4 @@ def _least_mean_delay(run: Run, controllers: int, start: Placement, reach: Reach
         return False
 
     attempt.run(report)
-    return attempt.placement(attempt.layouts()), min(part.lower, part.upper) * to_mean_delay
+    return attempt.best_placement(), min(part.lower, part.upper) * to_mean_delay

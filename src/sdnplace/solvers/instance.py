@@ -160,7 +160,8 @@ class Instance:
         graph = csr_array((np.ones(len(self.cap)), self.pair_router.astype(np.int32), starts), shape=(size, size))
         part_of = connected_components(graph, directed=False)[1]
         groups = np.split(np.argsort(part_of, kind="stable"), np.bincount(part_of).cumsum()[:-1])
-        return [self.restricted(group[group < count], group[group >= count] - count) for group in groups]
+        with_routers = (group for group in groups if group[0] < count)  # a site that nobody can use is no part
+        return [self.restricted(group[group < count], group[group >= count] - count) for group in with_routers]
 
 
 @dataclass(frozen=True, eq=False)

@@ -85,7 +85,7 @@ def too_few_error(problem: Problem, instance: Instance, controllers: int) -> NoP
     """No time is long enough for this many controllers. `instance` has every pair, and no bound."""
     if len(hopeless := stranded_routers(problem, instance)):
         return _hopeless_error(problem, hopeless)
-    pieces = [piece for piece in instance.parts() if len(piece.routers)]
+    pieces = instance.parts()
     needed = sum(rounded_up_safely(quick_bound(piece, 1 + problem.survives_controller)) for piece in pieces)
     given, total = counted(controllers, "controller"), problem.rate_array.sum()
     advice = f"at least {max(needed, controllers + 1)} are needed"

@@ -153,4 +153,4 @@ def _plan_of_own_method(run: Run, method: OwnMethod) -> Plan:
 
 
 def _quick_lower_bound(instance: Instance) -> int:
-    return sum(rounded_up_safely(quick_bound(part)) for part in instance.parts() if len(part.routers))
+    return sum(rounded_up_safely(quick_bound(part)) for part in instance.parts())

@@ -41,7 +41,7 @@ class Squeeze:
                 raise too_few_error(self.problem, build_instance(self.problem, self.reach, None), self.controllers)
         if self._best is None:
             raise not_found_error()
-        return self._best.placement(self._best.layouts())
+        return self._best.best_placement()
 
     def tighten(self) -> None:
         clock = self.run.clock
@@ -64,7 +64,7 @@ class Squeeze:
     def polished_placement(self) -> Placement:
         """From an instance cut off at the best time, so that no change can make that worse."""
         assert self._best is not None
-        placement = self._best.placement(self._best.layouts())
+        placement = self._best.best_placement()
         attempt = self._attempt(self.best_ms * (1 + 1e-10), Clock.lasting(0))
         if attempt is None:
             return placement
@@ -97,7 +97,7 @@ class Squeeze:
             is_proven = self.reach.complete_to_ms > limit_ms or np.isinf(self.reach.complete_to_ms)
             return self._refuted(limit_ms) if is_proven else None
         if self._best is not None:
-            attempt.start_from(self._best.placement(self._best.layouts()))
+            attempt.start_from(self._best.best_placement())
         attempt.run(
             lambda: (attempt.count or np.inf) <= self.controllers or attempt.lower_bound > self.controllers, rounds
         )

@@ -71,7 +71,7 @@ def overview(problem: Problem) -> Overview:
         int(needed.sum()),
         _tightest_bound_ms(problem, paths),
         float(2 * longest_ms + shared_wait_ms),
-        (*network.notes, *filter(None, [problem.rates_note])),
+        problem.notes,
     )
 
 

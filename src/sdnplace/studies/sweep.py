@@ -13,6 +13,7 @@ from typing import Any, Generic, TypeVar
 from sdnplace.errors import InputError, NoPlanError
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
+from sdnplace.model.service import worst_response_ms
 from sdnplace.model.validate import require_number
 from sdnplace.solvers.clock import Clock
 from sdnplace.solvers.no_plan import ImpossibleError
@@ -102,7 +103,7 @@ class _Staircase:
         if self.problem.guarantee == "mean":
             reached_ms = float(plan.services[0].response_ms().mean())
         else:
-            reached_ms = max(float(service.response_ms().max()) for service in plan.services)
+            reached_ms = worst_response_ms(plan.services)
         reached_ms = min(bound_ms, self._on_grid(math.ceil(reached_ms / self.resolution_ms - 1e-9) or 1))
         if reached_ms < self._tightest.get(count, (math.inf,))[0]:
             self._tightest[count] = reached_ms, plan
