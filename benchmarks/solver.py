@@ -16,7 +16,7 @@ import numpy as np
 import sdnplace
 from benchmarks.cases import Case, large_cases, zoo_cases
 from sdnplace.model.problem import pose
-from sdnplace.report.text import TextTable
+from sdnplace.report.terminal.plan import TextTable
 from sdnplace.solvers.solve import METHODS
 
 

@@ -1,24 +1,63 @@
 import ast
+import inspect
 from pathlib import Path
 
 import pytest
 
 import sdnplace
+from sdnplace.model.problem import SAVED_FIELDS
+from sdnplace.model.settings import SETTINGS
 
-ORDER = ["errors", "model", "compiled", "heap", "formats", "solvers", "studies", "report", "api", "cli"]
 SOURCE = Path(sdnplace.__file__).parent
+MOST_MODULES = 13
+# In each package, a room imports only from those before it.
+ROOMS = {
+    "": "errors support model formats solvers studies report api cli",
+    "formats": "files json_text tables drafts graphs networks plans exports",
+    "solvers": "pairs milp paper engine cover mean backup questions solve",
+    "studies": "overview failures sweep fronts batches simulation",
+    "report": "maps terminal figures page",
+}
 
 
-@pytest.mark.parametrize("room", ORDER)
-def test_imports_flow_one_way(room):
-    files = [*(SOURCE / room).rglob("*.py"), *SOURCE.glob(f"{room}.py")]
+def imports_of(path):
+    files = [*path.rglob("*.py"), *path.parent.glob(f"{path.name}.py")]
     nodes = [node for file in files for node in ast.walk(ast.parse(file.read_text("utf-8")))]
-    modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
-    assert files
-    assert {module.split(".")[1] for module in modules if module.startswith("sdnplace.")} <= set(
-        ORDER[: ORDER.index(room) + 1]
-    )
+    return {f"{node.module}.{each.name}" for node in nodes if isinstance(node, ast.ImportFrom) for each in node.names}
+
+
+@pytest.mark.parametrize("package", ROOMS)
+def test_imports_flow_one_way(package):
+    rooms, prefix = ROOMS[package].split(), f"sdnplace.{package}.".replace("..", ".")
+    assert {path.stem for path in (SOURCE / package).iterdir() if path.stem[0] != "_"} - {"py"} == set(rooms)
+    for place, room in enumerate(rooms):
+        used = {name[len(prefix) :].split(".")[0] for name in imports_of(SOURCE / package / room) if prefix in name}
+        assert not used & set(rooms[place + 1 :]), room
+
+
+def test_folders_stay_small():
+    folders = {file.parent for file in SOURCE.rglob("*.py")}
+    assert [folder for folder in folders if len(list(folder.glob("[!_]*.py"))) > MOST_MODULES] == []
+
+
+def test_the_solvers_share_no_judgement_with_the_checker():
+    judges = ("model.checker", "model.service", "model.response", "model.paths.Paths")
+    assert [name for name in imports_of(SOURCE / "solvers") if any(judge in name for judge in judges)] == []
 
 
 def test_every_public_name_exists():
     assert all(getattr(sdnplace, name).__doc__ for name in sdnplace.__all__)
+
+
+@pytest.mark.parametrize("name", ["solve", "sweep", "pareto", "compare", "inspect"])
+def test_every_function_takes_every_setting(name):
+    function = getattr(sdnplace, name)
+    keywords = inspect.signature(function).parameters
+    assert {key: keywords[key].default for key in SETTINGS} == {key: each.default for key, each in SETTINGS.items()}
+    with pytest.raises(sdnplace.InputError, match="did you mean 'capacity'"):
+        function("topozoo/Abilene", capacty=1)
+
+
+def test_a_problem_has_the_defaults_of_the_settings():
+    shared = [field for field in SAVED_FIELDS if field.name in SETTINGS]
+    assert [field.default for field in shared] == [SETTINGS[field.name].default for field in shared] != []

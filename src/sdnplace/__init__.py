@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from sdnplace.api.plan import Plan
     from sdnplace.api.solve import solve
     from sdnplace.api.studies import compare, inspect, pareto, reproduce, simulate, sweep
-    from sdnplace.formats.builtin import list_networks
-    from sdnplace.formats.load import load
+    from sdnplace.formats.networks.builtin import list_networks
+    from sdnplace.formats.networks.load import load
     from sdnplace.model.network import Network
     from sdnplace.model.problem import Problem
     from sdnplace.solvers.solve import Interrupted
@@ -46,8 +46,8 @@ _HOMES = {
     "api.plan": ("Plan",),
     "api.solve": ("solve",),
     "api.studies": ("compare", "inspect", "pareto", "reproduce", "simulate", "sweep"),
-    "formats.builtin": ("list_networks",),
-    "formats.load": ("load",),
+    "formats.networks.builtin": ("list_networks",),
+    "formats.networks.load": ("load",),
     "model.network": ("Network",),
     "model.problem": ("Problem",),
     "solvers.solve": ("Interrupted",),

@@ -7,12 +7,12 @@ from typing import Any
 from sdnplace.api.plan import Plan, public_plan
 from sdnplace.errors import CheckError
 from sdnplace.formats.files import FilePath
-from sdnplace.formats.plan_json import finite_or_none
-from sdnplace.formats.plan_reader import SavedPlan, read_plan
+from sdnplace.formats.plans.reader import SavedPlan, read_plan
+from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.headroom import Headroom, headroom
-from sdnplace.model.validate import require_number
-from sdnplace.report.check_text import failure_summary, failure_table, headroom_line, verdict_lines
+from sdnplace.report.terminal.check import failure_summary, failure_table, headroom_line, verdict_lines
 from sdnplace.studies.failures import Failure, Outages
+from sdnplace.support.validate import require_number
 
 
 @dataclass(frozen=True)

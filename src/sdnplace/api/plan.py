@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from sdnplace.formats.files import FilePath, write_atomically
 from sdnplace.formats.json_text import dump_json
-from sdnplace.formats.plan_json import plan_document
+from sdnplace.formats.plans.writer import plan_document
 from sdnplace.model import plan as model
-from sdnplace.report.text import plan_text
+from sdnplace.report.terminal.plan import plan_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,25 +30,25 @@ class Plan(model.Plan):
 
     def report(self, path: FilePath) -> None:
         """Write the interactive HTML page: one file that needs no network."""
-        from sdnplace.report.page import plan_page
+        from sdnplace.report.page.html import plan_page
 
         write_atomically(path, plan_page(self))
 
     def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the map, on `ax` if given, and save it if `path` ends in .png, .svg or .pdf."""
-        from sdnplace.report.figures import save_figure
-        from sdnplace.report.plot_map import plot_map
+        from sdnplace.report.figures.canvas import save_figure
+        from sdnplace.report.figures.plan import plot_map
 
         return save_figure(plot_map(self, ax), path)
 
     def export(self, format: str, *, switches: FilePath | None = None) -> str:
         """The plan as "csv", "geojson" or "ovs". The last needs `switches`: a table of id, bridge and address."""
-        from sdnplace.formats.export import export_plan
+        from sdnplace.formats.exports.export import export_plan
 
         return export_plan(self, format, switches)
 
     def _repr_html_(self) -> str:
-        from sdnplace.report.page import notebook_table
+        from sdnplace.report.page.html import notebook_table
 
         return notebook_table(self)
 

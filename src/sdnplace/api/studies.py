@@ -1,49 +1,34 @@
-"""Studies: many solves, or a replay.
+"""Studies: many solves, or a replay."""
 
-`**settings` are the keywords of `solve` that describe the problem: capacity, rate, seed, guarantee, percentile,
-survive, sites, exclude, keep and max_utilisation.
-"""
-
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from sdnplace.api.plan import Plan, public_plan
+from sdnplace.api.signatures import takes_settings
 from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath, make_folder, write_atomically
-from sdnplace.formats.load import as_network
-from sdnplace.formats.runs_csv import Row
+from sdnplace.formats.networks.load import as_network
+from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.model.network import Network
 from sdnplace.model.problem import pose
-from sdnplace.model.validate import require_choice, require_number, require_whole
-from sdnplace.report.batch_text import reproduction_text
-from sdnplace.report.trade_off_text import front_text, sweep_text
+from sdnplace.model.settings import Settings
+from sdnplace.report.terminal.batch import reproduction_text
+from sdnplace.report.terminal.trade_offs import front_text, sweep_text
 from sdnplace.solvers.solve import METHODS, Method, method_name
-from sdnplace.studies import pareto as fronts
 from sdnplace.studies import sweep as sweeps
-from sdnplace.studies.batch import Batch, OnRow
-from sdnplace.studies.compare import Comparison, cases_for, require_distinct
+from sdnplace.studies.batches.batch import Batch, OnRow
+from sdnplace.studies.batches.compare import Comparison, cases_for, require_distinct
+from sdnplace.studies.batches.reproduce import reproduce_paper
+from sdnplace.studies.fronts import pareto as fronts
 from sdnplace.studies.overview import Overview, overview
-from sdnplace.studies.reproduce import reproduce_paper
-from sdnplace.studies.simulate import Simulation, simulate_plan
-from sdnplace.studies.traffic import Traffic
+from sdnplace.studies.simulation.simulate import Simulation, simulate_plan
+from sdnplace.studies.simulation.traffic import Traffic
+from sdnplace.support.validate import require_number, require_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_SETTINGS = (
-    "capacity",
-    "rate",
-    "seed",
-    "guarantee",
-    "percentile",
-    "survive",
-    "sites",
-    "exclude",
-    "keep",
-    "max_utilisation",
-)
 
 
 class Sweep(sweeps.Sweep[Plan]):
@@ -51,13 +36,13 @@ class Sweep(sweeps.Sweep[Plan]):
         return sweep_text(self)
 
     def plot(self, path: FilePath | None = None) -> "Figure":
-        from sdnplace.report.figures import save_figure
-        from sdnplace.report.plot_sweep import plot_sweep
+        from sdnplace.report.figures.canvas import save_figure
+        from sdnplace.report.figures.sweep import plot_sweep
 
         return save_figure(plot_sweep(self), path)
 
     def report(self, path: FilePath) -> None:
-        from sdnplace.report.page import sweep_page
+        from sdnplace.report.page.html import sweep_page
 
         write_atomically(path, sweep_page(self))
 
@@ -67,13 +52,13 @@ class Front(fronts.Front[Plan]):
         return front_text(self)
 
     def plot(self, path: FilePath | None = None) -> "Figure":
-        from sdnplace.report.figures import save_figure
-        from sdnplace.report.plot_front import plot_front
+        from sdnplace.report.figures.canvas import save_figure
+        from sdnplace.report.figures.front import plot_front
 
         return save_figure(plot_front(self), path)
 
     def report(self, path: FilePath) -> None:
-        from sdnplace.report.page import front_page
+        from sdnplace.report.page.html import front_page
 
         write_atomically(path, front_page(self))
 
@@ -86,11 +71,13 @@ class Unreadable:
     error: InputError
 
 
-def inspect(network: Any, **settings: Any) -> Overview:
+@takes_settings
+def inspect(network: Any, **settings: Unpack[Settings]) -> Overview:
     """The network's size, delay diameter and total rate, and the range of bounds worth asking for."""
-    return overview(pose(as_network(network), bound_ms=1, **_known(settings)))
+    return overview(pose(as_network(network), bound_ms=1, **settings))
 
 
+@takes_settings
 def sweep(
     network: Any,
     bound_ms: tuple[float, float],
@@ -98,20 +85,17 @@ def sweep(
     resolution_ms: float | None = None,
     time_limit: float = 60,
     progress: Callable[[int], None] | None = None,
-    **settings: Any,
+    **settings: Unpack[Settings],
 ) -> Sweep:
     """The fewest controllers for every bound from low to high. `progress` gets the number of bounds tried."""
     if not isinstance(bound_ms, Sequence) or len(bound_ms) != 2:
         raise InputError(f"a sweep needs two bounds, low and high, not {bound_ms!r}")
-    problem = pose(as_network(network), bound_ms=bound_ms[1], **_known(settings))
+    problem = pose(as_network(network), bound_ms=bound_ms[1], **settings)
     found = sweeps.sweep_bounds(problem, bound_ms[0], resolution_ms, time_limit, progress)
-    steps = tuple(
-        sweeps.Step(step.controllers, step.from_ms, step.to_ms, step.lower_bound, public_plan(step.plan))
-        for step in found.steps
-    )
-    return Sweep(found.low_ms, found.high_ms, found.resolution_ms, steps)
+    return Sweep(**vars(replace(found, steps=tuple(map(_with_public_plan, found.steps)))))
 
 
+@takes_settings
 def pareto(
     network: Any,
     controllers: int,
@@ -119,19 +103,19 @@ def pareto(
     measures: Sequence[str] = ("worst-response", "controller-delay"),
     assign: str = "any",
     time_limit: float = 10,
-    **settings: Any,
+    **settings: Unpack[Settings],
 ) -> Front:
     """The plans with this many controllers that no other beats on all of `measures`.
 
     The measures are worst-response, mean-response, imbalance, controller-delay and failure-response. With
     `assign="nearest"`, only plans that give each router its nearest controller take part.
     """
-    problem = pose(as_network(network), controllers=controllers, minimize="worst-response", **_known(settings))
+    problem = pose(as_network(network), controllers=controllers, minimize="worst-response", **settings)
     found = fronts.pareto_front(problem, measures, assign, time_limit)
-    points = tuple(fronts.Point(point.values, public_plan(point.plan)) for point in found.points)
-    return Front(found.measures, found.assign, found.is_exhaustive, found.coverage, points)
+    return Front(**vars(replace(found, points=tuple(map(_with_public_plan, found.points)))))
 
 
+@takes_settings
 def compare(
     networks: Any,
     bound_ms: float | Iterable[float],
@@ -143,7 +127,7 @@ def compare(
     scheduler: str | None = None,
     workers: int | None = None,
     progress: OnRow | None = None,
-    **settings: Any,
+    **settings: Unpack[Settings],
 ) -> Comparison:
     """Run each method on each network (one, or a list) at each bound, with `runs` seeds from `seed` up.
 
@@ -162,11 +146,7 @@ def compare(
     if not (usable and bounds_ms and methods):
         raise unusable[0].error if unusable else InputError("a comparison needs a network, a bound and a method")
     require_distinct("network", (network.name for network in loaded))
-    cases = [
-        case
-        for network in usable
-        for case in cases_for(network, bounds_ms, methods, seeds, time_limit, _known(settings))
-    ]
+    cases = [case for network in usable for case in cases_for(network, bounds_ms, methods, seeds, time_limit, settings)]
     failed = [
         Row(source.name, ms, seed, method_name(method), error=str(source.error))
         for source, ms, seed, method in product(unusable, bounds_ms, seeds, methods)
@@ -189,8 +169,8 @@ def reproduce(
     progress: OnRow | None = None,
 ) -> str:
     """Rerun the paper's evaluation into `folder`: rows, figures and a summary, which is also returned."""
-    from sdnplace.report.figures import save_figure
-    from sdnplace.report.plot_paper import paper_figures
+    from sdnplace.report.figures.canvas import save_figure
+    from sdnplace.report.figures.paper import paper_figures
 
     place = make_folder(folder)
     result = reproduce_paper(place, runs, seed, Batch(None, scheduler, workers, progress))
@@ -223,10 +203,8 @@ def simulate(
     return simulate_plan(plan, Traffic(arrivals, service, burst_size, service_cv), fail, requests, seed)
 
 
-def _known(settings: Mapping[str, Any]) -> Mapping[str, Any]:
-    for name in settings:
-        require_choice("a setting", name, _SETTINGS)
-    return settings
+def _with_public_plan(result: Any) -> Any:
+    return replace(result, plan=public_plan(result.plan))
 
 
 def _try_loading(source: Any) -> Network | Unreadable:

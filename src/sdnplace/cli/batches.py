@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 import sdnplace
 from sdnplace.cli import values
 from sdnplace.cli.console import show, show_json, status_line, tell, tell_notes
-from sdnplace.cli.options import AsJson, Demand, Promise, Reading, TimeLimit, Workers, require_outputs
+from sdnplace.cli.options import AsJson, Question, Reading, TimeLimit, Workers, require_outputs
 from sdnplace.errors import InputError
 
 
@@ -26,14 +26,13 @@ def compare(
     time_limit: TimeLimit = "10",
     as_json: AsJson = False,
     where: Workers,
-    promise: Promise,
-    demand: Demand,
+    question: Question,
     reading: Reading,
 ) -> None:
     """Run methods side by side: a CSV of runs, and a summary."""
     from sdnplace.api.studies import Unreadable
-    from sdnplace.formats.runs_csv import rows_text
-    from sdnplace.report.batch_text import comparison_table
+    from sdnplace.formats.plans.runs_csv import rows_text
+    from sdnplace.report.terminal.batch import comparison_table
 
     bounds_ms, limit_s = values.bounds_ms("--bound", bound), values.seconds("--time-limit", time_limit)
     require_outputs([output], [*sources, reading.nodes])
@@ -44,7 +43,7 @@ def compare(
         except InputError as error:
             networks.append(Unreadable(source, error))
     first = next((network for network in networks if isinstance(network, sdnplace.Network)), None)
-    settings = vars(where) | vars(promise) | demand.settings(first)
+    settings = vars(where) | question.settings(first)
     if method:
         settings["methods"] = values.words(method)
     with _counting_runs(resumable=output is not None) as progress:

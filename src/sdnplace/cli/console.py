@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _QUIET_S = 1.0  # shorter runs show no progress
@@ -68,3 +69,11 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
         done.set()
         if thread.is_alive():
             thread.join()
+
+
+def show_result(as_json: bool, result: Any, text: Callable[[], str], notes: Iterable[str]) -> None:
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show(text(), bold_first_line=True)
+    tell_notes(notes)

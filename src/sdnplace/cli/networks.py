@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument
 
 import sdnplace
-from sdnplace.cli.console import show, show_json, tell, tell_notes
+from sdnplace.cli.console import show, show_json, show_result, tell
 from sdnplace.cli.options import AsJson, Demand, Reading, Source
 from sdnplace.errors import did_you_mean
 
@@ -14,8 +14,8 @@ def list_networks(
     word: Annotated[str, Argument(help="Part of a name.", show_default=False)] = "", as_json: AsJson = False
 ) -> None:
     """Find built-in networks."""
-    from sdnplace.formats.builtin import builtin_size
-    from sdnplace.report.text import TextTable
+    from sdnplace.formats.networks.builtin import builtin_size
+    from sdnplace.report.terminal.plan import TextTable
 
     found = [(key, *builtin_size(key)) for key in sdnplace.list_networks(word)]
     if as_json:
@@ -29,12 +29,8 @@ def list_networks(
 
 def inspect(source: Source, *, as_json: AsJson = False, demand: Demand, reading: Reading) -> None:
     """Show a network's size, and the bounds worth asking for."""
-    from sdnplace.report.overview_text import overview_text
+    from sdnplace.report.terminal.overview import overview_text
 
     network = reading.load(source)
     overview = sdnplace.inspect(network, **demand.settings(network))
-    if as_json:
-        show_json(overview.to_dict())
-    else:
-        show(overview_text(overview), bold_first_line=True)
-    tell_notes(overview.notes)
+    show_result(as_json, overview, lambda: overview_text(overview), overview.notes)

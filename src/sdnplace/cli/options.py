@@ -1,7 +1,8 @@
 """Options that several commands share."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, make_dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -9,6 +10,7 @@ from typer import Argument, Option
 import sdnplace
 from sdnplace.cli import values
 from sdnplace.errors import InputError
+from sdnplace.model.settings import SETTINGS
 
 if TYPE_CHECKING:
     from sdnplace import Network
@@ -48,48 +50,30 @@ class Reading:
         )
 
 
-@dataclass(frozen=True)
-class Demand:
-    capacity: Annotated[str, Option(metavar="N", help="Requests a second that a controller answers, or unlimited.")] = (
-        "30000"
-    )
-    rate: Annotated[str, Option(metavar="N|LOW..HIGH", help="Requests a second from routers that have no rate.")] = (
-        "1500..3000"
-    )
-    seed: Annotated[int, Option(metavar="N", help="For drawn rates and for the search.")] = 1
-    percentile: Annotated[
-        float | None, Option(metavar="P", help="Use this percentile of the response time, such as 99.")
-    ] = None
-    max_utilisation: Annotated[
-        str, Option(metavar="SHARE", help="The most of its capacity that a controller may use.")
-    ] = "100%"
-    sites: Annotated[list[str] | None, Option(metavar="NAMES", help="The only sites for new controllers.")] = None
-    exclude: Annotated[list[str] | None, Option(metavar="NAMES", help="Sites that may not hold a controller.")] = None
-    keep: Annotated[
-        list[str] | None, Option(metavar="NAMES", help="Sites that have one already: they stay, and count.")
-    ] = None
-
+class _TypedSettings:
     def settings(self, network: "Network | None") -> dict[str, Any]:
-        return {
-            "capacity": values.capacity(self.capacity),
-            "rate": values.rate(self.rate),
-            "seed": self.seed,
-            "percentile": self.percentile,
-            "max_utilisation": values.share("--max-utilisation", self.max_utilisation),
-            "sites": None if self.sites is None else _router_names(self.sites, network),
-            "exclude": _router_names(self.exclude or [], network),
-            "keep": _router_names(self.keep or [], network),
-        }
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        names = {name: _router_names(value, network) for name, value in given.items() if isinstance(value, list)}
+        return {name: values.setting(name, value) for name, value in given.items()} | names
 
 
-@dataclass(frozen=True)
-class Promise:
-    guarantee: Annotated[
-        str, Option(metavar="KIND", help="router: each meets the bound. mean: their average does.")
-    ] = "router"
-    survive: Annotated[str | None, Option(metavar="KIND", help="Also after one failure: controller, link or both.")] = (
-        None
-    )
+def _settings_group(title: str, names: Iterable[str]) -> Any:
+    """A dataclass with an option for each of these settings."""
+    fields = []
+    for name in names:
+        setting = SETTINGS[name]
+        kind = {"NAMES": list[str], "N": int, "P": float}.get(setting.metavar, str)
+        option = Option(metavar=setting.metavar, help=setting.help + values.default_text(setting.default))
+        fields.append((name, Annotated[kind | None, option], None))
+    return make_dataclass(title, fields, bases=(_TypedSettings,), frozen=True)
+
+
+if TYPE_CHECKING:
+    Demand = _TypedSettings
+    Question = _TypedSettings
+else:
+    Demand = _settings_group("Demand", [name for name in SETTINGS if name not in ("guarantee", "survive")])
+    Question = _settings_group("Question", SETTINGS)
 
 
 @dataclass(frozen=True)
@@ -118,7 +102,7 @@ def _router_names(texts: list[str], network: "Network | None") -> list[str]:
 def require_outputs(outputs: list[str | None], inputs: list[str | None], plot: str | None = None) -> None:
     """Before any work: each output can be written, and none would overwrite an input or another output."""
     from sdnplace.formats.files import require_writable
-    from sdnplace.report.figures import figure_format
+    from sdnplace.report.figures.canvas import figure_format
 
     if plot is not None:
         figure_format(plot)

@@ -1,28 +1,18 @@
 """Commands that make or use one plan."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
 import sdnplace
 from sdnplace.cli import values
-from sdnplace.cli.console import show, show_json, status_line, tell, tell_notes, width
-from sdnplace.cli.options import (
-    AsJson,
-    Demand,
-    PlanFile,
-    PlotFile,
-    Promise,
-    Reading,
-    ReportFile,
-    Source,
-    require_outputs,
-)
+from sdnplace.cli.console import show, show_result, status_line, tell, tell_notes, width
+from sdnplace.cli.options import AsJson, PlanFile, PlotFile, Question, Reading, ReportFile, Source, require_outputs
 from sdnplace.errors import InputError
 
 if TYPE_CHECKING:
-    from sdnplace.solvers.run import Progress
+    from sdnplace.solvers.questions.context import Progress
 
 
 def solve(
@@ -46,26 +36,26 @@ def solve(
     output: Annotated[str | None, Option("-o", "--output", metavar="FILE", help="Save the plan as JSON.")] = None,
     report: ReportFile = None,
     plot: PlotFile = None,
-    promise: Promise,
-    demand: Demand,
+    question: Question,
     reading: Reading,
 ) -> None:
     """Find the fewest controllers, their sites and their routers."""
+    from sdnplace.report.terminal.plan import plan_text
+
     bound_ms = None if bound is None else values.duration_ms("--bound", bound)
     limit_s = None if time_limit is None else values.seconds("--time-limit", time_limit)
     require_outputs([output, report], [source, reading.nodes], plot)
     network = reading.load(source)
-    question = {"controllers": controllers, "minimize": minimize, **vars(promise), **demand.settings(network)}
+    settings: dict[str, Any] = {
+        "controllers": controllers,
+        "minimize": minimize,
+        "method": method,
+        "time_limit": limit_s,
+    }
+    settings |= question.settings(network)
     try:
         with status_line("starting") as update:
-            plan = sdnplace.solve(
-                network,
-                bound_ms,
-                method=method,
-                time_limit=limit_s,
-                progress=lambda now: update(_progress_text(now)),
-                **question,
-            )
+            plan = sdnplace.solve(network, bound_ms, progress=lambda now: update(_progress_text(now)), **settings)
     except sdnplace.Interrupted as interruption:
         plan = interruption.plan
         tell("Stopped early; this is the best plan so far.")
@@ -75,13 +65,7 @@ def solve(
         plan.report(report)
     if plot:
         plan.plot(plot)
-    if as_json:
-        show_json(plan.to_dict())
-    else:
-        from sdnplace.report.text import plan_text
-
-        show(plan_text(plan, width()), bold_first_line=True)
-    tell_notes(plan.notes)
+    show_result(as_json, plan, lambda: plan_text(plan, width()), plan.notes)
 
 
 def check(
@@ -93,11 +77,7 @@ def check(
     """Recompute a plan, and say how far its traffic can grow."""
     with status_line("checking"):
         result = sdnplace.check(plan_file, scale=scale, failures=failures)
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        show(result.text(width()), bold_first_line=True)
-    tell_notes(result.plan.notes if result.plan else ())
+    show_result(as_json, result, lambda: result.text(width()), result.plan.notes if result.plan else ())
     raise Exit(0 if result.passed else 1)
 
 
@@ -109,7 +89,7 @@ def report(
     plot: PlotFile = None,
 ) -> None:
     """Write a plan's interactive map as one HTML file."""
-    from sdnplace.report.page import is_own_page
+    from sdnplace.report.page.html import is_own_page
 
     plan = sdnplace.load_plan(plan_file)
     if output is None and plot is None:
@@ -160,27 +140,20 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Replay requests, and compare measured with predicted times."""
-    from sdnplace.model.validate import require_number
-    from sdnplace.report.simulation_text import simulation_text
+    from sdnplace.report.terminal.simulation import simulation_text
+    from sdnplace.support.validate import require_number
 
     count = None if requests is None else round(require_number("--requests", values.count_of("--requests", requests)))
     plan = sdnplace.load_plan(plan_file)
+    traffic: dict[str, Any] = {
+        "arrivals": arrivals,
+        "service": service,
+        "burst_size": burst_size,
+        "service_cv": service_cv,
+    }
     with status_line("replaying requests"):
-        result = sdnplace.simulate(
-            plan,
-            arrivals=arrivals,
-            service=service,
-            burst_size=burst_size,
-            service_cv=service_cv,
-            fail=fail,
-            requests=count,
-            seed=seed,
-        )
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        show(simulation_text(result, plan), bold_first_line=True)
-    tell_notes(result.notes)
+        result = sdnplace.simulate(plan, fail=fail, requests=count, seed=seed, **traffic)
+    show_result(as_json, result, lambda: simulation_text(result, plan), result.notes)
 
 
 def _progress_text(progress: "Progress") -> str:

@@ -1,17 +1,18 @@
 """Commands that show many plans for one network."""
 
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import sdnplace
 from sdnplace.cli import values
-from sdnplace.cli.console import show, show_json, status_line, tell_notes
+from sdnplace.cli.console import show_result, status_line
 from sdnplace.cli.options import (
     AsJson,
     Demand,
     PlotFile,
-    Promise,
+    Question,
     Reading,
     ReportFile,
     Source,
@@ -33,8 +34,7 @@ def sweep(
     as_json: AsJson = False,
     report: ReportFile = None,
     plot: PlotFile = None,
-    promise: Promise,
-    demand: Demand,
+    question: Question,
     reading: Reading,
 ) -> None:
     """Show how the number of controllers falls as the bound grows."""
@@ -49,11 +49,9 @@ def sweep(
             resolution_ms=resolution_ms,
             time_limit=limit_s,
             progress=lambda tried: update(f"{tried} bounds tried"),
-            **vars(promise),
-            **demand.settings(network),
+            **question.settings(network),
         )
-    _present(result, as_json, report, plot)
-    tell_notes(result.steps[0].plan.notes)
+    _present(result, as_json, report, plot, result.steps[0].plan.notes)
 
 
 def pareto(
@@ -86,23 +84,22 @@ def pareto(
     limit_s = values.seconds("--time-limit", time_limit)
     require_outputs([output, report], [source, reading.nodes], plot)
     network = reading.load(source)
-    settings = demand.settings(network) | ({"measures": values.words(measures)} if measures else {})
+    settings: dict[str, Any] = demand.settings(network)
+    settings |= {"measures": values.words(measures)} if measures else {}
     with status_line("searching"):
         result = sdnplace.pareto(network, controllers, assign=assign, time_limit=limit_s, **settings)
     if point is not None and output is not None:
         if not 1 <= point <= len(result.points):
             raise InputError(f"--point must be from 1 to {len(result.points)} on this front, not {point}")
         result.points[point - 1].plan.save(output)
-    _present(result, as_json, report, plot)
-    tell_notes(result.points[0].plan.notes)
+    _present(result, as_json, report, plot, result.points[0].plan.notes)
 
 
-def _present(result: "Sweep | Front", as_json: bool, report: str | None, plot: str | None) -> None:
+def _present(
+    result: "Sweep | Front", as_json: bool, report: str | None, plot: str | None, notes: Iterable[str]
+) -> None:
     if report:
         result.report(report)
     if plot:
         result.plot(plot)
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        show(str(result), bold_first_line=True)
+    show_result(as_json, result, result.__str__, notes)

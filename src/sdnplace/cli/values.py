@@ -2,8 +2,11 @@
 
 import math
 import re
+from collections.abc import Callable
+from typing import Any
 
 from sdnplace.errors import InputError
+from sdnplace.model.settings import SETTINGS
 
 _NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
 _MS_PER_UNIT = {"": 1.0, "ms": 1.0, "s": 1e3, "us": 1e-3, "\N{GREEK SMALL LETTER MU}s": 1e-3}
@@ -29,19 +32,30 @@ def count_of(flag: str, text: str) -> float:
     return _quantity(flag, text, {"": 1, "k": 1e3, "m": 1e6}, "30000 or 30k")
 
 
-def capacity(text: str) -> float:
+def capacity(flag: str, text: str) -> float:
     if text.strip().casefold() == "unlimited":
         return math.inf
-    return _quantity("--capacity", text, {"": 1, "k": 1e3}, "30000, 30k or unlimited")
+    return _quantity(flag, text, {"": 1, "k": 1e3}, "30000, 30k or unlimited")
 
 
-def rate(text: str) -> float | tuple[float, ...]:
-    ends = tuple(_quantity("--rate", end, {"": 1, "k": 1e3}, "2000 or 1500..3000") for end in text.split(".."))
+def rate(flag: str, text: str) -> float | tuple[float, ...]:
+    ends = tuple(_quantity(flag, end, {"": 1, "k": 1e3}, "2000 or 1500..3000") for end in text.split(".."))
     return ends[0] if len(ends) == 1 else ends
 
 
 def share(flag: str, text: str) -> float:
     return _quantity(flag, text, {"": 1, "%": 0.01}, "80% or 0.8")
+
+
+def setting(name: str, typed: Any) -> Any:
+    readers: dict[str, Callable[[str, str], Any]] = {"N|unlimited": capacity, "N|LOW..HIGH": rate, "SHARE": share}
+    read = readers.get(SETTINGS[name].metavar)
+    return read(f"--{name.replace('_', '-')}", typed) if read else typed
+
+
+def default_text(default: Any) -> str:
+    ends = default if isinstance(default, tuple) else [default]
+    return f"  [default: {'..'.join(str(end).removesuffix('.0') for end in ends)}]" if default else ""
 
 
 def range_ms(flag: str, text: str) -> tuple[float, float]:

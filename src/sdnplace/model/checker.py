@@ -7,7 +7,7 @@ import numpy as np
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
 from sdnplace.model.service import Service
-from sdnplace.model.words import amount, counted, in_ms
+from sdnplace.support.words import amount, counted, in_ms
 
 TOLERANCE = 1e-9  # relative; room for rounding in sums of delays, and no more
 

@@ -5,8 +5,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, laplacian
 from scipy.sparse.linalg import spsolve
 
-from sdnplace.model.arrays import Floats, Ints
 from sdnplace.model.network import EARTH_RADIUS_KM
+from sdnplace.support.arrays import Floats, Ints
 
 
 def great_circle_km(one: Floats, other: Floats) -> Floats:

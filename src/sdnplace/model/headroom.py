@@ -27,7 +27,7 @@ def _router_headroom(service: Service, bound_ms: float | None) -> Headroom:
     with np.errstate(divide="ignore", invalid="ignore"):
         if bound_ms is not None:
             slack_ms = bound_ms - service.rtt_ms
-            in_time = np.where(slack_ms > 0, service.capacity - problem.queue_ms / slack_ms, 0)
+            in_time = problem.curve.most_load(service.capacity, slack_ms)
             in_time[np.isinf(service.capacity) & (slack_ms >= -1e-9 * bound_ms)] = np.inf
             most_load = np.minimum(most_load, in_time)
         scales = np.where(most_load > 0, most_load / service.load, 0)

@@ -9,9 +9,9 @@ from typing import SupportsIndex
 import numpy as np
 
 from sdnplace.errors import InputError, did_you_mean
-from sdnplace.model.arrays import Floats, Ints, read_only
-from sdnplace.model.validate import require_choice, require_number
-from sdnplace.model.words import counted, listed
+from sdnplace.support.arrays import Floats, Ints, read_only
+from sdnplace.support.validate import require_choice, require_number
+from sdnplace.support.words import counted, listed
 
 KM_PER_MS = 200.0
 EARTH_RADIUS_KM = 6371.0088

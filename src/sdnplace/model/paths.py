@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from sdnplace.model.arrays import Floats, Ints
 from sdnplace.model.network import Network
+from sdnplace.support.arrays import Floats, Ints
 
 CELLS_AT_ONCE = 4_000_000  # distances held in memory at one time
 _SMALL_NETWORK_LINKS = 1_000

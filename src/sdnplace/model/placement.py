@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdnplace.errors import CheckError
-from sdnplace.model.arrays import Ints, read_only
 from sdnplace.model.network import Network
+from sdnplace.support.arrays import Ints, read_only
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,13 +9,13 @@ from types import MappingProxyType
 import numpy as np
 
 from sdnplace.errors import CheckError
-from sdnplace.model.arrays import Ints
 from sdnplace.model.checker import placement_faults, service_faults
 from sdnplace.model.paths import Paths, splitting_links
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
 from sdnplace.model.service import Service, promised_services, worst_response_ms
-from sdnplace.model.words import counted, in_ms, listed
+from sdnplace.support.arrays import Ints
+from sdnplace.support.words import counted, in_ms, listed
 
 OBJECTIVE_PRECISION = 1e-5  # relative; a time and its lower bound meet when they are this close
 EXACT_SPREAD_CELLS = 4_000_000  # controllers times nodes, past which delays between controllers are sampled
@@ -82,9 +82,8 @@ class Plan:
         for site, members in served.items():
             ids, load = tuple(routers[router].id for router in members), math.fsum(problem.rate_array[members])
             worst_ms = max((self.response_ms[router] for router in ids), default=0.0)
-            controllers.append(
-                Controller(routers[site].id, ids, load, load / problem.capacities[site].item(), worst_ms)
-            )
+            utilisation = load / problem.capacities[site].item()
+            controllers.append(Controller(routers[site].id, ids, load, utilisation, worst_ms))
         return tuple(controllers)
 
     @cached_property
@@ -134,13 +133,9 @@ class Plan:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        network = self.problem.network
-        notes = list(self.problem.notes)
-        if cuts := [network.link_label(link) for link in self.splitting_links]:
-            notes.append(
-                f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts, 12)})."
-            )
-        return tuple(notes)
+        cuts = [self.problem.network.link_label(link) for link in self.splitting_links]
+        left_out = f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts, 12)})."
+        return self.problem.notes + (left_out,) * bool(cuts)
 
     def faults(self, scale: float = 1.0) -> list[str]:
         """Every way in which the plan breaks its promise, with all rates multiplied by `scale`."""

@@ -1,48 +1,42 @@
 """The question: a network, its request rates, and what a plan must achieve."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from sdnplace.errors import InputError
-from sdnplace.model.arrays import Bools, Floats, read_only
 from sdnplace.model.network import Network
 from sdnplace.model.paths import Paths
-from sdnplace.model.validate import require_choice, require_number, require_whole
-from sdnplace.model.words import amount, counted
+from sdnplace.model.response import ResponseCurve
+from sdnplace.model.settings import SETTINGS
+from sdnplace.support.arrays import Bools, Floats, read_only
+from sdnplace.support.validate import require_choice, require_number, require_whole
+from sdnplace.support.words import amount, counted
 
 GUARANTEES = ("router", "mean")
 SURVIVALS = ("controller", "link", "both")
 OBJECTIVES = ("worst-response", "mean-delay", "worst-delay")
-DEFAULT_CAPACITY = 30_000.0
-DEFAULT_RATE = (1500, 3000)
-
-Rate = float | Sequence[float]
 
 
 @dataclass(frozen=True, repr=False)
 class Problem:
-    """Either the fewest controllers for `bound_ms`, or the least `minimize` for a number of `controllers`.
-
-    Router i, served from site j, waits t_i = rtt_ij + 1000 f / (capacity_j - load_j) ms: the round trip, and the
-    sojourn in an M/M/1 queue. f is 1 for the expected time and -ln(1 - p/100) for percentile p.
-    """
+    """Either the fewest controllers for `bound_ms`, or the least `minimize` for a number of `controllers`."""
 
     network: Network
     rates: tuple[float, ...]  # requests a second, for each router
     bound_ms: float | None = None
-    capacity: float = DEFAULT_CAPACITY
-    guarantee: str = "router"
+    capacity: float = SETTINGS["capacity"].default
+    guarantee: str = SETTINGS["guarantee"].default
     percentile: float | None = None
     survive: str | None = None
-    max_utilisation: float = 1.0
+    max_utilisation: float = SETTINGS["max_utilisation"].default
     controllers: int | None = None
     minimize: str | None = None
-    seed: int = 1
+    seed: int = SETTINGS["seed"].default
     rates_note: str | None = None  # says so where rates were not read from the source
 
     def __post_init__(self) -> None:
@@ -115,10 +109,13 @@ class Problem:
         """Round trips from every router (rows) to every site (columns), for methods of one's own. Takes n² memory."""
         return read_only(Paths(self.network).rtt_from_sites_ms(np.arange(len(self.rates))).T)
 
+    @cached_property
+    def curve(self) -> ResponseCurve:
+        return ResponseCurve.at(self.percentile)
+
     @property
     def queue_ms(self) -> float:
-        """1000 f: the wait at a controller that has room for one more request a second."""
-        return 1000.0 if self.percentile is None else -1000 * math.log1p(-self.percentile / 100)
+        return self.curve.queue_ms
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -133,9 +130,7 @@ class Problem:
         return self.survive in ("link", "both")
 
     def wait_ms(self, capacity: Floats, load: Floats) -> Floats:
-        """The time in a controller's queue: infinite at or past its capacity."""
-        with np.errstate(divide="ignore"):
-            return np.where(load < capacity, self.queue_ms / (capacity - load), np.inf)
+        return self.curve.wait_ms(capacity, load)
 
     def describe(self) -> str:
         """The question in words."""
@@ -155,19 +150,15 @@ class Problem:
         return f"{goal}; {capacity}" + (f", used to {self.max_utilisation:.0%}" if self.max_utilisation < 1 else "")
 
 
-def pose(
-    network: Network,
-    *,
-    rate: Rate = DEFAULT_RATE,
-    seed: int = 1,
-    sites: Iterable[str] | None = None,
-    exclude: Iterable[str] = (),
-    keep: Iterable[str] = (),
-    **settings: Any,
-) -> Problem:
-    """A problem on `network`, with `rate` (one number, or a range to draw from) for the routers that have none."""
-    network, seed = network.with_sites(sites, exclude, keep), require_whole("the seed", seed, 0)
+SAVED_FIELDS = [field for field in fields(Problem) if field.name not in ("network", "rates")]
+
+
+def pose(network: Network, **given: Any) -> Problem:
+    """A problem on `network`, from `Settings` and the other fields of `Problem`."""
+    settings = {name: setting.default for name, setting in SETTINGS.items()} | given
     settings = {name: value.item() if isinstance(value, np.generic) else value for name, value in settings.items()}
+    network = network.with_sites(*map(settings.pop, ("sites", "exclude", "keep")))
+    rate, seed = settings.pop("rate"), require_whole("the seed", settings["seed"], 0)
     if isinstance(rate, Iterable) and not isinstance(rate, str):
         low, high = _whole_range(rate)
         defaults = np.random.default_rng(seed).integers(low, high + 1, len(network.nodes)).astype(np.float64)
@@ -175,13 +166,13 @@ def pose(
     else:
         defaults = np.full(len(network.nodes), require_number("the rate", rate, zero=True))
         origin = f"set to {amount(defaults[0])} requests/s"
-    given = [router.rate for router in network.routers]
+    own_rates = [router.rate for router in network.routers]
     fallbacks = defaults[network.router_nodes].tolist()
-    rates = tuple(fallback if own is None else float(own) for own, fallback in zip(given, fallbacks, strict=True))
-    missing = given.count(None)
-    whose = "Rates" if missing == len(given) else f"The rates of {missing:,} of {len(given):,} routers"
+    rates = tuple(fallback if own is None else float(own) for own, fallback in zip(own_rates, fallbacks, strict=True))
+    missing = own_rates.count(None)
+    whose = "Rates" if missing == len(rates) else f"The rates of {missing:,} of {len(rates):,} routers"
     note = f"{whose} were {origin}, not read from the source." if missing else None
-    return Problem(network, rates, seed=seed, rates_note=note, **settings)
+    return Problem(network, rates, rates_note=note, **settings)
 
 
 def _whole_range(rate: Iterable[float]) -> tuple[int, int]:

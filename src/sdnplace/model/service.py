@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdnplace.model.arrays import Floats, Ints
 from sdnplace.model.paths import Paths
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
+from sdnplace.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

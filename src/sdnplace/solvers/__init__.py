@@ -1,1 +1,1 @@
-"""A problem in; a placement and a proven bound out."""
+"""A problem in; a placement and a proven lower bound out."""

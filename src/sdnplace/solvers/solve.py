@@ -10,21 +10,22 @@ from sdnplace.errors import CheckError, InputError, NoPlanError
 from sdnplace.model.placement import Placement, site_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
-from sdnplace.model.validate import require_choice, require_number
-from sdnplace.solvers import rerouting
-from sdnplace.solvers.backup.part import BackupPart
-from sdnplace.solvers.budget import least_time
-from sdnplace.solvers.clock import Clock
-from sdnplace.solvers.cover.part import CoverPart
-from sdnplace.solvers.cover.quick_bounds import quick_bound
-from sdnplace.solvers.fewest import fewest_controllers, servable_instance
-from sdnplace.solvers.highs import rounded_up_safely
-from sdnplace.solvers.instance import NOBODY, Instance, build_instance
-from sdnplace.solvers.mean.part import MeanPart
+from sdnplace.solvers.backup.subproblem import BackupSubproblem
+from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
+from sdnplace.solvers.cover.subproblem import CoverSubproblem
+from sdnplace.solvers.mean.subproblem import MeanSubproblem
+from sdnplace.solvers.milp.highs import rounded_up_safely
+from sdnplace.solvers.pairs import detours
+from sdnplace.solvers.pairs.instance import NOBODY, Instance, build_instance
 from sdnplace.solvers.paper.greedy import greedy
 from sdnplace.solvers.paper.partition import partition
 from sdnplace.solvers.paper.primal_dual import primal_dual, primal_dual_literal
-from sdnplace.solvers.run import Progress, Run
+from sdnplace.solvers.questions.context import Context, Progress
+from sdnplace.solvers.questions.fewest import fewest_controllers, servable_instance
+from sdnplace.solvers.questions.least_time import least_time
+from sdnplace.support.clock import Clock
+from sdnplace.support.compiled import make_ready
+from sdnplace.support.validate import require_choice, require_number
 
 PAPER_METHODS = ("greedy", "primal-dual", "primal-dual-literal", "partition")
 METHODS = ("auto", *PAPER_METHODS)
@@ -59,48 +60,46 @@ def solve_problem(
     if not problem.candidates.any():
         raise NoPlanError("no plan exists: no site may hold a controller")
     if callable(method):
-        return _plan_of_own_method(Run(problem, Clock.lasting(np.inf)), method)
+        return _plan_of_own_method(Context(problem, Clock.lasting(np.inf)), method)
     search_s = max(limit_s / 2, limit_s - _finishing_s(problem))
-    run = Run(problem, Clock.lasting(search_s, excuses_compiling=time_limit_s is None), on_progress)
-    with run.stopping_on_ctrl_c():
+    context = Context(problem, Clock.lasting(search_s, excuses_compiling=time_limit_s is None), on_progress)
+    with context.stopping_on_ctrl_c():
         try:
             if problem.bound_ms is None:
-                plan = least_time(run, problem.controllers or 0)
+                plan = least_time(context, problem.controllers or 0)
             elif method == "auto":
-                plan = fewest_controllers(run, problem.bound_ms, starts, at_least)
+                plan = fewest_controllers(context, problem.bound_ms, starts, at_least)
             else:
-                plan = _plan_of_paper_method(run, method, problem.bound_ms)
+                plan = _plan_of_paper_method(context, method, problem.bound_ms)
         except NoPlanError:
-            if run.was_interrupted:
+            if context.was_interrupted:
                 raise KeyboardInterrupt from None
             raise
         _checked(plan)
-    if run.was_interrupted:
+    if context.was_interrupted:
         raise Interrupted(plan)
     return plan
 
 
 def compile_search(problem: Problem) -> None:
     """Ahead of many solves, so that none of them spends its time on it."""
-    from sdnplace.compiled import make_ready
-
-    kind = MeanPart if problem.guarantee == "mean" else BackupPart if problem.survives_controller else CoverPart
-    make_ready(
-        kind.kernel_modules + kind.later_kernel_modules + rerouting.KERNEL_MODULES * problem.survives_link,
-        lambda: False,
+    kind = (
+        MeanSubproblem
+        if problem.guarantee == "mean"
+        else BackupSubproblem
+        if problem.survives_controller
+        else CoverSubproblem
     )
+    make_ready(kind.kernel_modules + kind.later_kernel_modules + (detours,) * problem.survives_link, lambda: False)
 
 
 def require_method(method: Method, problem: Problem) -> None:
-    if callable(method):
-        unsupported = {"a number of controllers": problem.bound_ms is None, "backups": problem.survives_controller}
-    else:
+    unsupported = {"a number of controllers": problem.bound_ms is None, "backups": problem.survives_controller}
+    if not callable(method):
         require_choice("the method", method, METHODS)
-        unsupported = {
-            "a number of controllers": problem.bound_ms is None,
+        unsupported |= {
             "the mean guarantee": problem.guarantee == "mean",
-            "backups": problem.survives_controller,
-            "existing controllers": bool(problem.existing.any()),
+            "existing controllers": any(problem.existing),
         }
     for feature, is_asked in unsupported.items():
         if is_asked and method != "auto":
@@ -121,36 +120,40 @@ def _checked(plan: Plan) -> Plan:
     return plan
 
 
-def _plan_of_paper_method(run: Run, method: str, bound_ms: float) -> Plan:
-    problem, instance, rng = run.problem, servable_instance(run, bound_ms), np.random.default_rng(run.problem.seed)
-    clock = run.clock
+def _plan_of_paper_method(context: Context, method: str, bound_ms: float) -> Plan:
+    problem, instance, rng = (
+        context.problem,
+        servable_instance(context, bound_ms),
+        np.random.default_rng(context.problem.seed),
+    )
+    clock = context.clock
     clock.deadline += 0.5  # they have nothing to show until they finish
     if method == "greedy":
-        layout = greedy(instance, clock)
+        solution = greedy(instance, clock)
     elif method == "partition":
-        layout = partition(instance, clock, problem.network, bound_ms)
+        solution = partition(instance, clock, problem.network, bound_ms)
     else:
-        layout = (primal_dual if method == "primal-dual" else primal_dual_literal)(instance, clock, rng)
-    if not layout.serves_all:
-        name = problem.network.router_label(int(np.flatnonzero(layout.site_of == NOBODY)[0]))
+        solution = (primal_dual if method == "primal-dual" else primal_dual_literal)(instance, clock, rng)
+    if not solution.serves_all:
+        name = problem.network.router_label(int(np.flatnonzero(solution.site_of == NOBODY)[0]))
         raise NoPlanError(f"the method {method} leaves {name} with no allowed site; the method auto may find a plan")
-    placement = Placement.of(instance.sites[layout.site_of], instance.sites[layout.is_open])
-    return Plan(problem, placement, _quick_lower_bound(instance), method)
+    placement = Placement.of(instance.sites[solution.site_of], instance.sites[solution.is_open])
+    return Plan(problem, placement, _lower_bound_by_parts(instance), method)
 
 
-def _plan_of_own_method(run: Run, method: OwnMethod) -> Plan:
-    problem, assignment = run.problem, method(run.problem)
+def _plan_of_own_method(context: Context, method: OwnMethod) -> Plan:
+    problem, assignment = context.problem, method(context.problem)
     if not isinstance(assignment, Mapping):
         raise CheckError(f"the method {method_name(method)} must return a mapping from router id to site id")
     site_of = site_of_each_router(problem.network, {str(router): str(site) for router, site in assignment.items()})
     placement = Placement.of(site_of, np.flatnonzero(problem.existing))
     plan = _checked(Plan(problem, placement, 1, method_name(method)))
     if problem.guarantee == "mean":
-        instance = build_instance(problem, run.reach(np.inf), None)
+        instance = build_instance(problem, context.pairs(np.inf), None)
     else:
-        instance = servable_instance(run, problem.bound_ms or np.inf)
-    return _checked(replace(plan, lower_bound=_quick_lower_bound(instance)))
+        instance = servable_instance(context, problem.bound_ms or np.inf)
+    return _checked(replace(plan, lower_bound=_lower_bound_by_parts(instance)))
 
 
-def _quick_lower_bound(instance: Instance) -> int:
-    return sum(rounded_up_safely(quick_bound(part)) for part in instance.parts())
+def _lower_bound_by_parts(instance: Instance) -> int:
+    return sum(rounded_up_safely(quick_lower_bound(part)) for part in instance.parts())

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdnplace.model.arrays import Bools, Floats, Ints
 from sdnplace.model.checker import tolerated
 from sdnplace.model.paths import Paths
 from sdnplace.model.plan import Plan
 from sdnplace.model.service import Service, routers_on_each_link
+from sdnplace.support.arrays import Bools, Floats, Ints
 
 TIE_DECIMALS = 9  # round trips that agree this far are equal, and the earlier site wins
 
@@ -47,14 +47,7 @@ class Outages:
     def all_failures(self) -> list[Failure]:
         """Worst first: by the routers let down in all, then by those cut off, then by the worst time."""
         failures = [*self._controller_failures(), *self._link_and_node_failures()]
-        return sorted(
-            failures,
-            key=lambda failure: (
-                -len(failure.cut_off + failure.late),
-                -len(failure.cut_off),
-                -failure.worst_response_ms,
-            ),
-        )
+        return sorted(failures, key=lambda f: (-len(f.cut_off + f.late), -len(f.cut_off), -f.worst_response_ms))
 
     def _controller_failures(self) -> Iterator[Failure]:
         for site in self.plan.placement.sites.tolist():

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sdnplace.formats.plan_json import finite_or_none
+from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.network import Network
 from sdnplace.model.paths import Paths
 from sdnplace.model.problem import Problem

@@ -14,10 +14,10 @@ from sdnplace.errors import InputError, NoPlanError
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.model.service import worst_response_ms
-from sdnplace.model.validate import require_number
-from sdnplace.solvers.clock import Clock
-from sdnplace.solvers.no_plan import ImpossibleError
+from sdnplace.solvers.questions.no_plan import ImpossibleError
 from sdnplace.solvers.solve import compile_search, solve_problem
+from sdnplace.support.clock import Clock
+from sdnplace.support.validate import require_number
 
 AnyPlan = TypeVar("AnyPlan", bound=Plan, covariant=True)
 
@@ -85,10 +85,8 @@ class _Staircase:
     def sample(self, bound_ms: float) -> None:
         at_least = self._proven_at(bound_ms)
         by_time = sorted(self._tightest.values(), key=lambda entry: entry[0])
-        neighbours = [entry for entry in by_time if entry[0] <= bound_ms][-1:] + [
-            entry for entry in by_time if entry[0] > bound_ms
-        ][:1]
-        starts = [plan.placement for _, plan in neighbours]
+        met, unmet = [plan for ms, plan in by_time if ms <= bound_ms], [plan for ms, plan in by_time if ms > bound_ms]
+        starts = [plan.placement for plan in met[-1:] + unmet[:1]]
         seconds = max(0.01, min(self.clock.seconds_left, self._turn_s * (1 if self._tightest else 5)))
         self.lower_bounds[bound_ms] = at_least
         try:

@@ -1,258 +1,257 @@
 """The compiled search for controllers and backups on a given number of sites, by simulated annealing.
 
-Each router has two seats at different sites: seat i for its controller, and seat i + n for its backup. A site
+Each router has two clients at different sites: client i for its controller, and client i + n for its backup. A site
 costs its overload, in normal running and after each other site's failure, in units of a typical rate. A waiting
-seat costs its weight, which grows while it waits. A cost of 0 is a plan.
+client costs its weight, which grows while it waits. A cost of 0 is a plan.
 """
 
 import math
 
 import numpy as np
 
-from sdnplace.compiled import inner, kernel
-from sdnplace.solvers.instance import NOBODY
-from sdnplace.solvers.seating import (
-    Seating,
-    below,
+from sdnplace.solvers.backup import tuning
+from sdnplace.solvers.engine.start import lone_router, new_state
+from sdnplace.solvers.engine.state import (
+    SearchState,
     close_site,
-    lone_router,
     move,
-    new_seating,
     new_stamp,
     open_site,
     pair_with,
     reweigh,
+    unassign,
     undo,
-    unseat,
 )
-
-_RESITING_SHARE = 0.05
-_FOCUS = 0.7  # the share of trials that start from a site in trouble
-_GROWTH = 0.02
-_FLAW = 0.05  # for any overload at all, so that the last request counts too
-_CLOSING_TRIALS = 16
+from sdnplace.solvers.pairs.instance import NOBODY
+from sdnplace.support.compiled import below, inner, kernel
 
 
 def warm_up() -> None:
-    instance, layout = lone_router()
-    anneal(new_seating(instance, layout, instance.rate), 1, 1.0, 0.0, 0.0, 0, 0)
+    instance, solution = lone_router()
+    anneal(new_state(instance, solution, instance.rate), 1, 1.0, 0.0, 0.0, 0, 0)
 
 
 @kernel
-def anneal(seating: Seating, count: int, unit: float, heat: float, pull: float, work: int, seed: int) -> bool:
+def anneal(
+    state: SearchState, count: int, unit: float, temperature: float, rtt_weight: float, work: int, seed: int
+) -> bool:
     """Get down to `count` sites and search until all is well, which returns True.
 
-    With a `pull`, the cost of a ms of round trip, it instead shortens the paths of a plan, which stays a plan.
+    With a `rtt_weight`, the cost of a ms of round trip, it instead shortens the paths of a plan, which stays a plan.
     """
     np.random.seed(seed)
-    tally = seating.tally[0]
-    tally.work = 0
-    for place in range(tally.open):
-        seating.sites[seating.open_sites[place]].cost = _overload(seating, seating.open_sites[place], unit)
-    while tally.open > count:
-        if tally.work >= work:
+    counters = state.counters[0]
+    counters.work = 0
+    for place in range(counters.open):
+        state.sites[state.open_sites[place]].cost = _overload(state, state.open_sites[place], unit)
+    while counters.open > count:
+        if counters.work >= work:
             return False
-        _close_cheapest(seating, unit)
-    troubled = _pick_troubled(seating)
-    while tally.work < work and (pull > 0 or troubled != NOBODY):
-        tally.moves, tally.work = 0, tally.work + 20
-        allowance = -heat * math.log(1 - np.random.random())
-        seat = troubled if troubled != NOBODY and np.random.random() < _FOCUS else below(len(seating.seats))
-        if seating.seats[seat].site == NOBODY or np.random.random() < _RESITING_SHARE:
-            _try_resiting(seating, seat, count, unit, pull, allowance)
+        _close_cheapest(state, unit)
+    troubled = _pick_troubled(state)
+    while counters.work < work and (rtt_weight > 0 or troubled != NOBODY):
+        counters.moves, counters.work = 0, counters.work + 20
+        allowance = -temperature * math.log(1 - np.random.random())
+        client = troubled if troubled != NOBODY and np.random.random() < tuning.FOCUS else below(len(state.clients))
+        if state.clients[client].site == NOBODY or np.random.random() < tuning.RESITING_SHARE:
+            _try_resiting(state, client, count, unit, rtt_weight, allowance)
         else:
-            _propose_exchange(seating, seat)
-            _settle_trial(seating, unit, pull, allowance)
-        troubled = _pick_troubled(seating) if pull == 0 else NOBODY
+            _propose_exchange(state, client)
+            _settle_trial(state, unit, rtt_weight, allowance)
+        troubled = _pick_troubled(state) if rtt_weight == 0 else NOBODY
     return troubled == NOBODY
 
 
 @inner
-def _twin(seating: Seating, seat: int) -> int:
-    return (seat + len(seating.seats) // 2) % len(seating.seats)
+def _twin(state: SearchState, client: int) -> int:
+    return (client + len(state.clients) // 2) % len(state.clients)
 
 
 @inner
-def _overload(seating: Seating, index: int, unit: float) -> float:
+def _overload(state: SearchState, index: int, unit: float) -> float:
     """Uses the other sites' scratch fields for the load and the least cap that each would send here."""
-    seats, sites, routers, stamp = seating.seats, seating.sites, len(seating.seats) // 2, new_stamp(seating)
+    clients, sites, routers, stamp = state.clients, state.sites, len(state.clients) // 2, new_stamp(state)
     load, limit, cut_limit, senders, member = 0.0, np.inf, np.inf, 0, sites[index].head
-    seating.tally[0].work += 2 * sites[index].size
+    state.counters[0].work += 2 * sites[index].size
     while member != NOBODY:
-        seat = seats[member]
+        client = clients[member]
         if member < routers:
-            load, limit = load + seat.rate, min(limit, seat.cap)
-            cut_limit = min(cut_limit, seating.pairs[seat.pair].cut_cap)
-        elif seats[member - routers].site != NOBODY:
-            sender = sites[seats[member - routers].site]
+            load, limit = load + client.rate, min(limit, client.cap)
+            cut_limit = min(cut_limit, state.pairs[client.pair].cut_cap)
+        elif clients[member - routers].site != NOBODY:
+            sender = sites[clients[member - routers].site]
             if sender.seen != stamp:
                 sender.seen, sender.scratch, sender.scratch_cap = stamp, 0.0, np.inf
-                seating.queue[senders], senders = seats[member - routers].site, senders + 1
-            sender.scratch, sender.scratch_cap = sender.scratch + seat.rate, min(sender.scratch_cap, seat.cap)
-        member = seat.next
-    cost = _FLAW + (load - cut_limit) / unit if load > cut_limit else 0.0
+                state.queue[senders], senders = clients[member - routers].site, senders + 1
+            sender.scratch, sender.scratch_cap = sender.scratch + client.rate, min(sender.scratch_cap, client.cap)
+        member = client.next
+    cost = tuning.FLAW + (load - cut_limit) / unit if load > cut_limit else 0.0
     for place in range(senders):
-        sender = sites[seating.queue[place]]
+        sender = sites[state.queue[place]]
         excess = load + sender.scratch - min(limit, sender.scratch_cap)
-        cost += _FLAW + excess / unit if excess > 0 else 0.0
+        cost += tuning.FLAW + excess / unit if excess > 0 else 0.0
     return cost
 
 
 @inner
-def _pick_troubled(seating: Seating) -> int:
-    """A waiting seat, or one at an overloaded site; NOBODY if all is well."""
-    tally = seating.tally[0]
-    if tally.waiting and np.random.random() < 0.1:
-        return int(seating.pool[below(tally.waiting)])
-    start = below(tally.open)
-    for turn in range(tally.open):
-        site = seating.sites[seating.open_sites[(start + turn) % tally.open]]
+def _pick_troubled(state: SearchState) -> int:
+    """A waiting client, or one at an overloaded site; NOBODY if all is well."""
+    counters = state.counters[0]
+    if counters.waiting and np.random.random() < tuning.WAITING_FOCUS:
+        return int(state.pool[below(counters.waiting)])
+    start = below(counters.open)
+    for turn in range(counters.open):
+        site = state.sites[state.open_sites[(start + turn) % counters.open]]
         if site.cost > 0:
-            tally.work += turn
-            member = _any_member(seating, site.head, site.size)
-            return _twin(seating, member) if np.random.random() < 0.2 else member
-    tally.work += tally.open
-    return int(seating.pool[below(tally.waiting)]) if tally.waiting else NOBODY
+            counters.work += turn
+            member = _any_member(state, site.head, site.size)
+            return _twin(state, member) if np.random.random() < tuning.TWIN_FOCUS else member
+    counters.work += counters.open
+    return int(state.pool[below(counters.waiting)]) if counters.waiting else NOBODY
 
 
 @inner
-def _any_member(seating: Seating, member: int, size: int) -> int:
+def _any_member(state: SearchState, member: int, size: int) -> int:
     for _ in range(below(size)):
-        member = seating.seats[member].next
+        member = state.clients[member].next
     return member
 
 
 @inner
-def _propose_exchange(seating: Seating, index: int) -> None:
-    """Move a seat to another open site, perhaps in return for one there. At its twin's site, they change places."""
-    seat = seating.seats[index]
-    option, home = seating.options[seat.first_option + below(seat.open_options)], seat.site
+def _propose_exchange(state: SearchState, index: int) -> None:
+    """Move a client to another open site, perhaps in return for one there. At its twin's site, they change places."""
+    client = state.clients[index]
+    option, home = state.options[client.first_option + below(client.open_options)], client.site
     if option.site == home:
         return
-    target, partner = seating.sites[option.site], _twin(seating, index)
-    if option.site != seating.seats[partner].site:
-        partner = _any_member(seating, target.head, target.size) if np.random.random() < 0.7 else NOBODY
+    target, partner = state.sites[option.site], _twin(state, index)
+    if option.site != state.clients[partner].site:
+        partner = _any_member(state, target.head, target.size) if np.random.random() < tuning.SWAP_SHARE else NOBODY
     if partner != NOBODY:
-        back = pair_with(seating, partner, home)
+        back = pair_with(state, partner, home)
         if back == NOBODY:
             return
-        twin = _twin(seating, partner)
-        if twin != index and seating.seats[twin].site == home:
-            move(seating, twin, pair_with(seating, twin, option.site))
-        move(seating, partner, back)
-    move(seating, index, option.pair)
+        twin = _twin(state, partner)
+        if twin != index and state.clients[twin].site == home:
+            move(state, twin, pair_with(state, twin, option.site))
+        move(state, partner, back)
+    move(state, index, option.pair)
 
 
 @inner
-def _trial_change(seating: Seating, unit: float, pull: float, keep: bool) -> float:
+def _trial_change(state: SearchState, unit: float, rtt_weight: float, keep: bool) -> float:
     """The change in cost that the journal's moves make. With `keep`, the sites' costs are brought up to date."""
-    seats, sites, tally, change = seating.seats, seating.sites, seating.tally[0], 0.0
-    mark = new_stamp(seating)
-    for place in range(tally.moves):
-        entry = seating.journal[place]
-        seat = seats[entry.seat]
-        if seat.seen != mark:  # its first entry says where it was before the trial
-            seat.seen = mark
-            change += seat.weight * ((seat.pair == NOBODY) - (entry.pair == NOBODY))
-            if pull > 0 and seat.pair != NOBODY:
-                is_backup = entry.seat >= len(seats) // 2
-                change += pull * (0.3 if is_backup else 1.0) * (seat.rtt_ms - seating.pairs[entry.pair].rtt_ms)
-        former = NOBODY if entry.pair == NOBODY else seating.pairs[entry.pair].site
-        for index in (np.int64(former), np.int64(seat.site), np.int64(seats[_twin(seating, entry.seat)].site)):
+    clients, sites, counters, change = state.clients, state.sites, state.counters[0], 0.0
+    mark = new_stamp(state)
+    for place in range(counters.moves):
+        entry = state.journal[place]
+        client = clients[entry.client]
+        if client.seen != mark:  # its first entry says where it was before the trial
+            client.seen = mark
+            change += client.weight * ((client.pair == NOBODY) - (entry.pair == NOBODY))
+            if rtt_weight > 0 and client.pair != NOBODY:
+                is_backup = entry.client >= len(clients) // 2
+                change += (
+                    rtt_weight
+                    * (tuning.BACKUP_RTT_WEIGHT if is_backup else 1.0)
+                    * (client.rtt_ms - state.pairs[entry.pair].rtt_ms)
+                )
+        former = NOBODY if entry.pair == NOBODY else state.pairs[entry.pair].site
+        for index in (np.int64(former), np.int64(client.site), np.int64(clients[_twin(state, entry.client)].site)):
             if index != NOBODY and sites[index].measured != mark:
-                sites[index].measured, cost = mark, _overload(seating, int(index), unit)
+                sites[index].measured, cost = mark, _overload(state, int(index), unit)
                 change += cost - sites[index].cost
                 sites[index].cost = cost if keep else sites[index].cost
     return change
 
 
 @inner
-def _settle_trial(seating: Seating, unit: float, pull: float, allowance: float) -> bool:
+def _settle_trial(state: SearchState, unit: float, rtt_weight: float, allowance: float) -> bool:
     """Keep the journal's moves if they cost no more than the allowance, and otherwise undo them."""
-    if _trial_change(seating, unit, pull, False) <= allowance:
-        _trial_change(seating, unit, pull, True)
+    if _trial_change(state, unit, rtt_weight, False) <= allowance:
+        _trial_change(state, unit, rtt_weight, True)
         return True
-    undo(seating)
+    undo(state)
     return False
 
 
 @inner
-def _try_resiting(seating: Seating, index: int, count: int, unit: float, pull: float, allowance: float) -> None:
-    """Open a site in range of a seat, and close a site of one of the routers near that, or any other."""
-    seat, tally = seating.seats[index], seating.tally[0]
-    if seat.site == NOBODY:
-        reweigh(seating, index, _GROWTH)
-        _seat_where_roomiest(seating, index)
-        if seat.site != NOBODY and _settle_trial(seating, unit, pull, allowance):
+def _try_resiting(state: SearchState, index: int, count: int, unit: float, rtt_weight: float, allowance: float) -> None:
+    """Open a site in range of a client, and close a site of one of the routers near that, or any other."""
+    client, counters = state.clients[index], state.counters[0]
+    if client.site == NOBODY:
+        reweigh(state, index, tuning.WEIGHT_GROWTH)
+        _assign_to_roomiest(state, index)
+        if client.site != NOBODY and _settle_trial(state, unit, rtt_weight, allowance):
             return
-    if seat.open_options == seat.options:
+    if client.open_options == client.options:
         return
-    new = seating.options[seat.first_option + seat.open_options + below(seat.options - seat.open_options)].site
-    site = seating.sites[new]
-    old = seating.seats[seating.pairs[site.first_pair + below(site.end_pair - site.first_pair)].seat].site
-    if old == NOBODY or np.random.random() < 0.25:
-        old = seating.open_sites[below(tally.open)]
-    swaps = tally.open >= count
-    if swaps and seating.sites[old].existing:
+    new = state.options[client.first_option + client.open_options + below(client.options - client.open_options)].site
+    site = state.sites[new]
+    old = state.clients[state.pairs[site.first_pair + below(site.end_pair - site.first_pair)].client].site
+    if old == NOBODY or np.random.random() < tuning.FAR_CLOSING_SHARE:
+        old = state.open_sites[below(counters.open)]
+    swaps = counters.open >= count
+    if swaps and state.sites[old].existing:
         return
-    tally.moves, site.cost = 0, 0.0
-    open_site(seating, new)
+    counters.moves, site.cost = 0, 0.0
+    open_site(state, new)
     if swaps:
-        _vacate(seating, old, new)
+        _vacate(state, old, new)
     for pair in range(site.first_pair, site.end_pair):
-        waiter = seating.pairs[pair].seat
-        if seating.seats[waiter].site == NOBODY and seating.seats[_twin(seating, waiter)].site != new:
-            move(seating, waiter, pair)
-    kept = _settle_trial(seating, unit, pull, allowance)
+        waiter = state.pairs[pair].client
+        if state.clients[waiter].site == NOBODY and state.clients[_twin(state, waiter)].site != new:
+            move(state, waiter, pair)
+    kept = _settle_trial(state, unit, rtt_weight, allowance)
     if swaps:
-        seating.sites[old].is_open = True
-        close_site(seating, old if kept else new)
+        state.sites[old].is_open = True
+        close_site(state, old if kept else new)
 
 
 @inner
-def _vacate(seating: Seating, closing: int, heir: int) -> None:
-    """Mark a site as closed. Its seats go to `heir` where they can, and otherwise where there is most room."""
-    site = seating.sites[closing]
+def _vacate(state: SearchState, closing: int, heir: int) -> None:
+    """Mark a site as closed. Its clients go to `heir` where they can, and otherwise where there is most room."""
+    site = state.sites[closing]
     site.is_open = False
     while site.head != NOBODY:
         index = site.head
-        pair = NOBODY if heir == NOBODY else pair_with(seating, index, heir)
-        if pair != NOBODY and seating.seats[_twin(seating, index)].site != heir:
-            move(seating, index, pair)
+        pair = NOBODY if heir == NOBODY else pair_with(state, index, heir)
+        if pair != NOBODY and state.clients[_twin(state, index)].site != heir:
+            move(state, index, pair)
         else:
-            unseat(seating, index)
-            _seat_where_roomiest(seating, index)
+            unassign(state, index)
+            _assign_to_roomiest(state, index)
 
 
 @inner
-def _seat_where_roomiest(seating: Seating, index: int) -> None:
-    seat, taken, best, most = seating.seats[index], seating.seats[_twin(seating, index)].site, NOBODY, -np.inf
-    seating.tally[0].work += seat.open_options
-    for place in range(seat.first_option, seat.first_option + seat.open_options):
-        option = seating.options[place]
-        site = seating.sites[option.site]
+def _assign_to_roomiest(state: SearchState, index: int) -> None:
+    client, taken, best, most = state.clients[index], state.clients[_twin(state, index)].site, NOBODY, -np.inf
+    state.counters[0].work += client.open_options
+    for place in range(client.first_option, client.first_option + client.open_options):
+        option = state.options[place]
+        site = state.sites[option.site]
         room = min(option.cap, site.limit) - site.load * (0.4 + 0.2 * np.random.random())  # half of it is backups
         if site.is_open and option.site != taken and room > most:
             best, most = option.pair, room
     if best != NOBODY:
-        move(seating, index, best)
+        move(state, index, best)
 
 
 @inner
-def _close_cheapest(seating: Seating, unit: float) -> None:
-    tally, best, least, trials = seating.tally[0], NOBODY, np.inf, 0
-    start = below(tally.open)
-    for turn in range(tally.open):
-        candidate = seating.open_sites[(start + turn) % tally.open]
-        if trials < _CLOSING_TRIALS and not seating.sites[candidate].existing:
-            tally.moves, trials = 0, trials + 1
-            _vacate(seating, candidate, NOBODY)
-            change = _trial_change(seating, unit, 0.0, False) + 1e-3 * tally.moves
-            undo(seating)
-            seating.sites[candidate].is_open = True
+def _close_cheapest(state: SearchState, unit: float) -> None:
+    counters, best, least, trials = state.counters[0], NOBODY, np.inf, 0
+    start = below(counters.open)
+    for turn in range(counters.open):
+        candidate = state.open_sites[(start + turn) % counters.open]
+        if trials < tuning.CLOSING_TRIALS and not state.sites[candidate].existing:
+            counters.moves, trials = 0, trials + 1
+            _vacate(state, candidate, NOBODY)
+            change = _trial_change(state, unit, 0.0, False) + 1e-3 * counters.moves
+            undo(state)
+            state.sites[candidate].is_open = True
             if change < least:
                 best, least = candidate, change
-    tally.moves = 0
-    _vacate(seating, best, NOBODY)
-    _trial_change(seating, unit, 0.0, True)
-    close_site(seating, best)
+    counters.moves = 0
+    _vacate(state, best, NOBODY)
+    _trial_change(state, unit, 0.0, True)
+    close_site(state, best)

@@ -2,25 +2,10 @@
 
 import numpy as np
 
-from sdnplace.model.arrays import Floats
-from sdnplace.solvers.instance import Instance
+from sdnplace.solvers.pairs.instance import Instance, router_shares
 
 
-def router_shares(instance: Instance) -> Floats:
-    """The least share of a controller that each router takes: r_i / max_j cap_ij.
-
-    A controller's load L is at most cap_ij for each of its routers, so their shares add up to at most L / L = 1.
-    Hence any set of routers needs at least the sum of its shares. Where pairs are left out, a router's best site
-    may be among them, so the cap that any site could have at best stands in.
-    """
-    best_cap = np.zeros(len(instance.routers))
-    np.maximum.at(best_cap, instance.pair_router, instance.cap)
-    if not instance.is_complete:
-        best_cap[:] = instance.cap_ceiling
-    return instance.rate / np.maximum(best_cap, 1e-300)
-
-
-def quick_bound(instance: Instance, sites_each: int = 1) -> float:
+def quick_lower_bound(instance: Instance, sites_each: int = 1) -> float:
     """Routers that share no site need controllers of their own: `sites_each` apiece, or more for their load.
 
     Pick routers whose sets of sites N(s) are disjoint. The routers that have all their sites inside N(s) must be

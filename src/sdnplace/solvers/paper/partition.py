@@ -3,15 +3,15 @@
 import numpy as np
 
 from sdnplace.errors import InputError
-from sdnplace.model.arrays import Floats
 from sdnplace.model.geometry import unwrapped_longitudes
 from sdnplace.model.network import EARTH_RADIUS_KM, KM_PER_MS, Network
-from sdnplace.solvers.clock import Clock
-from sdnplace.solvers.instance import NOBODY, Instance, Layout
+from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
 from sdnplace.solvers.paper.greedy import greedy
+from sdnplace.support.arrays import Floats
+from sdnplace.support.clock import Clock
 
 
-def partition(instance: Instance, clock: Clock, network: Network, bound_ms: float) -> Layout:
+def partition(instance: Instance, clock: Clock, network: Network, bound_ms: float) -> Solution:
     """Cut strips, then cells, of side `bound_ms` in one-way delay, closed on the left and top; run greedy in each."""
     east_km, north_km = _plane_km(network)
     side_km = bound_ms * KM_PER_MS
@@ -23,7 +23,7 @@ def partition(instance: Instance, clock: Clock, network: Network, bound_ms: floa
             sites = np.flatnonzero(np.isin(instance.sites, routers))
             chosen = greedy(instance.restricted(routers, sites), clock).site_of
             site_of[routers[chosen != NOBODY]] = sites[chosen[chosen != NOBODY]]
-    return Layout.of(instance, site_of)
+    return Solution.of(instance, site_of)
 
 
 def _plane_km(network: Network) -> tuple[Floats, Floats]:

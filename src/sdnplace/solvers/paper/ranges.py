@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from sdnplace.errors import NoPlanError
-from sdnplace.model.arrays import Bools
-from sdnplace.solvers.clock import Clock
-from sdnplace.solvers.instance import NOBODY, Instance, Layout
+from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
+from sdnplace.support.arrays import Bools
+from sdnplace.support.clock import Clock
 
 
 def service_range(instance: Instance, site: int, unserved: Bools) -> list[int]:
@@ -35,7 +35,7 @@ class Covering:
     def __init__(self, routers: int, sites: int, range_of: Callable[[int, Bools], list[int]], clock: Clock) -> None:
         self.range_of, self.clock = range_of, clock
         self.unserved = np.ones(routers, dtype=bool)
-        self.layout = Layout(np.zeros(sites, dtype=bool), np.full(routers, NOBODY))
+        self.solution = Solution(np.zeros(sites, dtype=bool), np.full(routers, NOBODY))
         self.ranges: list[list[int]] = [[] for _ in range(sites)]
         self.range_sizes = np.zeros(sites, dtype=np.int64)
         self.holders: list[set[int]] = [set() for _ in range(routers)]  # the closed sites whose range holds each
@@ -50,8 +50,8 @@ class Covering:
         """Serve every router in these sites' ranges. One that is in several gets the last of them."""
         served = [router for site in sites for router in self.ranges[site]]
         for site in sites:
-            self.layout.is_open[site] = True
-            self.layout.site_of[self.ranges[site]] = site
+            self.solution.is_open[site] = True
+            self.solution.site_of[self.ranges[site]] = site
         self.unserved[served] = False
         for stale in set().union(*(self.holders[router] for router in served)):  # other ranges cannot have changed
             self._refresh(stale)
@@ -61,7 +61,7 @@ class Covering:
             raise NoPlanError("the method did not finish in time; raise the time limit, or use the method auto")
         for router in self.ranges[site]:
             self.holders[router].remove(site)
-        self.ranges[site] = [] if self.layout.is_open[site] else self.range_of(site, self.unserved)
+        self.ranges[site] = [] if self.solution.is_open[site] else self.range_of(site, self.unserved)
         self.range_sizes[site] = len(self.ranges[site])
         for router in self.ranges[site]:
             self.holders[router].add(site)

@@ -1,0 +1,96 @@
+"""The `ovs-vsctl` commands that point each Open vSwitch bridge at its controller."""
+
+import re
+import shlex
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from sdnplace.errors import InputError
+from sdnplace.formats.drafts.records import Directory
+from sdnplace.formats.files import FilePath, read_bytes
+from sdnplace.formats.tables.headers import NODE_FIELDS, Column, Field, names_field
+from sdnplace.formats.tables.sheets import read_sheets
+from sdnplace.formats.tables.table import Table, cell_text
+from sdnplace.model.plan import Plan
+from sdnplace.support.words import listed
+
+_FIELDS = {
+    "id": Field(f"{NODE_FIELDS['id'].spellings} name site"),
+    "bridge": Field("bridge bridgename br"),
+    "address": Field("address controlleraddress controller ip controllerip"),
+    "db": Field("db ovsdb database"),
+}
+_ADDRESS = re.compile(r"(?:(tcp|ssl):)?([A-Za-z0-9][\w.-]*|\[[0-9A-Fa-f:.]+\])(?::(\d{1,5}))?", re.ASCII)
+_OPENFLOW_PORT = 6653
+
+_ABOUT_BACKUPS = """\
+# Each bridge gets its controller and its backup. Open vSwitch connects to both at once and treats them as equals:
+# the order means nothing to it. The backup is a standby only if the controllers arrange that, with OpenFlow roles.
+# Until they do, both receive every request, and the loads are higher than planned."""
+_ABOUT_SHARED_NAMES = """\
+# Several routers use the same bridge name, so run each line on its own router, not the whole file on one."""
+
+
+@dataclass(frozen=True)
+class _Switch:
+    bridge: str = ""
+    address: str = ""  # of the controller at this router's site
+    db: str = ""
+
+
+def ovs_commands(plan: Plan, switches_path: FilePath) -> str:
+    network, switches = plan.problem.network, _read_switches(plan, switches_path)
+    in_use = dict.fromkeys([*plan.assignment.values(), *(plan.backup or {}).values()])
+    no_bridge = [network.labels[router] for router in plan.assignment if not switches[router].bridge]
+    no_address = [network.labels[site] for site in in_use if not switches[site].address]
+    gaps = {"no bridge for": no_bridge, "no controller address for": no_address}
+    if missing := [f"{what} {listed(names, 8)}" for what, names in gaps.items() if names]:
+        raise InputError(f"{switches_path} has {'; and '.join(missing)}")
+    lines = ["#!/bin/sh", f"# {cell_text(network.name)}: {plan.headline}"]
+    if plan.backup is not None:
+        lines.append(_ABOUT_BACKUPS)
+    if max(Counter((switch.db, switch.bridge) for switch in switches.values()).values()) > 1:
+        lines.append(_ABOUT_SHARED_NAMES)
+    lines.append("set -e")
+    for router, switch in switches.items():
+        sites = [plan.assignment[router], *([plan.backup[router]] if plan.backup else [])]
+        command = ["ovs-vsctl", *([f"--db={switch.db}"] if switch.db else []), "set-controller", switch.bridge]
+        served_by = ", backup ".join(network.labels[site] for site in sites)
+        lines.append(f"# {cell_text(f'{network.labels[router]}: {served_by}')}")
+        lines.append(shlex.join(command + [switches[site].address for site in sites]))
+    return "\n".join(lines) + "\n"
+
+
+def _read_switches(plan: Plan, path: FilePath) -> dict[str, _Switch]:
+    table, directory = _find_table(path), Directory(list(plan.problem.network.routers))
+    columns = table.columns(_FIELDS, [])
+    switches, seen = dict.fromkeys(plan.assignment, _Switch()), dict[str, int]()
+    cells = (table.texts(columns.get(name), required=name == "id") for name in _FIELDS)
+    for row, (name, bridge, address, db) in enumerate(zip(*cells, strict=True)):
+        router = directory.resolve(name, table, row, columns["id"])
+        if seen.setdefault(router, row) != row:
+            raise table.fault(row, columns["id"], f"{name!r} is already listed at {table.places[seen[router]]}")
+        if bridge.startswith("-"):
+            raise table.fault(row, columns["bridge"], f"{bridge!r} would be taken for an option")
+        switches[router] = _Switch(bridge, address and _target(address, table, row, columns["address"]), db)
+    return switches
+
+
+def _find_table(path: FilePath) -> Table:
+    def is_header(titles: list[str]) -> bool:
+        return all(any(names_field(title, _FIELDS[name]) for title in titles) for name in ("id", "bridge", "address"))
+
+    for sheet in read_sheets(read_bytes(path), Path(path).name, None, []):
+        if (row := sheet.find_header(is_header)) is not None:
+            return sheet.table(row, None, [])
+    raise InputError(f"{path} has no header with the columns id, bridge and address")
+
+
+def _target(address: str, table: Table, row: int, column: Column) -> str:
+    if address.startswith("unix:"):
+        return address
+    match = _ADDRESS.fullmatch(address)
+    if not match or not 0 < int(match[3] or _OPENFLOW_PORT) < 2**16:
+        raise table.fault(row, column, f"{address!r} is not an address such as 192.0.2.1 or tcp:192.0.2.1:6653")
+    return f"{match[1] or 'tcp'}:{match[2]}:{match[3] or _OPENFLOW_PORT}"

@@ -1,0 +1,1 @@
+"""Any source in, a network out."""

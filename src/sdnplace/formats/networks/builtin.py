@@ -1,0 +1,59 @@
+"""The networks that TopoHub ships."""
+
+import json
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import topohub
+
+from sdnplace.errors import InputError, did_you_mean
+from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.graphs.node_link import read_node_link
+from sdnplace.support.words import listed
+
+_DATA = Path(topohub.__file__).parent / "data"
+
+
+@cache
+def builtin_keys() -> tuple[str, ...]:
+    keys = (path.relative_to(_DATA).with_suffix("").as_posix() for path in _DATA.rglob("*.json"))
+    return tuple(sorted(keys, key=lambda key: re.sub(r"\d+", lambda number: number[0].zfill(9), key.casefold())))
+
+
+def list_networks(word: str = "") -> list[str]:
+    """The keys of the built-in networks that contain `word`, in any letter case."""
+    return [key for key in builtin_keys() if word.casefold() in key.casefold()]
+
+
+def find_key(word: str) -> str:
+    """The key that `word` names, in any letter case, whole or by its last parts."""
+    wanted = word.casefold()
+    matches = [key for key in builtin_keys() if f"/{key.casefold()}".endswith(f"/{wanted}")]
+    if len(matches) > 1:
+        raise InputError(f"{word!r} could be any of {listed(matches)}; give the whole key")
+    if not matches:
+        known = builtin_keys() if "/" in word else [key.rpartition("/")[2] for key in builtin_keys()]
+        hint = did_you_mean(word, known, most=3, cutoff=0.8 if "/" in word else 0.7)
+        raise InputError(f"no file or built-in network is called {word!r}{hint or '; see: sdnplace list'}")
+    return matches[0]
+
+
+def builtin_size(key: str) -> tuple[int, int]:
+    """Its number of routers and of links."""
+    document = _document(key)
+    return len(document["nodes"]), len(document["edges"])
+
+
+def read_builtin(key: str) -> Draft:
+    draft = read_node_link(_document(key), Draft(key, key, [], lengths_are_straight=True))
+    if key.startswith("gabriel/"):
+        draft.coordinates = "km"
+    elif not key.startswith("sndlib/"):
+        draft.coordinates = "degrees"
+    return draft
+
+
+def _document(key: str) -> Any:
+    return json.loads((_DATA / f"{key}.json").read_bytes())  # topohub.get() leaves its file open

@@ -1,0 +1,1 @@
+"""Results on disk: the plan document, and the rows of a batch."""

@@ -1,0 +1,1 @@
+"""Grids of cells, and what their headers and numbers mean."""

@@ -1,0 +1,32 @@
+"""Every setting of a problem, declared once. The public functions and the command line are made from this."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, TypedDict, get_args, get_type_hints
+
+Rate = float | Sequence[float]
+
+
+@dataclass(frozen=True)
+class Setting:
+    default: Any
+    metavar: str  # how it is typed on the command line; `cli/values.py` has a reader for each
+    help: str
+
+
+class Settings(TypedDict, total=False):
+    capacity: Annotated[float, Setting(30_000.0, "N|unlimited", "Requests a second that a controller can answer.")]
+    rate: Annotated[Rate, Setting((1500, 3000), "N|LOW..HIGH", "Requests a second from routers that have no rate.")]
+    seed: Annotated[int, Setting(1, "N", "For drawn rates and for the search.")]
+    guarantee: Annotated[str, Setting("router", "KIND", "router: each meets the bound. mean: their average does.")]
+    percentile: Annotated[float | None, Setting(None, "P", "Hold this percentile of the response time, such as 99.")]
+    survive: Annotated[str | None, Setting(None, "KIND", "Also after one failure: controller, link or both.")]
+    sites: Annotated[Iterable[str] | None, Setting(None, "NAMES", "The only sites for new controllers.")]
+    exclude: Annotated[Iterable[str], Setting((), "NAMES", "Sites that may not hold a controller.")]
+    keep: Annotated[Iterable[str], Setting((), "NAMES", "Sites that have one already: they stay, and count.")]
+    max_utilisation: Annotated[float, Setting(1.0, "SHARE", "The share of its capacity that a controller may use.")]
+
+
+SETTINGS: dict[str, Setting] = {
+    name: get_args(hint)[1] for name, hint in get_type_hints(Settings, include_extras=True).items()
+}

@@ -1,0 +1,117 @@
+"""Every figure that the HTML page shows. The page itself computes none."""
+
+from typing import Any
+
+import numpy as np
+
+from sdnplace.model.headroom import headroom
+from sdnplace.model.network import Network
+from sdnplace.model.paths import Paths
+from sdnplace.model.plan import Plan
+from sdnplace.model.service import Service
+from sdnplace.report.maps import styles
+from sdnplace.report.maps.drawing import Drawing
+from sdnplace.report.maps.outlines import land_rings, svg_path
+from sdnplace.report.terminal.check import headroom_line
+from sdnplace.report.terminal.plan import measure_lines, question_line
+from sdnplace.studies.failures import Outages
+from sdnplace.support.arrays import Bools, Floats
+from sdnplace.support.words import counted, in_ms
+
+_BINS = 24
+
+
+def network_data(network: Network, drawing: Drawing) -> dict[str, Any]:
+    """Everything on the page refers to nodes by their place in this list."""
+    return {
+        "labels": [network.labels[node.id] for node in network.nodes],
+        "points": drawing.points.round(2).tolist(),
+        "fan": drawing.fan.round(2).tolist(),
+        "links": network.link_ends.tolist(),
+        "size": drawing.size.round(2).tolist(),
+        "period": drawing.projection and drawing.projection.period,
+        "land": svg_path(land_rings(drawing)),
+        "colours": styles.COLOURS,
+    }
+
+
+def plan_data(plan: Plan, drawing: Drawing) -> dict[str, Any]:
+    network, normal, placement = plan.problem.network, plan.services[0], plan.placement
+    nodes, outages, paths = network.router_nodes, Outages(plan), Paths(network)
+    looks = styles.controller_styles(drawing.points[nodes[placement.sites]])
+    room = headroom_line(headroom(plan.services, plan.bound_ms), plan)
+    return {
+        "headline": plan.headline,
+        "isProven": plan.status == "optimal",
+        "question": question_line(plan),
+        "facts": [*measure_lines(plan), room],
+        "boundMs": plan.bound_ms,
+        "looks": dict(zip(nodes[placement.sites].tolist(), looks, strict=True)),
+        "backups": None
+        if placement.backup_of is None
+        else dict(zip(nodes.tolist(), nodes[placement.backup_of].tolist(), strict=True)),
+        "normal": _state(plan, outages, paths, normal, np.ones(len(nodes), dtype=bool)),
+        "failures": {int(nodes[site]): _failure(plan, outages, paths, site) for site in placement.sites.tolist()},
+    }
+
+
+def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str, Any]:
+    """Only what differs from normal running."""
+    normal, after, nodes = plan.services[0], outages.without_controller(site), plan.problem.network.router_nodes
+    moved = after.sites != normal.sites[after.routers]
+    cut_off = np.setdiff1d(normal.routers, after.routers)
+    late, response_ms = int(outages.late(after).sum()), after.response_ms()
+    whither = "their backups" if plan.backup else "the nearest controller left"
+    parts = [f"{counted(int(moved.sum()), 'router')} moved to {whither}."]
+    if len(cut_off):
+        parts.append(f"{counted(len(cut_off), 'router')} cut off.")
+    if plan.bound_ms is not None:
+        parts.append(
+            f"{counted(late, 'router')} above the bound." if late else "No router that is served is above the bound."
+        )
+    if np.isinf(response_ms).any():
+        parts.append("A controller is overloaded, so its queue grows without end.")
+    elif len(response_ms):
+        parts.append(f"Worst response: {in_ms(response_ms.max())}.")
+    return _state(plan, outages, paths, after, np.isin(after.sites, after.sites[moved])) | {
+        "cutOff": nodes[cut_off].tolist(),
+        "summary": " ".join(parts),
+    }
+
+
+def _state(plan: Plan, outages: Outages, paths: Paths, service: Service, shown: Bools) -> dict[str, Any]:
+    """Routers as [node, site, travel, queue, response, is late, path]; controllers as [node, routers, load, share]."""
+    nodes, response_ms = plan.problem.network.router_nodes, service.response_ms()
+    routers, sites, rtt_ms = service.routers[shown], service.sites[shown], service.rtt_ms[shown]
+    is_normal = service is plan.services[0]
+    new = np.flatnonzero(is_normal | (sites != plan.placement.site_of[routers]))
+    routes = dict(zip(new.tolist(), paths.routes(routers[new], sites[new], rtt_ms.max(initial=0)), strict=True))
+    times = (_rounded(ms) for ms in (rtt_ms, response_ms[shown] - rtt_ms, response_ms[shown]))
+    columns = nodes[routers].tolist(), nodes[sites].tolist(), *times, outages.late(service)[shown].astype(int).tolist()
+    loads = dict(zip(sites.tolist(), service.load[shown].tolist(), strict=True))
+    sizes, capacities = np.bincount(sites, minlength=len(nodes)), plan.problem.capacities
+
+    def controller(site: int) -> list[float]:
+        load = loads.get(site, 0)
+        return [int(nodes[site]), int(sizes[site]), round(load, 2), round(load / float(capacities[site]), 4)]
+
+    return {
+        "routers": [[*row, routes.get(place)] for place, row in enumerate(zip(*columns, strict=True))],
+        "controllers": [controller(site) for site in (plan.placement.sites.tolist() if is_normal else loads)],
+        "histogram": _histogram(response_ms, plan.bound_ms),
+    }
+
+
+def _histogram(response_ms: Floats, bound_ms: float | None) -> dict[str, Any]:
+    """With the bound on the edge of a bin, so that no bar is partly late."""
+    finite_ms = response_ms[np.isfinite(response_ms)]
+    width_ms = max(finite_ms.max(initial=0), bound_ms or 0, 1e-9) / _BINS
+    if bound_ms:
+        width_ms = bound_ms / max(1, int(bound_ms / width_ms + 1e-6))
+    bins = np.clip(np.ceil(finite_ms / width_ms * (1 - 1e-9)) - 1, 0, 2 * _BINS).astype(np.int64)
+    counts = np.bincount(bins, minlength=_BINS + 1).tolist()
+    return {"widthMs": float(width_ms), "counts": counts, "unbounded": len(response_ms) - len(finite_ms)}
+
+
+def _rounded(times_ms: Floats) -> list[float | None]:
+    return [None if np.isinf(ms) else ms for ms in times_ms.round(3).tolist()]

@@ -1,0 +1,102 @@
+"""The HTML page: one file with its styles, scripts and data inside."""
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from sdnplace.formats.files import FilePath, read_bytes
+from sdnplace.formats.plans.writer import finite_or_none
+from sdnplace.model.network import KM_PER_MS
+from sdnplace.model.plan import Plan
+from sdnplace.report.maps.drawing import draw_network
+from sdnplace.report.page.data import network_data, plan_data
+from sdnplace.report.terminal.plan import controller_table, measure_lines, question_line
+from sdnplace.report.terminal.trade_offs import front_headline, measure_text, sweep_headline
+from sdnplace.studies.fronts.measures import MEASURES
+from sdnplace.studies.fronts.pareto import Front
+from sdnplace.studies.sweep import Sweep
+
+_SCRIPTS = ("dom.js", "map.js", "charts.js", "panels.js", "app.js")
+_TEMPLATES = Environment(
+    loader=PackageLoader("sdnplace.report.page", "assets"), autoescape=True, undefined=StrictUndefined
+)
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+
+
+def plan_page(plan: Plan) -> str:
+    return _page([plan], None)
+
+
+def sweep_page(sweep: Sweep[Plan]) -> str:
+    points = [
+        {
+            "values": [step.from_ms, step.controllers],
+            "label": f"{step.controllers} controllers from {step.from_ms:g} ms",
+        }
+        for step in sweep.steps
+    ]
+    proven = sum(step.is_proven for step in sweep.steps)
+    study = {
+        "headline": sweep_headline(sweep),
+        "about": f"{proven} of {len(points)} steps are proven, to within {sweep.resolution_ms:g} ms.",
+        "axes": ["Bound (ms)", "Controllers"],
+        "points": points,
+        "stairsTo": sweep.high_ms,
+    }
+    return _page([step.plan for step in sweep.steps], study)
+
+
+def front_page(front: Front[Plan]) -> str:
+    points = [
+        {
+            "values": finite_or_none(list(point.values.values())),
+            "label": f"{number}. "
+            + "; ".join(f"{MEASURES[name]} {measure_text(name, value)}" for name, value in point.values.items()),
+        }
+        for number, point in enumerate(front.points, 1)
+    ]
+    study = {
+        "headline": front_headline(front),
+        "about": f"The front is {front.coverage}.",
+        "axes": [MEASURES[measure] for measure in front.measures],
+        "points": points,
+        "stairsTo": None,
+    }
+    return _page([point.plan for point in front.points], study)
+
+
+def is_own_page(path: FilePath) -> bool:
+    return b'<meta name="generator" content="sdnplace">' in read_bytes(path)[:1000]
+
+
+def notebook_table(plan: Plan) -> str:
+    parts = {
+        "question": question_line(plan),
+        "table": controller_table(plan),
+        "facts": [*measure_lines(plan), *plan.notes],
+    }
+    return _TEMPLATES.get_template("notebook.html").render(headline=plan.headline, **parts)
+
+
+def _page(plans: Sequence[Plan], study: dict[str, Any] | None) -> str:
+    first, assets = plans[0], files("sdnplace.report.page") / "assets"
+    network, drawing = first.problem.network, draw_network(first.problem.network)
+    script = "\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS)
+    data = [plan_data(plan, drawing) for plan in plans]
+    return _TEMPLATES.get_template("page.html").render(
+        name=network.name,
+        first=data[0],
+        study=study,
+        notes=first.notes,
+        caption=drawing.caption,
+        km_per_ms=f"{KM_PER_MS:g}",
+        is_measured=network.measured_rtt_ms is not None,
+        data={"network": network_data(network, drawing), "plans": data, "study": study},
+        style=(assets / "page.css").read_text("utf-8"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )

@@ -1,0 +1,70 @@
+"""Summaries of batches, computed from their rows."""
+
+import math
+from collections.abc import Iterable, Sequence
+from statistics import fmean
+
+from sdnplace.formats.plans.runs_csv import Row
+from sdnplace.report.terminal.plan import TextTable
+from sdnplace.studies.batches.compare import summarise
+from sdnplace.studies.batches.reproduce import Reproduction, by_capacity_alone
+from sdnplace.support.words import counted
+
+
+def comparison_table(rows: Iterable[Row]) -> TextTable:
+    def shown(value: float | None, form: str) -> str:
+        return "-" if value is None else format(value, form)
+
+    lines = [
+        [
+            method.method,
+            f"{method.plans} of {method.runs}",
+            shown(method.mean_controllers, ".2f"),
+            shown(method.excess, "+.1%"),
+            str(method.best),
+            str(method.at_minimum),
+            shown(method.mean_seconds, ".3f"),
+        ]
+        for method in summarise(rows)
+    ]
+    header = ["Method", "Plans", "Mean controllers", "Over the best", "Best or tied", "At proven minimum"]
+    return TextTable([*header, "Mean seconds"], lines, "lrrrrrr")
+
+
+def mean_counts(rows: Sequence[Row], by: str) -> dict[str, dict[str | float, float]]:
+    """For each method, the mean number of controllers at each value of the column `by`."""
+    counts: dict[str, dict[str | float, list[int]]] = {}
+    for row in rows:
+        if row.controllers is not None:
+            counts.setdefault(row.method, {}).setdefault(getattr(row, by), []).append(row.controllers)
+    return {method: {key: fmean(runs) for key, runs in groups.items()} for method, groups in counts.items()}
+
+
+def reproduction_text(result: Reproduction) -> str:
+    by_bound = mean_counts(result.by_bound, "bound_ms")
+    bounds = [
+        [f"{ms:g} ms", *(f"{means.get(ms, math.nan):.1f}" for means in by_bound.values())] for ms in by_bound["auto"]
+    ]
+    everything = (*result.by_network, *result.by_bound, *result.at_loose_bound)
+    minima = [row for row in everything if row.method == "auto"]
+    lines = [
+        f"Figures 2 and 3: {len({row.network for row in result.by_network})} networks, bounds of 2T+5 to 2T+10 ms",
+        str(comparison_table(result.by_network)),
+        "",
+        f"Figure 4: mean controllers on {result.by_bound[0].network}",
+        str(TextTable(["Bound", *by_bound], bounds, "r" * (1 + len(by_bound)))),
+        "",
+        f"auto proved its count minimal in {sum(row.status == 'optimal' for row in minima):,} of {len(minima):,} runs.",
+        _capacity_line("At the paper's bounds", [row for row in result.by_network if row.method == "auto"]),
+        _capacity_line("At 2T+5 ms", result.at_loose_bound),
+        "Rates were drawn at random from 1500..3000 requests/s, with each run's seed.",
+    ]
+    if failed := sum(row.controllers is None for row in everything):
+        lines.append(f"{counted(failed, 'run')} gave no plan; see the column error.")
+    return "\n".join(lines)
+
+
+def _capacity_line(when: str, rows: Sequence[Row]) -> str:
+    equal = sum(row.controllers == by_capacity_alone(row) for row in rows)
+    networks = counted(len({row.network for row in rows}), "network")
+    return f"{when}, it equals ceil(total rate / capacity) in {equal:,} of {len(rows):,} runs on {networks}."

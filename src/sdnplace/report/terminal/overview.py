@@ -1,0 +1,29 @@
+"""A network at a glance, in words."""
+
+import math
+
+from sdnplace.report.terminal.plan import TextTable
+from sdnplace.studies.overview import Overview
+from sdnplace.support.words import amount, counted, in_ms
+
+
+def overview_text(overview: Overview) -> str:
+    size = [counted(overview.routers, "router"), counted(overview.links, "link")]
+    size += [counted(overview.junctions, "junction")] * bool(overview.junctions)
+    size += [counted(overview.islands, "island")] * (overview.islands > 1)
+    size += [counted(overview.sites, "allowed site")] * (overview.sites < overview.routers)
+    if math.isinf(overview.tightest_bound_ms):
+        worth = "none: some router has no site that can carry its rate"
+    else:
+        loosest = in_ms(max(overview.tightest_bound_ms, overview.loosest_bound_ms))
+        worth = f"{in_ms(overview.tightest_bound_ms)} (no plan meets less) to {loosest} (distance stops mattering)"
+    rows = [
+        [
+            "Delay diameter",
+            f"{'' if overview.diameter_is_exact else 'at least '}{in_ms(overview.diameter_ms)}, one way",
+        ],
+        ["Total rate", f"{amount(overview.total_rate)} requests/s"],
+        ["By capacity alone", f"at least {counted(overview.fewest_controllers, 'controller')}"],
+        ["Bounds worth asking for", worth],
+    ]
+    return f"{overview.name}: {', '.join(size)}\n\n{TextTable(rows[0], rows[1:], 'll')}"

@@ -1,0 +1,44 @@
+"""Measured times beside predicted ones, as a table."""
+
+import math
+
+from sdnplace.model.plan import Plan
+from sdnplace.report.terminal.plan import TextTable
+from sdnplace.studies.simulation.simulate import RouterResult, Simulation
+from sdnplace.support.words import counted, listed
+
+
+def simulation_text(simulation: Simulation, plan: Plan) -> str:
+    """Shows the slowest router of each controller."""
+    labels, level, rows = plan.problem.network.labels, f"{plan.problem.percentile or 99:g}", []
+    slowest: dict[str, tuple[str, RouterResult]] = {}
+    for router, result in sorted(
+        simulation.routers.items(), key=lambda item: (item[1].requests > 0, item[1].predicted_ms)
+    ):
+        slowest[result.site] = router, result
+    for controller in sorted(simulation.controllers, key=lambda controller: labels[controller.site].casefold()):
+        router, result = slowest[controller.site]
+        tail = result.percentiles[level]
+        figures = _beside(result.mean_ms, result.interval_ms, result.predicted_ms)
+        figures += _beside(tail.measured_ms, tail.interval_ms, tail.predicted_ms)
+        rows.append([labels[controller.site], f"{controller.utilisation:.0%}", labels[router], *figures])
+    header = ["Controller", "Load", "Slowest router", "Mean ms", "Predicted", f"p{level} ms", "Predicted"]
+    traffic = f"{simulation.traffic.arrivals} arrivals, {simulation.traffic.service} service"
+    ran = f"{simulation.requests:,} requests in {simulation.seconds:.1f} s; {traffic}; 95% intervals"
+    return "\n".join([_verdict(simulation, plan), ran, "", str(TextTable(header, rows, "lrlrrrr"))])
+
+
+def _beside(measured_ms: float, interval_ms: float, predicted_ms: float) -> list[str]:
+    measured = "too few" if math.isnan(measured_ms + interval_ms) else f"{measured_ms:.3f} ± {interval_ms:.3f}"
+    return [measured, f"{predicted_ms:.3f}" if math.isfinite(predicted_ms) else "unbounded"]
+
+
+def _verdict(simulation: Simulation, plan: Plan) -> str:
+    labels = plan.problem.network.labels
+    bound = "The plan" if simulation.bound_ms is None else f"The bound of {simulation.bound_ms:g} ms"
+    if simulation.holds:
+        return f"{bound} holds, within the intervals"
+    late = [labels[router] for router, result in simulation.routers.items() if result.misses_bound]
+    causes = [f"{counted(len(late), 'router')} above it ({listed(late, 3)})"] * bool(late)
+    causes += [f"{counted(len(simulation.cut_off), 'router')} cut off"] * bool(simulation.cut_off)
+    return f"{bound} does not hold: {'; '.join(causes) or 'the mean is above it'}"

@@ -1,0 +1,57 @@
+"""Sweeps and Pareto fronts in words and tables."""
+
+import math
+
+from sdnplace.model.plan import Plan
+from sdnplace.report.terminal.plan import TextTable
+from sdnplace.studies.fronts.measures import MEASURES
+from sdnplace.studies.fronts.pareto import Front
+from sdnplace.studies.sweep import Sweep
+from sdnplace.support.words import amount, counted, listed
+
+_BAR_WIDTH = 30
+
+
+def sweep_headline(sweep: Sweep[Plan]) -> str:
+    first, last = sweep.steps[0], sweep.steps[-1]
+    if first is last:
+        return f"{counted(first.controllers, 'controller')} at every bound from {first.from_ms:g} to {last.to_ms:g} ms"
+    fewest = f"{last.controllers} at {last.from_ms:g} ms and above"
+    return f"From {first.controllers} controllers at {first.from_ms:g} ms down to {fewest}"
+
+
+def sweep_text(sweep: Sweep[Plan]) -> str:
+    most = sweep.steps[0].controllers
+    rows = [
+        [
+            f"{step.from_ms:g} ms",
+            str(step.controllers),
+            "proven" if step.is_proven else f"at least {step.lower_bound}",
+            "#" * math.ceil(step.controllers * min(1, _BAR_WIDTH / most)),
+        ]
+        for step in sweep.steps
+    ]
+    table = TextTable(["From a bound of", "Controllers", "Minimum", ""], rows, "rrll")
+    lines = [sweep_headline(sweep), "", str(table), ""]
+    if sweep.steps[0].from_ms > sweep.low_ms:
+        lines.append(f"No plan was found below {sweep.steps[0].from_ms:g} ms.")
+    return "\n".join([*lines, f"A proven step falls within {sweep.resolution_ms:g} ms of the bound shown."])
+
+
+def front_headline(front: Front[Plan]) -> str:
+    count = counted(len(front.points[0].plan.placement), "controller")
+    return f"{counted(len(front.points), 'unbeaten plan')} with {count}"
+
+
+def measure_text(measure: str, value: float) -> str:
+    return "unbounded" if math.isinf(value) else amount(round(value, 2)) if measure == "imbalance" else f"{value:,.3f}"
+
+
+def front_text(front: Front[Plan]) -> str:
+    labels, rows = front.points[0].plan.problem.network.labels, []
+    for number, point in enumerate(front.points, 1):
+        sites = listed([labels[controller.site] for controller in point.plan.controllers], 6)
+        rows.append([str(number), *(measure_text(*item) for item in point.values.items()), sites])
+    header = ["Point", *(MEASURES[measure] for measure in front.measures), "Sites"]
+    table = TextTable(header, rows, "r" * (len(header) - 1) + "l")
+    return f"{front_headline(front)}\nThe front is {front.coverage}.\n\n{table}"

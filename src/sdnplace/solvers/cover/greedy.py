@@ -1,0 +1,57 @@
+"""A first solution, at once and with nothing to compile."""
+
+import heapq
+
+import numpy as np
+
+from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
+from sdnplace.solvers.paper.ranges import service_range
+from sdnplace.support.arrays import Floats, Ints
+from sdnplace.support.clock import Clock
+
+_GRACE_S = 0.2  # past the deadline, before sites are taken as they come
+_TIE_BREAK = 0.01  # of its share joins a router's multiplier, which may be 0
+_STALENESS = 0.98  # a site this near the best stale score is taken: lower is quicker, and a little worse
+
+
+def greedy_solution(instance: Instance, clock: Clock, multipliers: Floats | None = None) -> Solution:
+    """Greedy, with ranges worked out only for the site at the head of the queue. It may leave routers unserved.
+
+    A router is worth its multiplier, or else its share of a controller and more where few sites reach it. Once
+    time is up, sites are taken as they come.
+    """
+    share = instance.rate / max(instance.cap.max(initial=0), 1e-300)
+    worth = (
+        share + 1 / np.maximum(np.diff(instance.router_start), 1)
+        if multipliers is None
+        else multipliers + _TIE_BREAK * share
+    )
+    unserved, site_of = np.ones(len(instance.routers), dtype=bool), np.full(len(instance.routers), NOBODY)
+    queue = [(-np.inf if existing else -1e300, site) for site, existing in enumerate(instance.existing.tolist())]
+    heapq.heapify(queue)
+    left = len(instance.routers)
+    while queue and left:
+        _, site = heapq.heappop(queue)
+        if not (served := service_range(instance, site, unserved)):
+            continue
+        is_hurried = clock.now > clock.deadline + _GRACE_S
+        value = float(worth[served].sum())
+        if queue and value < -_STALENESS * queue[0][0] and not instance.existing[site] and not is_hurried:
+            heapq.heappush(queue, (-value, site))
+        else:
+            unserved[served], site_of[served], left = False, site, left - len(served)
+    return Solution.of(instance, site_of)
+
+
+def nearest_solution(instance: Instance, with_backups: bool = False) -> Solution:
+    """Each router at its nearest site, and backed up by the nearest other."""
+    site_of = _nearest_sites(instance.in_normal_running)
+    others = instance.with_pairs(instance.pair_site != site_of[instance.pair_router]) if with_backups else None
+    return Solution.of(instance, site_of, None if others is None else _nearest_sites(others))
+
+
+def _nearest_sites(instance: Instance) -> Ints:
+    """Of sites that tie, a router's own comes first and then the next in turn, so that they share the load."""
+    ahead = (instance.sites[instance.pair_site] - instance.routers[instance.pair_router]) % (instance.sites.max() + 1)
+    order = np.lexsort((ahead, instance.rtt_ms, instance.pair_router))
+    return instance.pair_site[order[instance.router_start[:-1]]]

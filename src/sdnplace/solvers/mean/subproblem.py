@@ -1,0 +1,85 @@
+"""The fewest controllers under the `mean` guarantee, the paper's Definition 1."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
+from sdnplace.solvers.engine.polish import polish
+from sdnplace.solvers.engine.subgradient import ascend
+from sdnplace.solvers.engine.subproblem import CountSchedule, Subproblem
+from sdnplace.solvers.mean import tuning
+from sdnplace.solvers.mean.lagrangian import TotalLagrangian
+from sdnplace.solvers.mean.total import KERNEL_MODULES, Annealer, solve_exactly
+from sdnplace.solvers.milp.highs import MOST_NODES
+from sdnplace.solvers.pairs.instance import EASE, Instance, Solution
+from sdnplace.support.clock import Clock
+
+
+class MeanSubproblem(Subproblem):
+    """The mean ties all routers together, so this is always the whole problem.
+
+    A plan stays a plan when an idle controller is added. So if no plan has k controllers, none has fewer.
+    """
+
+    kernel_modules = KERNEL_MODULES
+
+    def __init__(self, instance: Instance, clock: Clock, bound_ms: float, start: Solution) -> None:
+        super().__init__(instance, clock)
+        self._start = start
+        self._most_ms = bound_ms * (1 + EASE) * len(instance.routers)
+        self.needs_at_least(quick_lower_bound(instance))
+        self.offer(start)
+
+    def holds(self, solution: Solution) -> bool:
+        return super().holds(solution) and bool(self.instance.times_ms(solution).sum() <= self._most_ms)
+
+    def polished(self, solution: Solution) -> Solution:
+        polished = polish(self.instance, solution)
+        return polished if self.holds(polished) else solution
+
+    def search(self, rng: np.random.Generator) -> Iterator[None]:
+        fewest = max(1, int(quick_lower_bound(self.instance)))
+        annealer = Annealer(self.instance, self.best or self._start, fewest, self._most_ms)
+        schedule, failures, is_small = CountSchedule(fewest), 0, len(self.instance.cap) <= tuning.MEAN_EXACT_PAIRS
+        while True:
+            sites = schedule.next_count(self.upper, failures == 0)
+            turns = 4 * 2 ** min(failures, tuning.MOST_DOUBLINGS) if sites == self.upper - 1 else 2
+            found = (yield from annealer.cool(sites, self._most_ms, turns, rng)) and self.offer(annealer.solution)
+            if not found and is_small and failures >= tuning.MEAN_EXACT_AFTER:
+                found = self.offer(self._solve(sites, self.clock, min(4 ** (failures - 2), MOST_NODES)))
+            failures = 0 if found else failures + 1
+            yield
+
+    def relax(self) -> Iterator[None]:
+        instance, (steps, most_steps) = self.instance, tuning.MEAN_STEPS
+        dual = TotalLagrangian(instance, int(self.lower))
+        multipliers = np.full(len(instance.routers), self._most_ms / len(instance.routers))
+
+        def rule_out_counts(_: float) -> None:
+            too_few = np.flatnonzero(dual.totals_ms > self._most_ms * (1 + 1e-9))
+            self.needs_at_least(too_few.max(initial=0) + 1)
+            dual.count = min(int(self.lower), len(instance.sites))
+
+        while steps < most_steps:
+            lower = self.lower
+            multipliers = yield from ascend(
+                dual, multipliers, steps, instance.horizon_ms, rule_out_counts, tuning.MEAN_STEP_SIZE
+            )
+            steps *= 1 if self.lower > lower else 3
+
+    def prove(self, clock: Clock) -> None:
+        while self.instance.is_complete and len(self.instance.cap) <= tuning.MEAN_PROOF_PAIRS and not clock.is_over:
+            lower = self.lower
+            self.found_by_proof = self._solve(int(lower), clock)
+            if self.lower == lower:
+                return
+
+    def _solve(self, sites: int, clock: Clock, nodes: int | None = None) -> Solution | None:
+        on_lower_bound = partial(self._rule_out, sites)
+        return solve_exactly(self.instance, sites, self._most_ms, clock, on_lower_bound, nodes)
+
+    def _rule_out(self, sites: int, least_total_ms: float) -> None:
+        if least_total_ms > self._most_ms and self.instance.is_complete:
+            self.needs_at_least(sites + 1)

@@ -1,0 +1,1 @@
+"""The one mixed-integer program, its constraints, and HiGHS."""

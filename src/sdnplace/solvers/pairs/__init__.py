@@ -1,0 +1,1 @@
+"""A problem as arrays over the router-site pairs that may be used."""

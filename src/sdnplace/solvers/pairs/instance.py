@@ -1,0 +1,243 @@
+"""A problem as arrays over the router-site pairs that may be used."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from sdnplace.model.problem import Problem
+from sdnplace.solvers.pairs.queueing import Queue, spare_for_wait, wait_ms
+from sdnplace.solvers.pairs.ranges import Pairs
+from sdnplace.support.arrays import Bools, Floats, Ints
+
+# Limits are eased by this share, so rounding never shuts out a plan that meets them exactly, and a lower bound
+# proven here holds for the problem as posed. The checker allows twice as much.
+EASE = 5e-10
+NOBODY = -1
+
+
+class PairLoads(NamedTuple):
+    """The worst that routers meet: for each entry a pair, its round trip and cap, and the load at its site."""
+
+    pair: Ints
+    rtt_ms: Floats
+    cap: Floats
+    load: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Routers and sites are numbered from 0 here; `routers` and `sites` give their numbers in the problem.
+
+    Pairs are ordered by site and then by round trip, so along one site's pairs `cap` never rises.
+    """
+
+    routers: Ints
+    sites: Ints
+    rate: Floats
+    capacity: Floats  # of each site's queue
+    existing: Bools
+    pair_site: Ints
+    pair_router: Ints
+    rtt_ms: Floats
+    cap: Floats  # the most load that the pair's site may carry while it serves the pair's router
+    queue: Queue
+    horizon_ms: float | Floats = np.inf  # see Pairs
+    cap_ceiling: float = np.inf  # no pair, listed or not, has a higher cap
+    cut_rtt_ms: Floats | None = None  # see Pairs
+    cut_cap: Floats | None = None  # the cap at that round trip
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every usable pair is listed. If not, a lower bound may not rest on a pair's absence."""
+        return bool(np.isinf(self.horizon_ms).all())
+
+    @cached_property
+    def site_start(self) -> Ints:
+        return np.searchsorted(self.pair_site, np.arange(len(self.sites) + 1))
+
+    @cached_property
+    def router_start(self) -> Ints:
+        return np.concatenate([[0], np.bincount(self.pair_router, minlength=len(self.routers)).cumsum()])
+
+    @cached_property
+    def pairs_by_router(self) -> Ints:
+        """All pairs, ordered by router and then by site; `router_start` marks each router's share."""
+        small = np.uint16 if len(self.routers) <= 2**16 else np.int64  # short keys get a radix sort
+        return np.argsort(self.pair_router.astype(small), kind="stable")
+
+    def pairs_of_site(self, site: int) -> slice:
+        return slice(self.site_start[site], self.site_start[site + 1])
+
+    def pairs_of_router(self, router: int) -> Ints:
+        return self.pairs_by_router[self.router_start[router] : self.router_start[router + 1]]
+
+    def pairs_in_use(self, site_of: Ints) -> Ints:
+        """For each router, its pair with the given site; NOBODY where there is none."""
+        return self.pairs_between(np.arange(len(self.routers)), site_of)
+
+    def pairs_between(self, routers: Ints, sites: Ints) -> Ints:
+        wanted = routers * len(self.sites) + sites
+        place = np.minimum(np.searchsorted(self._sorted_keys, wanted), len(self.cap) - 1)
+        return np.where((self._sorted_keys[place] == wanted) & (sites != NOBODY), self.pairs_by_router[place], NOBODY)
+
+    @cached_property
+    def _sorted_keys(self) -> Ints:
+        return (self.pair_router * len(self.sites) + self.pair_site)[self.pairs_by_router]
+
+    def loads(self, site_of: Ints) -> Floats:
+        return np.bincount(site_of, self.rate, len(self.sites)).astype(np.float64)
+
+    def wait_ms(self, sites: Ints | slice, load: Floats) -> Floats:
+        return np.asarray(wait_ms(self.queue, np.maximum(self.capacity[sites] - load, 1e-100)))
+
+    def admits(self, solution: "Solution") -> bool:
+        """Whether each router has a pair with its site and its backup, and accepts the loads that it meets there."""
+        if solution.backup_of is not None and (solution.site_of == solution.backup_of).any():
+            return False
+        met = self.pair_loads(solution)
+        return bool((met.pair != NOBODY).all() and (met.load <= met.cap).all())
+
+    def times_ms(self, solution: "Solution") -> Floats:
+        """The response time for each of the `pair_loads` of a solution that is admitted."""
+        met = self.pair_loads(solution)
+        return met.rtt_ms + self.wait_ms(self.pair_site[met.pair], met.load)
+
+    def pair_loads(self, solution: "Solution") -> PairLoads:
+        """Each router at its site; then, where these apply, at its backup, and at its site with a link cut."""
+        site_of, backup_of = solution.site_of, solution.backup_of
+        own, load = self.pairs_in_use(site_of), self.loads(site_of)
+        if backup_of is None:
+            return PairLoads(own, self.rtt_ms[own], self.cap[own], load[site_of])
+        handover = np.unique(site_of * len(load) + backup_of, return_inverse=True)[1]
+        carried, peak = load[backup_of] + np.bincount(handover, self.rate)[handover], load.copy()
+        np.maximum.at(peak, backup_of, carried)
+        pairs = np.concatenate([own, self.pairs_in_use(backup_of)])
+        met = PairLoads(pairs, self.rtt_ms[pairs], self.cap[pairs], np.concatenate([peak[site_of], carried]))
+        if self.cut_rtt_ms is None or self.cut_cap is None:
+            return met
+        cut = PairLoads(own, self.cut_rtt_ms[own], self.cut_cap[own], load[site_of])
+        return PairLoads._make(map(np.concatenate, zip(met, cut, strict=True)))
+
+    @property
+    def in_normal_running(self) -> "Instance":
+        """The pairs and caps that a router's own controller must keep to, while no controller is down."""
+        if self.cut_rtt_ms is None or self.cut_cap is None:
+            return self
+        cut = replace(self, rtt_ms=self.cut_rtt_ms, cap=self.cut_cap, cut_rtt_ms=None, cut_cap=None)
+        order = np.lexsort((cut.rtt_ms, cut.pair_site))
+        return cut.with_pairs(order[(cut.cap >= cut.rate[cut.pair_router])[order]])
+
+    def with_pairs(self, pairs: Bools | Ints) -> "Instance":
+        names = ("pair_site", "pair_router", "rtt_ms", "cap", "cut_rtt_ms", "cut_cap")
+        return replace(self, **{name: column[pairs] for name in names if (column := getattr(self, name)) is not None})
+
+    def restricted(self, routers: Ints, sites: Ints) -> "Instance":
+        """The instance on some routers and sites, each given in ascending order."""
+        if len(routers) == len(self.routers) and len(sites) == len(self.sites):
+            return self
+        lengths = np.diff(self.site_start)[sites]
+        pairs = np.repeat(self.site_start[sites] - lengths.cumsum() + lengths, lengths) + np.arange(lengths.sum())
+        number_of = np.full(len(self.routers), NOBODY)
+        number_of[routers] = np.arange(len(routers))
+        pair_router = number_of[self.pair_router[pairs]]
+        kept = pair_router != NOBODY
+        return replace(
+            self.with_pairs(pairs[kept]),
+            routers=self.routers[routers],
+            sites=self.sites[sites],
+            rate=self.rate[routers],
+            capacity=self.capacity[sites],
+            existing=self.existing[sites],
+            pair_site=np.repeat(np.arange(len(sites)), lengths)[kept],
+            pair_router=pair_router[kept],
+        )
+
+    def parts(self) -> list["Instance"]:
+        """Groups that share no pair. Their optima add up, so each lower bound can be rounded up by itself."""
+        if not self.is_complete:
+            return [self]
+        count, size = len(self.routers), len(self.routers) + len(self.sites)
+        starts = np.concatenate([np.zeros(count, dtype=np.int64), self.site_start]).astype(np.int32)
+        graph = csr_array((np.ones(len(self.cap)), self.pair_router.astype(np.int32), starts), shape=(size, size))
+        part_of = connected_components(graph, directed=False)[1]
+        groups = np.split(np.argsort(part_of, kind="stable"), np.bincount(part_of).cumsum()[:-1])
+        with_routers = (group for group in groups if group[0] < count)  # a site that nobody can use is no part
+        return [self.restricted(group[group < count], group[group >= count] - count) for group in with_routers]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A placement in an instance's own numbers."""
+
+    is_open: Bools
+    site_of: Ints  # NOBODY for a router that is not served yet
+    backup_of: Ints | None = None
+
+    @property
+    def count(self) -> int:
+        return int(self.is_open.sum())
+
+    @property
+    def serves_all(self) -> bool:
+        return bool((self.site_of != NOBODY).all() and (self.backup_of is None or (self.backup_of != NOBODY).all()))
+
+    @classmethod
+    def of(cls, instance: Instance, site_of: Ints, backup_of: Ints | None = None) -> "Solution":
+        """The solution that opens the existing sites and those in use."""
+        is_open = instance.existing.copy()
+        for used in (site_of, backup_of):
+            if used is not None:
+                is_open[used[used != NOBODY]] = True
+        return cls(is_open, site_of, backup_of)
+
+
+def pair_caps(problem: Problem, sites: Ints, rtt_ms: Floats, bound_ms: float | None) -> Floats:
+    """cap_ij: the most load at site j under which router i still gets its answer within `bound_ms`."""
+    capacity, rate = problem.capacities[sites], problem.rate_array
+    cap = capacity * min(problem.max_utilisation * (1 + EASE), 1 - 1e-13)  # a queue must stay below its capacity
+    if bound_ms is not None:
+        slack_ms = bound_ms * (1 + EASE) - rtt_ms
+        in_time = capacity - spare_for_wait(Queue(problem.queue_ms), np.maximum(slack_ms, 1e-100))
+        cap = np.where(slack_ms >= 0, np.minimum(cap, in_time), -1.0)
+    cap = np.where(np.isinf(rtt_ms), -1.0, np.clip(cap, -1, 2 * rate.sum() + 1))  # finite even where capacity is not
+    return np.floor(cap) if (rate == rate.round()).all() else cap  # whole rates make whole loads
+
+
+def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> Instance:
+    rate, cap = problem.rate_array.copy(), pair_caps(problem, pairs.site, pairs.rtt_ms, bound_ms)
+    usable, sites = cap >= rate[pairs.router], np.flatnonzero(problem.candidates)
+    cut_rtt_ms = None if pairs.cut_rtt_ms is None else pairs.cut_rtt_ms[usable]
+    return Instance(
+        np.arange(len(rate)),
+        sites,
+        rate,
+        problem.capacities[sites],
+        problem.existing[sites],
+        (problem.candidates.cumsum() - 1)[pairs.site[usable]],
+        pairs.router[usable],
+        pairs.rtt_ms[usable],
+        cap[usable],
+        Queue(problem.queue_ms),
+        pairs.horizon_ms,
+        float(pair_caps(problem, sites, np.zeros(len(sites)), bound_ms).max()),
+        cut_rtt_ms,
+        None if cut_rtt_ms is None else pair_caps(problem, pairs.site[usable], cut_rtt_ms, bound_ms),
+    )
+
+
+def router_shares(instance: Instance) -> Floats:
+    """The least share of a controller that each router takes: r_i / max_j cap_ij.
+
+    A controller's load L is at most cap_ij for each of its routers, so their shares add up to at most L / L = 1.
+    Hence any set of routers needs at least the sum of its shares. Where pairs are left out, a router's best site
+    may be among them, so the cap that any site could have at best stands in.
+    """
+    best_cap = np.zeros(len(instance.routers))
+    np.maximum.at(best_cap, instance.pair_router, instance.cap)
+    if not instance.is_complete:
+        best_cap[:] = instance.cap_ceiling
+    return instance.rate / np.maximum(best_cap, 1e-300)

@@ -1,0 +1,1 @@
+"""The fewest controllers, the least time, and why there is no plan."""

@@ -1,0 +1,1 @@
+"""A plan replayed request by request."""

@@ -1,0 +1,1 @@
+"""What every package may use: array types, wording, guards, the clock and the compiler."""

@@ -1,0 +1,150 @@
+"""The HTML report, in a real browser."""
+
+import shutil
+
+import networkx as nx
+import pytest
+
+import sdnplace
+from sdnplace.report.maps.drawing import draw_network
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not installed")
+    offline = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=offline)
+
+
+@pytest.fixture
+def open_page(browser, tmp_path):
+    """Opens a result's report. Afterwards, it must have logged nothing and asked for nothing."""
+    path, complaints = tmp_path / "report.html", []
+    context = browser.new_context(offline=True)
+
+    def opened(result, width=1280):
+        result.report(path)
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 900})
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("pageerror", complaints.append)
+        page.on("request", lambda request: request.url == path.as_uri() or complaints.append(request.url))
+        page.goto(path.as_uri())
+        page.wait_for_selector(".mark")
+        return page
+
+    yield opened
+    context.close()
+    assert complaints == []
+
+
+def mark(page, plan, router):
+    return page.locator(f'.mark[data-node="{plan.problem.network.node_index[router]}"]')
+
+
+def column(page, number):
+    return page.locator(f"#routers td:nth-child({number})").all_inner_texts()
+
+
+def test_the_answer_and_the_notes_come_first(open_page, uninett_plan):
+    page = open_page(uninett_plan)
+    assert page.inner_text("h1") == "7 controllers, proven minimum"
+    assert uninett_plan.notes[0] in page.inner_text("#notes")
+    assert "Natural Earth" in page.inner_text("figcaption")
+    assert (page.locator(".mark").count(), page.locator(".mark.site").count()) == (74, 7)
+
+
+def test_hover_shows_the_path_and_the_split(open_page, europe):
+    plan = sdnplace.solve(europe, 9.5, sites=["PAR", "MUC"])
+    page = open_page(plan)
+    mark(page, plan, "BER").hover()
+    tip, travel_ms = page.inner_text("#tip"), 2 * (350 + 510) / 200
+    assert plan.assignment["BER"] == "FRA"
+    assert f"Travel {travel_ms:.3f} ms + queueing {plan.response_ms['BER'] - travel_ms:.3f} ms" in tip
+    assert "Berlin → Prague → Frankfurt" in tip
+    assert page.get_attribute(".route", "d").count("M") == 2
+
+
+def test_select_and_fail(open_page, uninett_plan):
+    page, labels = open_page(uninett_plan), uninett_plan.problem.network.labels
+    failure = next(each for each in sdnplace.check(uninett_plan, failures=True).failures if each.kind == "controller")
+    controller = next(each for each in uninett_plan.controllers if (each.site,) == failure.ids)
+    mark(page, uninett_plan, controller.site).click()
+    assert sorted(column(page, 1)) == sorted(labels[router] for router in controller.routers)
+    assert page.locator(".mark:not(.faded)").count() == len(controller.routers)
+
+    page.click("#fail")
+    assert f"{len(failure.late)} routers above the bound" in page.inner_text("#selection")
+    assert sorted(page.locator("tr.late td:first-child").all_inner_texts()) == sorted(
+        labels[each] for each in failure.late
+    )
+    assert labels[controller.site] not in column(page, 2)
+    page.keyboard.press("Escape")
+    assert (len(column(page, 1)), page.locator("tr.late").count()) == (74, 0)
+
+
+def test_keyboard_alone(open_page, uninett_plan):
+    page = open_page(uninett_plan)
+    before = page.get_attribute(".land", "transform")
+    for key in ("Tab", "+", "ArrowLeft"):
+        page.keyboard.press(key)
+    page.wait_for_selector(f'.land:not([transform="{before}"])')
+    for key in ("0", "Tab", "Tab", "Tab", "Tab", "Enter", "Shift+Tab", "Shift+Tab", "Enter"):
+        page.keyboard.press(key)
+    assert page.get_attribute(".land", "transform") == before
+    assert "has failed" in page.inner_text("#selection")
+
+
+def test_sort_and_search(open_page, uninett_plan):
+    page = open_page(uninett_plan)
+    page.get_by_role("button", name="Travel").click()
+    times_ms = [float(cell.split()[0]) for cell in column(page, 3)]
+    assert times_ms == sorted(times_ms)
+    page.fill("#search", "hammerf")
+    assert column(page, 1) == ["HiF Hammerfest"]
+
+
+def test_phone_and_print(open_page, uninett_plan):
+    page = open_page(uninett_plan, width=360)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.emulate_media(media="print")
+    assert (page.is_visible("#map"), page.is_visible("#search")) == (True, False)
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        lambda net: sdnplace.sweep(net, (3, 12)),
+        lambda net: sdnplace.pareto(
+            net, 3, measures=["worst-response", "controller-delay", "imbalance"], assign="nearest"
+        ),
+    ],
+)
+def test_picking_a_point_shows_its_plan(open_page, europe, study):
+    result = study(europe)
+    plans = [each.plan for each in getattr(result, "steps", None) or result.points]
+    page = open_page(result)
+    page.click(f'.point[data-plan="{len(plans) - 1}"]')
+    shown = page.locator(".mark.site").evaluate_all("marks => marks.map(mark => Number(mark.dataset.node))")
+    assert sorted(shown) == plans[-1].placement.sites.tolist() != plans[0].placement.sites.tolist()
+    assert page.inner_text("#headline") == plans[-1].headline
+
+
+def test_names_stay_text_on_a_network_without_positions(open_page):
+    name = "</script><img src=x onerror=alert(1)><!--"
+    graph = nx.relabel_nodes(nx.cycle_graph(5), {0: name})
+    graph.name = name
+    page = open_page(sdnplace.solve(sdnplace.load(graph, link_delay_ms=1), 10, keep=[name]))
+    assert (page.locator("img").count(), name in column(page, 1)) == (0, True)
+    assert "schematic" in page.inner_text("figcaption")
+
+
+def test_the_date_line_does_not_split_the_map_and_twins_step_aside():
+    graph = nx.path_graph(4)
+    nx.set_node_attributes(graph, {n: {"lat": -17, "lon": lon} for n, lon in enumerate([170, 179, -172, -172])})
+    drawing = draw_network(sdnplace.load(graph))
+    assert drawing.points[:, 0].round().tolist() == [-500, 0, 500, 500]
+    assert drawing.fan.any(axis=1).tolist() == [False, False, False, True]

@@ -1,0 +1,171 @@
+"""How `solve` behaves round the optimisation: advice, repeatability, limits and Ctrl-C."""
+
+import math
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+
+import networkx as nx
+import numpy as np
+import pytest
+from oracle import line_graph
+
+import sdnplace
+from sdnplace.model.problem import pose
+from sdnplace.solvers.milp import highs
+from sdnplace.solvers.pairs.ranges import find_pairs
+from sdnplace.support.clock import Clock
+
+
+def test_the_readme_example(uninett_plan):
+    assert (len(uninett_plan.controllers), uninett_plan.status) == (7, "optimal")
+    assert uninett_plan.services[0].rtt_ms[uninett_plan.placement.sites].max() == 0  # no host is served from afar
+
+
+def test_surviving_a_controller_costs_one_more_on_uninett():
+    plans = [sdnplace.solve("uninett2010", 30, survive=survive) for survive in (None, "controller")]
+    assert [plan.headline for plan in plans] == ["6 controllers, proven minimum", "7 controllers, proven minimum"]
+
+
+@pytest.mark.parametrize("settings", [{}, {"guarantee": "mean"}, {"survive": "link"}])
+def test_same_seed_same_plan(settings):
+    first, second = (sdnplace.solve("topozoo/Surfnet", 1.1, seed=3, time_limit=120, **settings) for _ in range(2))
+    assert first.status == "optimal"
+    assert first.to_dict() == second.to_dict()
+
+
+def test_a_plan_that_only_the_proof_found_is_kept_at_the_limit(monkeypatch):
+    def never_finds(part, rng):
+        while not part.found_by_proof:
+            yield time.sleep(0.01)
+        part.clock.parent.deadline = part.clock.deadline = 0
+        yield
+
+    graph = line_graph([0, 0, 0], [400, 400, 600, 600])
+    monkeypatch.setattr("sdnplace.solvers.cover.subproblem.CoverSubproblem.search", never_finds)
+    monkeypatch.setattr("sdnplace.solvers.cover.subproblem.greedy_solution", lambda *_: None)
+    assert sdnplace.solve(graph, 1e4, capacity=1001, time_limit=60).headline == "2 controllers, proven minimum"
+
+
+def test_polish_centres_the_controller():
+    assert sdnplace.solve(line_graph([1] * 4, [10] * 5), 100).controllers[0].site == "c"
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"bound_ms": 0.5}, r"c needs 1\.429 ms even with a controller to itself"),
+        ({"bound_ms": 0.5, "guarantee": "mean"}, r"the mean is 1\.263 ms .*c is slowest"),
+        ({"bound_ms": 4, "survive": "controller"}, "c has only one site in range"),
+        ({"bound_ms": 4, "exclude": ["c"]}, r"c needs 5\.429 ms"),
+        ({"bound_ms": 6, "sites": ["b"]}, "the 1 allowed site in range of c, b, a cannot answer their 600 requests/s"),
+    ],
+)
+def test_no_plan_names_the_cause_and_a_remedy_that_works(settings, cause):
+    graph, settings = line_graph([1, 2], [100, 200, 300]), {"capacity": 1000} | settings
+    with pytest.raises(sdnplace.NoPlanError, match=cause) as caught:
+        sdnplace.solve(graph, **settings)
+    remedies = re.findall(r"a (bound|capacity) of ([\d,.]+)", str(caught.value))
+    assert remedies
+    for name, value in remedies:
+        setting, number = {"bound": "bound_ms"}.get(name, name), float(value.replace(",", ""))
+        assert sdnplace.check(sdnplace.solve(graph, **settings | {setting: number}))
+        if not {"survive", "exclude"} & settings.keys():  # then it is the least that would do
+            with pytest.raises(sdnplace.NoPlanError):
+                sdnplace.solve(graph, **settings | {setting: number * 0.998})
+
+
+def test_a_router_too_busy_for_any_controller():
+    with pytest.raises(sdnplace.NoPlanError, match=r"b alone sends 1,200 requests/s.* at least 1,400"):
+        sdnplace.solve(line_graph([1], [100, 1200]), 5, capacity=1000)
+
+
+def test_too_small_a_budget():
+    with pytest.raises(sdnplace.NoPlanError, match="2 controllers cannot carry 165,635 requests/s; at least 6"):
+        sdnplace.solve("uninett2010", controllers=2)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"bound_ms": -1}, "bound must be above 0"),
+        ({"bound_ms": math.nan}, "bound must be above 0"),
+        ({"bound_ms": "5"}, "bound must be a number"),
+        ({"bound_ms": None}, "either a bound"),
+        ({"controllers": 2}, "either a bound"),
+        ({"capacity": 0}, "capacity must be above 0"),
+        ({"rate": (3000, 1500)}, "low then high"),
+        ({"seed": -1}, "seed must be a whole number"),
+        ({"percentile": 100}, "below 100"),
+        ({"percentile": 99, "guarantee": "mean"}, "does not combine with a percentile"),
+        ({"method": "gredy"}, "did you mean 'greedy'"),
+        ({"max_utilisation": 80}, "at most 1"),
+        ({"time_limit": 0}, "time limit must be above 0"),
+        ({"exclude": ["Denvr"]}, "did you mean 'Denver'"),
+        ({"exclude": ["Denver"], "keep": ["denver"]}, "both excluded and kept"),
+    ],
+)
+def test_bad_arguments(settings, message):
+    with pytest.raises(sdnplace.InputError, match=message):
+        sdnplace.solve("topozoo/Abilene", **{"bound_ms": 5} | settings)
+
+
+def test_a_method_of_ones_own_is_checked():
+    def everyone_at_the_first(problem):
+        return dict.fromkeys(problem.network.router_index, "0")
+
+    assert sdnplace.solve("topozoo/Abilene", 100, method=everyone_at_the_first).method == "everyone_at_the_first"
+    with pytest.raises(sdnplace.CheckError, match="above the bound"):
+        sdnplace.solve("topozoo/Abilene", 5, method=everyone_at_the_first)
+
+
+def test_no_time_at_all_still_gives_a_checked_plan():
+    plan = sdnplace.solve("backbone/eurasia", 9, time_limit=1e-6)
+    assert (plan.status, sdnplace.check(plan).passed) == ("feasible", True)
+
+
+def test_ctrl_c_keeps_the_best_plan():
+    def interrupt(progress):
+        if not seen:
+            seen.append(progress)
+            os.kill(os.getpid(), signal.SIGINT)
+
+    seen = []
+    with pytest.raises(sdnplace.Interrupted) as caught:
+        sdnplace.solve("backbone/europe", 3, time_limit=600, progress=interrupt)
+    assert len(caught.value.plan.controllers) <= seen[0].best
+    assert sdnplace.check(caught.value.plan)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_solver_that_never_answers_is_killed():
+    program = highs.Program()
+    program.rows(1, (0, program.variables(2, cost=1, whole=True), 1), lower=1)
+    assert program.solve(Clock.lasting(60)).lower_bound == pytest.approx(1)
+    frozen = [highs._Worker.idle.get() for _ in range(highs._Worker.idle.qsize())]
+    frozen[0]._process.send_signal(signal.SIGSTOP)
+    for worker in frozen:
+        highs._Worker.idle.put(worker)
+    assert program.solve(Clock.lasting(0.2)).lower_bound == -math.inf
+    assert frozen[0]._process.poll() is not None
+
+
+def test_an_easy_case_imports_nothing_heavy():
+    script = "import sys, sdnplace; sdnplace.solve('topozoo/Abilene', 100).to_dict(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "sdnplace.solvers.engine.polish" in loaded
+    assert not {"numba", "highspy", "matplotlib", "networkx", "pydantic", "openpyxl"} & set(loaded)
+
+
+def test_pairs_follow_the_bound_not_the_square_of_the_routers():
+    problem = pose(sdnplace.load(nx.cycle_graph(2000), link_delay_ms=1), bound_ms=5)
+    reach = find_pairs(problem, 5, Clock.lasting(600))
+    assert np.bincount(reach.site).tolist() == [5] * 2000
+
+
+def test_size_limit():
+    with pytest.raises(sdnplace.InputError, match="50,001 nodes; the limit is 50,000"):
+        sdnplace.load(nx.empty_graph(50_001))
