@@ -8,9 +8,14 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
+
+import numpy as np
+from scipy.spatial.distance import cdist
 
 import sdnplace
 from benchmarks.cases import generated_graph
@@ -76,12 +81,29 @@ def tables() -> None:
         links, nodes = Path(folder, "links.csv"), Path(folder, "nodes.csv")
         for size in (500, 5_000, 50_000):
             nodes.write_text(
-                "id;lat;lon;rate\n" + "".join(f"R{n};{n % 80},5;{n % 170},25;1.500\n" for n in range(size))
+                "id;lat;lon;rate\n" + "".join(f"R{n};50,{n % 80};4,{n % 170};1.500\n" for n in range(size))
             )
-            rows = (f"R{n % size};R{(7 * n + 1) % size};{n % 900},5\n" for n in range(2 * size))
+            rows = (f"R{n % size};R{(7 * n + 1) % size};{n % 90 + 90},5\n" for n in range(2 * size))
             links.write_text("from;to;km\n" + "".join(rows))
             took_s = seconds_for(lambda: sdnplace.load(links, nodes), 3)
             print(f"{size:,} nodes and {2 * size:,} links: {took_s:.3f} s")
+        links.write_text(
+            "from,to,km\n" + "".join(f"R{n % 300_000},R{(7 * n + 1) % 300_000},5\n" for n in range(600_000))
+        )
+        print(f"600,000 links on too many nodes: refused in {seconds_for(lambda: refuse(links), 3):.2f} s")
+        points = np.random.default_rng(1).uniform(0, 50, (3000, 2))
+        rtt_ms, ids = cdist(points, points), np.arange(3000)
+        np.savetxt(
+            links, np.column_stack([ids, rtt_ms]), "%.6g", ",", header=",".join(["ms", *map(str, ids)]), comments=""
+        )
+        times_s = [seconds_for(partial(sdnplace.load, source), 3) for source in (links, rtt_ms)]
+        print("3,000 by 3,000 matrix: {:.2f} s from CSV, {:.2f} s from an array".format(*times_s))
+
+
+def refuse(path: Path) -> None:
+    with suppress(sdnplace.InputError):
+        sdnplace.load(path)
+        raise AssertionError(f"{path} was not refused")
 
 
 def simulate() -> None:

@@ -13,7 +13,7 @@ MOST_MODULES = 13
 # In each package, a room imports only from those before it.
 ROOMS = {
     "": "errors support model formats solvers studies report api cli",
-    "formats": "files json_text tables drafts graphs networks plans exports",
+    "formats": "files json_text xml_text tables drafts graphs networks plans exports",
     "solvers": "pairs milp paper engine cover mean backup questions solve",
     "studies": "overview failures sweep fronts batches simulation",
     "report": "maps terminal figures page",

@@ -1,9 +1,7 @@
 """Spreadsheets as people save them."""
 
-import io
-
-import openpyxl
 import pytest
+from samples import workbook
 
 import sdnplace
 
@@ -13,17 +11,6 @@ NODES = "id,lat,lon,rate\nZürich,47.4,8.5,1500\nBern,46.9,7.4,12000\nGenève,46
 
 def facts(network):
     return network.nodes, network.links
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
 
 
 @pytest.fixture
@@ -111,7 +98,7 @@ def test_delay_beats_length_beats_position(load):
         ("source,target,delay_ms,delay_us\na,b,1,1\n", None, "both 'delay_ms' and 'delay_us'"),
         ("here,there\np,q\n", None, "no header with 'source' and 'target'"),
         ("source,target\n", None, "no rows"),
-        (NODES, None, "lists nodes, not links"),
+        ("id,rate\na,1\nb,2\n", None, "lists nodes, not links"),
         (
             LINKS.replace("Genève", "Geneva"),
             NODES,
@@ -166,12 +153,11 @@ def test_matrix_is_used_as_measured(load):
     assert sdnplace.load_plan(plan.to_dict()).problem.network == plan.problem.network
 
 
-def test_matrix_must_be_square_and_of_round_trips(load):
+def test_matrix_must_be_of_round_trips(load):
     assert "'Remarks' was not used" in load(",x,y,Remarks\nx,0,1,new\ny,1,0,\n").notes[0]
     with pytest.raises(sdnplace.InputError, match="must hold round-trip times"):
         load("km,x,y\nx,0,1\ny,1,0\n")
-    with pytest.raises(sdnplace.InputError, match="no row for 'z'"):
-        load(",x,y,z\nx,0,1,2\ny,1,0,3\n")
+    assert load("km,x,y\nx,0,100\ny,100,0\n", columns={"length_km": "cells"}).measured_rtt_ms[0] == (0, 1)
 
 
 def test_node_table_over_a_built_in_network(write):

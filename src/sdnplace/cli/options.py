@@ -37,6 +37,14 @@ class Reading:
     route_factor: Annotated[float, Option(metavar="X", help="Fibre length over straight-line length.")] = 1.0
     encoding: Annotated[str | None, Option(metavar="NAME", help="The code page of text files, such as cp1250.")] = None
     decimal: Annotated[str | None, Option(metavar="MARK", help="point or comma, where 1,234 is ambiguous.")] = None
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=HEADER", help="Which column holds what, such as id='Site Code' or rtt_us=3. Repeatable."),
+    ] = None
+    sheet: Annotated[list[str] | None, Option(metavar="NAME", help="The sheet of a workbook to read.")] = None
+    read_as: Annotated[str | None, Option("--as", metavar="SHAPE", help="Read a table as links, pairs or matrix.")] = (
+        None
+    )
 
     def load(self, source: str) -> "Network":
         return sdnplace.load(
@@ -47,6 +55,9 @@ class Reading:
             route_factor=self.route_factor,
             encoding=self.encoding,
             decimal=self.decimal,
+            columns=values.columns(self.column or []),
+            sheet=self.sheet,
+            read_as=self.read_as,
         )
 
 
@@ -84,7 +95,7 @@ class Workers:
 
 def _router_names(texts: list[str], network: "Network | None") -> list[str]:
     """Split at commas, but not inside a name such as "Ashburn, VA"."""
-    routers = network.routers if network else ()
+    routers = network.sites if network else ()
     known = {word.casefold().replace(", ", ",") for router in routers for word in (router.id, router.name)}
     names = []
     for text in texts:

@@ -81,3 +81,14 @@ def bounds_ms(flag: str, texts: list[str]) -> list[float]:
 def words(texts: list[str]) -> list[str]:
     """From an option that may be repeated, or hold a list with commas."""
     return [word.strip() for text in texts for word in text.split(",") if word.strip()]
+
+
+def columns(texts: list[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        key, equals, header = (part.strip() for part in text.partition("="))
+        if not (key and equals):
+            raise InputError(f"--column takes KEY=HEADER, such as rtt_ms=mean, not {text!r}")
+        if found.setdefault(key, header or "none") != (header or "none"):
+            raise InputError(f"--column gives {key} twice; keep one")
+    return found

@@ -1,10 +1,17 @@
 """Bytes in and out: size limits, text encodings and atomic writes."""
 
+import bz2
 import codecs
+import gzip
+import io
+import lzma
 import os
+import re
 import secrets
 import shutil
+import zlib
 from pathlib import Path
+from typing import Any
 
 from sdnplace.errors import InputError
 
@@ -13,6 +20,7 @@ MAX_NESTING = 64
 
 FilePath = str | os.PathLike[str]
 
+_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open, b"BZh.1AY&SY": bz2.open}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -32,17 +40,37 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("sdnplace-windows-1252", _as_windows_1252)
 
 
-def read_bytes(path: FilePath) -> bytes:
+def read_bytes(path: FilePath, most_bytes: int = MAX_FILE_BYTES) -> bytes:
+    """The content, unpacked if it is compressed."""
     try:
         with open(path, "rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
-            content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to ask for
+            too_large = os.fstat(file.fileno()).st_size > most_bytes
+            content = b"" if too_large else file.read(most_bytes + 1)  # a pipe has no size to ask for
     except OSError as error:
         raise InputError(f"cannot read {path}: {_reason(error)}") from None
-    if too_large or len(content) > MAX_FILE_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
-    if not content.strip():
+    if too_large or len(content) > most_bytes:
+        raise InputError(f"{path} is larger than the limit of {most_bytes // 2**20} MB")
+    if len(content := _unpacked(content, path, most_bytes + 1)) > most_bytes:
+        raise InputError(f"{path} unpacks to more than the limit of {most_bytes // 2**20} MB")
+    if not content or content.isspace():
         raise InputError(f"{path} is empty")
+    return content
+
+
+def plain_name(path: FilePath) -> Path:
+    """The file's name without its folder, as notes travel with the plan, and without .gz or the like."""
+    name = Path(Path(path).name)
+    return Path(name.stem) if name.suffix.lower() in (".gz", ".xz", ".bz2") else name
+
+
+def _unpacked(content: bytes, path: FilePath, most_bytes: int) -> bytes:
+    for mark, unpack in _COMPRESSIONS.items():
+        if re.match(mark, content):
+            try:
+                with unpack(io.BytesIO(content)) as file:
+                    return bytes(file.read(most_bytes))
+            except (OSError, EOFError, lzma.LZMAError, zlib.error):
+                raise InputError(f"{path} is compressed, but damaged or cut short") from None
     return content
 
 
@@ -51,7 +79,7 @@ def decode(content: bytes, origin: str, encoding: str | None, notes: list[str]) 
     encoding = _marked_encoding(content) or encoding
     try:
         text = content.decode(encoding or "utf-8")
-    except LookupError:
+    except (LookupError, TypeError):
         raise InputError(f"unknown encoding {encoding!r}") from None
     except UnicodeError:
         if encoding:

@@ -28,3 +28,17 @@ def parse_json(text: str, origin: str) -> Any:
 
 def dump_json(document: object) -> str:
     return json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def member(value: Any, *path: str) -> Any:
+    """What lies along a path of keys, or None. As in YANG's JSON, a key may have a module's name before it."""
+    for name in path:
+        keys = (key for key in value if key.rpartition(":")[2] == name) if isinstance(value, dict) else iter(())
+        value = None if (key := next(keys, None)) is None else value[key]
+    return value
+
+
+def objects(value: Any, what: str, origin: str) -> list[dict[str, Any]]:
+    if not isinstance(value, list) or not all(isinstance(item, dict) for item in value):
+        raise InputError(f"{origin} needs a list of objects under {what!r}")
+    return value

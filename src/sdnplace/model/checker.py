@@ -19,7 +19,7 @@ def tolerated(limit: float) -> float:
 def placement_faults(problem: Problem, placement: Placement) -> Iterator[str]:
     """What is wrong with the choice of sites, whatever the traffic."""
     label = problem.network.router_label
-    is_open = np.zeros(len(problem.rates), dtype=bool)
+    is_open = np.zeros(len(problem.candidates), dtype=bool)
     is_open[placement.sites] = True
     if is_open.sum() < len(placement.sites):
         yield "a site holds more than one controller"

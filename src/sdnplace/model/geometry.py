@@ -46,6 +46,11 @@ def fill_positions(positions: Floats, link_ends: Ints, on_globe: bool) -> Floats
     return filled
 
 
+def centre_of(positions: Floats) -> tuple[float, float]:
+    lon, lat = _degrees(_unit_vectors(positions).mean(axis=0, keepdims=True))[0].round(9).tolist()
+    return lon, lat
+
+
 def _unit_vectors(positions: Floats) -> Floats:
     lon, lat = np.radians(positions).T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

@@ -1,10 +1,10 @@
 """A network: its nodes, and the links or measured round trips between them."""
 
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -23,7 +23,7 @@ COORDINATES = ("degrees", "km", "drawing")
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """A router, or a junction that only carries traffic."""
+    """A router; or a junction, which only carries traffic; or a site that sends no requests."""
 
     id: str
     name: str
@@ -32,6 +32,7 @@ class Node:
     capacity: float | None = None  # of a controller here; None takes the problem's default
     site: str = "yes"
     junction: bool = False
+    site_only: bool = False  # such as a data centre that is only a column of a matrix
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +40,43 @@ class Link:
     source: str
     target: str
     delay_ms: float  # one way
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """How one column of a table, or one attribute of a graph, was read."""
+
+    origin: str
+    column: str
+    meaning: str | None  # None if it was not used
+    unit: str = ""
+    unit_is_assumed: bool = False
+
+
+class RoundTrips(Sequence[tuple[float | None, ...]]):
+    """A matrix of round trips, held as an array. Its rows read as tuples, with None where there is no way."""
+
+    def __init__(self, rows: Any) -> None:
+        try:
+            matrix_ms = np.array(rows, dtype=np.float64, ndmin=2)
+        except ValueError:
+            raise InputError("measured round trips need rows of numbers, all of one length") from None
+        matrix_ms[np.isnan(matrix_ms)] = np.inf
+        self.matrix_ms = read_only(matrix_ms)
+
+    def __len__(self) -> int:
+        return len(self.matrix_ms)
+
+    def __getitem__(self, row: Any) -> Any:
+        if isinstance(row, slice):
+            return tuple(self[each] for each in range(len(self))[row])
+        return tuple(np.where(np.isinf(self.matrix_ms[row]), np.array(None), self.matrix_ms[row]).tolist())
+
+    def __eq__(self, other: object) -> bool:
+        return np.array_equal(self.matrix_ms, other.matrix_ms) if isinstance(other, RoundTrips) else (*self,) == other
+
+    def __hash__(self) -> int:
+        return hash(self.matrix_ms.shape)
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,8 +91,10 @@ class Network:
     nodes: tuple[Node, ...]
     links: tuple[Link, ...] = ()
     coordinates: str = "degrees"
-    measured_rtt_ms: tuple[tuple[float | None, ...], ...] | None = None
+    measured_rtt_ms: Sequence[Sequence[float | None]] | None = None
     notes: tuple[str, ...] = ()
+    notes_on_cuts: tuple[str, ...] = field(default=(), compare=False)  # they matter only where links may be cut
+    columns: tuple[ColumnReading, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         require_size(len(self.nodes), len(self.links))
@@ -70,20 +110,29 @@ class Network:
             if link.source not in self.node_index or link.target not in self.node_index:
                 raise InputError(f"the link from {link.source!r} to {link.target!r} names an unknown node")
             require_number("a link's delay", link.delay_ms, zero=True)
-        if self.measured_rtt_ms is not None:
-            size = len(self.routers)
-            if len(self.measured_rtt_ms) != size or any(len(row) != size for row in self.measured_rtt_ms):
-                raise InputError("measured round trips need one row and one column for each router")
-            if (self.measured_matrix_ms < 0).any():
-                raise InputError("a measured round trip is negative")
+        if self.measured_rtt_ms is None:
+            if len(self.sites) > len(self.routers):
+                raise InputError("only a matrix of measured round trips can have a site that is no router")
+            return
+        if not isinstance(self.measured_rtt_ms, RoundTrips):
+            object.__setattr__(self, "measured_rtt_ms", RoundTrips(self.measured_rtt_ms))
+        if self.measured_matrix_ms.shape != (len(self.routers), len(self.sites)):
+            raise InputError("measured round trips need one row for each router and one column for each site")
+        if self.measured_matrix_ms.min() < 0:
+            raise InputError("a measured round trip is negative")
 
     def __repr__(self) -> str:
         return f"<Network {self.name}: {counted(len(self.routers), 'router')}, {counted(len(self.links), 'link')}>"
 
     @cached_property
     def routers(self) -> tuple[Node, ...]:
-        """The nodes that send requests. Arrays over routers or sites follow this order."""
-        return tuple(node for node in self.nodes if not node.junction)
+        """The nodes that send requests. Arrays over routers follow this order."""
+        return tuple(node for node in self.nodes if not (node.junction or node.site_only))
+
+    @cached_property
+    def sites(self) -> tuple[Node, ...]:
+        """Each router's own site, under the same index, and then the nodes that are only sites."""
+        return self.routers + tuple(node for node in self.nodes if node.site_only)
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -94,8 +143,16 @@ class Network:
         return {router.id: index for index, router in enumerate(self.routers)}
 
     @cached_property
+    def site_index(self) -> dict[str, int]:
+        return {site.id: index for index, site in enumerate(self.sites)}
+
+    @cached_property
+    def site_nodes(self) -> Ints:
+        return read_only(np.array([self.node_index[site.id] for site in self.sites]))
+
+    @property
     def router_nodes(self) -> Ints:
-        return read_only(np.array([self.node_index[router.id] for router in self.routers]))
+        return self.site_nodes[: len(self.routers)]
 
     @cached_property
     def link_ends(self) -> Ints:
@@ -106,10 +163,20 @@ class Network:
     def link_delays_ms(self) -> Floats:
         return read_only(np.array([link.delay_ms for link in self.links], dtype=np.float64))
 
-    @cached_property
+    @property
     def measured_matrix_ms(self) -> Floats:
-        matrix = np.array(self.measured_rtt_ms, dtype=np.float64)
-        return read_only(np.where(np.isnan(matrix), np.inf, matrix))
+        """Routers by sites, infinite where there is no way."""
+        assert isinstance(self.measured_rtt_ms, RoundTrips)
+        return self.measured_rtt_ms.matrix_ms
+
+    @cached_property
+    def measured_between_sites_ms(self) -> Floats:
+        """Sites by sites. A site that is no router has no row of its own, so its column stands in."""
+        routers, measured_ms = len(self.routers), self.measured_matrix_ms
+        if routers == len(self.sites):
+            return measured_ms
+        apart_ms = np.where(np.eye(len(self.sites) - routers), 0, np.inf)
+        return read_only(np.vstack([measured_ms, np.hstack([measured_ms[:, routers:].T, apart_ms])]))
 
     @cached_property
     def labels(self) -> dict[str, str]:
@@ -118,27 +185,28 @@ class Network:
         return {node.id: node.name if uses[node.name] == 1 else f"{node.name} #{node.id}" for node in self.nodes}
 
     def router_label(self, router: SupportsIndex) -> str:
-        return self.labels[self.routers[router].id]
+        """Of a site too."""
+        return self.labels[self.sites[router].id]
 
     def link_label(self, link: int) -> str:
         return f"{self.labels[self.links[link].source]} to {self.labels[self.links[link].target]}"
 
     def find_router(self, word: object) -> int:
-        """The index of the router that has this id, label or name."""
+        """The index of the router, or site, that has this id, label or name."""
         text = str(word).strip()
-        if text in self.router_index:
-            return self.router_index[text]
+        if text in self.site_index:
+            return self.site_index[text]
         wanted = text.casefold()
         matches = [
             index
-            for index, router in enumerate(self.routers)
+            for index, router in enumerate(self.sites)
             if wanted in (router.id.casefold(), router.name.casefold(), self.labels[router.id].casefold())
         ]
         if not matches:
-            known = [*self.router_index, *(router.name for router in self.routers)]
+            known = [*self.site_index, *(router.name for router in self.sites)]
             raise InputError(f"{self.name} has no router {text!r}{did_you_mean(text, known)}")
         if len(matches) > 1:
-            ids = listed([self.routers[index].id for index in matches])
+            ids = listed([self.sites[index].id for index in matches])
             raise InputError(f"{len(matches)} routers are called {text!r}; give one of their ids: {ids}")
         return matches[0]
 
@@ -147,8 +215,8 @@ class Network:
         kinds = {}
         if only is not None:
             allowed = self._ids(only)
-            kinds = {router.id: "no" for router in self.routers if router.site == "yes"}
-            kinds |= {router.id: "yes" for router in self.routers if router.id in allowed and router.site != "existing"}
+            kinds = {router.id: "no" for router in self.sites if router.site == "yes"}
+            kinds |= {router.id: "yes" for router in self.sites if router.id in allowed and router.site != "existing"}
         excluded, kept = self._ids(exclude), self._ids(keep)
         if excluded & kept:
             raise InputError(f"{self.labels[min(excluded & kept)]} is both excluded and kept")
@@ -158,13 +226,13 @@ class Network:
         return replace(self, nodes=tuple(replace(node, site=kinds.get(node.id, node.site)) for node in self.nodes))
 
     def _ids(self, words: Iterable[object]) -> set[str]:
-        return {self.routers[self.find_router(word)].id for word in ([words] if isinstance(words, str) else words)}
+        return {self.sites[self.find_router(word)].id for word in ([words] if isinstance(words, str) else words)}
 
 
-def require_size(nodes: int, links: int) -> None:
+def require_size(nodes: int, links: int, at_least: bool = False) -> None:
     for count, limit, noun in ((nodes, MAX_NODES, "nodes"), (links, MAX_LINKS, "links")):
         if count > limit:
-            raise InputError(f"the network has {count:,} {noun}; the limit is {limit:,}")
+            raise InputError(f"the network has {'at least ' * at_least}{count:,} {noun}; the limit is {limit:,}")
 
 
 def _validate_node(node: Node) -> None:

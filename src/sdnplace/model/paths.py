@@ -65,9 +65,16 @@ class Paths:
         """One row for each router, one column for each site."""
         return self.network.measured_matrix_ms[routers] if self.measured else self.rtt_from_sites_ms(routers, within_ms)
 
+    def rtt_between_sites_ms(self, origins: Ints, targets: Ints) -> Floats:
+        if self.measured:
+            return self.network.measured_between_sites_ms[np.ix_(origins, targets)]
+        return self.rtt_from_sites_ms(origins)[:, targets]
+
     def rtt_ms(self, routers: Ints, sites: Ints) -> Floats:
         """The round trip of each (router, site) pair."""
-        rtt_ms = np.where((routers == sites) & (not self.measured), 0.0, np.inf)
+        if self.measured:
+            return self.network.measured_matrix_ms[routers, sites]
+        rtt_ms = np.where(routers == sites, 0.0, np.inf)
         for within_ms in self.widening_radii_ms():
             for batch in self.batches(np.unique(sites[np.isinf(rtt_ms)])):
                 pairs = np.flatnonzero(np.isin(sites, batch))
@@ -83,7 +90,7 @@ class Paths:
 
     def routes(self, routers: Ints, sites: Ints, within_ms: float = np.inf) -> list[list[int]]:
         """For each (router, site) pair, the nodes along a shortest path to the site, if one is `within_ms`."""
-        nodes = self.network.router_nodes
+        nodes = self.network.site_nodes
         if self.measured:
             return [[nodes[router].item(), nodes[site].item()] for router, site in zip(routers, sites, strict=True)]
         routes = [[node] for node in nodes[routers].tolist()]
@@ -103,9 +110,12 @@ class Paths:
 
     def islands(self) -> Ints:
         """For each router, the number of the connected part that it is in."""
-        graph = csr_array(np.isfinite(self.network.measured_matrix_ms)) if self.measured else self._graph
+        if self.measured and np.isfinite(self.network.measured_matrix_ms).all(axis=0).any():
+            return np.zeros(len(self.network.routers), dtype=np.int64)
+        graph = csr_array(np.isfinite(self.network.measured_between_sites_ms)) if self.measured else self._graph
+        routers = np.arange(len(self.network.routers)) if self.measured else self.network.router_nodes
         island_of_node = connected_components(graph, directed=False)[1]
-        return np.unique(island_of_node[self.network.router_nodes], return_inverse=True)[1]
+        return np.unique(island_of_node[routers], return_inverse=True)[1]
 
     def batches(self, sources: Ints) -> Iterator[Ints]:
         size = max(1, CELLS_AT_ONCE // len(self.network.nodes))

@@ -12,7 +12,7 @@ from sdnplace.support.arrays import Ints, read_only
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Sites and routers are indices into `Network.routers`. An open site may serve nobody."""
+    """Sites and routers are indices into `Network.sites`. An open site may serve nobody."""
 
     sites: Ints  # in ascending order
     site_of: Ints
@@ -35,7 +35,7 @@ class Placement:
 
 def site_indices(network: Network, sites: Iterable[str]) -> Ints:
     try:
-        return np.array([network.router_index[site] for site in sites], dtype=np.int64)
+        return np.array([network.site_index[site] for site in sites], dtype=np.int64)
     except KeyError as unknown:
         raise CheckError(f"the site {unknown} is not a router of this network") from None
 

@@ -74,7 +74,7 @@ class Plan:
 
     @cached_property
     def controllers(self) -> tuple[Controller, ...]:
-        routers, problem = self.problem.network.routers, self.problem
+        routers, problem = self.problem.network.sites, self.problem
         served: dict[int, list[int]] = {site: [] for site in self.placement.sites.tolist()}
         for router, site in enumerate(self.placement.site_of.tolist()):
             served.setdefault(site, []).append(router)
@@ -151,15 +151,15 @@ class Plan:
             raise CheckError(faults[0] + (f" (and {counted(len(faults) - 1, 'more fault')})" if faults[1:] else ""))
 
     def _by_id(self, site_of: Ints) -> Mapping[str, str]:
-        routers = self.problem.network.routers
-        return MappingProxyType({router.id: routers[site].id for router, site in zip(routers, site_of, strict=True)})
+        sites = self.problem.network.sites
+        return MappingProxyType({sites[router].id: sites[site].id for router, site in enumerate(site_of.tolist())})
 
     def _controller_delays_ms(self) -> tuple[float, float, bool]:
         sites, paths = self.placement.sites, Paths(self.problem.network)
         stride = 1 + len(sites) * len(self.problem.network.nodes) // EXACT_SPREAD_CELLS
         total_ms, worst_ms, pairs = 0.0, 0.0, 0
         for batch in paths.batches(sites[::stride]):
-            delays_ms = paths.rtt_from_sites_ms(batch)[:, sites][batch[:, None] != sites] / 2
+            delays_ms = paths.rtt_between_sites_ms(batch, sites)[batch[:, None] != sites] / 2
             delays_ms = delays_ms[np.isfinite(delays_ms)]
             total_ms, pairs = total_ms + float(delays_ms.sum()), pairs + len(delays_ms)
             worst_ms = max(worst_ms, float(delays_ms.max(initial=0)))

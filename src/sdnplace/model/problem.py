@@ -15,7 +15,7 @@ from sdnplace.model.response import ResponseCurve
 from sdnplace.model.settings import SETTINGS
 from sdnplace.support.arrays import Bools, Floats, read_only
 from sdnplace.support.validate import require_choice, require_number, require_whole
-from sdnplace.support.words import amount, counted
+from sdnplace.support.words import amount, counted, listed
 
 GUARANTEES = ("router", "mean")
 SURVIVALS = ("controller", "link", "both")
@@ -93,21 +93,26 @@ class Problem:
 
     @cached_property
     def capacities(self) -> Floats:
-        """The capacity of a controller at each router's site."""
-        return read_only(np.array([router.capacity or self.capacity for router in self.network.routers], dtype=float))
+        """The capacity of a controller at each site."""
+        return read_only(np.array([site.capacity or self.capacity for site in self.network.sites], dtype=float))
 
     @cached_property
     def candidates(self) -> Bools:
-        return read_only(np.array([router.site != "no" for router in self.network.routers]))
+        return read_only(np.array([site.site != "no" for site in self.network.sites]))
 
     @cached_property
     def existing(self) -> Bools:
-        return read_only(np.array([router.site == "existing" for router in self.network.routers]))
+        return read_only(np.array([site.site == "existing" for site in self.network.sites]))
 
     @cached_property
     def rtt_ms(self) -> Floats:
         """Round trips from every router (rows) to every site (columns), for methods of one's own. Takes n² memory."""
-        return read_only(Paths(self.network).rtt_from_sites_ms(np.arange(len(self.rates))).T)
+        return read_only(Paths(self.network).rtt_from_sites_ms(np.arange(len(self.network.sites))).T)
+
+    @property
+    def site_rtt_ms(self) -> Floats:
+        """The same between every two sites."""
+        return self.rtt_ms if self.network.measured_rtt_ms is None else self.network.measured_between_sites_ms
 
     @cached_property
     def curve(self) -> ResponseCurve:
@@ -144,7 +149,7 @@ class Problem:
             goal = f"every router's {time} response within {self.bound_ms:g} ms"
         if self.survive:
             goal += f", also after any one {self.survive.replace('both', 'controller or link')} fails"
-        own = any(router.capacity for router in self.network.routers)
+        own = any(site.capacity for site in self.network.sites)
         capacity = "capacity by site" if own else f"capacity {amount(self.capacity)}"
         capacity += "" if own or math.isinf(self.capacity) else " requests/s"
         return f"{goal}; {capacity}" + (f", used to {self.max_utilisation:.0%}" if self.max_utilisation < 1 else "")
@@ -158,6 +163,8 @@ def pose(network: Network, **given: Any) -> Problem:
     settings = {name: setting.default for name, setting in SETTINGS.items()} | given
     settings = {name: value.item() if isinstance(value, np.generic) else value for name, value in settings.items()}
     network = network.with_sites(*map(settings.pop, ("sites", "exclude", "keep")))
+    if settings["survive"] in ("link", "both"):
+        network = replace(network, notes=network.notes + network.notes_on_cuts, notes_on_cuts=())
     rate, seed = settings.pop("rate"), require_whole("the seed", settings["seed"], 0)
     if isinstance(rate, Iterable) and not isinstance(rate, str):
         low, high = _whole_range(rate)
@@ -169,9 +176,13 @@ def pose(network: Network, **given: Any) -> Problem:
     own_rates = [router.rate for router in network.routers]
     fallbacks = defaults[network.router_nodes].tolist()
     rates = tuple(fallback if own is None else float(own) for own, fallback in zip(own_rates, fallbacks, strict=True))
-    missing = own_rates.count(None)
-    whose = "Rates" if missing == len(rates) else f"The rates of {missing:,} of {len(rates):,} routers"
-    note = f"{whose} were {origin}, not read from the source." if missing else None
+    missing = [network.router_label(router) for router, own in enumerate(own_rates) if own is None]
+    some = f"The rates of {len(missing):,} of {len(rates):,} routers ({listed(missing, 8)})"
+    note = (
+        f"{'Rates' if len(missing) == len(rates) else some} were {origin}, not read from the source."
+        if missing
+        else None
+    )
     return Problem(network, rates, rates_note=note, **settings)
 
 

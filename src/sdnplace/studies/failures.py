@@ -51,7 +51,7 @@ class Outages:
 
     def _controller_failures(self) -> Iterator[Failure]:
         for site in self.plan.placement.sites.tolist():
-            ids, label = (self.network.routers[site].id,), self.network.router_label(site)
+            ids, label = (self.network.sites[site].id,), self.network.router_label(site)
             yield self._failure("controller", ids, label, self.without_controller(site))
 
     def _link_and_node_failures(self) -> Iterator[Failure]:
@@ -72,7 +72,7 @@ class Outages:
                 "link", (link.source, link.target), network.link_label(number), without_links([number], -1)
             )
         for number, node in enumerate(network.nodes):
-            router = network.router_index.get(node.id, -1)
+            router = network.site_index.get(node.id, -1)
             yield self._failure(
                 "node", (node.id,), network.labels[node.id], without_links(links_at[number], router), router
             )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sdnplace.formats.plans.writer import finite_or_none
-from sdnplace.model.network import Network
+from sdnplace.model.network import ColumnReading, Network
 from sdnplace.model.paths import Paths
 from sdnplace.model.problem import Problem
 
@@ -28,6 +28,7 @@ class Overview:
     tightest_bound_ms: float  # no plan meets less
     loosest_bound_ms: float  # about where distance stops mattering
     notes: tuple[str, ...]
+    columns: tuple[ColumnReading, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return dict(finite_or_none(asdict(self)))
@@ -35,8 +36,8 @@ class Overview:
 
 def diameter_ms(network: Network) -> float:
     """Exact up to a size; past it, the longest found by hopping to the farthest router a few times."""
-    paths, routers, longest_ms = Paths(network), np.arange(len(network.routers)), 0.0
-    exact = len(routers) <= _EXACT_DIAMETER_ROUTERS
+    paths, routers, longest_ms = Paths(network), np.arange(len(network.sites)), 0.0
+    exact = len(routers) <= _EXACT_DIAMETER_ROUTERS or paths.measured
     sources = routers if exact else routers[:: len(routers) // 30]
     for _ in range(1 if exact else 3):
         farthest = []
@@ -61,25 +62,26 @@ def overview(problem: Problem) -> Overview:
     return Overview(
         network.name,
         len(network.routers),
-        len(network.nodes) - len(network.routers),
+        len(network.nodes) - len(network.sites),
         len(network.links),
         int(island.max()) + 1,
         int(problem.candidates.sum()),
         longest_ms,
-        len(rate) <= _EXACT_DIAMETER_ROUTERS,
+        len(rate) <= _EXACT_DIAMETER_ROUTERS or paths.measured,
         float(rate.sum()),
         int(needed.sum()),
         _tightest_bound_ms(problem, paths),
         float(2 * longest_ms + shared_wait_ms),
         problem.notes,
+        network.columns,
     )
 
 
 def _tightest_bound_ms(problem: Problem, paths: Paths) -> float:
     """The slowest router's time at its best site, with that controller all to itself."""
     rate, capacities, sites = problem.rate_array, problem.capacities, np.flatnonzero(problem.candidates)
-    least_ms = problem.wait_ms(capacities, rate)
-    at_home = problem.candidates & (capacities == capacities.max()) & (not paths.measured)
+    least_ms = problem.wait_ms(capacities[: len(rate)], rate)
+    at_home = (problem.candidates & (capacities == capacities.max()))[: len(rate)] & (not paths.measured)
     for batch in paths.batches(np.flatnonzero(~at_home)):
         times_ms = paths.rtt_from_routers_ms(batch)[:, sites] + problem.wait_ms(capacities[sites], rate[batch, None])
         least_ms[batch] = times_ms.min(axis=1, initial=np.inf)

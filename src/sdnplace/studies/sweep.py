@@ -95,7 +95,7 @@ class _Staircase:
             if not self._tightest:
                 raise
             if isinstance(error, ImpossibleError):
-                self.lower_bounds[bound_ms] = len(self.problem.rates) + 1
+                self.lower_bounds[bound_ms] = len(self.problem.candidates) + 1
             return
         self.lower_bounds[bound_ms], count = plan.lower_bound, len(plan.placement)
         if self.problem.guarantee == "mean":

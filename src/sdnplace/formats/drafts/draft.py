@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from sdnplace.model.network import Node
+from sdnplace.formats.tables.headers import Column
+from sdnplace.formats.tables.hints import Hints
+from sdnplace.model.network import ColumnReading, Node
+from sdnplace.support.arrays import Floats
 
 
 @dataclass(frozen=True, slots=True)
@@ -11,19 +14,27 @@ class DraftLink:
     target: str
     delay_ms: float | None = None
     length_km: float | None = None
+    is_directed: bool = False  # whether it and one from its target to its source are one link, written twice
 
 
 @dataclass
 class Draft:
     name: str
     origin: str
-    nodes: list[Node]
+    hints: Hints
+    nodes: list[Node] = field(default_factory=list)
     links: list[DraftLink] = field(default_factory=list)
     coordinates: str = "degrees"
     why_not_degrees: str = "its positions are not degrees"
-    lists_both_ways: bool = False  # whether A-B and B-A may be one link, written twice
     lengths_are_straight: bool = False  # whether the lengths were computed from positions rather than measured
-    measured_rtt_ms: list[list[float | None]] | None = None
+    has_fixed_units: bool = False  # whether its format says what its numbers are in
+    is_in_memory: bool = False  # made by a program, whose positions may be only for show
+    has_only_positions: bool = False  # whether its source is a list of places, with no thought of links
+    measures: dict[str, Column] = field(default_factory=dict)  # the columns of the delay, the round trip and the length
+    spare_numbers: list[str] = field(default_factory=list)  # the links' other attributes that hold numbers
+    measured_rtt_ms: Floats | None = None  # routers by sites, NaN where there is no way
+    columns: list[ColumnReading] = field(default_factory=list)
+    notes_on_cuts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 

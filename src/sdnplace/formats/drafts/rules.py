@@ -7,41 +7,40 @@ import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.formats.drafts.draft import Draft, DraftLink
-from sdnplace.model.geometry import fill_positions, great_circle_km
-from sdnplace.model.network import KM_PER_MS, Link, Network
+from sdnplace.formats.drafts.plausibility import check_plausibility
+from sdnplace.formats.drafts.positions import OFFER, measure_great_circles, needs_positions, settle_positions
+from sdnplace.model.geometry import great_circle_km
+from sdnplace.model.network import KM_PER_MS, Link, Network, RoundTrips
 from sdnplace.model.paths import Paths
 from sdnplace.support.words import counted, listed
-
-UNLOCATED_RULES = ("estimate", "drop", "error")
-_OFFER = "give delays or lengths, or lat and lon in a --nodes table, or one delay for all with --link-delay 1ms"
 
 
 def build_network(draft: Draft, unlocated: str | None, link_delay_ms: float | None, route_factor: float) -> Network:
     _drop_loops(draft)
+    if draft.has_only_positions:
+        measure_great_circles(draft, unlocated, route_factor)
+        route_factor = 1
+    _merge_directions(draft)
+    check_plausibility(draft)
     _replace_drawn_lengths(draft, link_delay_ms)
     if link_delay_ms is not None:
         _give_one_delay(draft, link_delay_ms)
-    elif any(map(_needs_positions, draft.links)):
-        _settle_positions(draft, unlocated)
-        if 0 < (bare := sum(map(_needs_positions, draft.links))) < len(draft.links):
+    elif any(map(needs_positions, draft.links)):
+        settle_positions(draft, unlocated)
+        if 0 < (bare := sum(map(needs_positions, draft.links))) < len(draft.links):
             which = f"{counted(bare, 'link')} with no delay or length"
             draft.notes.append(f"{which} took the great circle between its ends.")
     links = _timed_links(draft, route_factor)
-    if draft.lists_both_ways:
-        links = _merge_directions(links, draft.notes)
     if parallel := len(links) - len({frozenset((link.source, link.target)) for link in links}):
         draft.notes.append(f"{counted(parallel, 'parallel link')}: the shortest between two nodes counts.")
     if junctions := sum(node.junction for node in draft.nodes):
-        if draft.measured_rtt_ms:
+        if draft.measured_rtt_ms is not None:
             raise InputError(f"{draft.origin}: a matrix of measured round trips cannot have junctions")
         draft.notes.append(f"{counted(junctions, 'junction')}: traffic passes, with no requests and no controller.")
-    measured = tuple(map(tuple, draft.measured_rtt_ms)) if draft.measured_rtt_ms else None
-    network = Network(draft.name, tuple(draft.nodes), tuple(links), draft.coordinates, measured, tuple(draft.notes))
+    measured = None if draft.measured_rtt_ms is None else RoundTrips(draft.measured_rtt_ms)
+    about = tuple(draft.notes), tuple(draft.notes_on_cuts), tuple(draft.columns)
+    network = Network(draft.name, tuple(draft.nodes), tuple(links), draft.coordinates, measured, *about)
     return _with_island_note(network)
-
-
-def _needs_positions(link: DraftLink) -> bool:
-    return link.delay_ms is None and link.length_km is None
 
 
 def _drop_loops(draft: Draft) -> None:
@@ -63,52 +62,11 @@ def _replace_drawn_lengths(draft: Draft, link_delay_ms: float | None) -> None:
 
 
 def _give_one_delay(draft: Draft, delay_ms: float) -> None:
-    if bare := sum(map(_needs_positions, draft.links)):
-        draft.links = [replace(link, delay_ms=delay_ms) if _needs_positions(link) else link for link in draft.links]
+    if bare := sum(map(needs_positions, draft.links)):
+        draft.links = [replace(link, delay_ms=delay_ms) if needs_positions(link) else link for link in draft.links]
         draft.notes.append(f"{counted(bare, 'link')} with no delay or length of its own got {delay_ms:g} ms.")
     else:
         draft.notes.append("The link delay was not used: every link has a delay or a length of its own.")
-
-
-def _settle_positions(draft: Draft, rule: str | None) -> None:
-    """Make sure that each link with no delay or length has a position in degrees at both ends."""
-    bare = [link for link in draft.links if _needs_positions(link)]
-    needed = {end for link in bare for end in (link.source, link.target)}
-    lacking = f"{counted(len(bare), 'link')} with no delay or length (first: {bare[0].source} to {bare[0].target})"
-    located = sum(node.position is not None for node in draft.nodes)
-    if not located:
-        raise InputError(f"{draft.origin} has {lacking}, and no node has coordinates; {_OFFER}")
-    if draft.coordinates != "degrees":
-        raise InputError(f"{draft.origin} has {lacking}, and {draft.why_not_degrees}; {_OFFER}")
-    missing = [node for node in draft.nodes if node.position is None and node.id in needed]
-    if not missing:
-        return
-    which = f"{counted(len(missing), 'node')} without a position ({listed([node.name for node in missing])})"
-    if rule == "error":
-        raise InputError(f"{draft.origin} has {which}; use --unlocated estimate or drop, or --link-delay 1ms")
-    if rule is None and 2 * located < len(draft.nodes):
-        raise InputError(
-            f"{draft.origin}: only {located} of {len(draft.nodes)} nodes have coordinates, fewer than half, so delays"
-            " from positions would be fiction; use --link-delay 1ms, or insist with --unlocated estimate or drop"
-        )
-    if rule == "drop":
-        gone = {node.id for node in missing}
-        draft.nodes = [node for node in draft.nodes if node.id not in gone]
-        draft.links = [link for link in draft.links if link.source not in gone and link.target not in gone]
-        draft.notes.append(f"Dropped, with their links: {which}.")
-    else:
-        _estimate_positions(draft)
-        draft.notes.append(f"Placed among their neighbours: {which}.")
-
-
-def _estimate_positions(draft: Draft) -> None:
-    index = {node.id: place for place, node in enumerate(draft.nodes)}
-    given = np.array([node.position or (np.nan, np.nan) for node in draft.nodes])
-    ends = np.array([(index[link.source], index[link.target]) for link in draft.links])
-    draft.nodes = [
-        node if np.isnan(lon) else replace(node, position=(lon, lat))
-        for node, (lon, lat) in zip(draft.nodes, fill_positions(given, ends, on_globe=True).tolist(), strict=True)
-    ]
 
 
 def _timed_links(draft: Draft, route_factor: float) -> list[Link]:
@@ -128,27 +86,35 @@ def _timed_links(draft: Draft, route_factor: float) -> list[Link]:
         draft.notes.append(applied if stretched else "The route factor was not used: no length comes from positions.")
     if (adrift := np.isnan(delays_ms)).any():
         if adrift.all():
-            raise InputError(f"{draft.origin}: no link has an end with a position; {_OFFER}")
+            raise InputError(f"{draft.origin}: no link has an end with a position; {OFFER}")
         delays_ms[adrift] = typical_ms = np.median(delays_ms[~adrift])
         links = counted(int(adrift.sum()), "link")
         draft.notes.append(f"{links} in a part with no positions at all got the median delay, {typical_ms:.3g} ms.")
     return [Link(link.source, link.target, ms) for link, ms in zip(draft.links, delays_ms.tolist(), strict=True)]
 
 
-def _merge_directions(links: list[Link], notes: list[str]) -> list[Link]:
+def _merge_directions(draft: Draft) -> None:
     """A-B and B-A are one fibre. As two, each would seem to protect the other from a cut."""
-    merged: list[Link] = []
+    merged: list[DraftLink] = []
     unanswered: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for link in links:
-        if waiting := unanswered[link.target, link.source]:
-            place = waiting.pop()
-            merged[place] = replace(merged[place], delay_ms=min(merged[place].delay_ms, link.delay_ms))
-        else:
+    for link in draft.links:
+        if link.is_directed and (waiting := unanswered.get((link.target, link.source))):
+            there = merged[place := waiting.pop(0)]
+            means = _mean(there.delay_ms, link.delay_ms), _mean(there.length_km, link.length_km)
+            merged[place] = DraftLink(there.source, there.target, *means)
+            continue
+        if link.is_directed:
             unanswered[link.source, link.target].append(len(merged))
-            merged.append(link)
-    if twice := len(links) - len(merged):
-        notes.append(f"{counted(twice, 'link')} listed in both directions, each taken once with its shorter delay.")
-    return merged
+        merged.append(link)
+    if twice := len(draft.links) - len(merged):
+        draft.notes.append(
+            f"{counted(twice, 'link')} listed in both directions, each taken once: its round trip is their sum."
+        )
+    draft.links = merged
+
+
+def _mean(one: float | None, other: float | None) -> float | None:
+    return one if other is None else other if one is None else (one + other) / 2
 
 
 def _with_island_note(network: Network) -> Network:

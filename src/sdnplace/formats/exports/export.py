@@ -27,7 +27,7 @@ def export_plan(plan: Plan, format: str, switches: FilePath | None) -> str:
 
 def router_records(plan: Plan) -> list[dict[str, object]]:
     network, records = plan.problem.network, []
-    names, sites = {router.id: router.name for router in network.routers}, {each.site for each in plan.controllers}
+    names, sites = {site.id: site.name for site in network.sites}, {each.site for each in plan.controllers}
     for router, rate, rtt_ms in zip(network.routers, plan.problem.rates, plan.services[0].rtt_ms.tolist(), strict=True):
         site, response_ms = plan.assignment[router.id], plan.response_ms[router.id]
         record: dict[str, object] = {"id": router.id, "name": router.name, "site": site, "site_name": names[site]}

@@ -14,7 +14,7 @@ Position = tuple[float, float]
 def plan_geojson(plan: Plan, router_records: Sequence[Mapping[str, object]]) -> str:
     """A router without a position has a null geometry."""
     network = plan.problem.network
-    where = {router.id: router.position for router in network.routers}
+    where = {site.id: site.position for site in network.sites}
     if network.coordinates != "degrees" or not any(where.values()):
         raise InputError(f"GeoJSON needs longitudes and latitudes, and {network.name} has none; export csv instead")
     features = []
@@ -24,7 +24,7 @@ def plan_geojson(plan: Plan, router_records: Sequence[Mapping[str, object]]) -> 
         if router.position and (end := where[site]) and end != router.position:
             features.append(_feature(_line(router.position, end), kind="assignment", router=router.id, site=site))
     for controller in plan.controllers:
-        name = network.routers[network.router_index[controller.site]].name
+        name = network.sites[network.site_index[controller.site]].name
         figures = {"routers": len(controller.routers), "load": controller.load, "utilisation": controller.utilisation}
         features.append(
             _feature(_point(where[controller.site]), kind="controller", site=controller.site, name=name, **figures)

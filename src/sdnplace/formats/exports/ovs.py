@@ -3,20 +3,22 @@
 import re
 import shlex
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sdnplace.errors import InputError
-from sdnplace.formats.drafts.records import Directory
+from sdnplace.formats.drafts.directory import Directory
 from sdnplace.formats.files import FilePath, read_bytes
-from sdnplace.formats.tables.headers import NODE_FIELDS, Column, Field, names_field
-from sdnplace.formats.tables.sheets import read_sheets
+from sdnplace.formats.tables.fields import NODE_FIELDS, Field
+from sdnplace.formats.tables.headers import Column, meanings_in
+from sdnplace.formats.tables.hints import Hints
 from sdnplace.formats.tables.table import Table, cell_text
+from sdnplace.formats.tables.workbook import read_sheets
 from sdnplace.model.plan import Plan
 from sdnplace.support.words import listed
 
 _FIELDS = {
-    "id": Field(f"{NODE_FIELDS['id'].spellings} name site"),
+    "id": replace(NODE_FIELDS["id"], spellings=f"{NODE_FIELDS['id'].spellings} name site"),
     "bridge": Field("bridge bridgename br"),
     "address": Field("address controlleraddress controller ip controllerip"),
     "db": Field("db ovsdb database"),
@@ -47,13 +49,14 @@ def ovs_commands(plan: Plan, switches_path: FilePath) -> str:
     gaps = {"no bridge for": no_bridge, "no controller address for": no_address}
     if missing := [f"{what} {listed(names, 8)}" for what, names in gaps.items() if names]:
         raise InputError(f"{switches_path} has {'; and '.join(missing)}")
+    bridges = {router: switches[router] for router in plan.assignment}
     lines = ["#!/bin/sh", f"# {cell_text(network.name)}: {plan.headline}"]
     if plan.backup is not None:
         lines.append(_ABOUT_BACKUPS)
-    if max(Counter((switch.db, switch.bridge) for switch in switches.values()).values()) > 1:
+    if max(Counter((switch.db, switch.bridge) for switch in bridges.values()).values()) > 1:
         lines.append(_ABOUT_SHARED_NAMES)
     lines.append("set -e")
-    for router, switch in switches.items():
+    for router, switch in bridges.items():
         sites = [plan.assignment[router], *([plan.backup[router]] if plan.backup else [])]
         command = ["ovs-vsctl", *([f"--db={switch.db}"] if switch.db else []), "set-controller", switch.bridge]
         served_by = ", backup ".join(network.labels[site] for site in sites)
@@ -63,14 +66,14 @@ def ovs_commands(plan: Plan, switches_path: FilePath) -> str:
 
 
 def _read_switches(plan: Plan, path: FilePath) -> dict[str, _Switch]:
-    table, directory = _find_table(path), Directory(list(plan.problem.network.routers))
-    columns = table.columns(_FIELDS, [])
-    switches, seen = dict.fromkeys(plan.assignment, _Switch()), dict[str, int]()
+    table, directory = _find_table(path), Directory(list(plan.problem.network.sites))
+    columns = table.columns(_FIELDS)
+    switches, seen = dict.fromkeys(directory.nodes, _Switch()), dict[str, int]()
     cells = (table.texts(columns.get(name), required=name == "id") for name in _FIELDS)
     for row, (name, bridge, address, db) in enumerate(zip(*cells, strict=True)):
         router = directory.resolve(name, table, row, columns["id"])
         if seen.setdefault(router, row) != row:
-            raise table.fault(row, columns["id"], f"{name!r} is already listed at {table.places[seen[router]]}")
+            raise table.fault(row, columns["id"], f"{name!r} is already listed at {table.place(seen[router])}")
         if bridge.startswith("-"):
             raise table.fault(row, columns["bridge"], f"{bridge!r} would be taken for an option")
         switches[router] = _Switch(bridge, address and _target(address, table, row, columns["address"]), db)
@@ -78,12 +81,12 @@ def _read_switches(plan: Plan, path: FilePath) -> dict[str, _Switch]:
 
 
 def _find_table(path: FilePath) -> Table:
-    def is_header(titles: list[str]) -> bool:
-        return all(any(names_field(title, _FIELDS[name]) for title in titles) for name in ("id", "bridge", "address"))
+    def score(titles: list[str]) -> int:
+        return meanings_in(titles, _FIELDS, Hints()) >= {"id", "bridge", "address"}
 
     for sheet in read_sheets(read_bytes(path), Path(path).name, None, []):
-        if (row := sheet.find_header(is_header)) is not None:
-            return sheet.table(row, None, [])
+        if (row := sheet.find_header(score)) is not None:
+            return sheet.table(row, Hints(), [])
     raise InputError(f"{path} has no header with the columns id, bridge and address")
 
 

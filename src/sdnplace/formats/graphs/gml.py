@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from sdnplace.errors import InputError
-from sdnplace.formats.drafts.attributes import draft_graph
+from sdnplace.formats.drafts.attributes import draft_graph, without_groups
 from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.files import MAX_NESTING, too_deep
 
@@ -16,20 +16,18 @@ Pairs = list[tuple[str, Any]]
 
 
 def is_gml(text: str) -> bool:
-    return re.search(r"(?im)^\s*graph\s*\[", text[:4096]) is not None
+    return re.search(r'(?im)(?:^|["\d] )\s*graph\s*\[', text[:65536]) is not None
 
 
-def read_gml(text: str, name: str, origin: str) -> Draft:
+def read_gml(text: str, draft: Draft) -> Draft:
+    origin = draft.origin
     graphs = _lists(_parse(text, origin), "graph")
     if len(graphs) != 1:
         raise InputError(f"{origin} must hold one GML graph, not {len(graphs)}")
     nodes, links = ([_attributes(pairs) for pairs in _lists(graphs[0], kind)] for kind in ("node", "edge"))
-    draft = Draft(name, origin, [], lists_both_ways=("directed", 1) in graphs[0])
-    return draft_graph(
-        draft,
-        ((node.get("id"), node) for node in nodes),
-        ((link.get("source"), link.get("target"), link) for link in links),
-    )
+    ends = [(link.get("source"), link.get("target"), link) for link in links]
+    routers = without_groups([(node.get("id"), node, node.get("isGroup") == 1) for node in nodes], ends, draft)
+    return draft_graph(draft, routers, ends, ("directed", 1) in graphs[0], dict(graphs[0]))
 
 
 def _lists(pairs: Pairs, wanted: str) -> list[Pairs]:

@@ -1,55 +1,28 @@
-"""GraphML. Entities are refused, never expanded."""
+"""GraphML."""
 
-import io
-import re
 from contextlib import suppress
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
+from xml.etree.ElementTree import Element
 
 from sdnplace.errors import InputError
-from sdnplace.formats.drafts.attributes import draft_graph
+from sdnplace.formats.drafts.attributes import draft_graph, without_groups
 from sdnplace.formats.drafts.draft import Draft
-from sdnplace.formats.files import MAX_NESTING, too_deep
 
 
-def declared_encoding(content: bytes) -> str | None:
-    """The code page that an XML file names. A claim of Unicode is left to the bytes, as editors do not update it."""
-    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w.-]+)", content)
-    return declared[1].decode() if declared else None
-
-
-def read_graphml(text: str, name: str, origin: str) -> Draft:
-    root = _parse(text, origin)
+def read_graphml(root: Element, draft: Draft) -> Draft:
     graphs = root.findall("graph")
     if root.tag != "graphml" or len(graphs) != 1:
-        raise InputError(f"{origin} is XML, but not GraphML with one graph")
+        raise InputError(f"{draft.origin} is XML, but not GraphML with one graph, nor SNDlib's")
     if graphs[0].find(".//hyperedge") is not None:
-        raise InputError(f"{origin} has GraphML hyperedges; give each one as a node with 'junction' set to 1")
+        raise InputError(f"{draft.origin} has GraphML hyperedges; give each one as a node with 'junction' set to 1")
     keys = {key.get("id"): key for key in root.findall("key")}
-    draft = Draft(name, origin, [], lists_both_ways=graphs[0].get("edgedefault") == "directed")
-    return draft_graph(
-        draft,
-        ((node.get("id"), _attributes(node, keys)) for node in graphs[0].iter("node")),
-        ((link.get("source"), link.get("target"), _attributes(link, keys)) for link in graphs[0].iter("edge")),
+    default = {edge: each.get("edgedefault") for each in graphs[0].iter("graph") for edge in each.findall("edge")}
+    edges = list(graphs[0].iter("edge"))
+    links = [(edge.get("source"), edge.get("target"), _attributes(edge, keys)) for edge in edges]
+    is_directed = [edge.get("directed", default.get(edge)) in ("true", "1", "directed") for edge in edges]
+    nodes = (
+        (node.get("id"), _attributes(node, keys), node.find("graph") is not None) for node in graphs[0].iter("node")
     )
-
-
-def _parse(text: str, origin: str) -> Element:
-    depth = 0
-    try:
-        for event, element in iterparse(io.StringIO(text.lstrip()), ("start", "end")):
-            depth += 1 if event == "start" else -1
-            element.tag = element.tag.rpartition("}")[2]
-            if depth > MAX_NESTING:
-                raise too_deep(origin)
-    except DefusedXmlException:
-        raise InputError(f"{origin} declares XML entities, which are not expanded; remove them") from None
-    except ParseError as error:
-        raise InputError(f"{origin}: broken XML, {error}") from None
-    root: Element = element
-    return root
+    return draft_graph(draft, without_groups(nodes, links, draft), links, is_directed, _attributes(graphs[0], keys))
 
 
 def _attributes(element: Element, keys: dict[str | None, Element]) -> dict[str | None, object]:

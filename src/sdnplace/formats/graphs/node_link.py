@@ -19,7 +19,6 @@ def read_node_link(document: Any, draft: Draft) -> Draft:
     if not all(isinstance(part, list) and all(isinstance(item, dict) for item in part) for part in (nodes, links)):
         raise InputError(f"{draft.origin} is not node-link JSON: it needs lists of objects under 'nodes' and 'links'")
     assert nodes is not None
-    draft.lists_both_ways = document.get("directed") is True
     numbered = not any("id" in node for node in nodes)  # D3's links may count the nodes, or name them
     named = numbered and any(isinstance(link.get("source"), str) for link in links)
     return draft_graph(
@@ -29,4 +28,6 @@ def read_node_link(document: Any, draft: Draft) -> Draft:
             for place, node in enumerate(nodes)
         ),
         ((link.get("source", link.get("from")), link.get("target", link.get("to")), link) for link in links),
+        document.get("directed") is True,
+        document["graph"] if isinstance(document.get("graph"), dict) else None,
     )

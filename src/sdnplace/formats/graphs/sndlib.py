@@ -1,6 +1,7 @@
-"""SNDlib's native format. Its demands and link modules describe data traffic, so they are not read."""
+"""SNDlib's native format, and its XML. Its demands and link modules describe data traffic, so they are not read."""
 
 import re
+from xml.etree.ElementTree import Element
 
 from sdnplace.errors import InputError
 from sdnplace.formats.drafts.attributes import draft_graph
@@ -14,10 +15,24 @@ def is_sndlib(text: str) -> bool:
     return text.lstrip().startswith("?SNDlib") or re.search(r"(?m)^NODES\s*\($", text[:4096]) is not None
 
 
-def read_sndlib(text: str, name: str, origin: str) -> Draft:
+def read_sndlib(text: str, draft: Draft) -> Draft:
+    origin = draft.origin
     nodes = [(node[1], {"pos": (node[2], node[3])}) for node in _section(text, "NODES", _NODE, origin)]
     links = [(link[1], link[2], dict[str, object]()) for link in _section(text, "LINKS", _LINK, origin)]
-    return draft_graph(Draft(name, origin, [], lists_both_ways=True), nodes, links)
+    return draft_graph(draft, nodes, links, is_directed=True)
+
+
+def read_sndlib_xml(root: Element, draft: Draft) -> Draft:
+    """Coordinates are "geographical", with x the longitude, or else "pixel"."""
+    kind = root.find("networkStructure/nodes[@coordinatesType='geographical']")
+    across, up = ("x", "y") if kind is None else ("lon", "lat")
+    nodes = (
+        (node.get("id"), {across: node.findtext("coordinates/x"), up: node.findtext("coordinates/y")})
+        for node in root.iterfind("networkStructure/nodes/node")
+    )
+    links = root.iterfind("networkStructure/links/link")
+    ends = ((link.findtext("source"), link.findtext("target"), dict[str, object]()) for link in links)
+    return draft_graph(draft, nodes, ends, is_directed=True)
 
 
 def _section(text: str, title: str, entry: re.Pattern[str], origin: str) -> list[re.Match[str]]:

@@ -9,8 +9,10 @@ from typing import Any
 import topohub
 
 from sdnplace.errors import InputError, did_you_mean
+from sdnplace.formats.drafts.attributes import WAYPOINT
 from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.graphs.node_link import read_node_link
+from sdnplace.formats.tables.hints import Hints
 from sdnplace.support.words import listed
 
 _DATA = Path(topohub.__file__).parent / "data"
@@ -43,15 +45,26 @@ def find_key(word: str) -> str:
 def builtin_size(key: str) -> tuple[int, int]:
     """Its number of routers and of links."""
     document = _document(key)
-    return len(document["nodes"]), len(document["edges"])
+    return sum(node.get("type") != WAYPOINT for node in document["nodes"]), len(document["edges"])
 
 
-def read_builtin(key: str) -> Draft:
-    draft = read_node_link(_document(key), Draft(key, key, [], lengths_are_straight=True))
+def read_builtin(key: str, hints: Hints) -> Draft:
+    draft = read_node_link(_document(key), Draft(key, key, hints, lengths_are_straight=True))
     if key.startswith("gabriel/"):
         draft.coordinates = "km"
     elif not key.startswith("sndlib/"):
         draft.coordinates = "degrees"
+    if key.startswith("topozoo/"):
+        draft.notes_on_cuts.append(
+            "TopoHub's copies of the Topology Zoo have lost their parallel links,"
+            " so a cut may do more harm here than in"
+            " the real network. The Zoo's own GML files have them."
+        )
+    longitudes = [node.position[0] for node in draft.nodes if node.position]
+    if key.startswith("backbone/") and max(longitudes) - min(longitudes) > 300:
+        draft.notes.append(
+            f"No link in {key} crosses the Pacific at 180°, so Tokyo to Los Angeles goes the long way round."
+        )
     return draft
 
 

@@ -1,92 +1,150 @@
-"""A square matrix of measured round-trip times: each row a router, each column a site."""
+"""A matrix of measured round trips: each row a router, each column a site."""
 
-from dataclasses import replace
+import re
+from typing import Any
 
-from sdnplace.errors import InputError, did_you_mean
-from sdnplace.formats.drafts.draft import Draft
-from sdnplace.formats.tables.headers import KM_PER_UNIT, MS_PER_UNIT, Column, words_of
-from sdnplace.formats.tables.numerals import split_numeral
-from sdnplace.formats.tables.sheets import HEADER_SEARCH_ROWS, Sheet
-from sdnplace.formats.tables.table import Table, cell_text
-from sdnplace.model.network import Node
-from sdnplace.support.words import counted
+import numpy as np
+
+from sdnplace.errors import InputError
+from sdnplace.formats.drafts.draft import Draft, DraftLink
+from sdnplace.formats.tables.fields import MEASURES
+from sdnplace.model.network import KM_PER_MS, Node, require_size
+from sdnplace.support.arrays import Floats
+from sdnplace.support.words import counted, listed
+
+MAX_MATRIX_SIDE = 10_000
+CELLS = "cells"  # stands for the whole matrix where --column wants a header
+_MOSTLY_ZERO = 0.3  # of the cells off the diagonal; measurements have far fewer
+_UNLIKE = 0.25  # of the longest round trip; two routers in one place have rows more alike than this
+_MOST_ZEROS_TRIED = 200
 
 
-def find_matrix(sheet: Sheet) -> int | None:
-    """The row of a header whose names mostly come again down the first column."""
-    for row in range(min(len(sheet.rows), HEADER_SEARCH_ROWS)):
-        names = [title.casefold() for title in sheet.titles(row) if title]
-        below = {_first_text(sheet, later).casefold() for later in range(row + 1, len(sheet.rows))[: 2 * len(names)]}
-        if len(names) > 1 and sum(name in below for name in names) >= max(2, len(names) / 2):
-            return row
+def read_array(array: Any, draft: Draft) -> Draft:
+    """Row i and column i both have the id i."""
+    if array.ndim != 2 or not array.size or array.dtype.kind not in "iuf":
+        raise InputError(
+            f"an array of round trips holds numbers in rows and columns, not {array.dtype} of shape {array.shape}"
+        )
+    values = (
+        np.ma.filled(np.ma.asanyarray(array, dtype=np.float64), np.nan)
+        if np.ma.is_masked(array)
+        else np.array(array, dtype=np.float64)
+    )
+    if (values < 0).any():
+        row, column = np.argwhere(values < 0)[0]
+        raise InputError(f"the array has {values[row, column]:g} in row {row}, column {column}; for no way, use NaN")
+    measure, factor = chosen_measure(draft) or ("rtt", 1)
+    if factor != 1:
+        values *= factor or 1
+    routers, sites = ([str(index) for index in range(size)] for size in values.shape)
+    take_matrix(values, routers, sites, measure, draft)
+    return draft
+
+
+def chosen_measure(draft: Draft) -> tuple[str, float | None] | None:
+    for measure, choice in draft.hints.columns.items():
+        if measure in MEASURES and choice.header.casefold() == CELLS:
+            draft.hints.followed.add(measure)
+            return measure, choice.factor
     return None
 
 
-def read_matrix(sheet: Sheet, header_row: int, draft: Draft, decimal: str | None) -> None:
-    number, cells = sheet.rows[header_row]
-    if len(cells) == len(sheet.rows[header_row + 1][1]) - 1 and cell_text(sheet.rows[header_row + 1][1][-1]):
-        sheet = replace(sheet, rows=[*sheet.rows[:header_row], (number, ["", *cells]), *sheet.rows[header_row + 1 :]])
-    table = sheet.table(header_row, decimal, draft.notes)
-    corner = next(index for index in range(len(table.header)) if cell_text(table.rows[0][index]))
-    name_column = Column(corner, table.header[corner] or "1", {}, None)
-    names = table.texts(name_column, required=True)
-    titles = " ".join(title for row in range(header_row) for title in sheet.titles(row))
-    if {"oneway", *KM_PER_UNIT} & set(words_of(table.header[corner])) - {"m"}:
-        raise InputError(f"{sheet.origin}: a matrix must hold round-trip times, not {table.header[corner]!r}")
-    factor = _unit_in(table.header[corner]) or _unit_in(titles)
-    columns = _site_columns(table, names, name_column, factor, draft.notes)
-    table.numeric_columns = [column.index for column in columns]
-    by_site = [table.numbers(column) for column in columns]
-    draft.nodes = [Node(name, name) for name in names]
-    draft.measured_rtt_ms = _fill_blanks([list(row) for row in zip(*by_site, strict=True)], draft)
-    unit = "" if factor else " in ms"
-    draft.notes.append(f"{sheet.origin} was read as measured round trips{unit}, and is used with no shortest paths.")
+def take_matrix(values: Floats, routers: list[str], sites: list[str], measure: str, draft: Draft) -> None:
+    """`values` are in ms or km, with NaN for blanks. A router and a site of the same name are one node."""
+    row_of, hints = {name.casefold(): row for row, name in enumerate(routers)}, draft.hints
+    column_names = {name.casefold() for name in sites}
+    only_sites = [name for name in sites if name.casefold() not in row_of]
+    require_size(len(routers) + len(only_sites), 0)
+    if len(routers) * (len(routers) + len(only_sites)) > MAX_MATRIX_SIDE**2:
+        raise InputError(f"{draft.origin} has {len(routers):,} routers; the limit for a matrix is {MAX_MATRIX_SIDE:,}")
+    place = row_of | {name.casefold(): len(routers) + number for number, name in enumerate(only_sites)}
+    if (order := [place[name.casefold()] for name in sites]) != list(range(len(place))):
+        values, given = np.full((len(routers), len(place)), np.nan), values
+        values[:, order] = given
+    hints.followed.add("shape")
+    if hints.read_as == "links":
+        draft.nodes = [Node(name, name) for name in routers + only_sites]
+        _take_links(values, measure, draft)
+        return
+    if hints.read_as is None:
+        _query_stand_ins(values, draft)
+    only_routers = [name for name in routers if name.casefold() not in column_names]
+    draft.nodes = [Node(name, name, site="yes" if name.casefold() in column_names else "no") for name in routers]
+    draft.nodes += [Node(name, name, site_only=True) for name in only_sites]
+    if only_routers:
+        draft.notes.append(
+            f"With no column, {counted(len(only_routers), 'router')} cannot hold a controller ({listed(only_routers)})."
+        )
+    if only_sites:
+        draft.notes.append(
+            f"With no row, {counted(len(only_sites), 'site')} can hold a controller but send nothing"
+            f" ({listed(only_sites)})."
+        )
+    if measure != "rtt":
+        values *= 2 / KM_PER_MS if measure == "length" else 2
+    fill_blanks(values, draft, is_one_way=measure == "delay")
 
 
-def _first_text(sheet: Sheet, row: int) -> str:
-    return next(filter(None, map(cell_text, sheet.rows[row][1])), "")
+def fill_blanks(rtt_ms: Floats, draft: Draft, is_one_way: bool) -> None:
+    """Give the draft its matrix. With `is_one_way`, each cell is twice a delay in one direction."""
+    size = len(rtt_ms)
+    square, is_site = rtt_ms[:, :size], np.array([node.site != "no" for node in draft.nodes[:size]])
+    diagonal = np.flatnonzero(np.isnan(square.diagonal()))
+    square[diagonal, diagonal] = 0
+    if (blank := np.isnan(square)).any():
+        square[blank] = square.T[blank]
+        if mirrored := int((blank & ~blank.T)[:, is_site].sum()):
+            draft.notes.append(f"{counted(mirrored, 'blank cell')} took the round trip measured the other way.")
+        unmeasured = np.isnan(square) & is_site
+        if missing := int((unmeasured | unmeasured.T).sum() // 2):
+            draft.notes.append(f"{counted(missing, 'pair')} of routers with no measurement cannot serve each other.")
+    if is_one_way:
+        square[:] = (square + square.T) / 2
+    draft.measured_rtt_ms = rtt_ms
 
 
-def _unit_in(title: str) -> float | None:
-    """The unit that a corner cell or a title ends in, or has in brackets."""
-    words = words_of(title.rpartition("(")[2].partition(")")[0])
-    if not words or (words[-1] == "us" and "US" in title):
+def _take_links(values: Floats, measure: str, draft: Draft) -> None:
+    is_link = np.isfinite(values) & (values > 0) & (values != (_stand_in(values) or 0))
+    np.fill_diagonal(is_link, False)
+    require_size(0, int(is_link.sum()) // 2)
+    ids, numbers = [node.id for node in draft.nodes], (values[is_link] / (2 if measure == "rtt" else 1)).tolist()
+    is_length = measure == "length"
+    draft.links = [
+        DraftLink(ids[row], ids[column], None if is_length else number, number if is_length else None, True)
+        for (row, column), number in zip(np.argwhere(is_link).tolist(), numbers, strict=True)
+    ]
+
+
+def _query_stand_ins(values: Floats, draft: Draft) -> None:
+    """An adjacency matrix writes "no link" as 0 or as a huge number. Read as round trips, either is false."""
+    stand_in, zeros = _stand_in(values), values == 0
+    np.fill_diagonal(zeros, False)
+    share, is_unlike = zeros.sum() / max(1, values.size - len(values)), False
+    for row, column in np.argwhere(zeros[:, : len(values)])[:_MOST_ZEROS_TRIED].tolist() if share else ():
+        both = np.isfinite(values[row]) & np.isfinite(values[column])
+        one, other = values[row, both], values[column, both]
+        is_unlike |= bool(np.abs(one - other).max(initial=0) > _UNLIKE * np.maximum(one, other).max(initial=0))
+    signs = int(share >= _MOSTLY_ZERO) + is_unlike
+    if not (stand_in or signs):
+        return
+    found = f"{stand_in:g}s" if stand_in else "zeros off the diagonal"
+    if draft.is_in_memory and signs < 2:
+        draft.notes.append(f"The {found} in {draft.origin} were taken as round trips. For no way, use NaN.")
+        return
+    raise InputError(
+        f'{draft.origin} has {found}, which look as if they mean "no link". If its other cells are links, give'
+        " --as links. If they are all measured round trips, give --as matrix, and leave blank what was not measured"
+    )
+
+
+def _stand_in(values: Floats) -> float | None:
+    """A repeated number far above all the others, such as 9999."""
+    if not np.isfinite(largest := float(np.fmax.reduce(values, axis=None))):
+        largest = float(values.max(where=np.isfinite(values), initial=0))
+    if largest < 99 or np.count_nonzero(values == largest) < 2:
         return None
-    return MS_PER_UNIT.get(words[-1])
-
-
-def _site_columns(
-    table: Table, names: list[str], name_column: Column, factor: float | None, notes: list[str]
-) -> list[Column]:
-    """The column of each row's router, whatever their order."""
-    columns: dict[str, Column] = {}
-    for index, title in enumerate(table.header):
-        if title and index != name_column.index:
-            column = Column(index, title, MS_PER_UNIT, factor)
-            if columns.setdefault(title.casefold(), column) is not column:
-                raise InputError(f"{table.origin}: the matrix has two columns for {title!r}")
-    ordered = []
-    for row, name in enumerate(names):
-        if name.casefold() not in columns:
-            hint = did_you_mean(name, (column.header for column in columns.values()))
-            raise table.fault(row, name_column, f"the matrix has no column of its own for {name!r}{hint}")
-        ordered.append(columns.pop(name.casefold()))
-    for column in columns.values():
-        if any(split_numeral(text) for text in table.texts(column)):
-            raise InputError(f"{table.origin}: the matrix is not square; it has no row for {column.header!r}")
-        notes.append(f"{table.origin}: the column {column.header!r} was not used.")
-    return ordered
-
-
-def _fill_blanks(rtt_ms: list[list[float | None]], draft: Draft) -> list[list[float | None]]:
-    mirrored = missing = 0
-    for router, row in enumerate(rtt_ms):
-        row[router] = row[router] or 0.0
-        for site in (site for site, value in enumerate(row) if value is None):
-            row[site] = rtt_ms[site][router]
-            mirrored, missing = mirrored + (row[site] is not None), missing + (row[site] is None)
-    if mirrored:
-        draft.notes.append(f"{counted(mirrored, 'blank cell')} took the round trip measured the other way.")
-    if missing:
-        draft.notes.append(f"{counted(missing // 2, 'pair')} of routers with no measurement cannot serve each other.")
-    return rtt_ms
+    next_largest = float(values.max(where=values < largest, initial=0))
+    looks_made_up = (
+        re.fullmatch(r"9+0*|10{3,}|32767|65535|2147483647|4294967295", f"{largest:.0f}") and largest % 1 == 0
+    )
+    return largest if next_largest and largest >= (5 if looks_made_up else 1000) * next_largest else None

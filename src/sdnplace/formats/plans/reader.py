@@ -11,13 +11,14 @@ from pydantic import BaseModel, ConfigDict, NonNegativeInt, ValidationError, cre
 from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath, decode, read_bytes
 from sdnplace.formats.json_text import parse_json
-from sdnplace.formats.plans.writer import FORMAT_VERSION
+from sdnplace.formats.plans.writer import FORMAT_VERSIONS
 from sdnplace.model.network import Link, Network, Node
 from sdnplace.model.placement import Placement, site_indices, site_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import SAVED_FIELDS, Problem
 from sdnplace.support.words import amount, in_ms
 
+_MAX_PLAN_BYTES = 2**30  # a plan holds its network, and takes more room for it than the network's own file
 _Made = TypeVar("_Made")
 _Capacity = float | Literal["unlimited"]
 
@@ -34,6 +35,7 @@ class _Node(_Section):
     capacity: _Capacity | None = None
     site: str = "yes"
     junction: bool = False
+    site_only: bool = False
 
 
 class _Link(_Section):
@@ -101,12 +103,12 @@ def _validated(source: FilePath | Mapping[str, Any]) -> _Document:
         origin, content = "the document", source
     else:
         origin = str(source)
-        content = parse_json(decode(read_bytes(source), origin, None, []), origin)
+        content = parse_json(decode(read_bytes(source, _MAX_PLAN_BYTES), origin, None, []), origin)
     if not isinstance(content, Mapping) or "format_version" not in content:
         raise InputError(f"{origin} is not a plan: it has no format_version")
-    if content["format_version"] != FORMAT_VERSION:
+    if content["format_version"] not in FORMAT_VERSIONS:
         version = content["format_version"]
-        raise InputError(f"{origin} has format version {version!r}; this sdnplace reads version {FORMAT_VERSION}")
+        raise InputError(f"{origin} has format version {version!r}; this sdnplace reads up to {FORMAT_VERSIONS[-1]}")
     try:
         return _Document.model_validate(dict(content))
     except ValidationError as error:

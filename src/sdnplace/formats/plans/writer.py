@@ -8,13 +8,13 @@ from sdnplace.model.network import Node
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import SAVED_FIELDS, Problem
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = (1, 2)
 UNLIMITED = "unlimited"
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
     document: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
+        "format_version": _format_version(plan),
         "status": plan.status,
         "lower_bound": plan.lower_bound,
     }
@@ -36,6 +36,12 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         links = plan.problem.network.links
         document["splitting_links"] = [[links[link].source, links[link].target] for link in plan.splitting_links]
     return document | {"response_ms": dict(plan.response_ms), "problem": _problem_document(plan.problem)}
+
+
+def _format_version(plan: Plan) -> int:
+    """The first that can hold the plan, so that older installs go on reading whatever they can read rightly."""
+    network = plan.problem.network
+    return 2 if len(network.sites) > len(network.routers) else 1
 
 
 def finite_or_none(value: Any) -> Any:
@@ -73,6 +79,7 @@ def _node_document(node: Node) -> dict[str, Any]:
         "capacity": node.capacity and _capacity(node.capacity),
         "site": None if node.site == "yes" else node.site,
         "junction": node.junction or None,
+        "site_only": node.site_only or None,
     }
     return {"id": node.id, "name": node.name} | {key: value for key, value in optional.items() if value is not None}
 

@@ -1,139 +1,170 @@
 """What a column header or an attribute name means, and in which unit."""
 
 import re
-import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 from sdnplace.errors import InputError
+from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, NOT_OF_A_LINK, Field
+from sdnplace.formats.tables.hints import Hints, column_option
+from sdnplace.formats.tables.units import FILLER, KM_PER_UNIT, Units, unit_factor, unit_names, words_of
 
-KM_PER_MILE = 1.609344
-
-
-def _units(spellings: Mapping[str, float]) -> dict[str, float]:
-    return {unit: factor for words, factor in spellings.items() for unit in words.split()}
-
-
-MS_PER_UNIT = _units(
-    {
-        "ms msec msecs millis millisecond milliseconds": 1,
-        "us \N{GREEK SMALL LETTER MU}s usec usecs micros microsecond microseconds": 1e-3,
-        "ns nsec nanosecond nanoseconds": 1e-6,
-        "s sec secs second seconds": 1e3,
-    }
-)
-KM_PER_UNIT = _units(
-    {
-        "km kms kilometer kilometers kilometre kilometres": 1,
-        "m meter meters metre metres": 1e-3,
-        "mi mile miles": KM_PER_MILE,
-    }
-)
-PER_SECOND = _units(
-    {"s sec second rps hz": 1, "k ks krps kreqs khz thousands": 1e3, "min minute rpm": 1 / 60, "h hour": 1 / 3600}
-)
-DEGREES = _units({"deg degree degrees dd n e wgs84": 1})
-_FILLER = {"in", "per", "req", "reqs", "request", "requests", "flow", "flows", "1", "decimal", "oneway"}
-
-
-@dataclass(frozen=True)
-class Field:
-    """Something that a column can hold. Of two spellings in one table, the earlier one here wins."""
-
-    spellings: str
-    units: Mapping[str, float] = field(default_factory=dict)
-    implied_by_unit: bool = False  # whether a header such as "miles" is enough
+_UNIT_WORDS = ("unit", "units", "uom")
 
 
 @dataclass(frozen=True)
 class Column:
     index: int
     header: str
-    units: Mapping[str, float]
+    units: Units
     factor: float | None  # from the header's unit to ours; None if the header names no unit
+    is_chosen: bool = False  # by the user
+    unit_index: int | None = None  # of the column that gives each row's unit
 
 
-LINK_FIELDS = {
-    "source": Field(
-        "source from src a node1 nodea router1 routera site1 sitea aend end1 enda origin start u"
-        " sourceid sourcenode fromid fromnode fromrouter fromsite fromcity sourcerouter"
-    ),
-    "target": Field(
-        "target to dst dest destination b z node2 nodeb router2 routerb site2 siteb sitez bend zend end2 endb end v"
-        " targetid targetnode toid tonode torouter tosite tocity targetrouter destinationnode"
-    ),
-    "delay": Field("delay latency linkdelay linklatency propagationdelay owd oneway", MS_PER_UNIT, True),
-    "rtt": Field("rtt roundtrip roundtriptime roundtripdelay roundtriplatency ping delayrtt latencyrtt", MS_PER_UNIT),
-    "length": Field("length dist distance len linklength fibrelength fiberlength routelength", KM_PER_UNIT, True),
-}
-NODE_FIELDS = {
-    "id": Field("id nodeid routerid node router siteid pop code hostname switch"),
-    "name": Field("name label nodename routername sitename city location"),
-    "lat": Field("lat latitude", DEGREES),
-    "lon": Field("lon longitude lng long", DEGREES),
-    "x": Field("x"),
-    "y": Field("y"),
-    "rate": Field("rate requestrate flowrate requests flows demand load rps", PER_SECOND),
-    "capacity": Field("capacity controllercapacity sitecapacity mu", PER_SECOND),
-    "site": Field("site candidate candidatesite controllersite"),
-    "junction": Field("junction hyperedge"),
-}
+class _Match(NamedTuple):
+    rank: tuple[int, ...]  # the lower, the surer
+    factor: float | None
 
 
-def words_of(header: str) -> list[str]:
-    text = unicodedata.normalize("NFKC", header).casefold()
-    return re.findall(r"[^\W_]+", re.sub(r"one[\W_]*way", " oneway ", text))
+def meanings_in(header: list[str], fields: Mapping[str, Field], hints: Hints) -> set[str]:
+    """The fields that this row would hold if it were a header. A column chosen by number says nothing about that."""
+    named = {
+        meaning
+        for meaning, choice in hints.columns.items()
+        if meaning in fields and not choice.header.isdigit() and choice.index_in(header) is not None
+    }
+    return named | {found[0] for title in header if (found := _meaning_of(title, fields))}
 
 
-def unit_factor(words: Sequence[str], units: Mapping[str, float]) -> float | None:
-    """The factor for a unit written as these words: 1 for none at all, None for one that is not known."""
-    unit = "".join(word for word in words if word not in _FILLER)
-    return units.get(unit) if unit else 1.0
-
-
-def find_columns(header: Sequence[str], fields: Mapping[str, Field], origin: str) -> dict[str, Column]:
-    """The column that holds each field, for the fields that are there."""
-    best: dict[str, tuple[int, Column]] = {}
+def find_columns(
+    header: list[str], fields: Mapping[str, Field], origin: str, hints: Hints, is_filled: Callable[[int], bool]
+) -> dict[str, list[Column]]:
+    """For each field that is there, the columns that may hold it, the likeliest first."""
+    found = _chosen_columns(header, fields, hints)
+    taken = {columns[0].index for columns in found.values()}
+    settled = {*hints.columns, *["delay"] * ("rtt" in found)}  # a delay would outrank the round trip that was chosen
+    ranked: dict[str, list[tuple[bool, tuple[int, ...], int, float | None]]] = {}
     for index, title in enumerate(header):
+        if index in taken:
+            continue
+        if not (match := _meaning_of(title, fields)):
+            _require_known_unit(title, {name: each for name, each in fields.items() if name not in settled}, origin)
+        elif match[0] not in settled:
+            ranked.setdefault(match[0], []).append((not is_filled(index), match[1].rank, index, match[1].factor))
+    for meaning, rivals in ranked.items():
+        rivals.sort()
+        if len(rivals) > 1 and rivals[0][:2] == rivals[1][:2] and not rivals[0][0] and meaning != "name":
+            first, second = header[rivals[0][2]], header[rivals[1][2]]
+            option = column_option(meaning, first if first != second else str(rivals[0][2] + 1))
+            raise InputError(f"{origin}: both {first!r} and {second!r} give the {meaning}; pick one, as with {option}")
+        units = fields[meaning].units
+        found[meaning] = [
+            Column(index, header[index], units, factor, False, _unit_index(header, header[index], fields[meaning]))
+            for *_, index, factor in rivals
+        ]
+    return found
+
+
+def is_unit_header(title: str) -> bool:
+    return bool(words := _header_words(title)) and (words[-1] in _UNIT_WORDS or words[0] in _UNIT_WORDS)
+
+
+def _chosen_columns(header: list[str], fields: Mapping[str, Field], hints: Hints) -> dict[str, list[Column]]:
+    found = {}
+    hints.headers_seen |= dict.fromkeys(filter(None, header))
+    for meaning, choice in hints.columns.items():
+        if meaning in fields and (index := choice.index_in(header)) is not None:
+            wanted, title = fields[meaning], header[index]
+            factor = choice.factor or _last_unit(_header_words(title), wanted.units)
+            unit_index = None if choice.factor else _unit_index(header, title, wanted)
+            found[meaning] = [Column(index, title or str(index + 1), wanted.units, factor, True, unit_index)]
+            hints.followed.add(meaning)
+    return found
+
+
+def _unit_index(header: list[str], title: str, wanted: Field) -> int | None:
+    """A column such as length_unit, or else one that is called just "unit"."""
+    stems = {
+        index: "".join(word for word in _header_words(other) if word not in (*_UNIT_WORDS, "of"))
+        for index, other in enumerate(header)
+        if wanted.units and is_unit_header(other)
+    }
+    own = (index for index, stem in stems.items() if stem == "".join(_header_words(title)))
+    alike = (index for index, stem in stems.items() if stem in wanted.spellings.split())
+    plain = (index for index, stem in stems.items() if not stem and wanted in LINK_FIELDS.values())
+    return next(own, next(alike, next(plain, None)))
+
+
+@lru_cache(4096)
+def _header_words(title: str) -> list[str]:
+    return words_of(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", title))
+
+
+def _meaning_of(title: str, fields: Mapping[str, Field]) -> tuple[str, _Match] | None:
+    if not 0 < len(title) < 80 or not re.search(r"[^\W\d]", title):
+        return None
+    words = _header_words(title)
+    for matches in (_by_spelling, _by_words):
         for meaning, wanted in fields.items():
-            if (match := _match(title, wanted, origin)) is None:
-                continue
-            rank, factor = match
-            if meaning in best and best[meaning][0] == rank:
-                rival = best[meaning][1].header
-                raise InputError(f"{origin}: both {rival!r} and {title!r} give the {meaning}; keep one")
-            if meaning not in best or rank < best[meaning][0]:
-                best[meaning] = rank, Column(index, title, wanted.units, factor)
-            break
-    return {meaning: column for meaning, (_, column) in best.items()}
+            if match := matches(words, wanted):
+                return meaning, match
+    return None
 
 
-def names_field(title: str, wanted: Field) -> bool:
-    return "".join(words_of(title)) in wanted.spellings.split()
-
-
-def _match(title: str, wanted: Field, origin: str) -> tuple[int, float | None] | None:
-    """The rank of the spelling that `title` uses, and the factor of the unit after it."""
-    spellings, words = wanted.spellings.split(), words_of(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", title))
+def _by_spelling(words: list[str], wanted: Field) -> _Match | None:
+    spellings = wanted.spellings.split()
     if len(words) > 1 and words[0] == "oneway" and words[1] not in wanted.units:
         words = words[1:]
     for length in range(len(words), 0, -1):
         stem, rest = "".join(words[:length]), words[length:]
         if stem not in spellings:
             continue
-        if all(word in _FILLER for word in rest) and (wanted.units or not rest):
-            return spellings.index(stem), None
+        if all(word in FILLER for word in rest) and (wanted.units or not rest):
+            return _Match((0, spellings.index(stem)), None)
         if wanted.units and (factor := unit_factor(rest, wanted.units)) is not None:
-            return spellings.index(stem), factor
-        if wanted.units and stem == "".join(words_of(bare := re.split(r"[(\[]", title)[0])) and bare != title:
-            raise InputError(f"{origin}, column {title!r}: unknown unit; use one of {_one_of_each(wanted.units)}")
+            return _Match((0, spellings.index(stem)), factor)
     if wanted.implied_by_unit and len(unit := "".join(words)) > 1 and unit in wanted.units:
-        return len(spellings), wanted.units[unit]
+        return _Match((2,), wanted.units[unit])
     for unit, factor in wanted.units.items():  # no break between word and unit, as in "delayms"
         if len(unit) > 1 and "".join(words).removesuffix(unit) in spellings:
-            return spellings.index("".join(words).removesuffix(unit)), factor
+            return _Match((0, spellings.index("".join(words).removesuffix(unit))), factor)
     return None
 
 
-def _one_of_each(units: Mapping[str, float]) -> str:
-    return ", ".join(reversed({factor: unit for unit, factor in reversed(list(units.items()))}.values()))
+def _by_words(words: list[str], wanted: Field) -> _Match | None:
+    """A keyword among known qualifiers, as in "avg rtt"; or among any words, if the unit bears it out."""
+    keywords, qualifiers = wanted.keywords.split(), wanted.qualifiers.split()
+    if is_end := any(wanted is LINK_FIELDS[end] for end in ENDS):
+        words = [part for word in words for part in re.findall(r"\d+|\D+", word)]
+    known = sorted(qualifiers.index(word) for word in words if word in qualifiers)
+    rest = [word for word in words if word not in keywords and word not in qualifiers]
+    factor = _last_unit(rest, wanted.units)
+    has_keyword = any(word in keywords for word in words) or bool(known and factor and wanted.units is KM_PER_UNIT)
+    if not has_keyword or (is_end and rest):
+        return None
+    if all(word in FILLER for word in rest) and (wanted.units or not rest):
+        return _Match((1, *known), None)
+    if wanted.units and unit_factor(rest, wanted.units) is not None:
+        return _Match((1, *known), unit_factor(rest, wanted.units))
+    if factor and wanted in LINK_FIELDS.values() and not NOT_OF_A_LINK.intersection(rest):
+        return _Match((3, *known), factor)
+    return None
+
+
+def _last_unit(words: list[str], units: Units) -> float | None:
+    named = [word for word in words if word not in FILLER]
+    return units.get("".join(named[-2:])) or units.get("".join(named[-1:]))
+
+
+def _require_known_unit(title: str, fields: Mapping[str, Field], origin: str) -> None:
+    bare = re.split(r"[(\[]", title)[0]
+    for meaning, wanted in fields.items():
+        if wanted.units and bare != title and "".join(words_of(bare)) in wanted.spellings.split():
+            units = list(unit_names(wanted.units).values())
+            raise InputError(
+                f"{origin}, column {title!r}: unknown unit; name one of {', '.join(units)}, as with"
+                f" {column_option(f'{meaning}_{units[0]}', title)}, or leave it out with --column {meaning}=none"
+            )

@@ -3,31 +3,41 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
+from typing import Any
+
+import numpy as np
 
 from sdnplace.errors import InputError
-from sdnplace.formats.tables.headers import (
+from sdnplace.formats.tables.fields import Field
+from sdnplace.formats.tables.headers import Column, find_columns
+from sdnplace.formats.tables.hints import Hints
+from sdnplace.formats.tables.numerals import OTHER_MARK, plain_numbers, readings, split_numeral
+from sdnplace.formats.tables.units import (
     DEGREES,
+    KM_PER_UNIT,
     MS_PER_UNIT,
     PER_SECOND,
-    Column,
-    Field,
-    find_columns,
     unit_factor,
+    unit_names,
     words_of,
 )
-from sdnplace.formats.tables.numerals import OTHER_MARK, readings, split_numeral
+from sdnplace.model.network import ColumnReading
+from sdnplace.support.arrays import Floats
 from sdnplace.support.validate import LARGEST
 from sdnplace.support.words import counted, listed
 
 _BLANKS = {"", "-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "null", "none"}
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]")
+_ERROR_CELL = re.compile(r"#(?:N/[ADB]|NV|#{3,}|[^\W\d][\w/]*[!?])")  # as spreadsheets show them, in any language
 _COMPASS = {"n": 1, "e": 1, "s": -1, "w": -1}
 
 
 def cell_text(cell: object) -> str:
     """A cell as a name: trimmed, in one Unicode form, and 7 rather than 7.0."""
+    if type(cell) is str and cell.isascii() and cell.isprintable() and "  " not in cell:
+        return cell.strip()
     if cell is None:
         return ""
     if isinstance(cell, float) and cell.is_integer():
@@ -35,43 +45,84 @@ def cell_text(cell: object) -> str:
     return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", str(cell))).split())
 
 
+def is_blank(text: str) -> bool:
+    return text.casefold() in _BLANKS
+
+
+def is_number(text: str) -> bool:
+    """Perhaps with a unit of time or length."""
+    parts = split_numeral(text)
+    return bool(parts and readings(parts[1]) and parts[3].casefold() in ("", *MS_PER_UNIT, *KM_PER_UNIT))
+
+
+def _letters(index: int) -> str:
+    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
 @dataclass
 class Table:
     origin: str  # the file, and the sheet if there is one
     header: list[str]
     rows: list[Sequence[object]]  # each as long as the header
-    places: list[str]  # what to call each row in a message
+    places: Sequence[int | str]  # each row's number, or what to call it in a message
+    hints: Hints
     delimiter: str | None = None
-    decimal: str | None = None  # the decimal mark, where the user or the format fixes it
     from_graph: bool = False
     numeric_columns: Sequence[int] = ()  # those whose numbers may show which decimal mark the table uses
+    rivals: dict[str, list[Column]] = field(default_factory=dict)  # for each field, all the columns that may hold it
     _marks_seen: dict[int, set[str]] = field(default_factory=dict)
+    _has_bare_numbers: set[int] = field(default_factory=set)
 
     @classmethod
-    def of_attributes(cls, origin: str, records: Iterable[tuple[str, Mapping[str, object]]]) -> "Table":
+    def of_attributes(cls, origin: str, records: Iterable[tuple[str, Mapping[Any, object]]], hints: Hints) -> "Table":
         """A table of nodes or links from (place, attributes) pairs."""
         records = list(records)
-        header = list(dict.fromkeys(key for _, attributes in records for key in attributes))
-        rows: list[Sequence[object]] = [[attributes.get(key) for key in header] for _, attributes in records]
-        return cls(origin, header, rows, [place for place, _ in records], from_graph=True)
+        keys = [key for key in dict.fromkeys(key for _, each in records for key in each) if isinstance(key, str)]
+        rows: list[Sequence[object]] = [[attributes.get(key) for key in keys] for _, attributes in records]
+        return cls(origin, keys, rows, [place for place, _ in records], hints, from_graph=True)
 
-    def columns(self, fields: Mapping[str, Field], notes: list[str]) -> dict[str, Column]:
-        """The column that holds each field. A spreadsheet's other columns are named in a note."""
-        columns = find_columns(self.header, fields, self.origin)
+    def columns(self, fields: Mapping[str, Field]) -> dict[str, Column]:
+        """The column that holds each field."""
+        self.rivals = find_columns(self.header, fields, self.origin, self.hints, self.is_filled)
+        columns = {meaning: rivals[0] for meaning, rivals in self.rivals.items()}
         self.numeric_columns = [column.index for column in columns.values() if column.units]
-        used = {column.index for column in columns.values()}
-        unused = [
-            repr(title) if title else f"number {index + 1}"
-            for index, title in enumerate(self.header)
-            if index not in used and not self.from_graph and any(cell_text(row[index]) for row in self.rows)
-        ]
-        if unused:
-            notes.append(f"{self.origin}: {counted(len(unused), 'column')} not used ({listed(unused, 8)}).")
-        return columns
+        return {meaning: self._without_foreign_units(column, columns.values()) for meaning, column in columns.items()}
+
+    def is_filled(self, index: int) -> bool:
+        return any(cell_text(row[index]) for row in self.rows)
+
+    def is_numeric(self, index: int) -> bool:
+        """Whether the first few cells that are not blank hold numbers."""
+        texts = [text for row in self.rows[:200] if not is_blank(text := cell_text(row[index]))]
+        return bool(texts) and all(is_number(text) for text in texts)
+
+    def unit_is_assumed(self, column: Column) -> bool:
+        """Once its numbers have been read: whether any had no unit, in the header or of its own."""
+        return column.factor is None and column.index in self._has_bare_numbers
+
+    def account(self, columns: Mapping[str, Column], notes: list[str]) -> list[ColumnReading]:
+        """How each column was read. A spreadsheet's other columns are also named in a note."""
+        read = {column.unit_index: (f"unit of the {meaning}", "", False) for meaning, column in columns.items()}
+        for meaning, column in reversed([*columns.items()]):
+            unit = "its own" if column.factor is None and column.index not in self._has_bare_numbers else ""
+            unit = unit or unit_names(column.units).get(column.factor or 1, "")
+            unit = f"requests/{unit}".replace("requests/k", "1,000 requests/s") if column.units is PER_SECOND else unit
+            is_measure = bool(column.units) and column.units is not DEGREES
+            read[column.index] = meaning, unit if column.units else "", is_measure and self.unit_is_assumed(column)
+        titles = {index: title or f"number {index + 1}" for index, title in enumerate(self.header)}
+        unused = [index for index in titles if index not in read and self.is_filled(index)]
+        if unused and not self.from_graph:
+            names = [repr(self.header[index]) if self.header[index] else titles[index] for index in unused]
+            notes.append(f"{self.origin}: {counted(len(unused), 'column')} not used ({listed(names, 8)}).")
+        shown = (index for index in titles if index in read or index in unused)
+        return [ColumnReading(self.origin, titles[index], *read.get(index, (None, "", False))) for index in shown]
+
+    def place(self, row: int) -> str:
+        return place if isinstance(place := self.places[row], str) else f"row {place}"
 
     def fault(self, row: int, column: Column, cause: str) -> InputError:
         kind = "attribute" if self.from_graph else "column"
-        return InputError(f"{self.origin}, {self.places[row]}, {kind} {column.header!r}: {cause}")
+        return InputError(f"{self.origin}, {self.place(row)}, {kind} {column.header!r}: {cause}")
 
     def texts(self, column: Column | None, required: bool = False) -> list[str]:
         if column is None:
@@ -79,6 +130,8 @@ class Table:
         texts = [cell_text(row[column.index]) for row in self.rows]
         if required and "" in texts:
             raise self.fault(texts.index(""), column, "it is empty")
+        for text in (text for text in dict.fromkeys(texts) if text[:1] == "#"):
+            self._require_no_error(text, texts.index(text), column)
         return texts
 
     def choices(self, column: Column | None, meanings: Mapping[str, str], blank: str) -> list[str]:
@@ -94,27 +147,66 @@ class Table:
         """A column's numbers in our units, with None for each blank."""
         if column is None:
             return [None] * len(self.rows)
-        numbers = []
-        for row, cells in enumerate(self.rows):
-            cell = cells[column.index]
-            if isinstance(cell, Real) and not isinstance(cell, bool):
-                number: float | None = float(str(cell)) * (column.factor or 1)  # by way of text, which cannot overflow
-            else:
-                number = self._parse(cell_text(cell), row, column)
-            if number is not None and not abs(number) <= LARGEST:
-                raise self.fault(row, column, f"{cell_text(cell)[:40]} is not a usable number")
-            if number is not None and number < 0 and not signed:
-                raise self.fault(row, column, f"{cell_text(cell)} is negative")
-            numbers.append(number)
-        return numbers
+        if (
+            column.unit_index is None
+            and (plain := self.plain([row[column.index] for row in self.rows], column)) is not None
+        ):
+            return [None if number != number else number for number in plain.tolist()]
+        return [self.number(cells[column.index], row, column, signed) for row, cells in enumerate(self.rows)]
 
-    def _parse(self, text: str, row: int, column: Column) -> float | None:
-        if text.casefold() in _BLANKS:
+    def number(self, cell: object, row: int, column: Column, signed: bool = False) -> float | None:
+        factor = self._row_factor(row, column)
+        if isinstance(cell, Real) and not isinstance(cell, bool):
+            # By way of text, which cannot overflow.
+            number: float | None = float(str(cell)) * self._or_bare(factor, column)
+        else:
+            number = self._parse(cell_text(cell), row, column, factor)
+        if number is not None and not abs(number) <= LARGEST:
+            raise self.fault(row, column, f"{cell_text(cell)[:40]} is not a usable number")
+        if number is not None and number < 0 and not signed:
+            raise self.fault(row, column, f"{cell_text(cell)} is negative")
+        return number
+
+    def plain(self, cells: Sequence[object], column: Column, usual_mark: str | None = None) -> Floats | None:
+        """The quick way for cells that are all plain numbers of 0 or more, with NaN for blanks; else None."""
+        numbers = plain_numbers(cells, self.hints.decimal or usual_mark)
+        if numbers is None or np.isnan(numbers).all() or not 0 <= np.nanmin(numbers) <= np.nanmax(numbers) < 1e9:
             return None
+        return numbers * self._or_bare(column.factor, column)
+
+    def _or_bare(self, factor: float | None, column: Column) -> float:
+        if factor is None:
+            self._has_bare_numbers.add(column.index)
+        return factor or 1.0
+
+    def _row_factor(self, row: int, column: Column) -> float | None:
+        if column.unit_index is None or not (unit := cell_text(self.rows[row][column.unit_index])):
+            return column.factor
+        if not words_of(unit) or (factor := unit_factor(words_of(unit), column.units)) is None:
+            where = replace(column, header=self.header[column.unit_index])
+            raise self.fault(row, where, f"{unit!r} is not one of {', '.join(unit_names(column.units).values())}")
+        return factor
+
+    def _without_foreign_units(self, column: Column, columns: Iterable[Column]) -> Column:
+        """A column called just "unit" may belong to the length or to the delay. Its cells tell which."""
+        sharers = [other for other in columns if other.unit_index == column.unit_index]
+        if column.unit_index is None or (len(sharers) == 1 and column.factor is None):
+            return column
+        units = {"".join(words_of(cell_text(row[column.unit_index]))) for row in self.rows}
+        return column if units & column.units.keys() else replace(column, unit_index=None)
+
+    def _require_no_error(self, text: str, row: int, column: Column) -> None:
+        if _ERROR_CELL.fullmatch(text):
+            cell = f"cell {_letters(column.index)}{self.places[row]}" if isinstance(self.places[row], int) else "it"
+            raise self.fault(row, column, f"{cell} holds the spreadsheet error {text}; mend its formula")
+
+    def _parse(self, text: str, row: int, column: Column, factor: float | None) -> float | None:
+        if is_blank(text):
+            return None
+        self._require_no_error(text, row, column)
         if (parts := split_numeral(text)) is None or not (values := readings(parts[1])):
             raise self.fault(row, column, f"{text!r} is not a number")
         sign, digits, exponent, unit = parts
-        factor = column.factor or 1.0
         if column.units is DEGREES and unit.strip("° ").casefold() in _COMPASS and not sign:
             factor = _COMPASS[unit.strip("° ").casefold()]
         elif unit.strip("° "):
@@ -132,14 +224,14 @@ class Table:
         else:
             either = " or ".join(f"{float(value):g}" for value in values.values())
             raise self.fault(row, column, f"{text!r} could be {either}; give --decimal point or --decimal comma")
-        return float(sign + value + exponent) * factor
+        return float(sign + value + exponent) * self._or_bare(factor, column)
 
     def _decimal_mark(self, column: Column, written: str, has_exponent: bool) -> str | None:
         """The decimal mark for a number such as 1,234, which has one `written` mark and three digits after it."""
         if column.units is DEGREES or has_exponent:
             return written  # neither has thousands
-        if self.decimal:
-            return self.decimal
+        if self.hints.decimal:
+            return self.hints.decimal
         for scope in ([column.index], self.numeric_columns):
             if seen := set().union(*map(self._marks_in, scope)):
                 return seen.pop() if len(seen) == 1 else None

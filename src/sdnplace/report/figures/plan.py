@@ -33,9 +33,9 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
         ax = new_figure(inches[0], inches[1] + 0.9).add_subplot()
     marker_pt = float(np.clip(75 / np.sqrt(len(network.nodes)), 1.6, 7))
     points = drawing.points + drawing.fan * marker_pt * 1.6
-    routers = network.router_nodes
+    routers, sites = network.router_nodes, network.site_nodes
     if len(placement) <= _MOST_LABELS:
-        _part(points, routers[placement.sites], 2.6 * marker_pt)
+        _part(points, sites[placement.sites], 2.6 * marker_pt)
     ax.set(xlim=(-half[0], half[0]), ylim=(half[1], -half[1]), aspect="equal", xticks=[], yticks=[])
     ax.set_facecolor(styles.SEA if drawing.projection else "white")
     ax.spines[:].set_color(styles.BORDER)
@@ -45,13 +45,13 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
     )
     _add_lines(ax, drawing, points, network.link_ends, [styles.LINK], marker_pt / 12)
 
-    looks = styles.controller_styles(points[routers[placement.sites]])
+    looks = styles.controller_styles(points[sites[placement.sites]])
     colour, shape = np.array(looks)[np.searchsorted(placement.sites, placement.site_of)].T
     colours = np.array(styles.COLOURS)
-    spokes, router_colours = np.column_stack([routers, routers[placement.site_of]]), colours[colour].tolist()
+    spokes, router_colours = np.column_stack([routers, sites[placement.site_of]]), colours[colour].tolist()
     _add_lines(ax, drawing, points, spokes, router_colours, marker_pt / 9, 0.45)
     _add_markers(ax, points[routers], router_colours, shape, marker_pt, "white")
-    (site_colour, site_shape), site_points = np.array(looks).T, points[routers[placement.sites]]
+    (site_colour, site_shape), site_points = np.array(looks).T, points[sites[placement.sites]]
     _add_markers(ax, site_points, colours[site_colour].tolist(), site_shape, 1.8 * marker_pt, styles.INK)
     if len(placement) <= _MOST_LABELS:
         _add_labels(ax, site_points, [network.router_label(site) for site in placement.sites], marker_pt)

@@ -37,7 +37,8 @@ def schematic_positions(network: Network) -> Floats:
 def _distances(network: Network, pivots: Ints) -> Floats:
     """In hops, or in measured ms. Islands stand a little further apart than anything else."""
     if network.measured_rtt_ms is not None:
-        distances = np.minimum(network.measured_matrix_ms, network.measured_matrix_ms.T)[pivots]
+        order, between_ms = network.site_nodes.argsort(), network.measured_between_sites_ms
+        distances = np.minimum(between_ms[order[pivots]], between_ms.T[order[pivots]])[:, order]
     else:
         size, ends = len(network.nodes), network.link_ends.T.astype(np.int32)
         graph = csr_array((np.ones(len(network.links)), tuple(ends)), shape=(size, size))

@@ -37,7 +37,7 @@ def network_data(network: Network, drawing: Drawing) -> dict[str, Any]:
 
 def plan_data(plan: Plan, drawing: Drawing) -> dict[str, Any]:
     network, normal, placement = plan.problem.network, plan.services[0], plan.placement
-    nodes, outages, paths = network.router_nodes, Outages(plan), Paths(network)
+    nodes, outages, paths = network.site_nodes, Outages(plan), Paths(network)
     looks = styles.controller_styles(drawing.points[nodes[placement.sites]])
     room = headroom_line(headroom(plan.services, plan.bound_ms), plan)
     return {
@@ -49,15 +49,15 @@ def plan_data(plan: Plan, drawing: Drawing) -> dict[str, Any]:
         "looks": dict(zip(nodes[placement.sites].tolist(), looks, strict=True)),
         "backups": None
         if placement.backup_of is None
-        else dict(zip(nodes.tolist(), nodes[placement.backup_of].tolist(), strict=True)),
-        "normal": _state(plan, outages, paths, normal, np.ones(len(nodes), dtype=bool)),
+        else dict(zip(network.router_nodes.tolist(), nodes[placement.backup_of].tolist(), strict=True)),
+        "normal": _state(plan, outages, paths, normal, np.ones(len(normal.routers), dtype=bool)),
         "failures": {int(nodes[site]): _failure(plan, outages, paths, site) for site in placement.sites.tolist()},
     }
 
 
 def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str, Any]:
     """Only what differs from normal running."""
-    normal, after, nodes = plan.services[0], outages.without_controller(site), plan.problem.network.router_nodes
+    normal, after, nodes = plan.services[0], outages.without_controller(site), plan.problem.network.site_nodes
     moved = after.sites != normal.sites[after.routers]
     cut_off = np.setdiff1d(normal.routers, after.routers)
     late, response_ms = int(outages.late(after).sum()), after.response_ms()
@@ -81,7 +81,7 @@ def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str,
 
 def _state(plan: Plan, outages: Outages, paths: Paths, service: Service, shown: Bools) -> dict[str, Any]:
     """Routers as [node, site, travel, queue, response, is late, path]; controllers as [node, routers, load, share]."""
-    nodes, response_ms = plan.problem.network.router_nodes, service.response_ms()
+    nodes, response_ms = plan.problem.network.site_nodes, service.response_ms()
     routers, sites, rtt_ms = service.routers[shown], service.sites[shown], service.rtt_ms[shown]
     is_normal = service is plan.services[0]
     new = np.flatnonzero(is_normal | (sites != plan.placement.site_of[routers]))

@@ -1,6 +1,7 @@
 """A network at a glance, in words."""
 
 import math
+from itertools import groupby
 
 from sdnplace.report.terminal.plan import TextTable
 from sdnplace.studies.overview import Overview
@@ -11,7 +12,7 @@ def overview_text(overview: Overview) -> str:
     size = [counted(overview.routers, "router"), counted(overview.links, "link")]
     size += [counted(overview.junctions, "junction")] * bool(overview.junctions)
     size += [counted(overview.islands, "island")] * (overview.islands > 1)
-    size += [counted(overview.sites, "allowed site")] * (overview.sites < overview.routers)
+    size += [counted(overview.sites, "allowed site")] * (overview.sites != overview.routers)
     if math.isinf(overview.tightest_bound_ms):
         worth = "none: some router has no site that can carry its rate"
     else:
@@ -26,4 +27,11 @@ def overview_text(overview: Overview) -> str:
         ["By capacity alone", f"at least {counted(overview.fewest_controllers, 'controller')}"],
         ["Bounds worth asking for", worth],
     ]
-    return f"{overview.name}: {', '.join(size)}\n\n{TextTable(rows[0], rows[1:], 'll')}"
+    parts = [f"{overview.name}: {', '.join(size)}", str(TextTable(rows[0], rows[1:], "ll"))]
+    for origin, columns in groupby(overview.columns, lambda column: column.origin):
+        read = [
+            [each.column, each.meaning or "not used", each.unit + " (assumed)" * each.unit_is_assumed]
+            for each in columns
+        ]
+        parts.append(f"{origin}\n{TextTable(['Column', 'Read as', 'Unit'], read, 'lll')}")
+    return "\n\n".join(parts)

@@ -145,7 +145,7 @@ class _Ranges:
         self._distances, self._within_ms, self._clock = distances, within_ms, clock
         self._found: dict[int, tuple[Ints, Floats]] = {}
         self._cells = 0
-        self.sizes = np.zeros(len(distances.network.routers), dtype=np.int64)
+        self.sizes = np.zeros(len(distances.network.sites), dtype=np.int64)
         self.complete_to_ms = np.where(np.isin(np.arange(len(self.sizes)), sites), 0, np.inf)
 
     def search(self, sites: Ints, radius_ms: float, most: int) -> None:

@@ -27,6 +27,8 @@ def partition(instance: Instance, clock: Clock, network: Network, bound_ms: floa
 
 
 def _plane_km(network: Network) -> tuple[Floats, Floats]:
+    if len(network.sites) > len(network.routers):
+        raise InputError("the method partition needs every site to be a router; use another method")
     unlocated = [router for router in network.routers if router.position is None]
     if unlocated or network.coordinates == "drawing":
         cause = f"{network.labels[unlocated[0].id]} has none" if unlocated else "these come from a drawing"

@@ -53,7 +53,7 @@ class Decomposition:
 
     def start_from(self, placement: Placement) -> None:
         """Use a placement for a similar problem: in each part as it is if it holds there, else as a warm start."""
-        is_open = np.zeros(len(self.problem.rates), dtype=bool)
+        is_open = np.zeros(len(self.problem.candidates), dtype=bool)
         is_open[placement.sites] = True
         for part in self.parts:
             routers, sites = part.instance.routers, part.instance.sites
@@ -74,7 +74,7 @@ class Decomposition:
         solutions = self.solutions()
         spare = controllers - len(self._idle_sites) - sum(solution.count for solution in solutions)
         if spare > 0:
-            distance_ms = np.zeros(len(self.problem.rates))
+            distance_ms = np.zeros(len(self.problem.candidates))
             for part, solution in zip(self.parts, solutions, strict=True):
                 distance_ms[part.instance.routers] = part.instance.rtt_ms[part.instance.pairs_in_use(solution.site_of)]
             free = np.setdiff1d(np.flatnonzero(self.problem.candidates), self.placement(solutions).sites)

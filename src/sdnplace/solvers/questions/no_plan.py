@@ -154,7 +154,7 @@ def _advice(problem: Problem, instance: Instance, bound_ms: float) -> str:
     if instance.admits(solution):
         remedies.append(f"a bound of {rounded_up(float(summary(instance.times_ms(solution)))):g} ms")
     _, rtt_ms, _, loads = instance.pair_loads(solution)
-    if summary(rtt_ms) < bound_ms and not any(router.capacity for router in problem.network.routers):
+    if summary(rtt_ms) < bound_ms and not any(site.capacity for site in problem.network.sites):
         low, high = loads.max(), loads.max() + spare_for_wait(instance.queue, bound_ms - summary(rtt_ms))
         for _ in range(60):
             middle = (low + high) / 2

@@ -79,7 +79,8 @@ class Batch:
 
 
 def network_digest(network: Network) -> str:
-    return _digest((network.nodes, network.links, network.measured_rtt_ms))
+    measured = network.measured_rtt_ms and hashlib.sha256(network.measured_matrix_ms.tobytes()).hexdigest()
+    return _digest((network.nodes, network.links, measured))
 
 
 def run_case(case: Case) -> Row:

@@ -57,7 +57,7 @@ def evaluate(problem: Problem, candidates: Candidates, measures: Sequence[str]) 
         if measure == "imbalance":
             values[:, column] = np.ptp(load[fits], axis=1)
         elif measure == "controller-delay":
-            between_ms = problem.rtt_ms[sites[:, :, None], sites[:, None, :]] / 2
+            between_ms = problem.site_rtt_ms[sites[:, :, None], sites[:, None, :]] / 2
             apart = np.isfinite(between_ms) & ~np.eye(sites.shape[1], dtype=bool)
             values[:, column] = between_ms.max(axis=(1, 2), where=apart, initial=0)
         elif measure == "failure-response":

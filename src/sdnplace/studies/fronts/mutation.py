@@ -31,7 +31,7 @@ def _move_controller(problem: Problem, sites: Ints, rows: Ints, rng: np.random.G
     """Its routers go with it. The new site is the nearest of a few drawn, so most moves are short."""
     slot = rng.integers(sites.shape[1], size=len(rows))
     old, drawn = sites[rows, slot], rng.choice(np.flatnonzero(problem.candidates), (len(rows), rng.integers(1, 9)))
-    new = drawn[np.arange(len(rows)), problem.rtt_ms[old[:, None], drawn].argmin(axis=1)]
+    new = drawn[np.arange(len(rows)), problem.site_rtt_ms[old[:, None], drawn].argmin(axis=1)]
     allowed = ~problem.existing[old] & (sites[rows] != new[:, None]).all(axis=1)
     sites[rows[allowed], slot[allowed]] = new[allowed]
 

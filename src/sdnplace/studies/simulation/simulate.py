@@ -111,8 +111,8 @@ def _service(plan: Plan, fail: str | None) -> Service:
     if fail is None:
         return plan.services[0]
     network = plan.problem.network
-    named = [site for site in plan.placement.sites.tolist() if network.routers[site].name == fail]
-    site = named[0] if len(named) == 1 and fail not in network.router_index else network.find_router(fail)
+    named = [site for site in plan.placement.sites.tolist() if network.sites[site].name == fail]
+    site = named[0] if len(named) == 1 and fail not in network.site_index else network.find_router(fail)
     if site not in plan.placement.sites:
         sites = listed([network.router_label(site) for site in plan.placement.sites], 8)
         raise InputError(f"there is no controller at {network.router_label(site)}; the plan has them at {sites}")
@@ -175,7 +175,7 @@ class _Replay:
         curves = [ResponseCurve.at(level) for level in (None, *self.levels)]
         predicted_ms = np.column_stack([rtt_ms + curve.wait_ms(capacity, load) for curve in curves])
         promised = 0 if problem.percentile is None else 1 + self.levels.index(problem.percentile)
-        is_stable, site_id = self.utilisation[site] < 1, problem.network.routers[site].id
+        is_stable, site_id = self.utilisation[site] < 1, problem.network.sites[site].id
         misses = (measured_ms - interval_ms)[:, promised] > (self.plan.bound_ms or math.inf)
         routers, counts = {}, measured.counts
         for row, router in enumerate(self.service.routers[rows]):

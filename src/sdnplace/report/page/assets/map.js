@@ -29,10 +29,10 @@ class NetworkMap {
   show(scene) {
     this.scene = scene;
     const { routers, looks, selected, failed, focus } = scene;
-    const nodes = [...routers.keys()].sort((a, b) => (a in looks) - (b in looks));
+    const nodes = [...new Set([...routers.keys(), ...Object.keys(looks).map(Number)])].sort((a, b) => (a in looks) - (b in looks));
     this.marks = new Map(nodes.map((node) => {
       const isSite = node in looks && node !== failed;
-      const look = looks[isSite ? node : routers.get(node).site];
+      const look = looks[isSite ? node : routers.get(node)?.site];
       const faded = selected !== null && node !== selected && !focus.has(node);
       return [node, svg("path", {
         class: `mark${isSite ? " site" : ""}${faded ? " faded" : ""}`,
@@ -117,7 +117,10 @@ class NetworkMap {
     for (const [node, router] of this.scene.routers) {
       const [[x, y], r] = [this.places[node], 1.3 * this.radiusOf(node) + 2];
       if (router.isLate) d += `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
-      if (node === this.scene.failed) d += `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
+    }
+    if (this.scene.failed !== null) {
+      const [[x, y], r] = [this.places[this.scene.failed], 1.3 * this.radiusOf(this.scene.failed) + 2];
+      d += `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
     }
     this.layers.rings.setAttribute("d", d);
   }

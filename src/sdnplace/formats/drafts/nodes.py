@@ -1,0 +1,139 @@
+"""A table of nodes into a draft. Every format comes through here, so all read the same attributes."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from sdnplace.errors import InputError
+from sdnplace.formats.drafts.directory import Directory
+from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.tables.fields import NODE_FIELDS
+from sdnplace.formats.tables.headers import Column
+from sdnplace.formats.tables.hints import column_option
+from sdnplace.formats.tables.table import Table
+from sdnplace.model.network import Node, require_size
+from sdnplace.support.words import counted
+
+_YES_OR_NO = {"yes": "yes y true 1 x", "no": "no n false 0"}
+_SITES = {
+    "yes": _YES_OR_NO["yes"] + " candidate allowed",
+    "no": _YES_OR_NO["no"] + " exclude excluded",
+    "existing": "existing exists built keep",
+}
+
+
+def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column]]:
+    """The table's nodes and the columns that it has. Records in `draft` whether the positions are degrees."""
+    require_size(len(table.rows), 0)
+    columns = table.columns(NODE_FIELDS)
+    if "id" not in columns:
+        columns["id"] = _stand_in_for_id(table, columns)
+    ids, first_row = table.texts(columns["id"], required=True), dict[str, int]()
+    for row, node_id in enumerate(ids):
+        if first_row.setdefault(node_id, row) != row:
+            raise table.fault(row, columns["id"], f"{node_id!r} is already used at {table.place(first_row[node_id])}")
+    capacities = table.numbers(columns.get("capacity"))
+    if 0 in capacities:
+        raise table.fault(capacities.index(0), columns["capacity"], "a capacity must be above 0; to bar a site, say no")
+    fields = zip(
+        ids,
+        [name or node_id for name, node_id in zip(_read_names(table, columns), ids, strict=True)],
+        _read_positions(table, columns, draft),
+        table.numbers(columns.get("rate")),
+        capacities,
+        _read_sites(table, columns, draft.notes),
+        [answer == "yes" for answer in table.choices(columns.get("junction"), _YES_OR_NO, blank="no")],
+        strict=True,
+    )
+    nodes = [Node(*values) for values in fields]
+    draft.columns += table.account(columns, draft.notes)
+    return nodes, columns
+
+
+def _stand_in_for_id(table: Table, columns: dict[str, Column]) -> Column:
+    """A list headed "Site, Lat, Lon" names its rows in that column."""
+    if "site" in columns and not columns["site"].is_chosen:
+        texts = {text.casefold() for text in table.texts(columns["site"])}
+        if "name" not in columns or not texts <= {"", *" ".join(_SITES.values()).split()}:
+            return columns.pop("site")
+    if "name" not in columns:
+        raise InputError(
+            f"{table.origin} has no column of ids; name it, as with {column_option('id', table.header[0])}"
+        )
+    return columns["name"]
+
+
+def _read_names(table: Table, columns: dict[str, Column]) -> list[str]:
+    """A label that is only a number gives way to a city."""
+    names = table.texts(columns.get("name"))
+    if all(name.isdigit() or not name for name in names):
+        for rival in table.rivals.get("name", [])[1:]:
+            if any(text and not text.isdigit() for text in table.texts(rival)):
+                columns["name"] = rival
+                return [text or name for text, name in zip(table.texts(rival), names, strict=True)]
+    return names
+
+
+def _read_sites(table: Table, columns: dict[str, Column], notes: list[str]) -> list[str]:
+    column = columns.get("site")
+    sites = table.choices(column, _SITES, blank="")
+    blank = "yes"
+    if column and "yes" in sites and "no" not in sites and (blanks := sites.count("")):
+        which = f"{table.origin}: {column.header!r} never says no, and its {counted(blanks, 'blank')}"
+        if column.is_chosen:
+            blank = "no"
+            notes.append(f"{which} may not hold a controller.")
+        else:
+            notes.append(f"{which} are allowed sites too. To bar them, give {column_option('site', column.header)}.")
+    built = table.choices(columns.get("existing"), _YES_OR_NO, blank="no")
+    return ["existing" if exists == "yes" else site or blank for site, exists in zip(sites, built, strict=True)]
+
+
+def _read_positions(table: Table, columns: dict[str, Column], draft: Draft) -> list[tuple[float, float] | None]:
+    for one, other in (("lat", "lon"), ("lon", "lat")):
+        if one in columns and other not in columns:
+            raise InputError(f"{table.origin} has {columns[one].header!r}, but no {other!r} to go with it")
+    across, up = ("lon", "lat") if "lat" in columns else ("x", "y")
+    if across not in columns or up not in columns:
+        return [None] * len(table.rows)
+    draft.coordinates = "degrees" if up == "lat" else "drawing"
+    positions: list[tuple[float, float] | None] = []
+    pairs = zip(table.numbers(columns[across], signed=True), table.numbers(columns[up], signed=True), strict=True)
+    for row, (x, y) in enumerate(pairs):
+        if (x is None) != (y is None):
+            raise table.fault(row, columns[across if x is None else up], "it is empty, but the other coordinate is not")
+        positions.append(None if x is None or y is None else (x, y))
+        if x is not None and y is not None and draft.coordinates == "degrees" and (abs(x) > 180 or abs(y) > 90):
+            column, value = (columns[up], y) if abs(y) > 90 else (columns[across], x)
+            draft.coordinates = "drawing"
+            draft.why_not_degrees = str(
+                table.fault(row, column, f"{value:g} is off the globe, so these are not degrees")
+            )
+            draft.notes.append(f"{draft.why_not_degrees}. The positions are used only for drawing.")
+    return positions
+
+
+def overlay_nodes(table: Table, draft: Draft, newcomers: Collection[str] = ()) -> None:
+    """Lay a node table over the nodes that the draft has. What the table gives wins. It may add only `newcomers`."""
+    coordinates = draft.coordinates
+    overlay, columns = read_nodes(table, draft)
+    known = {word.casefold() for node in draft.nodes for word in (node.id, node.name)}
+    new = [Node(node.id, node.name) for node in overlay if node.id.casefold() not in known and node.id in newcomers]
+    directory, sites, seen = Directory(draft.nodes + new), table.texts(columns.get("site")), dict[str, int]()
+    for row, given in enumerate(overlay):
+        node = directory.nodes[directory.resolve(given.id, table, row, columns["id"])]
+        if seen.setdefault(node.id, row) != row:
+            raise table.fault(row, columns["id"], f"{given.id!r} is the same router as {table.place(seen[node.id])}")
+        directory.nodes[node.id] = replace(
+            node,
+            name=node.name if given.name == given.id else given.name,
+            position=given.position or node.position,
+            rate=node.rate if given.rate is None else given.rate,
+            capacity=given.capacity or node.capacity,
+            site=given.site if sites[row] or given.site != "yes" else node.site,
+            junction=given.junction or node.junction,
+        )
+    directory.note(table.origin, draft.notes)
+    draft.nodes = list(directory.nodes.values())
+    if draft.coordinates != coordinates:  # positions of two kinds do not mix
+        placed = {node for node, row in seen.items() if overlay[row].position}
+        draft.nodes = [node if node.id in placed else replace(node, position=None) for node in draft.nodes]

@@ -1,0 +1,109 @@
+"""The rules for a draft whose delays must come from positions, some of which may be missing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sdnplace.errors import InputError
+from sdnplace.formats.drafts.draft import Draft, DraftLink
+from sdnplace.formats.tables.hints import column_option
+from sdnplace.model.geometry import centre_of, fill_positions, great_circle_km
+from sdnplace.model.network import KM_PER_MS
+from sdnplace.support.words import counted, listed
+
+UNLOCATED_RULES = ("estimate", "drop", "error")
+MAX_UNLINKED_SITES = 5_000  # each has a round trip to every other
+OFFER = "give delays or lengths, or lat and lon in a --nodes table, or one delay for all with --link-delay 1ms"
+
+
+def measure_great_circles(draft: Draft, unlocated: str | None, route_factor: float) -> None:
+    draft.nodes = [node for node in draft.nodes if not node.junction]
+    if draft.coordinates != "degrees":
+        raise InputError(f"{draft.origin} has no links, and {draft.why_not_degrees}")
+    _place_without_links(draft, unlocated)
+    if len(draft.nodes) > MAX_UNLINKED_SITES:
+        raise InputError(
+            f"{draft.origin} has {len(draft.nodes):,} sites and no links; the limit is {MAX_UNLINKED_SITES:,}"
+        )
+    positions = np.array([node.position for node in draft.nodes])
+    distances_km = np.array([great_circle_km(position[None], positions) for position in positions])
+    draft.measured_rtt_ms = 2 * route_factor * distances_km / KM_PER_MS
+    longer = (
+        "Real fibre is longer: try --route-factor 1.4." if route_factor == 1 else f"Route factor: {route_factor:g}."
+    )
+    draft.notes.append(
+        f"{draft.origin} has no links, so delays come from the great circles between positions. {longer}"
+    )
+
+
+def _place_without_links(draft: Draft, rule: str | None) -> None:
+    """A node with no position has no neighbours either, so the best guess is the middle of all the others."""
+    located = [node for node in draft.nodes if node.position]
+    if not (missing := [node.name for node in draft.nodes if not node.position]):
+        return
+    which = f"{counted(len(missing), 'node')} without a position ({listed(missing)})"
+    if rule == "error" or not located or (rule is None and len(located) < len(missing)):
+        raise InputError(f"{draft.origin} has no links, and {which}; give lat and lon, or use --unlocated drop")
+    if rule == "drop":
+        draft.nodes = located
+        draft.notes.append(f"Dropped: {which}.")
+        return
+    middle = centre_of(np.array([node.position for node in located]))
+    draft.nodes = [replace(node, position=node.position or middle) for node in draft.nodes]
+    draft.notes.append(
+        f"Put in the middle of the others, which is a guess: {which}. Give lat and lon, or --unlocated drop."
+    )
+
+
+def _offer(draft: Draft) -> str:
+    if not draft.spare_numbers or draft.measures:
+        return OFFER
+    return (
+        f"if {draft.spare_numbers[0]!r} is the delay, give"
+        f" {column_option('delay_ms', draft.spare_numbers[0])}; or {OFFER}"
+    )
+
+
+def needs_positions(link: DraftLink) -> bool:
+    return link.delay_ms is None and link.length_km is None
+
+
+def settle_positions(draft: Draft, rule: str | None) -> None:
+    """Make sure that each link with no delay or length has a position in degrees at both ends."""
+    bare = [link for link in draft.links if needs_positions(link)]
+    needed = {end for link in bare for end in (link.source, link.target)}
+    lacking = f"{counted(len(bare), 'link')} with no delay or length (first: {bare[0].source} to {bare[0].target})"
+    located = sum(node.position is not None for node in draft.nodes)
+    if not located:
+        raise InputError(f"{draft.origin} has {lacking}, and no node has coordinates; {_offer(draft)}")
+    if draft.coordinates != "degrees":
+        raise InputError(f"{draft.origin} has {lacking}, and {draft.why_not_degrees}; {_offer(draft)}")
+    missing = [node for node in draft.nodes if node.position is None and node.id in needed]
+    if not missing:
+        return
+    which = f"{counted(len(missing), 'node')} without a position ({listed([node.name for node in missing])})"
+    if rule == "error":
+        raise InputError(f"{draft.origin} has {which}; use --unlocated estimate or drop, or --link-delay 1ms")
+    if rule is None and 2 * located < len(draft.nodes):
+        raise InputError(
+            f"{draft.origin}: only {located} of {len(draft.nodes)} nodes have coordinates, fewer than half, so delays"
+            " from positions would be fiction; use --link-delay 1ms, or insist with --unlocated estimate or drop"
+        )
+    if rule == "drop":
+        gone = {node.id for node in missing}
+        draft.nodes = [node for node in draft.nodes if node.id not in gone]
+        draft.links = [link for link in draft.links if link.source not in gone and link.target not in gone]
+        draft.notes.append(f"Dropped, with their links: {which}.")
+    else:
+        _estimate_positions(draft)
+        draft.notes.append(f"Placed among their neighbours: {which}.")
+
+
+def _estimate_positions(draft: Draft) -> None:
+    index = {node.id: place for place, node in enumerate(draft.nodes)}
+    given = np.array([node.position or (np.nan, np.nan) for node in draft.nodes])
+    ends = np.array([(index[link.source], index[link.target]) for link in draft.links])
+    draft.nodes = [
+        node if np.isnan(lon) else replace(node, position=(lon, lat))
+        for node, (lon, lat) in zip(draft.nodes, fill_positions(given, ends, on_globe=True).tolist(), strict=True)
+    ]
