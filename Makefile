@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-oldest lint bench
 
 demo: .venv/.installed
 	$(BIN)/sdnplace solve topozoo/Uninett2010 --bound 5ms
 
 test: .venv/.installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2
+
+# Every "name>=version" in pyproject.toml, held to that version.
+test-oldest:
+	$(PYTHON) -m venv --clear .venv-oldest
+	sed -n 's/.*"\([a-z0-9-]*\)\(\[[a-z]*\]\)*>=\([0-9.]*\)".*/\1==\3/p' pyproject.toml > .venv-oldest/oldest.txt
+	.venv-oldest/bin/pip install --quiet --constraint .venv-oldest/oldest.txt --editable ".[dev]"
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/kernels .venv-oldest/bin/pytest --numprocesses 2
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -5,10 +5,8 @@ import os
 import platform
 from functools import partial
 
-import sdnplace
 from benchmarks import product, solver
-from sdnplace.model.problem import pose
-from sdnplace.solvers.solve import compile_search
+from sdnplace.api.warm_up import compile_everything
 
 
 def main() -> None:
@@ -32,8 +30,7 @@ def main() -> None:
     }
     if unknown := set(options.parts) - parts.keys():
         parser.error(f"no part {min(unknown)!r}; there are {', '.join(parts)}")
-    for settings in ({}, {"guarantee": "mean"}, {"survive": "both"}):
-        compile_search(pose(sdnplace.load("topozoo/Abilene"), bound_ms=1, **settings))
+    compile_everything()
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in options.parts or parts:
         print(f"\n== {name} ==", flush=True)

@@ -5,9 +5,8 @@ from pathlib import Path
 import pytest
 
 import sdnplace
+from sdnplace.api.warm_up import compile_everything
 from sdnplace.cli.main import run
-from sdnplace.model.problem import pose
-from sdnplace.solvers.solve import compile_search
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -19,11 +18,10 @@ class Result:
     err: str
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _compiled():
-    """Some tests give a short time limit, which a first compile would use up."""
-    for settings in ({}, {"guarantee": "mean"}, {"survive": "both"}):
-        compile_search(pose(sdnplace.load("topozoo/Abilene"), bound_ms=1, **settings))
+def pytest_sessionstart(session):
+    """Once, rather than in each process that runs tests."""
+    if not hasattr(session.config, "workerinput"):
+        compile_everything()
 
 
 @pytest.fixture

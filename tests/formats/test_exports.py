@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 from contextlib import ExitStack, suppress
+from pathlib import Path
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -71,6 +72,10 @@ def test_shell_commands_keep_names_as_text(hostile_plan, write, tmp_path):
         (("MIL,br-mil,192.0.2.7\n", ""), "no bridge for Milan"),
         (("192.0.2.4", ""), "no controller address for Frankfurt"),
         (("192.0.2.4", "192.0.2.4; reboot"), "row 5, column 'address'"),
+        (("192.0.2.4", "ptcp:6653"), "not an address to connect to"),
+        (("192.0.2.4", "192.0.2.400"), "not an address to connect to"),
+        (("192.0.2.4", "tcp:6653"), "not an address to connect to"),
+        (("192.0.2.4", "unix:/run/of.sock"), "cannot reach from another site"),
         (("br-fra", "--all"), "taken for an option"),
     ],
 )
@@ -78,6 +83,27 @@ def test_a_missing_or_bad_entry_is_named(europe, examples, write, change, messag
     table = write("switches.csv", (examples / "switches.csv").read_text().replace(*change))
     with pytest.raises(sdnplace.InputError, match=message):
         sdnplace.solve(europe, 8).export("ovs", switches=table)
+
+
+@pytest.mark.parametrize(
+    ("address", "db", "command"),
+    [
+        ("[fe80::1%eth0]:6633", "192.0.2.9", "--db=tcp:192.0.2.9:6640 set-controller br 'tcp:[fe80::1%eth0]:6633'"),
+        ("2001:db8::1", "ssl:r1.example:99", "--db=ssl:r1.example:99 set-controller br 'tcp:[2001:db8::1]:6653'"),
+        ("unix:/run/of.sock", "unix:/run/db.sock", "--db=unix:/run/db.sock set-controller br unix:/run/of.sock"),
+    ],
+)
+def test_addresses(write, address, db, command):
+    table = write("switches.csv", f"id,bridge,address,db\n0,br,{address},{db}\n")
+    assert sdnplace.solve(nx.empty_graph(1), 5).export("ovs", switches=table).endswith(f"ovs-vsctl {command}\n")
+
+
+def test_the_name_of_the_file_says_its_format(cli, uninett_plan):
+    uninett_plan.save("plan.json")
+    assert cli("export", "plan.json", "-o", "plan.geojson").status == 0
+    assert json.loads(Path("plan.geojson").read_text("utf-8"))["type"] == "FeatureCollection"
+    for options in ("-o plan.xlsx", "-o plan.yaml", "-o other.geojson --format csv"):
+        assert cli("export", "plan.json", *options.split()).status == 2
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from oracle import line_graph
 
 import sdnplace
-from sdnplace.model.headroom import headroom
+from sdnplace.model.headroom import Headroom, headroom
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import pose
@@ -108,3 +108,25 @@ def test_drawn_rates_follow_the_seed_in_node_order():
     assert problem.rates == tuple(np.random.default_rng(7).integers(1500, 3001, 11))
     assert "drawn at random from 1500..3000 requests/s (seed 7)" in problem.rates_note
     assert pose(sdnplace.load(LINE), bound_ms=5).rates_note is None
+
+
+def test_headroom_of_a_number_of_controllers():
+    plan = sdnplace.solve(LINE, controllers=1, capacity=1000)
+    assert "grow by 66.66% (a scale of 1.6666); then the controller at b reaches its capacity" in str(
+        sdnplace.check(plan)
+    )
+    assert [sdnplace.check(plan, scale=scale).passed for scale in (1.6666, 1.6667)] == [True, False]
+    assert sdnplace.check(plan, bound_ms=7).headroom.scale == pytest.approx(2000 / 3 / 600)
+    assert not sdnplace.check(plan, bound_ms=6)
+
+
+@pytest.mark.parametrize("question", [{"bound_ms": 3}, {"bound_ms": 3, "guarantee": "mean"}, {"controllers": 1}])
+def test_no_traffic_can_grow_without_end(question):
+    plan = sdnplace.solve(line_graph([1], [0, 0]), capacity=1000, **question)
+    assert "No growth in traffic breaks the plan" in str(sdnplace.check(plan))
+
+
+@pytest.mark.parametrize("guarantee", ["router", "mean"])
+def test_a_utilisation_limit_names_the_controller(guarantee):
+    plan = plan_with([1, 1, 1], bound_ms=100, max_utilisation=0.75, guarantee=guarantee)
+    assert headroom(plan.services, 100) == Headroom(pytest.approx(1.25), None, "", "b")

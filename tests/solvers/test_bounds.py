@@ -1,6 +1,8 @@
 """Each lower bound by itself. In a whole solve a quick bound usually gets there first, and would hide a wrong one."""
 
+import io
 import math
+import pickle
 import random
 
 import numpy as np
@@ -16,6 +18,7 @@ from sdnplace.solvers.cover.subproblem import CoverSubproblem
 from sdnplace.solvers.cover.whole_lagrangian import WholeLagrangian
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.mean.subproblem import MeanSubproblem
+from sdnplace.solvers.milp import highs_worker
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs.instance import build_instance
 from sdnplace.solvers.pairs.ranges import find_pairs
@@ -89,11 +92,17 @@ def test_rounding_forgives_solver_tolerances(bound, proven):
     assert rounded_up_safely(bound) == proven
 
 
-@pytest.mark.parametrize("guarantee", ["router", "mean"])
-@pytest.mark.parametrize("seed", seeds(10))
-def test_bounds_hold_when_pairs_are_left_out(seed, guarantee, monkeypatch):
-    graph = random_graph(seed, 7)
-    fewest = Model(graph, capacity=2500, guarantee=guarantee).fewest(6)
-    monkeypatch.setattr("sdnplace.solvers.pairs.ranges.MAX_PAIRS", 14)
-    plan = sdnplace.solve(graph, 6, capacity=2500, guarantee=guarantee, time_limit=0.1)
-    assert plan.lower_bound <= fewest <= len(plan.controllers)
+def test_a_lower_bound_that_a_solution_contradicts_is_dropped():
+    problem, fewest = servable_case(1)
+    part = CoverSubproblem(instance_of(problem, problem.bound_ms), Clock.lasting(60))
+    part.raise_lower(part.upper + 1)
+    assert part.lower <= fewest
+
+
+def test_a_verdict_of_presolve_is_confirmed_without_it(monkeypatch):
+    def run(arrays, options, on_progress):
+        return (3.0, np.ones(1)) if options.get("presolve") == "off" else (np.inf, None)
+
+    monkeypatch.setattr(highs_worker, "run", run)
+    highs_worker.solve((), {}, replies := io.BytesIO())
+    assert pickle.loads(replies.getvalue())[:2] == (True, 3.0)

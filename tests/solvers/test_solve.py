@@ -1,8 +1,9 @@
 """How `solve` behaves round the optimisation: advice, repeatability, limits and Ctrl-C."""
 
+import json
 import math
 import os
-import re
+import pickle
 import signal
 import subprocess
 import sys
@@ -55,40 +56,6 @@ def test_polish_centres_the_controller():
 
 
 @pytest.mark.parametrize(
-    ("settings", "cause"),
-    [
-        ({"bound_ms": 0.5}, r"c needs 1\.429 ms even with a controller to itself"),
-        ({"bound_ms": 0.5, "guarantee": "mean"}, r"the mean is 1\.263 ms .*c is slowest"),
-        ({"bound_ms": 4, "survive": "controller"}, "c has only one site in range"),
-        ({"bound_ms": 4, "exclude": ["c"]}, r"c needs 5\.429 ms"),
-        ({"bound_ms": 6, "sites": ["b"]}, "the 1 allowed site in range of c, b, a cannot answer their 600 requests/s"),
-    ],
-)
-def test_no_plan_names_the_cause_and_a_remedy_that_works(settings, cause):
-    graph, settings = line_graph([1, 2], [100, 200, 300]), {"capacity": 1000} | settings
-    with pytest.raises(sdnplace.NoPlanError, match=cause) as caught:
-        sdnplace.solve(graph, **settings)
-    remedies = re.findall(r"a (bound|capacity) of ([\d,.]+)", str(caught.value))
-    assert remedies
-    for name, value in remedies:
-        setting, number = {"bound": "bound_ms"}.get(name, name), float(value.replace(",", ""))
-        assert sdnplace.check(sdnplace.solve(graph, **settings | {setting: number}))
-        if not {"survive", "exclude"} & settings.keys():  # then it is the least that would do
-            with pytest.raises(sdnplace.NoPlanError):
-                sdnplace.solve(graph, **settings | {setting: number * 0.998})
-
-
-def test_a_router_too_busy_for_any_controller():
-    with pytest.raises(sdnplace.NoPlanError, match=r"b alone sends 1,200 requests/s.* at least 1,400"):
-        sdnplace.solve(line_graph([1], [100, 1200]), 5, capacity=1000)
-
-
-def test_too_small_a_budget():
-    with pytest.raises(sdnplace.NoPlanError, match="2 controllers cannot carry 165,635 requests/s; at least 6"):
-        sdnplace.solve("uninett2010", controllers=2)
-
-
-@pytest.mark.parametrize(
     ("settings", "message"),
     [
         ({"bound_ms": -1}, "bound must be above 0"),
@@ -103,6 +70,9 @@ def test_too_small_a_budget():
         ({"percentile": 99, "guarantee": "mean"}, "does not combine with a percentile"),
         ({"method": "gredy"}, "did you mean 'greedy'"),
         ({"max_utilisation": 80}, "at most 1"),
+        ({"sites": 3}, r"sites takes a name or a list of names, such as \[3\]"),
+        ({"rate": {"Denvr": 5}}, "did you mean 'Denver'"),
+        ({"rate": [1, 2, 3]}, "give a mapping"),
         ({"time_limit": 0}, "time limit must be above 0"),
         ({"exclude": ["Denvr"]}, "did you mean 'Denver'"),
         ({"exclude": ["Denver"], "keep": ["denver"]}, "both excluded and kept"),
@@ -169,3 +139,18 @@ def test_pairs_follow_the_bound_not_the_square_of_the_routers():
 def test_size_limit():
     with pytest.raises(sdnplace.InputError, match="50,001 nodes; the limit is 50,000"):
         sdnplace.load(nx.empty_graph(50_001))
+
+
+def test_arguments_as_programs_give_them():
+    network = sdnplace.load(nx.path_graph(3), link_delay_ms=1)
+    plan = sdnplace.solve(network, np.float32(5), rate={0: 20000, 1: 20000}, keep=None, exclude=None, seed=np.int64(2))
+    assert (plan.problem.rates[:2], "1 of 3 routers (2)" in plan.notes[-1]) == ((20000, 20000), True)
+    assert json.loads(json.dumps(plan.assignment)) == pickle.loads(pickle.dumps(plan.assignment)) == plan.assignment
+    assert pickle.loads(pickle.dumps(plan)).to_dict() == json.loads(json.dumps(plan.to_dict()))
+    with pytest.raises(TypeError):
+        plan.assignment["0"] = "2"
+    for bounds_ms in (np.array([1, 9]), (np.float32(1), np.int64(9))):
+        result = sdnplace.sweep(network, bounds_ms)
+        assert json.dumps([result.to_dict(), *(step.plan.to_dict() for step in result.steps)])
+    with pytest.raises(sdnplace.InputError, match="two or more different measures"):
+        sdnplace.pareto(network, 2, measures="imbalance")

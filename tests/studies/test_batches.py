@@ -1,11 +1,12 @@
 import csv
 import os
 import time
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import pytest
 
 import sdnplace
+from sdnplace.formats.plans.runs_csv import Row
 
 NETWORKS = ["topozoo/Abilene", "topozoo/Nsfnet"]
 
@@ -108,3 +109,27 @@ def test_reproduce(tmp_path):
     for number in (2, 3, 4):
         assert (tmp_path / "paper" / f"figure-{number}.png").read_bytes().startswith(b"\x89PNG")
         assert (tmp_path / "paper" / f"figure-{number}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_rows_of_code_that_has_changed_are_run_again(tmp_path):
+    def compared(source):
+        exec(
+            source + "\ndef mine(problem): return {each: pick(each) for each in problem.network.router_index}",
+            scope := {},
+        )
+        return sdnplace.compare(
+            NETWORKS[0], 100, methods=["greedy", scope["mine"]], output=tmp_path / "runs.csv", workers=1
+        )
+
+    first, same, changed = map(
+        compared, ["pick = lambda each: each", "\npick = lambda each: each", "pick = lambda each: '0'"]
+    )
+    assert [(each.reused, each.rows[1].controllers) for each in (first, same, changed)] == [(0, 11), (2, 11), (1, 1)]
+    assert first.notes[-1].startswith("0 of 2 rows were reused")
+    assert "1 were run again" in changed.notes[-1]
+
+
+def test_a_file_from_the_first_release_is_taken_up(write):
+    row = "topozoo/Abilene,10.0,1,greedy,5,4,feasible,11,24000.0,9.9,0.01,,c8e360f2edf2\n"
+    path = write("runs.csv", ",".join(field.name for field in fields(Row)) + "\n" + row)
+    assert "1 were run again" in sdnplace.compare(NETWORKS[0], 10, methods=["greedy"], output=path, workers=1).notes[-1]

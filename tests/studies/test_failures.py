@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from oracle import Model, random_graph, seeds
+from oracle import Model, line_graph, random_graph, seeds
 
 import sdnplace
 
@@ -47,3 +47,9 @@ def test_every_failure(seed, survive):
     if survive:
         assert all(failure.holds for failure in failures if failure.kind == "controller")
         assert sum(not failure.holds for failure in failures if failure.kind == "link") <= len(plan.splitting_links)
+
+
+def test_a_failure_must_keep_to_the_utilisation_limit():
+    plan = sdnplace.solve(line_graph([1], [400, 400]), 100, capacity=1000, max_utilisation=0.5)
+    failure = next(each for each in sdnplace.check(plan, failures=True).failures if each.kind == "controller")
+    assert (failure.holds, failure.late, len(failure.overloaded)) == (False, (), 1)

@@ -5,7 +5,7 @@ import random
 from itertools import combinations
 
 import pytest
-from oracle import Model, random_graph, seeds
+from oracle import Model, line_graph, random_graph, seeds
 
 import sdnplace
 from sdnplace.studies.fronts.measures import MEASURES
@@ -83,3 +83,9 @@ def test_each_step_falls_where_it_should(seed, guarantee):
         assert model.fewest(step.from_ms) == step.controllers == len(step.plan.controllers)
         assert (model.fewest(step.from_ms - 0.01) or math.inf) > step.controllers
     assert model.fewest(12) == sweep.steps[-1].controllers
+
+
+def test_a_front_allows_what_the_checker_allows():
+    graph = line_graph([1, 1, 10], [10500, 10500, 10500, 10000])  # three of them are 70% of 45,000, to a rounding
+    front = sdnplace.pareto(graph, 2, capacity=45000, max_utilisation=0.7)
+    assert (front.is_exhaustive, len(front.points)) == (True, 3)

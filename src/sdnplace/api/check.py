@@ -24,6 +24,7 @@ class Check:
     plan: Plan | None = None  # as saved, even if it failed; None, like the rest, if its ids do not fit its network
     headroom: Headroom | None = None
     failures: tuple[Failure, ...] | None = None
+    bound_ms: float | None = None  # if one was given in place of the plan's own
 
     @property
     def passed(self) -> bool:
@@ -36,7 +37,7 @@ class Check:
         return self.text(None)
 
     def text(self, width: int | None) -> str:
-        lines = verdict_lines(self.faults, self.plan, self.scale)
+        lines = verdict_lines(self.faults, self.plan, self.scale, self.bound_ms)
         if self.plan and self.headroom:
             lines.append(headroom_line(self.headroom, self.plan))
         if self.plan and self.failures:
@@ -49,21 +50,31 @@ class Check:
         return {"passed": self.passed, **finite_or_none(found)}
 
 
-def check(plan: Plan | FilePath | Mapping[str, Any], *, scale: float = 1.0, failures: bool = False) -> Check:
+def check(
+    plan: Plan | FilePath | Mapping[str, Any],
+    *,
+    scale: float = 1.0,
+    failures: bool = False,
+    bound_ms: float | None = None,
+) -> Check:
     """Work everything out afresh from the plan's own network, with every rate multiplied by `scale`.
 
     With `failures`, also enact each controller, link and node failure. Those that the plan does not promise to
     survive are reported, but do not fail the check. The lower bound is compared with the plan, not proven again.
+
+    `bound_ms` stands in for the plan's own bound. A plan for a number of controllers has none, and without one its
+    traffic can grow until a controller is full.
     """
     scale = require_number("the scale", scale)
+    bound_ms = None if bound_ms is None else require_number("the bound", bound_ms)
     try:
         saved = SavedPlan(plan, ()) if isinstance(plan, Plan) else read_plan(plan)
     except CheckError as error:
         return Check((str(error),), scale)
     plan = public_plan(saved.plan)
-    enacted = tuple(Outages(plan, scale).all_failures()) if failures else None
-    faults = (*plan.faults(scale), *saved.misstatements)
-    return Check(faults, scale, plan, headroom(plan.services, plan.bound_ms), enacted)
+    enacted = tuple(Outages(plan, scale, bound_ms).all_failures()) if failures else None
+    faults = (*plan.faults(scale, bound_ms), *saved.misstatements)
+    return Check(faults, scale, plan, headroom(plan.services, bound_ms or plan.problem.bound_ms), enacted, bound_ms)
 
 
 def load_plan(source: FilePath | Mapping[str, Any]) -> Plan:

@@ -31,8 +31,8 @@ def solve(
         bound_ms: The longest response time allowed: round trip plus queueing.
         method: "auto", "greedy", "primal-dual", "primal-dual-literal", "partition", or a function from a `Problem`
             to a mapping of router ids to site ids.
-        time_limit: Seconds, after which the best plan so far is returned with its lower bound. If not given it is 10,
-            and the compile on first use does not count.
+        time_limit: Seconds, after which the best plan so far is returned with its lower bound. It is 10 if not given.
+            Compiling, on first use, never counts.
         controllers: A budget, in place of a bound.
         minimize: With `controllers`: "worst-response" (the default), "mean-delay" or "worst-delay".
         progress: Called with a `Progress` whenever the best plan or the lower bound improves.

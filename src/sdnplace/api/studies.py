@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import TYPE_CHECKING, Any, Unpack
 
+import numpy as np
+
 from sdnplace.api.plan import Plan, public_plan
 from sdnplace.api.signatures import takes_settings
 from sdnplace.errors import InputError
@@ -88,7 +90,7 @@ def sweep(
     **settings: Unpack[Settings],
 ) -> Sweep:
     """The fewest controllers for every bound from low to high. `progress` gets the number of bounds tried."""
-    if not isinstance(bound_ms, Sequence) or len(bound_ms) != 2:
+    if isinstance(bound_ms, str) or not isinstance(bound_ms, Sequence | np.ndarray) or len(bound_ms) != 2:
         raise InputError(f"a sweep needs two bounds, low and high, not {bound_ms!r}")
     problem = pose(as_network(network), bound_ms=bound_ms[1], **settings)
     found = sweeps.sweep_bounds(problem, bound_ms[0], resolution_ms, time_limit, progress)
@@ -132,8 +134,9 @@ def compare(
     """Run each method on each network (one, or a list) at each bound, with `runs` seeds from `seed` up.
 
     A method is a name, or a function from a `Problem` to a mapping of router ids to site ids. Rows go to the CSV
-    file `output` as they finish, and those already there are not run again. The work goes to the Dask `scheduler`
-    at that address, or else to `workers` local processes. `progress` gets the rows done and the rows in all.
+    file `output` as they finish, and those already there are not run again unless their method's code has changed. The
+    work goes to the Dask `scheduler` at that address, or else to `workers` local processes. `progress` gets the rows
+    done and the rows in all.
     """
     first = require_whole("the seed", settings.pop("seed", 1), 0)
     seeds = range(first, first + require_whole("the number of runs", runs, 1))
@@ -156,7 +159,8 @@ def compare(
         case.problem.rates_note for case in cases if case.problem.rates_note and case.problem.seed == first
     )
     notes += [f"The runs use the seeds {first} to {seeds[-1]}."] * (runs > 1)
-    return Comparison(tuple(Batch(output, scheduler, workers, progress).run(cases, failed)), tuple(notes))
+    done = Batch(output, scheduler, workers, progress).run(cases, failed)
+    return Comparison(done.rows, (*notes, *[done.note] * (output is not None)), done.reused)
 
 
 def reproduce(

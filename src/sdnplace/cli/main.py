@@ -21,6 +21,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+
+
+def warm_up() -> None:
+    """Compile every inner loop now, as when building an image."""
+    from sdnplace.api.warm_up import compile_everything
+
+    compile_everything()
+    print("Every inner loop is compiled and kept.")
+
+
 _COMMANDS: dict[str, Callable[..., None]] = {
     "solve": plans.solve,
     "check": plans.check,
@@ -33,6 +43,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "pareto": trade_offs.pareto,
     "compare": batches.compare,
     "reproduce": batches.reproduce,
+    "warm-up": warm_up,
 }
 for name, command in _COMMANDS.items():
     app.command(name)(with_groups(command))
@@ -71,10 +82,11 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the solver's cores
     gc.set_threshold(200_000)  # imports make many objects and no garbage
     for stream in (sys.stdout, sys.stderr):
-        # Piped output is data, so it is UTF-8 everywhere; a terminal gets what it can show.
-        stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")  # type: ignore[union-attr]
+        # Piped output is data, so it is UTF-8 with LF everywhere; a terminal gets what it can show.
+        data = {} if stream.isatty() else {"encoding": "utf-8", "newline": "\n"}
+        stream.reconfigure(errors="replace", **data)  # type: ignore[union-attr]
     status = run(sys.argv[1:])
-    with suppress(BrokenPipeError):
+    with suppress(OSError):  # a broken pipe, which Windows calls an invalid argument
         sys.stdout.flush()
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # a reader that has left must not cause a last error
     gc.freeze()  # nor is any worth looking for on the way out

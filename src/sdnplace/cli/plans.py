@@ -72,11 +72,13 @@ def check(
     plan_file: PlanFile,
     scale: Annotated[float, Option(metavar="X", help="Multiply every rate by this.")] = 1.0,
     failures: Annotated[bool, Option("--failures", help="Also try each controller, link and node failure.")] = False,
+    bound: Annotated[str | None, Option(metavar="TIME", help="Check against this bound, not the plan's own.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Recompute a plan, and say how far its traffic can grow."""
+    bound_ms = None if bound is None else values.duration_ms("--bound", bound)
     with status_line("checking"):
-        result = sdnplace.check(plan_file, scale=scale, failures=failures)
+        result = sdnplace.check(plan_file, scale=scale, failures=failures, bound_ms=bound_ms)
     show_result(as_json, result, lambda: result.text(width()), result.plan.notes if result.plan else ())
     raise Exit(0 if result.passed else 1)
 
@@ -105,7 +107,9 @@ def report(
 
 def export(
     plan_file: PlanFile,
-    form: Annotated[str, Option("--format", metavar="FORMAT", help="csv, geojson or ovs.")] = "csv",
+    form: Annotated[
+        str | None, Option("--format", metavar="FORMAT", help="csv, geojson or ovs; by default as -o ends, or csv.")
+    ] = None,
     switches: Annotated[
         str | None, Option(metavar="FILE", help="For ovs: a table of id, bridge, address and perhaps db.")
     ] = None,
@@ -114,11 +118,12 @@ def export(
     ] = None,
 ) -> None:
     """Write a plan as CSV, GeoJSON or Open vSwitch commands."""
+    from sdnplace.formats.exports.export import format_for
     from sdnplace.formats.files import write_atomically
 
     require_outputs([output], [plan_file, switches])
     plan = sdnplace.load_plan(plan_file)
-    text = plan.export(form, switches=switches)
+    text = plan.export(format_for(output, form), switches=switches)
     if output:
         write_atomically(output, text)
     else:

@@ -7,6 +7,7 @@ import numpy as np
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
 from sdnplace.model.service import Service
+from sdnplace.support.arrays import Bools, Floats
 from sdnplace.support.words import amount, counted, in_ms
 
 TOLERANCE = 1e-9  # relative; room for rounding in sums of delays, and no more
@@ -14,6 +15,14 @@ TOLERANCE = 1e-9  # relative; room for rounding in sums of delays, and no more
 
 def tolerated(limit: float) -> float:
     return limit * (1 + TOLERANCE)
+
+
+def is_overloaded(problem: Problem, capacity: Floats, load: Floats) -> Bools:
+    return (load >= capacity) | (load > capacity * tolerated(problem.max_utilisation))
+
+
+def is_late(response_ms: Floats, bound_ms: float | None) -> Bools:
+    return np.isinf(response_ms) if bound_ms is None else response_ms > tolerated(bound_ms)
 
 
 def placement_faults(problem: Problem, placement: Placement) -> Iterator[str]:
@@ -43,7 +52,7 @@ def service_faults(service: Service, bound_ms: float | None, scale: float = 1.0)
     """Who is let down in one state of the network, with every rate multiplied by `scale`. Worst first."""
     problem, label = service.problem, service.problem.network.router_label
     load, capacity = scale * service.load, service.capacity
-    overloaded = (load >= capacity) | (load > capacity * tolerated(problem.max_utilisation))
+    overloaded = is_overloaded(problem, capacity, load)
     for row in np.flatnonzero(overloaded)[np.unique(service.sites[overloaded], return_index=True)[1]]:
         allowed = "" if problem.max_utilisation == 1 else f"{problem.max_utilisation:.0%} of "
         yield (
@@ -59,7 +68,7 @@ def service_faults(service: Service, bound_ms: float | None, scale: float = 1.0)
         if tolerated(bound_ms) < response_ms.mean() < np.inf:
             yield f"the mean response time is {in_ms(response_ms.mean())}, above the bound of {bound_ms:g} ms"
         return
-    late = np.flatnonzero(np.isfinite(response_ms) & (response_ms > tolerated(bound_ms)))
+    late = np.flatnonzero(np.isfinite(response_ms) & is_late(response_ms, bound_ms))
     for row in late[np.argsort(-response_ms[late], kind="stable")]:
         yield (
             f"{label(service.routers[row])} waits {in_ms(response_ms[row])} for {label(service.sites[row])}"

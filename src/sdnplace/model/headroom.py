@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sdnplace.model.checker import is_late
 from sdnplace.model.service import Service
+from sdnplace.support.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -13,6 +15,7 @@ class Headroom:
     scale: float  # the largest factor on every rate that the plan stands; infinite if it stands any
     router: str | None  # the id of the router that breaks first
     when: str = ""
+    controller: str | None = None  # in place of a router, where a controller fills up before anybody is late
 
 
 def headroom(services: list[Service], bound_ms: float | None) -> Headroom:
@@ -22,25 +25,34 @@ def headroom(services: list[Service], bound_ms: float | None) -> Headroom:
 
 
 def _router_headroom(service: Service, bound_ms: float | None) -> Headroom:
-    problem = service.problem
-    most_load = service.capacity * problem.max_utilisation
+    problem, sites = service.problem, service.problem.network.sites
+    # A queue must stay below its capacity, where a share of it may be reached.
+    until_full = _scales(service.capacity * min(problem.max_utilisation, 1 - 1e-8), service.load)
+    fullest = int(until_full.argmin())
+    if bound_ms is not None:
+        until_late = _scales(problem.curve.most_load(service.capacity, bound_ms - service.rtt_ms), service.load)
+        never_waits_longer = (service.load == 0) | np.isinf(service.capacity)
+        until_late[never_waits_longer] = np.where(is_late(service.response_ms(), bound_ms), 0, np.inf)[
+            never_waits_longer
+        ]
+        first = np.lexsort((-service.rtt_ms, until_late))[0]
+        if until_late[first] < until_full[fullest]:
+            return Headroom(float(until_late[first]), sites[service.routers[first]].id, service.when)
+    controller = None if math.isinf(until_full[fullest]) else sites[service.sites[fullest]].id
+    return Headroom(float(until_full[fullest]), None, service.when, controller)
+
+
+def _scales(most_load: Floats, load: Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
-        if bound_ms is not None:
-            slack_ms = bound_ms - service.rtt_ms
-            in_time = problem.curve.most_load(service.capacity, slack_ms)
-            in_time[np.isinf(service.capacity) & (slack_ms >= -1e-9 * bound_ms)] = np.inf
-            most_load = np.minimum(most_load, in_time)
-        scales = np.where(most_load > 0, most_load / service.load, 0)
-    first = np.lexsort((-service.rtt_ms, scales))[0]
-    router = None if math.isinf(scales[first]) else problem.network.routers[service.routers[first]].id
-    return Headroom(float(scales[first]), router, service.when)
+        return np.where(load > 0, np.maximum(most_load, 0) / load, np.inf)
 
 
 def _mean_headroom(service: Service, bound_ms: float) -> Headroom:
     """The mean grows with the scale, so bisect. The slowest router at that point is the one named."""
-    holds, breaks = 0.0, _router_headroom(service, None).scale
-    if math.isinf(breaks):
-        return Headroom(math.inf if service.response_ms().mean() <= bound_ms else 0.0, None)
+    until_full = _router_headroom(service, None)
+    holds, breaks = 0.0, until_full.scale if math.isfinite(until_full.scale) else 0.0
+    if not is_late(service.response_ms(breaks).mean(keepdims=True), bound_ms)[0]:
+        return until_full
     for _ in range(60):
         middle = (holds + breaks) / 2
         holds, breaks = (middle, breaks) if service.response_ms(middle).mean() <= bound_ms else (holds, middle)

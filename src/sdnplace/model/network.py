@@ -10,7 +10,7 @@ import numpy as np
 
 from sdnplace.errors import InputError, did_you_mean
 from sdnplace.support.arrays import Floats, Ints, read_only
-from sdnplace.support.validate import require_choice, require_number
+from sdnplace.support.validate import names_in, require_choice, require_number
 from sdnplace.support.words import counted, listed
 
 KM_PER_MS = 200.0
@@ -214,10 +214,10 @@ class Network:
         """This network with its candidate sites narrowed to `only`, less `exclude`, and with `keep` already built."""
         kinds = {}
         if only is not None:
-            allowed = self._ids(only)
+            allowed = self._ids("sites", only)
             kinds = {router.id: "no" for router in self.sites if router.site == "yes"}
             kinds |= {router.id: "yes" for router in self.sites if router.id in allowed and router.site != "existing"}
-        excluded, kept = self._ids(exclude), self._ids(keep)
+        excluded, kept = self._ids("exclude", exclude), self._ids("keep", keep)
         if excluded & kept:
             raise InputError(f"{self.labels[min(excluded & kept)]} is both excluded and kept")
         kinds |= dict.fromkeys(excluded, "no") | dict.fromkeys(kept, "existing")
@@ -225,8 +225,8 @@ class Network:
             return self
         return replace(self, nodes=tuple(replace(node, site=kinds.get(node.id, node.site)) for node in self.nodes))
 
-    def _ids(self, words: Iterable[object]) -> set[str]:
-        return {self.sites[self.find_router(word)].id for word in ([words] if isinstance(words, str) else words)}
+    def _ids(self, what: str, words: Iterable[object]) -> set[str]:
+        return {self.sites[self.find_router(word)].id for word in names_in(what, words)}
 
 
 def require_size(nodes: int, links: int, at_least: bool = False) -> None:

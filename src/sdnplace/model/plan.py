@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from types import MappingProxyType
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
 from sdnplace.model.service import Service, promised_services, worst_response_ms
 from sdnplace.support.arrays import Ints
+from sdnplace.support.read_only_dict import ReadOnlyDict
 from sdnplace.support.words import counted, in_ms, listed
 
 OBJECTIVE_PRECISION = 1e-5  # relative; a time and its lower bound meet when they are this close
@@ -70,7 +70,7 @@ class Plan:
     @cached_property
     def response_ms(self) -> Mapping[str, float]:
         times_ms = self.services[0].response_ms().tolist()
-        return MappingProxyType(dict(zip(self.problem.network.router_index, times_ms, strict=True)))
+        return ReadOnlyDict(dict(zip(self.problem.network.router_index, times_ms, strict=True)))
 
     @cached_property
     def controllers(self) -> tuple[Controller, ...]:
@@ -137,14 +137,15 @@ class Plan:
         left_out = f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts, 12)})."
         return self.problem.notes + (left_out,) * bool(cuts)
 
-    def faults(self, scale: float = 1.0) -> list[str]:
-        """Every way in which the plan breaks its promise, with all rates multiplied by `scale`."""
+    def faults(self, scale: float = 1.0, bound_ms: float | None = None) -> list[str]:
+        """Every way in which the plan breaks its promise, or `bound_ms`, with all rates multiplied by `scale`."""
         faults = list(placement_faults(self.problem, self.placement))
         if self.lower_bound > len(self.placement):
             faults.append(f"the lower bound of {self.lower_bound} is above the plan's own count")
         if (self.lower_bound_ms or 0) > (self.objective_ms or 0) * (1 + OBJECTIVE_PRECISION):
             faults.append(f"the lower bound of {self.lower_bound_ms} ms is above what the plan itself reaches")
-        return faults + [fault for service in self.services for fault in service_faults(service, self.bound_ms, scale)]
+        bound_ms = bound_ms or self.problem.bound_ms
+        return faults + [fault for service in self.services for fault in service_faults(service, bound_ms, scale)]
 
     def require_sound(self) -> None:
         if faults := self.faults():
@@ -152,7 +153,7 @@ class Plan:
 
     def _by_id(self, site_of: Ints) -> Mapping[str, str]:
         sites = self.problem.network.sites
-        return MappingProxyType({sites[router].id: sites[site].id for router, site in enumerate(site_of.tolist())})
+        return ReadOnlyDict({sites[router].id: sites[site].id for router, site in enumerate(site_of.tolist())})
 
     def _controller_delays_ms(self) -> tuple[float, float, bool]:
         sites, paths = self.placement.sites, Paths(self.problem.network)

@@ -40,6 +40,8 @@ class Problem:
     rates_note: str | None = None  # says so where rates were not read from the source
 
     def __post_init__(self) -> None:
+        for name, value in [*vars(self).items()]:
+            object.__setattr__(self, name, value.item() if isinstance(value, np.generic) else value)
         if len(self.rates) != len(self.network.routers) or not all(0 <= rate < math.inf for rate in self.rates):
             raise InputError("each router needs one rate, of 0 or more")
         require_number("the capacity", self.capacity, infinite=True)
@@ -161,11 +163,12 @@ SAVED_FIELDS = [field for field in fields(Problem) if field.name not in ("networ
 def pose(network: Network, **given: Any) -> Problem:
     """A problem on `network`, from `Settings` and the other fields of `Problem`."""
     settings = {name: setting.default for name, setting in SETTINGS.items()} | given
-    settings = {name: value.item() if isinstance(value, np.generic) else value for name, value in settings.items()}
     network = network.with_sites(*map(settings.pop, ("sites", "exclude", "keep")))
     if settings["survive"] in ("link", "both"):
         network = replace(network, notes=network.notes + network.notes_on_cuts, notes_on_cuts=())
     rate, seed = settings.pop("rate"), require_whole("the seed", settings["seed"], 0)
+    if hasattr(rate, "items"):  # a mapping, or a pandas series
+        network, rate = _with_rates(network, rate.items()), SETTINGS["rate"].default
     if isinstance(rate, Iterable) and not isinstance(rate, str):
         low, high = _whole_range(rate)
         defaults = np.random.default_rng(seed).integers(low, high + 1, len(network.nodes)).astype(np.float64)
@@ -186,8 +189,19 @@ def pose(network: Network, **given: Any) -> Problem:
     return Problem(network, rates, rates_note=note, **settings)
 
 
+def _with_rates(network: Network, rates: Iterable[tuple[object, object]]) -> Network:
+    given = {
+        network.sites[network.find_router(name)].id: require_number(f"the rate of {name}", rate, zero=True)
+        for name, rate in rates
+    }
+    return replace(network, nodes=tuple(replace(node, rate=given.get(node.id, node.rate)) for node in network.nodes))
+
+
 def _whole_range(rate: Iterable[float]) -> tuple[int, int]:
     ends = [require_number("a rate", end, zero=True) for end in rate]
     if len(ends) != 2 or ends[0] > ends[1] or any(end != round(end) for end in ends):
-        raise InputError(f"a range of rates is two whole numbers, low then high, not {'..'.join(map(amount, ends))}")
+        raise InputError(
+            f"a range of rates is two whole numbers, low then high, not {'..'.join(map(amount, ends[:4]))};"
+            f" for a rate each, give a mapping"
+        )
     return int(ends[0]), int(ends[1])

@@ -1,10 +1,10 @@
 """Every setting of a problem, declared once. The public functions and the command line are made from this."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, TypedDict, get_args, get_type_hints
 
-Rate = float | Sequence[float]
+Rate = float | Sequence[float] | Mapping[Any, float]
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from sdnplace.model.problem import Problem
 from sdnplace.solvers.backup.subproblem import BackupSubproblem
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.cover.subproblem import CoverSubproblem
+from sdnplace.solvers.mean.median import MedianSubproblem
 from sdnplace.solvers.mean.subproblem import MeanSubproblem
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs import detours
@@ -21,8 +23,10 @@ from sdnplace.solvers.paper.greedy import greedy
 from sdnplace.solvers.paper.partition import partition
 from sdnplace.solvers.paper.primal_dual import primal_dual, primal_dual_literal
 from sdnplace.solvers.questions.context import Context, Progress
-from sdnplace.solvers.questions.fewest import fewest_controllers, servable_instance
+from sdnplace.solvers.questions.fewest import fewest_controllers, instance_for
 from sdnplace.solvers.questions.least_time import least_time
+from sdnplace.solvers.questions.no_plan import ImpossibleError
+from sdnplace.solvers.questions.remedies import with_remedies
 from sdnplace.support.clock import Clock
 from sdnplace.support.compiled import make_ready
 from sdnplace.support.validate import require_choice, require_number
@@ -54,15 +58,16 @@ def solve_problem(
     on_progress: Callable[[Progress], None] | None = None,
     starts: Sequence[Placement] = (),
     at_least: int = 0,
+    wants_remedies: bool = True,
 ) -> Plan:
     require_method(method, problem)
     limit_s = DEFAULT_TIME_LIMIT_S if time_limit_s is None else require_number("the time limit", time_limit_s)
     if not problem.candidates.any():
-        raise NoPlanError("no plan exists: no site may hold a controller")
+        raise ImpossibleError("no site may hold a controller")
     if callable(method):
         return _plan_of_own_method(Context(problem, Clock.lasting(np.inf)), method)
     search_s = max(limit_s / 2, limit_s - _finishing_s(problem))
-    context = Context(problem, Clock.lasting(search_s, excuses_compiling=time_limit_s is None), on_progress)
+    context = Context(problem, Clock.lasting(search_s), on_progress)
     with context.stopping_on_ctrl_c():
         try:
             if problem.bound_ms is None:
@@ -71,9 +76,11 @@ def solve_problem(
                 plan = fewest_controllers(context, problem.bound_ms, starts, at_least)
             else:
                 plan = _plan_of_paper_method(context, method, problem.bound_ms)
-        except NoPlanError:
+        except NoPlanError as error:
             if context.was_interrupted:
                 raise KeyboardInterrupt from None
+            if isinstance(error, ImpossibleError) and wants_remedies:
+                raise with_remedies(error, problem, context.clock, method == "auto") from None
             raise
         _checked(plan)
     if context.was_interrupted:
@@ -90,7 +97,12 @@ def compile_search(problem: Problem) -> None:
         if problem.survives_controller
         else CoverSubproblem
     )
-    make_ready(kind.kernel_modules + kind.later_kernel_modules + (detours,) * problem.survives_link, lambda: False)
+    make_ready(kind.kernel_modules + (detours,) * problem.survives_link)
+
+
+def every_kernel_module() -> list[ModuleType]:
+    kinds = CoverSubproblem, BackupSubproblem, MeanSubproblem, MedianSubproblem
+    return list(dict.fromkeys([*(module for kind in kinds for module in kind.kernel_modules), detours]))
 
 
 def require_method(method: Method, problem: Problem) -> None:
@@ -123,7 +135,7 @@ def _checked(plan: Plan) -> Plan:
 def _plan_of_paper_method(context: Context, method: str, bound_ms: float) -> Plan:
     problem, instance, rng = (
         context.problem,
-        servable_instance(context, bound_ms),
+        instance_for(context, bound_ms),
         np.random.default_rng(context.problem.seed),
     )
     clock = context.clock
@@ -151,7 +163,7 @@ def _plan_of_own_method(context: Context, method: OwnMethod) -> Plan:
     if problem.guarantee == "mean":
         instance = build_instance(problem, context.pairs(np.inf), None)
     else:
-        instance = servable_instance(context, problem.bound_ms or np.inf)
+        instance = instance_for(context, problem.bound_ms)
     return _checked(replace(plan, lower_bound=_lower_bound_by_parts(instance)))
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdnplace.model.checker import tolerated
+from sdnplace.model.checker import is_late, is_overloaded, service_faults
 from sdnplace.model.paths import Paths
 from sdnplace.model.plan import Plan
 from sdnplace.model.service import Service, routers_on_each_link
@@ -28,12 +28,14 @@ class Failure:
     late: tuple[str, ...]  # the routers that miss the bound
     cut_off: tuple[str, ...]
     holds: bool
+    overloaded: tuple[str, ...] = ()  # the controllers that are past their capacity, or the share of it that is allowed
 
 
 class Outages:
     """Works out the service that is left after each failure of one plan."""
 
-    def __init__(self, plan: Plan, scale: float = 1.0) -> None:
+    def __init__(self, plan: Plan, scale: float = 1.0, bound_ms: float | None = None) -> None:
+        self.bound_ms = bound_ms or plan.bound_ms
         self.plan, self.scale, self.network = plan, scale, plan.problem.network
         self._normal, self._paths = plan.services[0], Paths(plan.problem.network)
 
@@ -41,13 +43,17 @@ class Outages:
         return self._service(self._paths, np.flatnonzero(self._normal.sites == site), dead_site=site)
 
     def late(self, service: Service) -> Bools:
-        response_ms, bound_ms = service.response_ms(self.scale), self.plan.bound_ms
-        return np.isinf(response_ms) if bound_ms is None else response_ms > tolerated(bound_ms)
+        return is_late(service.response_ms(self.scale), self.bound_ms)
+
+    def overloaded(self, service: Service) -> Ints:
+        return np.unique(service.sites[is_overloaded(service.problem, service.capacity, self.scale * service.load)])
 
     def all_failures(self) -> list[Failure]:
         """Worst first: by the routers let down in all, then by those cut off, then by the worst time."""
         failures = [*self._controller_failures(), *self._link_and_node_failures()]
-        return sorted(failures, key=lambda f: (-len(f.cut_off + f.late), -len(f.cut_off), -f.worst_response_ms))
+        return sorted(
+            failures, key=lambda f: (-len(f.cut_off + f.late), -len(f.cut_off), f.holds, -f.worst_response_ms)
+        )
 
     def _controller_failures(self) -> Iterator[Failure]:
         for site in self.plan.placement.sites.tolist():
@@ -102,11 +108,9 @@ class Outages:
         unserved[service.routers] = False
         cut_off = tuple(routers[router].id for router in np.flatnonzero(unserved) if router != gone)
         late = tuple(routers[router].id for router in service.routers[self.late(service)])
-        if self.plan.problem.guarantee == "mean" and len(response_ms):
-            in_time = bool(response_ms.mean() <= tolerated(self.plan.bound_ms or np.inf))
-        else:
-            in_time = not late
-        return Failure(kind, ids, label, float(response_ms.max(initial=0)), late, cut_off, in_time and not cut_off)
+        holds = not cut_off and not (len(response_ms) and any(service_faults(service, self.bound_ms, self.scale)))
+        overloaded = tuple(self.network.sites[site].id for site in self.overloaded(service))
+        return Failure(kind, ids, label, float(response_ms.max(initial=0)), late, cut_off, holds, overloaded)
 
 
 def _nearest(rtt_ms: Floats, sites: Ints) -> tuple[Ints, Floats]:

@@ -58,7 +58,7 @@ def sweep_bounds(
 ) -> Sweep[Plan]:
     """From `low_ms` up to the problem's own bound."""
     high_ms = problem.bound_ms or math.inf
-    if require_number("the lowest bound", low_ms) >= high_ms:
+    if (low_ms := require_number("the lowest bound", low_ms)) >= high_ms:
         raise InputError(f"a range of bounds runs from low to high, not {low_ms:g}..{high_ms:g}")
     if resolution_ms is None:
         resolution_ms = 10.0 ** math.floor(math.log10((high_ms - low_ms) / 1000))
@@ -90,7 +90,8 @@ class _Staircase:
         seconds = max(0.01, min(self.clock.seconds_left, self._turn_s * (1 if self._tightest else 5)))
         self.lower_bounds[bound_ms] = at_least
         try:
-            plan = solve_problem(self.problem.replace(bound_ms=bound_ms), "auto", seconds, None, starts, at_least)
+            problem = self.problem.replace(bound_ms=bound_ms)
+            plan = solve_problem(problem, "auto", seconds, None, starts, at_least, wants_remedies=not self._tightest)
         except NoPlanError as error:
             if not self._tightest:
                 raise

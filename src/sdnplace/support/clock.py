@@ -1,23 +1,24 @@
 """When to stop: a deadline, or a word from another thread."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
+from types import ModuleType
+
+from sdnplace.support import compiled
 
 
 @dataclass
 class Clock:
     deadline: float  # on the scale of `now`
     parent: "Clock | None" = None
-    excuses_compiling: bool = False
     _stopped: bool = False
     _excused_s: float = 0.0
     _paused_at: float | None = None
 
     @classmethod
-    def lasting(cls, seconds: float, excuses_compiling: bool = False) -> "Clock":
-        return cls(time.monotonic() + seconds, None, excuses_compiling)
+    def lasting(cls, seconds: float) -> "Clock":
+        return cls(time.monotonic() + seconds)
 
     def within(self, seconds: float = float("inf")) -> "Clock":
         """A clock that is over when this one is, if not sooner."""
@@ -38,15 +39,18 @@ class Clock:
     def is_over(self) -> bool:
         return self._stopped or self.now >= self.deadline or (self.parent is not None and self.parent.is_over)
 
-    @contextmanager
-    def compiling(self) -> Iterator[None]:
-        """Time stands still meanwhile, if the outermost clock excuses that."""
+    @property
+    def is_stopped(self) -> bool:
+        return self._stopped or (self.parent is not None and self.parent.is_stopped)
+
+    def make_ready(self, modules: Sequence[ModuleType]) -> bool:
+        """Compile kernels, with time standing still: a limit is for the search. False if stopped meanwhile."""
         root = self
         while root.parent:
             root = root.parent
-        root._paused_at = time.monotonic() if root.excuses_compiling else None
+        paused_at = root._paused_at = time.monotonic()
         try:
-            yield
+            return compiled.make_ready(modules, lambda: self.is_stopped)
         finally:
-            root._excused_s += time.monotonic() - root._paused_at if root._paused_at else 0
+            root._excused_s += time.monotonic() - paused_at
             root._paused_at = None

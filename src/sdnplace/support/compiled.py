@@ -1,8 +1,6 @@
 """How inner loops are compiled. Numba is imported when the first kernel is called, so easy cases never import it."""
 
 import logging
-import subprocess
-import sys
 import threading
 import time
 import zlib
@@ -14,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from sdnplace.support.processes import start_python
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so reference counting (_nrt) is off: it would cost more than the loops themselves.
@@ -22,7 +22,8 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _log = logging.getLogger("sdnplace")
 _inner_functions: set[object] = set()
 _ready: set[ModuleType] = set()
-_compilers: dict[ModuleType, "subprocess.Popen[bytes]"] = {}
+_uncached: set[object] = set()
+_one_at_a_time = threading.Lock()
 
 
 def kernel(function: _Function) -> _Function:
@@ -46,12 +47,15 @@ def below(limit: int) -> int:
 def _compiled_kernel(function: FunctionType) -> Any:
     import numba
 
+    if is_interpreted():
+        return function
     # Numba's cache watches one file only. With this in the name, a change to what that file imports counts too.
     linked, source = _linked(function), b"".join(Path(file).read_bytes() for file in sorted(_source_files(function)))
     linked.__qualname__ += f"_{zlib.crc32(source):08x}"
     try:
         return numba.njit(cache=True, nogil=True, **_OPTIONS)(linked)
     except RuntimeError:  # nowhere to keep a cache
+        _uncached.add(function)
         return numba.njit(nogil=True, **_OPTIONS)(linked)
 
 
@@ -87,33 +91,48 @@ def _source_files(function: FunctionType) -> set[str]:
     return {function.__code__.co_filename, *tuning}.union(*map(_source_files, _callees(function).values()))
 
 
-def make_ready(modules: Sequence[ModuleType], give_up: Callable[[], bool]) -> bool:
-    """Load the kernels that each module's `warm_up()` calls, compiling them first if need be.
+def is_interpreted() -> bool:
+    """Under NUMBA_DISABLE_JIT kernels run as plain Python, some hundred times slower."""
+    import numba
 
-    Each module compiles in a process of its own. If we give up waiting, it still finishes, for the next run.
-    """
-    missing = [module for module in modules if module not in _ready and not _loads_from_cache(module)]
-    if set(missing) - _compilers.keys():
-        _log.warning("Compiling inner loops. Each is compiled once, in a few seconds, and kept for later runs.")
-    for module in set(missing) - _compilers.keys():
-        _compilers[module] = _start_compiler(module)
-    while any(_compilers[module].poll() is None for module in missing):
-        if give_up():
-            return False
-        time.sleep(0.02)
-    for module in missing:
-        module.warm_up()
-    _ready.update(modules)
+    return bool(numba.config.DISABLE_JIT)
+
+
+def has_cache() -> bool:
+    """Whether the kernels that have been loaded so far had somewhere to be kept."""
+    return not _uncached
+
+
+def make_ready(modules: Sequence[ModuleType], give_up: Callable[[], bool] = lambda: False) -> bool:
+    """Load the kernels that each module's `warm_up()` calls, compiling them first if need be."""
+    if _ready.issuperset(modules):
+        return True
+    with _one_at_a_time:
+        missing = [module for module in modules if module not in _ready and not _loads_from_cache(module)]
+        if missing and has_cache():
+            _log.warning("Compiling inner loops. Each is compiled once, in a few seconds, and kept for later runs.")
+            _compile_elsewhere(missing, give_up)
+        elif missing:
+            _log.warning("Compiling inner loops for this run. To keep them, set NUMBA_CACHE_DIR to a writable folder.")
+        for module in missing:
+            if give_up():
+                return False
+            module.warm_up()
+        _ready.update(modules)
     return True
 
 
-def _start_compiler(module: ModuleType) -> "subprocess.Popen[bytes]":
-    script, quiet = (
-        f"import sys; sys.path = {sys.path!r}; import {module.__name__} as m; m.warm_up()",
-        subprocess.DEVNULL,
-    )
-    command = [sys.executable, "-P", "-c", script]
-    return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)
+def _compile_elsewhere(modules: list[ModuleType], give_up: Callable[[], bool]) -> None:
+    """Each in a process of its own, so that all cores help and Ctrl-C need not wait."""
+    script = "import os, {0} as m, sdnplace.support.processes as p; p.exit_after(lambda: os.read(0, 1)); m.warm_up()"
+    compilers = [start_python("-c", script.format(module.__name__)) for module in modules]
+    try:
+        while any(compiler.poll() is None for compiler in compilers) and not give_up():
+            time.sleep(0.02)
+    finally:
+        for compiler in compilers:
+            compiler.kill()
+            compiler.communicate()
 
 
 class _NotCachedError(Exception):

@@ -1,7 +1,7 @@
 """Guards for arguments, each with one message that names the cause."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 
 from sdnplace.errors import InputError, did_you_mean
@@ -32,3 +32,12 @@ def require_choice(what: str, value: object, choices: Collection[str]) -> None:
         raise InputError(
             f"{what} must be one of {', '.join(choices)}, not {value!r}{did_you_mean(str(value), choices)}"
         )
+
+
+def names_in(what: str, value: object) -> list[str]:
+    """One name, or any collection of names or ids; None for none."""
+    if value is None or isinstance(value, str):
+        return [] if value is None else [value.strip()]
+    if not isinstance(value, Iterable):
+        raise InputError(f"{what} takes a name or a list of names, such as [{value!r}], not {value!r}")
+    return [str(each).strip() for each in value]

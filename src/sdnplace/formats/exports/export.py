@@ -1,5 +1,7 @@
 """A plan for other tools."""
 
+from pathlib import Path
+
 from sdnplace.errors import InputError
 from sdnplace.formats.exports.geojson import plan_geojson
 from sdnplace.formats.exports.ovs import ovs_commands
@@ -9,6 +11,22 @@ from sdnplace.model.plan import Plan
 from sdnplace.support.validate import require_choice
 
 EXPORT_FORMATS = ("csv", "geojson", "ovs")
+_FORMATS_BY_ENDING = {".csv": ("csv",), ".geojson": ("geojson",), ".json": ("geojson",), ".sh": ("ovs",)}
+_PLAIN_ENDINGS = ("", ".txt", ".out", ".dat")
+_FOREIGN_ENDINGS = (".xlsx", ".xls", ".ods", ".tsv", ".html", ".pdf", ".png", ".svg", ".kml", ".shp", ".gml", ".xml")
+
+
+def format_for(path: str | None, asked: str | None) -> str:
+    """The format that was asked for, or that the file's name says. The two must not differ."""
+    ending = Path(path or "").suffix.lower()
+    fitting = _FORMATS_BY_ENDING.get(ending, ())
+    if asked is not None:
+        require_choice("the format", asked, EXPORT_FORMATS)
+    if ending in _FOREIGN_ENDINGS or not (asked or fitting or ending in _PLAIN_ENDINGS):
+        raise InputError(f"export cannot write a {ending} file; end its name in {', '.join(_FORMATS_BY_ENDING)}")
+    if asked and fitting and asked not in fitting:
+        raise InputError(f"a {ending} file would not hold {asked}; change its name, or leave out --format")
+    return asked or (*fitting, "csv")[0]
 
 
 def export_plan(plan: Plan, format: str, switches: FilePath | None) -> str:

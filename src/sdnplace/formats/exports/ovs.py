@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sdnplace.errors import InputError
 from sdnplace.formats.drafts.directory import Directory
+from sdnplace.formats.exports.addresses import OPENFLOW_PORT, OVSDB_PORT, parse_address
 from sdnplace.formats.files import FilePath, read_bytes
 from sdnplace.formats.tables.fields import NODE_FIELDS, Field
 from sdnplace.formats.tables.headers import Column, meanings_in
@@ -23,8 +24,6 @@ _FIELDS = {
     "address": Field("address controlleraddress controller ip controllerip"),
     "db": Field("db ovsdb database"),
 }
-_ADDRESS = re.compile(r"(?:(tcp|ssl):)?([A-Za-z0-9][\w.-]*|\[[0-9A-Fa-f:.]+\])(?::(\d{1,5}))?", re.ASCII)
-_OPENFLOW_PORT = 6653
 
 _ABOUT_BACKUPS = """\
 # Each bridge gets its controller and its backup. Open vSwitch connects to both at once and treats them as equals:
@@ -58,6 +57,11 @@ def ovs_commands(plan: Plan, switches_path: FilePath) -> str:
     lines.append("set -e")
     for router, switch in bridges.items():
         sites = [plan.assignment[router], *([plan.backup[router]] if plan.backup else [])]
+        for site in (site for site in sites if site != router and switches[site].address.startswith("unix:")):
+            raise InputError(
+                f"{switches_path}: the controller at {network.labels[site]} has a unix: address,"
+                f" which {network.labels[router]} cannot reach from another site; give a tcp: or ssl: address"
+            )
         command = ["ovs-vsctl", *([f"--db={switch.db}"] if switch.db else []), "set-controller", switch.bridge]
         served_by = ", backup ".join(network.labels[site] for site in sites)
         lines.append(f"# {cell_text(f'{network.labels[router]}: {served_by}')}")
@@ -76,7 +80,8 @@ def _read_switches(plan: Plan, path: FilePath) -> dict[str, _Switch]:
             raise table.fault(row, columns["id"], f"{name!r} is already listed at {table.place(seen[router])}")
         if bridge.startswith("-"):
             raise table.fault(row, columns["bridge"], f"{bridge!r} would be taken for an option")
-        switches[router] = _Switch(bridge, address and _target(address, table, row, columns["address"]), db)
+        address = address and _target(address, OPENFLOW_PORT, table, row, columns["address"])
+        switches[router] = _Switch(bridge, address, db and _target(db, OVSDB_PORT, table, row, columns["db"]))
     return switches
 
 
@@ -90,10 +95,10 @@ def _find_table(path: FilePath) -> Table:
     raise InputError(f"{path} has no header with the columns id, bridge and address")
 
 
-def _target(address: str, table: Table, row: int, column: Column) -> str:
-    if address.startswith("unix:"):
-        return address
-    match = _ADDRESS.fullmatch(address)
-    if not match or not 0 < int(match[3] or _OPENFLOW_PORT) < 2**16:
-        raise table.fault(row, column, f"{address!r} is not an address such as 192.0.2.1 or tcp:192.0.2.1:6653")
-    return f"{match[1] or 'tcp'}:{match[2]}:{match[3] or _OPENFLOW_PORT}"
+def _target(text: str, default_port: int, table: Table, row: int, column: Column) -> str:
+    if re.fullmatch("unix:.+", text):
+        return text
+    if not (address := parse_address(text, default_port)):
+        examples = f"192.0.2.1 or tcp:192.0.2.1:{default_port}"
+        raise table.fault(row, column, f"{text!r} is not an address to connect to, such as {examples}")
+    return str(address)

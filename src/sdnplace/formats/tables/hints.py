@@ -1,6 +1,8 @@
 """What the user has said about a file, where a guess would not do."""
 
 import shlex
+import subprocess
+import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -80,4 +82,8 @@ def choices(columns: Mapping[str, object]) -> dict[str, Choice]:
 
 def column_option(key: str, header: str) -> str:
     """As it can be pasted into a shell."""
-    return f"--column {shlex.quote(f'{key}={header}')}"
+    return f"--column {quoted(f'{key}={header}')}"
+
+
+def quoted(word: str) -> str:
+    return subprocess.list2cmdline([word]) if sys.platform == "win32" else shlex.quote(word)

@@ -39,7 +39,7 @@ def plan_data(plan: Plan, drawing: Drawing) -> dict[str, Any]:
     network, normal, placement = plan.problem.network, plan.services[0], plan.placement
     nodes, outages, paths = network.site_nodes, Outages(plan), Paths(network)
     looks = styles.controller_styles(drawing.points[nodes[placement.sites]])
-    room = headroom_line(headroom(plan.services, plan.bound_ms), plan)
+    room = headroom_line(headroom(plan.services, plan.problem.bound_ms), plan)
     return {
         "headline": plan.headline,
         "isProven": plan.status == "optimal",
@@ -71,6 +71,8 @@ def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str,
         )
     if np.isinf(response_ms).any():
         parts.append("A controller is overloaded, so its queue grows without end.")
+    elif len(outages.overloaded(after)):
+        parts.append(f"A controller is past {plan.problem.max_utilisation:.0%} of its capacity.")
     elif len(response_ms):
         parts.append(f"Worst response: {in_ms(response_ms.max())}.")
     return _state(plan, outages, paths, after, np.isin(after.sites, after.sites[moved])) | {

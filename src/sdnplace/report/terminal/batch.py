@@ -58,6 +58,7 @@ def reproduction_text(result: Reproduction) -> str:
         _capacity_line("At the paper's bounds", [row for row in result.by_network if row.method == "auto"]),
         _capacity_line("At 2T+5 ms", result.at_loose_bound),
         "Rates were drawn at random from 1500..3000 requests/s, with each run's seed.",
+        f"{result.reused:,} of {len(everything):,} rows were reused from an earlier run.",
     ]
     if failed := sum(row.controllers is None for row in everything):
         lines.append(f"{counted(failed, 'run')} gave no plan; see the column error.")

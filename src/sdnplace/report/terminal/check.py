@@ -12,8 +12,9 @@ from sdnplace.support.words import counted, in_ms, listed
 _MOST_FAULTS = 10
 
 
-def verdict_lines(faults: Sequence[str], plan: Plan | None, scale: float) -> list[str]:
+def verdict_lines(faults: Sequence[str], plan: Plan | None, scale: float, bound_ms: float | None) -> list[str]:
     at_scale = "" if scale == 1 else f" at {scale:g} times its rates"
+    at_scale += "" if bound_ms is None else f" against a bound of {bound_ms:g} ms"
     if faults or plan is None:
         more = [f"- and {len(faults) - _MOST_FAULTS} more"] if len(faults) > _MOST_FAULTS else []
         shown = [f"- {fault}" for fault in faults[:_MOST_FAULTS]]
@@ -26,12 +27,19 @@ def verdict_lines(faults: Sequence[str], plan: Plan | None, scale: float) -> lis
 
 
 def headroom_line(room: Headroom, plan: Plan) -> str:
-    if math.isinf(room.scale) or room.router is None:
-        return "No growth in traffic breaks the plan." if room.scale else "The plan breaks at any traffic."
-    name = plan.problem.network.labels[room.router]
-    first = f"the mean breaks, with {name} slowest" if plan.problem.guarantee == "mean" else f"{name} breaks first"
-    if room.scale == 0:
-        return f"{name} misses the bound at any traffic{room.when}."
+    labels, limit = plan.problem.network.labels, plan.problem.max_utilisation
+    if room.controller is not None:
+        full = "its capacity" if limit == 1 else f"{limit:.0%} of its capacity"
+        first = f"the controller at {labels[room.controller]} reaches {full}"
+    elif room.router is None:
+        return "No growth in traffic breaks the plan."
+    elif room.scale == 0:
+        who = "The mean" if plan.problem.guarantee == "mean" else labels[room.router]
+        return f"{who} misses the bound at any traffic{room.when}."
+    elif plan.problem.guarantee == "mean":
+        first = f"the mean breaks, with {labels[room.router]} slowest"
+    else:
+        first = f"{labels[room.router]} breaks first"
     scale = math.floor(room.scale * 1e4 + 1e-5) / 1e4  # down, so that it passes when typed back
     if scale < 1:
         return f"The plan holds only up to {scale:.2%} of its own rates; then {first}{room.when}."
@@ -48,7 +56,7 @@ def failure_table(failures: Sequence[Failure], plan: Plan) -> TextTable:
     labels, rows = plan.problem.network.labels, []
     for failure in failures:
         worst = "overload" if math.isinf(failure.worst_response_ms) else in_ms(failure.worst_response_ms)
-        groups = {"cut off": failure.cut_off, "late": failure.late}
+        groups = {"cut off": failure.cut_off, "overloaded": failure.overloaded, "late": failure.late}
         who = "; ".join(
             f"{fate}: {listed([labels[router] for router in ids], 3)}" for fate, ids in groups.items() if ids
         )

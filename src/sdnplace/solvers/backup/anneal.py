@@ -72,7 +72,7 @@ def _overload(state: SearchState, index: int, unit: float) -> float:
     """Uses the other sites' scratch fields for the load and the least cap that each would send here."""
     clients, sites, routers, stamp = state.clients, state.sites, len(state.clients) // 2, new_stamp(state)
     load, limit, cut_limit, senders, member = 0.0, np.inf, np.inf, 0, sites[index].head
-    state.counters[0].work += 2 * sites[index].size
+    state.counters[0].work += 2 * sites[index].members
     while member != NOBODY:
         client = clients[member]
         if member < routers:
@@ -104,7 +104,7 @@ def _pick_troubled(state: SearchState) -> int:
         site = state.sites[state.open_sites[(start + turn) % counters.open]]
         if site.cost > 0:
             counters.work += turn
-            member = _any_member(state, site.head, site.size)
+            member = _any_member(state, site.head, site.members)
             return _twin(state, member) if np.random.random() < tuning.TWIN_FOCUS else member
     counters.work += counters.open
     return int(state.pool[below(counters.waiting)]) if counters.waiting else NOBODY
@@ -126,7 +126,7 @@ def _propose_exchange(state: SearchState, index: int) -> None:
         return
     target, partner = state.sites[option.site], _twin(state, index)
     if option.site != state.clients[partner].site:
-        partner = _any_member(state, target.head, target.size) if np.random.random() < tuning.SWAP_SHARE else NOBODY
+        partner = _any_member(state, target.head, target.members) if np.random.random() < tuning.SWAP_SHARE else NOBODY
     if partner != NOBODY:
         back = pair_with(state, partner, home)
         if back == NOBODY:

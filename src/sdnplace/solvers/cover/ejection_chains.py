@@ -33,7 +33,7 @@ def insert(state: SearchState, root: int, breadth: int) -> float:
                 _shift(state, mover, option.pair)
                 return 0.0
             site.seen, site.scratch = stamp, client.rate
-            state.counters[0].work += site.size
+            state.counters[0].work += site.members
             member = site.head
             while member != NOBODY:
                 other = clients[member]

@@ -74,7 +74,7 @@ def _try_exchange(state: SearchState, allowance: float) -> float:
     if option.site == client.site:
         return 0.0
     partner, rate, cap, back, back_cap = there.head, 0.0, np.inf, NOBODY, np.inf
-    for _ in range(below(min(there.size, 32) + 1)):
+    for _ in range(below(min(there.members, 32) + 1)):
         partner = state.clients[partner].next
     if partner != NOBODY:
         rate, cap = state.clients[partner].rate, state.clients[partner].cap
@@ -108,7 +108,7 @@ def _try_resiting(state: SearchState, allowance: float) -> float:
         if state.clients[state.pairs[pair].client].site == home:
             state.batch[reached], reached, limit = pair, reached + 1, state.pairs[pair].cap
     change = max(0.0, old.load - limit) - _overload(old)
-    if reached < old.size or change > allowance:
+    if reached < old.members or change > allowance:
         return 0.0
     open_site(state, target)
     for pair in state.batch[:reached]:

@@ -165,7 +165,7 @@ def _try_closing(state: SearchState, candidate: int, enough: float) -> float:
 @inner
 def _reassign_from(state: SearchState, closed: int, enough: float) -> float:
     site = state.sites[closed]
-    orphans = int(site.size)
+    orphans = int(site.members)
     for place in range(orphans):
         state.batch[place] = site.head
         unassign(state, state.batch[place])

@@ -3,7 +3,6 @@
 from collections.abc import Generator, Iterator
 from functools import partial
 from itertools import count
-from types import ModuleType
 
 import numpy as np
 
@@ -26,11 +25,10 @@ from sdnplace.solvers.milp.regions import define_region_constraints
 from sdnplace.solvers.pairs.instance import Instance, Solution
 from sdnplace.support.arrays import Floats, Random
 from sdnplace.support.clock import Clock
-from sdnplace.support.compiled import make_ready
 
 
 class CoverSubproblem(Subproblem):
-    kernel_modules, later_kernel_modules = (site_swaps, lagrangian), (packing, whole_lagrangian)
+    kernel_modules = (site_swaps, lagrangian, packing, whole_lagrangian)
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
         super().__init__(instance, clock)
@@ -68,7 +66,7 @@ class CoverSubproblem(Subproblem):
         if pairs > tuning.FINE_PAIRS:
             multipliers = yield from self._ascend(dual, multipliers, tuning.FINE_STEPS, tuning.FINE_STEP_SIZE)
         is_coarse = pairs <= tuning.WHOLE_PAIRS and routers <= tuning.WHOLE_ROUTERS_EACH * self.lower
-        if is_coarse and self._is_compiled(whole_lagrangian):
+        if is_coarse:
             yield from self._ascend(
                 WholeLagrangian(self.instance), multipliers, tuning.WHOLE_STEPS, tuning.FINE_STEP_SIZE
             )
@@ -121,7 +119,7 @@ class CoverSubproblem(Subproblem):
 
     def _repack(self, state: SearchState, idle: int, rng: Random) -> bool:
         """True if everybody fits. If time runs out first, the state is left overloaded, and is not used again."""
-        if state.counters["open"][0] >= self.upper or not self._is_compiled(packing):
+        if state.counters["open"][0] >= self.upper:
             return False
         hottest = self.instance.rate.mean() * 10 ** rng.uniform(*tuning.REPACK_LOG_TEMPERATURES)
         trials = min(tuning.MOST_REPACK_TRIALS, slice_work(self.instance) // 100 * (1 + idle // 10))
@@ -132,6 +130,3 @@ class CoverSubproblem(Subproblem):
             if repack(state, temperature, trials, seed, turns_left == 1):
                 return True
         return False
-
-    def _is_compiled(self, module: ModuleType) -> bool:
-        return not self.clock.is_over and make_ready([module], lambda: self.clock.is_over)

@@ -1,16 +1,14 @@
 """Search in this thread and raise lower bounds in another, until they meet or time is up."""
 
-import logging
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import numpy as np
 
 from sdnplace.solvers.engine.subproblem import Subproblem
 from sdnplace.support.clock import Clock
-from sdnplace.support.compiled import make_ready
+from sdnplace.support.processes import in_thread
 
 _HEAD_START_S = 0.03  # most cases end within it, and would only be slowed by a second thread
 
@@ -23,31 +21,24 @@ def race(
     With a number of `rounds` there is search alone, and the outcome does not depend on the speed of the machine.
     """
     unsettled = [part for part in parts if not part.is_settled]
-    if is_enough() or not unsettled or clock.is_over:
+    if is_enough() or not unsettled or clock.is_over or not clock.make_ready(unsettled[0].kernel_modules):
         return
-    with clock.compiling():
-        if not make_ready(unsettled[0].kernel_modules, lambda: clock.is_over):
-            logging.getLogger("sdnplace").warning(
-                "Stopped while compiling, before any search. Context again for a better plan."
-            )
-            return
     finished = threading.Event()
-    with ThreadPoolExecutor(1) as second_thread:
-        bounding = None if rounds else second_thread.submit(_raise_lower_bounds, unsettled, clock, finished)
-        try:
-            searches = [(part, part.search(np.random.default_rng([seed, n]))) for n, part in enumerate(unsettled)]
-            for _ in range(rounds) if rounds else count():
-                for part, search in searches:
-                    if not part.clock.is_over:
-                        next(search)
-                searches = [(part, search) for part, search in searches if not part.clock.is_over]
-                if is_enough() or not searches:
-                    break
-        finally:
-            finished.set()
-            clock.stop()
-    if bounding:
-        bounding.result()  # raises what the thread raised
+    bounding = None if rounds else in_thread(lambda: _raise_lower_bounds(unsettled, clock, finished))
+    try:
+        searches = [(part, part.search(np.random.default_rng([seed, n]))) for n, part in enumerate(unsettled)]
+        for _ in range(rounds) if rounds else count():
+            for part, search in searches:
+                if not part.clock.is_over:
+                    next(search)
+            searches = [(part, search) for part, search in searches if not part.clock.is_over]
+            if is_enough() or not searches:
+                break
+    finally:
+        finished.set()
+        clock.stop()
+        if bounding:
+            bounding.result()  # raises what the thread raised
     for part in unsettled if not clock.seconds_left else ():
         part.offer(part.found_by_proof)
 

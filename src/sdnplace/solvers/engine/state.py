@@ -12,9 +12,10 @@ from sdnplace.support.arrays import Ints
 from sdnplace.support.compiled import inner
 
 
-def _record(floats: str, ints: str, flags: str = "", whole: type = np.int32) -> np.dtype[np.void]:
+def _record(floats: str, ints: str, flags: str = "", whole: type = np.int32) -> np.dtype[Any]:
     kinds = ((floats, np.float64), (ints, whole), (flags, np.bool_))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+    fields = np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+    return np.dtype((np.record, fields))  # so that fields are attributes in plain Python too
 
 
 CLIENT = _record(
@@ -24,7 +25,7 @@ CLIENT = _record(
 SITE = _record(
     # limit: the least cap among its clients. sole_weight: of the clients that have no other open site in range.
     "load limit second_limit rtt_sum_ms capacity sole_weight dual_value cost scratch scratch_cap",
-    "head size first_pair end_pair open_place changed measured seen",
+    "head members first_pair end_pair open_place changed measured seen",
     "is_open existing",
 )
 OPTION = _record("cap", "site pair")  # a client's pairs, kept with those of open sites first
@@ -98,7 +99,7 @@ def _reassign(state: SearchState, index: int, pair: int) -> None:
     client.previous, client.next = NOBODY, site.head
     if site.head != NOBODY:
         state.clients[site.head].previous = index
-    site.head, site.size = index, site.size + 1
+    site.head, site.members = index, site.members + 1
     site.load, site.rtt_sum_ms = site.load + client.rate, site.rtt_sum_ms + client.rtt_ms
     site.limit, site.second_limit = min(site.limit, client.cap), min(site.second_limit, max(site.limit, client.cap))
 
@@ -111,9 +112,9 @@ def _leave_site(clients: Any, client: Any, site: Any) -> None:
         clients[client.previous].next = client.next
     if client.next != NOBODY:
         clients[client.next].previous = client.previous
-    site.size -= 1
-    site.load = site.load - client.rate if site.size else 0.0
-    site.rtt_sum_ms = site.rtt_sum_ms - client.rtt_ms if site.size else 0.0
+    site.members -= 1
+    site.load = site.load - client.rate if site.members else 0.0
+    site.rtt_sum_ms = site.rtt_sum_ms - client.rtt_ms if site.members else 0.0
     if client.cap <= site.second_limit:
         floor, limit, second, member = site.limit, np.inf, np.inf, site.head
         while member != NOBODY and second > floor:

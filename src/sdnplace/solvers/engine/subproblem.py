@@ -9,6 +9,7 @@ import numpy as np
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs.instance import Instance, Solution
 from sdnplace.support.clock import Clock
+from sdnplace.support.compiled import is_interpreted
 
 _FIRST_DROP, _DROP_DIVISOR = 0.15, 3  # the share of the gap that a count skips, and how a miss shrinks it
 _WORK_PER_ROUTER, _LEAST_WORK, _MOST_WORK = 8000, 300_000, 20_000_000  # longer turns check the clock less often
@@ -20,7 +21,6 @@ class Subproblem(ABC):
     """
 
     kernel_modules: tuple[ModuleType, ...]  # what must be compiled before either can run
-    later_kernel_modules: tuple[ModuleType, ...] = ()  # what only stubborn cases need, and compile when they do
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
         self.instance = instance
@@ -49,7 +49,8 @@ class Subproblem(ABC):
 
     @property
     def lower(self) -> float:
-        return max(self._lowers)
+        """A claim that a known solution contradicts is never believed: HiGHS has made such claims."""
+        return max(lower for lower in self._lowers if lower <= self.upper * (1 + 1e-7))
 
     @property
     def is_settled(self) -> bool:
@@ -99,4 +100,6 @@ class CountSchedule:
 
 def slice_work(instance: Instance) -> int:
     """The work in one turn of a compiled search: about a millisecond for 50 routers, and at most some fifty."""
-    return int(np.clip(_WORK_PER_ROUTER * len(instance.routers), _LEAST_WORK, _MOST_WORK))
+    return int(np.clip(_WORK_PER_ROUTER * len(instance.routers), _LEAST_WORK, _MOST_WORK)) // (
+        100 if is_interpreted() else 1
+    )

@@ -57,7 +57,7 @@ def _total_ms(state: SearchState, costs: CostModel) -> float:
     total_ms = 0.0
     for place in range(state.counters[0].open):
         site = state.sites[state.open_sites[place]]
-        total_ms += site.rtt_sum_ms + _queue_cost_ms(site, site.size, site.load, site.limit, costs)
+        total_ms += site.rtt_sum_ms + _queue_cost_ms(site, site.members, site.load, site.limit, costs)
     for place in range(state.counters[0].waiting):
         total_ms += state.clients[state.pool[place]].weight
     return total_ms
@@ -76,8 +76,8 @@ def _queue_cost_ms(site: Any, size: int, load: float, cap: float, costs: CostMod
 @inner
 def _growth_ms(site: Any, routers: int, rate: float, cap: float, costs: CostModel) -> float:
     """What a site's queue costs more with further routers and load. Every pair of a site has the same cap here."""
-    after_ms = _queue_cost_ms(site, site.size + routers, site.load + rate, cap, costs)
-    return after_ms - _queue_cost_ms(site, site.size, site.load, cap, costs)
+    after_ms = _queue_cost_ms(site, site.members + routers, site.load + rate, cap, costs)
+    return after_ms - _queue_cost_ms(site, site.members, site.load, cap, costs)
 
 
 @inner
@@ -112,7 +112,7 @@ def _try_exchange(state: SearchState, costs: CostModel, allowance_ms: float) -> 
     here, target = state.sites[client.site], state.pairs[pair]
     there = state.sites[target.site]
     partner = there.head
-    for _ in range(below(min(there.size, 32))):
+    for _ in range(below(min(there.members, 32))):
         partner = state.clients[partner].next
     back = NOBODY if partner == NOBODY else pair_with(state, partner, client.site)
     if back == NOBODY:

@@ -6,7 +6,6 @@ import os
 import pickle
 import queue
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -20,6 +19,7 @@ from scipy.sparse import csc_array
 
 from sdnplace.support.arrays import Floats, Ints
 from sdnplace.support.clock import Clock
+from sdnplace.support.processes import start_python
 
 OnLowerBound = Callable[[float], None]
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]
@@ -90,14 +90,7 @@ class _Worker:
 
     def __init__(self) -> None:
         self._owner = os.getpid()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("highs_worker.py"))],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the parent to handle
-        )
+        self._process = start_python(str(Path(__file__).with_name("highs_worker.py")), stdout=subprocess.PIPE)
 
     @classmethod
     def take(cls) -> "_Worker":

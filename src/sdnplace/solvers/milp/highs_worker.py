@@ -5,10 +5,13 @@ import pickle
 import queue
 import sys
 import threading
+import time
 from typing import Any, BinaryIO
 
 import highspy
 import numpy as np
+
+CHEAP_S, LEAST_CONFIRMATION_S = 1.0, 0.05
 
 
 def main() -> None:
@@ -30,36 +33,45 @@ def listen(requests: "queue.SimpleQueue[Any]") -> None:
 
 
 def solve(arrays: tuple[Any, ...], options: dict[str, Any], replies: BinaryIO) -> None:
-    best_bound = -np.inf
+    """Presolve has called feasible programs infeasible, so where that is cheap, such a verdict is tried without it."""
+    reported, started = -np.inf, time.monotonic()
 
-    def reply(finished: bool, bound: float, values: Any) -> None:
-        pickle.dump((finished, bound, values), replies)
+    def reply(finished: bool, lower_bound: float, values: Any) -> None:
+        pickle.dump((finished, lower_bound, values), replies)
         replies.flush()
 
-    def report_bound(event: Any) -> None:
-        nonlocal best_bound
-        if best_bound < event.data_out.mip_dual_bound < np.inf:
-            best_bound = event.data_out.mip_dual_bound
-            reply(False, best_bound, None)
+    def report(event: Any) -> None:
+        nonlocal reported
+        if reported < event.data_out.mip_dual_bound < np.inf:
+            reported = event.data_out.mip_dual_bound
+            reply(False, reported, None)
 
+    lower_bound, values = run(arrays, options, report)
+    if lower_bound == np.inf and (took_s := time.monotonic() - started) < CHEAP_S:
+        second = run(arrays, options | {"presolve": "off", "time_limit": max(LEAST_CONFIRMATION_S, 2 * took_s)}, None)
+        lower_bound, values = (lower_bound, values) if second[1] is None else second
+    reply(True, lower_bound, values)
+
+
+def run(arrays: tuple[Any, ...], options: dict[str, Any], on_progress: Any) -> tuple[float, Any]:
+    """A lower bound, and the best solution if there is one."""
     highs = highspy.Highs()
     for name, value in options.items():
         highs.setOptionValue(name, value)
     cost, _, _, row_lower, _, _, _, coefficients, _ = arrays
     shape = len(cost), len(row_lower), len(coefficients)
     if highs.passModel(*shape, 1, 1, 0.0, *arrays) == highspy.HighsStatus.kError:  # by columns; minimise; no offset
-        reply(True, -np.inf, None)
-        return
-    highs.cbMipInterrupt.subscribe(report_bound)
+        return -np.inf, None
+    if on_progress:
+        highs.cbMipInterrupt.subscribe(on_progress)
     highs.run()
     status, statuses, info = highs.getModelStatus(), highspy.HighsModelStatus, highs.getInfo()
     if status == statuses.kInfeasible:
-        reply(True, np.inf, None)
-    elif status in (statuses.kOptimal, statuses.kSolutionLimit):
-        solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        reply(True, info.mip_dual_bound, np.array(highs.getSolution().col_value) if solved else None)
-    else:
-        reply(True, -np.inf, None)
+        return np.inf, None
+    if status not in (statuses.kOptimal, statuses.kSolutionLimit, statuses.kTimeLimit):
+        return -np.inf, None
+    solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    return info.mip_dual_bound, np.array(highs.getSolution().col_value) if solved else None
 
 
 if __name__ == "__main__":

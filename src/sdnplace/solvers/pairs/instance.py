@@ -69,6 +69,12 @@ class Instance:
         small = np.uint16 if len(self.routers) <= 2**16 else np.int64  # short keys get a radix sort
         return np.argsort(self.pair_router.astype(small), kind="stable")
 
+    @property
+    def pairs(self) -> Pairs:
+        """In the problem's numbers."""
+        ends = self.sites[self.pair_site], self.routers[self.pair_router]
+        return Pairs(*ends, self.rtt_ms, self.horizon_ms, self.cut_rtt_ms)
+
     def pairs_of_site(self, site: int) -> slice:
         return slice(self.site_start[site], self.site_start[site + 1])
 

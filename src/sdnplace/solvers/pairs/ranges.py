@@ -37,6 +37,10 @@ class Pairs:
         cut_rtt_ms = None if self.cut_rtt_ms is None else self.cut_rtt_ms[keep]
         return Pairs(self.site[keep], self.router[keep], self.rtt_ms[keep], self.horizon_ms, cut_rtt_ms)
 
+    def without(self, routers: Ints) -> "Pairs":
+        """Nothing is then known of how near their sites may be."""
+        return replace(self.where(~np.isin(self.router, routers)), horizon_ms=0.0)
+
     def within(self, radius_ms: float) -> "Pairs":
         near = self.where(self.rtt_ms <= radius_ms)
         if near.cut_rtt_ms is not None:
@@ -49,7 +53,10 @@ class Pairs:
         keys, wanted = np.sort(np.append(self.site * size + self.router, -1)), other.site * size + other.router
         new = other.where(keys[np.searchsorted(keys, wanted, side="right") - 1] != wanted)
         site, router = np.append(self.site, new.site), np.append(self.router, new.router)
-        return Pairs(site, router, np.append(self.rtt_ms, new.rtt_ms), self.horizon_ms)
+        cut_rtt_ms = (
+            None if self.cut_rtt_ms is None or new.cut_rtt_ms is None else np.append(self.cut_rtt_ms, new.cut_rtt_ms)
+        )
+        return Pairs(site, router, np.append(self.rtt_ms, new.rtt_ms), self.horizon_ms, cut_rtt_ms)
 
     def in_order(self) -> "Pairs":
         return self.where(np.lexsort((self.router != self.site, self.rtt_ms, self.site)))
@@ -87,6 +94,15 @@ class Distances:
         rows: Floats = dijkstra(self.graph, indices=nodes[sites], limit=within_ms / 2)
         rows *= 2
         return rows[:, nodes] if self._has_junctions else rows
+
+    def pairs_of_routers(self, routers: Ints, sites: Ints, within_ms: float) -> Pairs:
+        """All the pairs of these routers, ordered by router. Paths are alike both ways."""
+        if self.network.measured_rtt_ms is not None:
+            rtt_ms = self.network.measured_matrix_ms[np.ix_(routers, sites)]
+        else:
+            rtt_ms = self.rtt_ms(routers, within_ms)[:, sites]
+        rows, columns = np.nonzero(np.isfinite(rtt_ms) & (rtt_ms <= within_ms))
+        return Pairs(sites[columns], routers[rows], rtt_ms[rows, columns])
 
     def nearest_sites(self, sites: Ints) -> Pairs:
         """One pair for each router that can reach a site at all: its own site, or else the nearest."""

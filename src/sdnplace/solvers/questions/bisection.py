@@ -5,13 +5,16 @@ A proven "no" at some time is a lower bound, as a plan that beat that time would
 
 import numpy as np
 
+from sdnplace.errors import NoPlanError
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import OBJECTIVE_PRECISION
-from sdnplace.solvers.pairs.instance import build_instance
+from sdnplace.solvers.pairs.instance import Instance, build_instance
 from sdnplace.solvers.pairs.ranges import Distances, Pairs
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.solvers.questions.decomposition import Decomposition, stranded_routers
+from sdnplace.solvers.questions.feasibility import has_plan
 from sdnplace.solvers.questions.no_plan import not_found_error, too_few_error
+from sdnplace.solvers.questions.servable import servable_instance
 from sdnplace.support.clock import Clock
 
 _MOST_SPREAD = 100  # controllers, for a lower bound that takes a shortest-path search each
@@ -40,9 +43,10 @@ class Bisection:
             if self._ask(limit_ms, self.context.clock, self._quick_rounds) or self.context.clock.is_over:
                 break
         if self._best is None:
-            self.pairs = self.context.pairs(np.inf)
+            instance = servable_instance(self.context, self.context.pairs(np.inf), np.inf, None)
+            self.pairs = instance.pairs
             if self._ask(np.inf, self.context.clock) is False:
-                raise too_few_error(self.problem, build_instance(self.problem, self.pairs, None), self.controllers)
+                raise self._too_few_error(instance)
         if self._best is None:
             raise not_found_error()
         return self._best.best_placement()
@@ -78,6 +82,12 @@ class Bisection:
         if (decomposition.count or np.inf) > self.controllers:
             return placement
         return decomposition.placement(decomposition.polished_solutions(self.controllers))
+
+    def _too_few_error(self, instance: Instance) -> NoPlanError:
+        """Capacity is to blame only if, with no load at all, the controllers would do."""
+        idle = self.problem.replace(rates=(0.0,) * len(self.problem.rates))
+        clock = self.context.clock.within(self.context.clock.seconds_left / 3)
+        return too_few_error(self.problem, len(instance.parts()), bool(has_plan(idle, clock)))
 
     def _has_met(self) -> bool:
         return self.lower_ms >= self.best_ms * (1 - 0.95 * OBJECTIVE_PRECISION)
@@ -119,6 +129,8 @@ class Bisection:
                 part.instance.times_ms(solution) if self.counts_queue else part.instance.pair_loads(solution).rtt_ms
             )
             self.best_ms = max(self.best_ms, float(times_ms.max()))
+        if self.lower_ms > self.best_ms * (1 + 1e-8):  # some "no" was false, so none can be trusted
+            self.lower_ms = 0.0
         self._report()
         return True
 

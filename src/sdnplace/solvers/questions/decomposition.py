@@ -43,6 +43,9 @@ class Decomposition:
             return None
         return len(self._idle_sites) + int(sum(part.upper for part in self.parts))
 
+    def meets(self, most: float) -> bool:
+        return self.count is not None and self.count <= most
+
     @property
     def lower_bound(self) -> int:
         return len(self._idle_sites) + int(sum(part.lower for part in self.parts))

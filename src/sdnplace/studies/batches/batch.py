@@ -1,6 +1,5 @@
 """Many solves: run in parallel, written as they finish, and resumed where they stopped."""
 
-import hashlib
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -9,10 +8,11 @@ from functools import cached_property
 from sdnplace.errors import InputError, NoPlanError, SdnplaceError
 from sdnplace.formats.files import FilePath
 from sdnplace.formats.plans.runs_csv import Row, append_row, read_rows, write_rows
-from sdnplace.model.network import Network
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.solve import Method, compile_search, method_name, solve_problem
+from sdnplace.studies.batches.digests import case_digest
 from sdnplace.studies.batches.executors import run_all
+from sdnplace.support.words import counted
 
 OnRow = Callable[[int, int], None]  # rows done, and rows in all
 
@@ -23,13 +23,11 @@ class Case:
     method: Method
     time_limit_s: float
     network_digest: str
+    code_digest: str
 
     @cached_property
     def blank_row(self) -> Row:
         problem, name = self.problem, method_name(self.method)
-        settings = [getattr(problem, field) for field in Problem.__dataclass_fields__ if field != "network"]
-        numbers = [float(value) if isinstance(value, int) else value for value in (*settings, self.time_limit_s)]
-        sites = problem.candidates.tobytes(), problem.existing.tobytes()
         return Row(
             problem.network.name,
             float(problem.bound_ms or 0),
@@ -37,8 +35,20 @@ class Case:
             name,
             routers=len(problem.rates),
             total_rate=sum(problem.rates),
-            case=_digest((self.network_digest, sites, name, numbers)),
+            case=f"{case_digest(problem, self.network_digest, name, self.time_limit_s)}-{self.code_digest}",
         )
+
+
+@dataclass(frozen=True)
+class Done:
+    rows: tuple[Row, ...]
+    reused: int
+    stale: int  # those that were there, but from other code
+
+    @property
+    def note(self) -> str:
+        again = f"; {self.stale:,} were run again, as their method's code had changed" if self.stale else ""
+        return f"{self.reused:,} of {counted(len(self.rows), 'row')} were reused from an earlier run{again}."
 
 
 @dataclass(frozen=True)
@@ -50,15 +60,18 @@ class Batch:
     workers: int | None = None
     on_row: OnRow | None = None
 
-    def run(self, cases: Sequence[Case], unusable: Sequence[Row] = ()) -> list[Row]:
+    def run(self, cases: Sequence[Case], unusable: Sequence[Row] = ()) -> Done:
         """A row for each case, in their order, and then the `unusable` rows of cases that could not be posed."""
         rows = {row.key: row for row in read_rows(self.output)} if self.output else {}
         for case in cases:
             old = rows.get(case.blank_row.key)
-            if old and old.status != "failed" and old.case != case.blank_row.case:
+            if old and old.status != "failed" and old.case.partition("-")[0] != case.blank_row.case.partition("-")[0]:
                 raise InputError(f"{self.output} holds runs of {old.network} with other settings; give another name")
-        pending = [case for case in cases if rows.get(case.blank_row.key, case.blank_row).status == "failed"]
-        rows = {key: row for key, row in rows.items() if row.status != "failed"} | {row.key: row for row in unusable}
+        finished = {key: row for key, row in rows.items() if row.status != "failed"}
+        stale = {new.key for case in cases if finished.get((new := case.blank_row).key, new).case != new.case}
+        rows = {key: row for key, row in finished.items() if key not in stale}
+        pending = [case for case in cases if case.blank_row.key not in rows]
+        rows |= {row.key: row for row in unusable}
         if self.output:
             write_rows(self.output, rows.values())
         if self.scheduler is None and (searched := [case for case in pending if case.method == "auto"]):
@@ -75,18 +88,15 @@ class Batch:
         ]
         if self.output:
             write_rows(self.output, [*rows.values(), *ours])
-        return ours
-
-
-def network_digest(network: Network) -> str:
-    measured = network.measured_rtt_ms and hashlib.sha256(network.measured_matrix_ms.tobytes()).hexdigest()
-    return _digest((network.nodes, network.links, measured))
+        return Done(tuple(ours), len(cases) - len(pending), len(stale))
 
 
 def run_case(case: Case) -> Row:
+    if case.method == "auto":
+        compile_search(case.problem)
     started = time.perf_counter()
     try:
-        plan = solve_problem(case.problem, case.method, case.time_limit_s)
+        plan = solve_problem(case.problem, case.method, case.time_limit_s, wants_remedies=False)
     except NoPlanError as error:
         return replace(case.blank_row, status="no-plan", error=str(error))
     except Exception as error:  # a method of the user's may raise anything
@@ -104,7 +114,3 @@ def run_case(case: Case) -> Row:
 def _failed(case: Case, error: BaseException) -> Row:
     kind = "" if isinstance(error, SdnplaceError) else f"{type(error).__name__}: "
     return replace(case.blank_row, error=kind + " ".join(str(error).split())[:300])
-
-
-def _digest(value: object) -> str:
-    return "c" + hashlib.sha256(repr(value).encode()).hexdigest()[:11]  # a letter first, so that it is never a number

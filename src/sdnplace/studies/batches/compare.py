@@ -11,7 +11,8 @@ from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.model.network import Network
 from sdnplace.model.problem import pose
 from sdnplace.solvers.solve import METHODS, Method, method_name
-from sdnplace.studies.batches.batch import Case, network_digest
+from sdnplace.studies.batches.batch import Case
+from sdnplace.studies.batches.digests import code_digest, network_digest
 from sdnplace.support.validate import require_choice, require_number
 
 
@@ -31,6 +32,7 @@ class MethodSummary:
 class Comparison:
     rows: tuple[Row, ...]
     notes: tuple[str, ...]
+    reused: int = 0  # the rows that were taken from the output file, not run again
 
     @property
     def summary(self) -> list[MethodSummary]:
@@ -38,7 +40,12 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         summary = [asdict(method) for method in self.summary]
-        return {"rows": [asdict(row) for row in self.rows], "summary": summary, "notes": list(self.notes)}
+        return {
+            "rows": [asdict(row) for row in self.rows],
+            "summary": summary,
+            "notes": list(self.notes),
+            "reused": self.reused,
+        }
 
 
 def cases_for(
@@ -55,7 +62,8 @@ def cases_for(
     require_distinct("method", map(method_name, methods))
     digest, limit_s = network_digest(network), require_number("the time limit", time_limit_s)
     problems = (pose(network, bound_ms=bound_ms, seed=seed, **settings) for bound_ms, seed in product(bounds_ms, seeds))
-    return [Case(problem, method, limit_s, digest) for problem in problems for method in methods]
+    codes = [(method, code_digest(method)) for method in methods]
+    return [Case(problem, method, limit_s, digest, code) for problem in problems for method, code in codes]
 
 
 def require_distinct(what: str, names: Iterable[str]) -> None:

@@ -1,6 +1,9 @@
 """Local cores or a Dask cluster, behind the standard library's Executor."""
 
 import logging
+import os
+import signal
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
@@ -8,6 +11,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from sdnplace.errors import InputError
+from sdnplace.support.processes import exit_after
 from sdnplace.support.validate import require_whole
 
 _Task = TypeVar("_Task")
@@ -50,7 +54,9 @@ def _executor(scheduler: str | None, workers: int | None) -> Iterator[tuple[Exec
         import loky  # unlike multiprocessing, it can send a lambda, and needs no main guard in the caller's script
 
         width = loky.cpu_count() if workers is None else require_whole("the number of workers", workers, 1)
-        pool = loky.ProcessPoolExecutor(width, initializer=_leave_ctrl_c_to_parent, env={"OPENBLAS_NUM_THREADS": "1"})
+        pool = loky.ProcessPoolExecutor(
+            width, initializer=_answer_to, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
+        )
         try:
             yield pool, width
         finally:
@@ -70,7 +76,14 @@ def _executor(scheduler: str | None, workers: int | None) -> Iterator[tuple[Exec
         yield client.get_executor(pure=False), max(8, threads)
 
 
-def _leave_ctrl_c_to_parent() -> None:
-    import signal
+def _answer_to(parent: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and ends with it even if that is killed."""
+    import psutil
+
+    def wait_for_parent() -> None:
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    exit_after(wait_for_parent)

@@ -37,6 +37,7 @@ class Reproduction:
     by_network: tuple[Row, ...]  # the paper's Figures 2 and 3
     by_bound: tuple[Row, ...]  # its Figure 4
     at_loose_bound: tuple[Row, ...]  # the minimum at 2T + 5 ms, on every Zoo network that TopoHub has
+    reused: int
 
 
 def by_capacity_alone(row: Row) -> int:
@@ -56,11 +57,13 @@ def reproduce_paper(folder: Path, runs: int, seed: int, batch: Batch) -> Reprodu
         for case in cases_for(networks[key], [ms], METHODS, seeds, _TIME_LIMIT_S, {})
     ]
     by_bound = cases_for(networks[FIGURE_4_NETWORK], FIGURE_4_BOUNDS_MS, METHODS, seeds, _TIME_LIMIT_S, {})
-    rows = replace(batch, output=folder / "runs.csv").run(by_network + by_bound)
+    main = replace(batch, output=folder / "runs.csv").run(by_network + by_bound)
     loose = [
         case
         for key, network in networks.items()
         for case in cases_for(network, [round(round_trip_ms[key] + 5, 3)], ["auto"], seeds, _TIME_LIMIT_S, {})
     ]
-    loose_rows = replace(batch, output=folder / "loose-bound.csv").run(loose)
-    return Reproduction(tuple(rows[: len(by_network)]), tuple(rows[len(by_network) :]), tuple(loose_rows))
+    extra = replace(batch, output=folder / "loose-bound.csv").run(loose)
+    return Reproduction(
+        main.rows[: len(by_network)], main.rows[len(by_network) :], extra.rows, main.reused + extra.reused
+    )

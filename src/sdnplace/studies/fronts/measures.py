@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sdnplace.model.checker import is_overloaded
 from sdnplace.model.problem import Problem
 from sdnplace.studies.failures import TIE_DECIMALS
 from sdnplace.support.arrays import Floats, Ints
@@ -49,9 +50,7 @@ def evaluate(problem: Problem, candidates: Candidates, measures: Sequence[str]) 
     rtt_ms = round_trips_ms(problem, candidates.sites)
     capacity = problem.capacities[candidates.sites]
     load, response_ms = _serve(problem, rtt_ms, capacity, candidates.slots)
-    fits = np.flatnonzero(
-        np.isfinite(response_ms).all(axis=1) & (load <= capacity * problem.max_utilisation).all(axis=1)
-    )
+    fits = np.flatnonzero(np.isfinite(response_ms).all(axis=1))
     sites, values = candidates.sites[fits], np.zeros((len(fits), len(measures)))
     for column, measure in enumerate(measures):
         if measure == "imbalance":
@@ -68,12 +67,13 @@ def evaluate(problem: Problem, candidates: Candidates, measures: Sequence[str]) 
 
 
 def _serve(problem: Problem, rtt_ms: Floats, capacity: Floats, slots: Ints) -> tuple[Floats, Floats]:
-    """Each slot's load, and each router's response time."""
+    """Each slot's load, and each router's response time: infinite at a controller that is overloaded."""
     cells = slots + np.arange(len(slots))[:, None] * capacity.shape[1]
     rates = np.broadcast_to(problem.rate_array, slots.shape).ravel()
     load = np.bincount(cells.ravel(), rates, capacity.size).astype(np.float64).reshape(capacity.shape)
     travel_ms = np.take_along_axis(rtt_ms, slots[:, :, None], axis=2)[:, :, 0]
-    return load, travel_ms + problem.wait_ms(capacity, load).ravel()[cells]
+    wait_ms = np.where(is_overloaded(problem, capacity, load), np.inf, problem.wait_ms(capacity, load))
+    return load, travel_ms + wait_ms.ravel()[cells]
 
 
 def _worst_after_failure_ms(problem: Problem, rtt_ms: Floats, capacity: Floats, slots: Ints) -> Floats:

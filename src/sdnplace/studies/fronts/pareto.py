@@ -19,7 +19,7 @@ from sdnplace.studies.fronts.mutation import mutated
 from sdnplace.studies.sweep import AnyPlan
 from sdnplace.support.arrays import Floats, Ints
 from sdnplace.support.clock import Clock
-from sdnplace.support.validate import require_choice, require_number
+from sdnplace.support.validate import names_in, require_choice, require_number
 
 ASSIGNMENTS = ("any", "nearest")
 MAX_ROUTERS = 4_000
@@ -58,6 +58,7 @@ class Front(Generic[AnyPlan]):
 
 
 def pareto_front(problem: Problem, measures: Sequence[str], assign: str, time_limit_s: float) -> Front[Plan]:
+    measures = names_in("measures", measures.split(",") if isinstance(measures, str) else measures)
     _validate(problem, measures, assign)
     compile_search(problem)
     clock, count = Clock.lasting(require_number("the time limit", time_limit_s)), problem.controllers or 0

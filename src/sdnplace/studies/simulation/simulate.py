@@ -4,10 +4,8 @@ The replay knows nothing of the queueing formula.
 """
 
 import math
-import os
 import time
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -15,6 +13,7 @@ import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.formats.plans.writer import finite_or_none
+from sdnplace.model.checker import tolerated
 from sdnplace.model.plan import Plan
 from sdnplace.model.response import ResponseCurve
 from sdnplace.model.service import Service
@@ -26,6 +25,7 @@ from sdnplace.studies.simulation.traffic import Traffic
 from sdnplace.support.arrays import Floats
 from sdnplace.support.clock import Clock
 from sdnplace.support.compiled import make_ready
+from sdnplace.support.processes import map_in_threads
 from sdnplace.support.validate import require_whole
 from sdnplace.support.words import counted, listed
 
@@ -83,13 +83,12 @@ def simulate_plan(plan: Plan, traffic: Traffic, fail: str | None, requests: int 
         raise InputError("a controller of unlimited capacity has no queue, so there is nothing to simulate")
     run = _Replay(plan, service, traffic, require_whole("the seed", seed, 0))
     sizes = run.batch_sizes(None if requests is None else require_whole("the number of requests", requests, 1))
-    make_ready([replay], lambda: False)
+    make_ready([replay])
     started = time.perf_counter()
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        try:
-            results = list(pool.map(run.controller, sizes, sizes.values()))
-        finally:
-            run.clock.stop()  # on Ctrl-C the threads must not run on
+    try:
+        results = map_in_threads(lambda site: run.controller(site, sizes[site]), list(sizes))
+    finally:
+        run.clock.stop()  # on Ctrl-C the threads must not run on
     controllers = tuple(controller for controller, _ in results)
     measured = {router: result for _, routers in results for router, result in routers.items()}
     routers = {router: measured[router] for router in network.router_index if router in measured}
@@ -176,7 +175,7 @@ class _Replay:
         predicted_ms = np.column_stack([rtt_ms + curve.wait_ms(capacity, load) for curve in curves])
         promised = 0 if problem.percentile is None else 1 + self.levels.index(problem.percentile)
         is_stable, site_id = self.utilisation[site] < 1, problem.network.sites[site].id
-        misses = (measured_ms - interval_ms)[:, promised] > (self.plan.bound_ms or math.inf)
+        misses = (measured_ms - interval_ms)[:, promised] > tolerated(self.plan.bound_ms or math.inf)
         routers, counts = {}, measured.counts
         for row, router in enumerate(self.service.routers[rows]):
             mean, *others = np.stack([measured_ms[row], interval_ms[row], predicted_ms[row]], axis=1).tolist()
