@@ -5,7 +5,7 @@ import os
 import platform
 from functools import partial
 
-from benchmarks import product, solver
+from benchmarks import planner, product, solver
 from sdnplace.api.warm_up import compile_everything
 
 
@@ -21,6 +21,8 @@ def main() -> None:
         "mean": solver.mean,
         "survive": solver.survive,
         "large": partial(solver.large, options.large_limit),
+        "planner": planner.planner,
+        "large-planner": planner.large_planner,
         "scale": product.scale,
         "startup": product.startup,
         "tables": product.tables,

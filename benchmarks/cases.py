@@ -41,9 +41,10 @@ def large_cases() -> list[Case]:
     return [Case(net, round(share * sdnplace.inspect(net).diameter_ms, 2)) for net, share in networks.items()]
 
 
-def generated_graph(routers: int) -> nx.Graph:
+def generated_graph(routers: int, seed: int = 1) -> nx.Graph:
     """Random points in a square of 5,000 km, linked by their Delaunay triangulation."""
-    points, graph = np.random.default_rng(1).uniform(0, 5000, (routers, 2)), nx.empty_graph(routers)
+    points, graph = np.random.default_rng(seed).uniform(0, 5000, (routers, 2)), nx.empty_graph(routers)
+    nx.set_node_attributes(graph, dict(enumerate(points[:, 0].tolist())), "x_km")
     for corners in Delaunay(points).simplices.tolist():
         for one, other in nx.utils.pairwise(corners, cyclic=True):
             graph.add_edge(one, other, length_km=float(np.hypot(*(points[one] - points[other]))))

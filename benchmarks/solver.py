@@ -15,8 +15,8 @@ import numpy as np
 
 import sdnplace
 from benchmarks.cases import Case, large_cases, zoo_cases
-from sdnplace.model.problem import pose
-from sdnplace.report.terminal.plan import TextTable
+from sdnplace.model.posing import pose
+from sdnplace.report.terminal.table import TextTable
 from sdnplace.solvers.solve import METHODS
 
 

@@ -67,3 +67,16 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("SDNPLACE_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"skipped, which SDNPLACE_NO_SKIPS forbids: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session")
+def wan():
+    return sdnplace.load(EXAMPLES / "wan.xlsx")
+
+
+@pytest.fixture(scope="session")
+def two_years(wan):
+    """This year's plan, and next year's from it."""
+    settings = {"minimize": "cost", "stay_in_zone": True, "survive": "site", "max_utilisation": 0.8}
+    old = sdnplace.solve(wan, 12, **settings)
+    return old, sdnplace.solve(wan, 12, scale=1.4, previous=old, **settings)

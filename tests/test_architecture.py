@@ -14,8 +14,8 @@ MOST_MODULES = 13
 ROOMS = {
     "": "errors support model formats solvers studies report api cli",
     "formats": "files json_text xml_text tables drafts graphs networks plans exports",
-    "solvers": "pairs milp paper engine cover mean backup questions solve",
-    "studies": "overview failures sweep fronts batches simulation",
+    "solvers": "pairs milp paper engine cover mean constrained questions solve",
+    "studies": "overview failures availability sweep fronts batches simulation",
     "report": "maps terminal figures page",
 }
 
@@ -41,7 +41,7 @@ def test_folders_stay_small():
 
 
 def test_the_solvers_share_no_judgement_with_the_checker():
-    judges = ("model.checker", "model.service", "model.response", "model.paths.Paths")
+    judges = ("model.checking", "model.response", "model.paths.Paths")
     assert [name for name in imports_of(SOURCE / "solvers") if any(judge in name for judge in judges)] == []
 
 

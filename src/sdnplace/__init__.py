@@ -10,6 +10,7 @@ from sdnplace.errors import CheckError, InputError, NoPlanError, SdnplaceError
 
 if TYPE_CHECKING:
     from sdnplace.api.check import check, load_plan
+    from sdnplace.api.diff import diff
     from sdnplace.api.plan import Plan
     from sdnplace.api.solve import solve
     from sdnplace.api.studies import compare, inspect, pareto, reproduce, simulate, sweep
@@ -30,6 +31,7 @@ __all__ = [
     "SdnplaceError",
     "check",
     "compare",
+    "diff",
     "inspect",
     "list_networks",
     "load",
@@ -43,6 +45,7 @@ __all__ = [
 
 _HOMES = {
     "api.check": ("check", "load_plan"),
+    "api.diff": ("diff",),
     "api.plan": ("Plan",),
     "api.solve": ("solve",),
     "api.studies": ("compare", "inspect", "pareto", "reproduce", "simulate", "sweep"),

@@ -7,10 +7,10 @@ import pytest
 from oracle import line_graph
 
 import sdnplace
-from sdnplace.model.headroom import Headroom, headroom
+from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import Plan
-from sdnplace.model.problem import pose
+from sdnplace.model.posing import pose
 
 # a -1 ms- b -2 ms- c. All at b: the load is 600, so the wait at capacity 1000 is 1000 / 400 = 2.5 ms.
 LINE = line_graph([1, 2], [100, 200, 300])

@@ -30,7 +30,7 @@ def open_page(browser, tmp_path):
         page = context.new_page()
         page.set_viewport_size({"width": width, "height": 900})
         page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", complaints.append)
+        page.on("pageerror", lambda error: complaints.append(error))
         page.on("request", lambda request: request.url == path.as_uri() or complaints.append(request.url))
         page.goto(path.as_uri())
         page.wait_for_selector(".mark")
@@ -148,3 +148,11 @@ def test_the_date_line_does_not_split_the_map_and_twins_step_aside():
     drawing = draw_network(sdnplace.load(graph))
     assert drawing.points[:, 0].round().tolist() == [-500, 0, 500, 500]
     assert drawing.fan.any(axis=1).tolist() == [False, False, False, True]
+
+
+def test_a_replan_marks_new_kept_and_moved(open_page, two_years):
+    page, changes = open_page(two_years[1]), two_years[1].changes
+    rows = page.locator("#routers tbody tr").all_inner_texts()
+    assert sum("moved from" in row for row in rows) == len(changes.moved) > 0
+    assert sum("kept" in row for row in rows) == 16 - len(changes.moved)
+    assert page.inner_text("#controllers").count("new") == len(changes.opened) == 2

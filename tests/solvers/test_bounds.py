@@ -10,8 +10,8 @@ import pytest
 from oracle import Model, line_graph, random_graph, seeds
 
 import sdnplace
-from sdnplace.model.problem import pose
-from sdnplace.solvers.backup.subproblem import BackupSubproblem
+from sdnplace.model.posing import pose
+from sdnplace.solvers.constrained.subproblem import ConstrainedSubproblem
 from sdnplace.solvers.cover.greedy import nearest_solution
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
 from sdnplace.solvers.cover.subproblem import CoverSubproblem
@@ -20,7 +20,7 @@ from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.mean.subproblem import MeanSubproblem
 from sdnplace.solvers.milp import highs_worker
 from sdnplace.solvers.milp.highs import rounded_up_safely
-from sdnplace.solvers.pairs.instance import build_instance
+from sdnplace.solvers.pairs.build import build_instance
 from sdnplace.solvers.pairs.ranges import find_pairs
 from sdnplace.support.clock import Clock
 
@@ -74,7 +74,9 @@ def test_whole_routers_see_what_fractions_miss():
 @pytest.mark.parametrize("seed", seeds(10))
 def test_backup_bounds(seed):
     problem, fewest = servable_case(seed, survive="controller")
-    assert_bounds_close_in(BackupSubproblem(instance_of(problem, problem.bound_ms), Clock.lasting(60)), fewest)
+    assert_bounds_close_in(
+        ConstrainedSubproblem(instance_of(problem, problem.bound_ms), Clock.lasting(60), True), fewest
+    )
 
 
 @pytest.mark.parametrize("seed", seeds(10))

@@ -15,7 +15,7 @@ import pytest
 from oracle import line_graph
 
 import sdnplace
-from sdnplace.model.problem import pose
+from sdnplace.model.posing import pose
 from sdnplace.solvers.milp import highs
 from sdnplace.solvers.pairs.ranges import find_pairs
 from sdnplace.support.clock import Clock
@@ -51,7 +51,7 @@ def test_a_plan_that_only_the_proof_found_is_kept_at_the_limit(monkeypatch):
     assert sdnplace.solve(graph, 1e4, capacity=1001, time_limit=60).headline == "2 controllers, proven minimum"
 
 
-def test_polish_centres_the_controller():
+def test_one_controller_stands_in_the_middle():
     assert sdnplace.solve(line_graph([1] * 4, [10] * 5), 100).controllers[0].site == "c"
 
 
@@ -124,9 +124,9 @@ def test_a_solver_that_never_answers_is_killed():
 
 
 def test_an_easy_case_imports_nothing_heavy():
-    script = "import sys, sdnplace; sdnplace.solve('topozoo/Abilene', 100).to_dict(); print(*sys.modules)"
+    script = "import sys, sdnplace; sdnplace.solve('topozoo/Abilene', 100, rate=1000).to_dict(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert "sdnplace.solvers.engine.polish" in loaded
+    assert "sdnplace.solvers.questions.near" in loaded
     assert not {"numba", "highspy", "matplotlib", "networkx", "pydantic", "openpyxl"} & set(loaded)
 
 

@@ -1,16 +1,19 @@
 """Checking a plan, saved or in hand."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from sdnplace.api.plan import Plan, public_plan
-from sdnplace.errors import CheckError
+from sdnplace.errors import CheckError, InputError
 from sdnplace.formats.files import FilePath
 from sdnplace.formats.plans.reader import SavedPlan, read_plan
 from sdnplace.formats.plans.writer import finite_or_none
-from sdnplace.model.headroom import Headroom, headroom
+from sdnplace.model.checking.headroom import Headroom, headroom
+from sdnplace.report.terminal.availability import availability_text
 from sdnplace.report.terminal.check import failure_summary, failure_table, headroom_line, verdict_lines
+from sdnplace.studies.availability.reachability import Availability, availability_of
 from sdnplace.studies.failures import Failure, Outages
 from sdnplace.support.validate import require_number
 
@@ -25,6 +28,7 @@ class Check:
     headroom: Headroom | None = None
     failures: tuple[Failure, ...] | None = None
     bound_ms: float | None = None  # if one was given in place of the plan's own
+    availability: Availability | None = None
 
     @property
     def passed(self) -> bool:
@@ -36,17 +40,24 @@ class Check:
     def __str__(self) -> str:
         return self.text(None)
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*(self.plan.notes if self.plan else ()), *(self.availability.notes if self.availability else ()))
+
     def text(self, width: int | None) -> str:
         lines = verdict_lines(self.faults, self.plan, self.scale, self.bound_ms)
         if self.plan and self.headroom:
             lines.append(headroom_line(self.headroom, self.plan))
         if self.plan and self.failures:
             lines += ["", failure_summary(self.failures), "", failure_table(self.failures, self.plan).text(width)]
+        if self.plan and self.availability:
+            lines += ["", availability_text(self.availability, self.plan, width)]
         return "\n".join(lines)
 
     def to_dict(self) -> dict[str, Any]:
         room, failures = self.headroom and asdict(self.headroom), self.failures and list(map(asdict, self.failures))
-        found = {"faults": self.faults, "scale": self.scale, "headroom": room, "failures": failures}
+        found: dict[str, Any] = {"faults": self.faults, "scale": self.scale, "headroom": room, "failures": failures}
+        found |= {"availability": asdict(self.availability)} if self.availability else {}
         return {"passed": self.passed, **finite_or_none(found)}
 
 
@@ -56,6 +67,9 @@ def check(
     scale: float = 1.0,
     failures: bool = False,
     bound_ms: float | None = None,
+    availability: bool = False,
+    link_availability: float = 0.999,
+    node_availability: float = 0.999999,
 ) -> Check:
     """Work everything out afresh from the plan's own network, with every rate multiplied by `scale`.
 
@@ -64,6 +78,9 @@ def check(
 
     `bound_ms` stands in for the plan's own bound. A plan for a number of controllers has none, and without one its
     traffic can grow until a controller is full.
+
+    With `availability`, also bound the chance that each router reaches its controller or its backup. Links and nodes
+    that have no availability of their own take the two that are given here.
     """
     scale = require_number("the scale", scale)
     bound_ms = None if bound_ms is None else require_number("the bound", bound_ms)
@@ -73,8 +90,11 @@ def check(
         return Check((str(error),), scale)
     plan = public_plan(saved.plan)
     enacted = tuple(Outages(plan, scale, bound_ms).all_failures()) if failures else None
+    chances = availability_of(plan, link_availability, node_availability) if availability else None
     faults = (*plan.faults(scale, bound_ms), *saved.misstatements)
-    return Check(faults, scale, plan, headroom(plan.services, bound_ms or plan.problem.bound_ms), enacted, bound_ms)
+    return Check(
+        faults, scale, plan, headroom(plan.services, bound_ms or plan.problem.bound_ms), enacted, bound_ms, chances
+    )
 
 
 def load_plan(source: FilePath | Mapping[str, Any]) -> Plan:
@@ -84,3 +104,9 @@ def load_plan(source: FilePath | Mapping[str, Any]) -> Plan:
     if saved.misstatements:
         raise CheckError(saved.misstatements[0])
     return public_plan(saved.plan)
+
+
+def as_plan(source: Plan | FilePath | Mapping[str, Any]) -> Plan:
+    if not isinstance(source, Plan | str | os.PathLike | Mapping):
+        raise InputError(f"a plan is a Plan, a path or a parsed document, not a {type(source).__name__}")
+    return source if isinstance(source, Plan) else load_plan(source)

@@ -41,11 +41,18 @@ class Plan(model.Plan):
 
         return save_figure(plot_map(self, ax), path)
 
-    def export(self, format: str, *, switches: FilePath | None = None) -> str:
-        """The plan as "csv", "geojson" or "ovs". The last needs `switches`: a table of id, bridge and address."""
+    def export(
+        self, format: str, *, switches: FilePath | None = None, previous: "Plan | FilePath | None" = None
+    ) -> str:
+        """The plan as "csv", "geojson" or "ovs". The last needs `switches`: a table of id, bridge and address.
+
+        With a `previous` plan, only the changes from it, in an order in which no move overloads a controller.
+        Raises NoPlanError if there is no such order.
+        """
+        from sdnplace.api.check import as_plan
         from sdnplace.formats.exports.export import export_plan
 
-        return export_plan(self, format, switches)
+        return export_plan(self, format, switches, None if previous is None else as_plan(previous))
 
     def _repr_html_(self) -> str:
         from sdnplace.report.page.html import notebook_table

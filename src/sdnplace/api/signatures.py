@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast, get_type_hints
 
+from sdnplace.api.check import as_plan
 from sdnplace.errors import InputError, did_you_mean
 from sdnplace.model.settings import SETTINGS, Settings
 
@@ -27,6 +28,8 @@ def takes_settings(function: _Function) -> _Function:
     def checked(*arguments: Any, **given: Any) -> Any:
         for name in given.keys() - whole.parameters.keys():
             raise UnknownSettingError(f"there is no setting {name!r}{did_you_mean(name, whole.parameters)}")
+        if given.get("previous") is not None:
+            given["previous"] = as_plan(given["previous"]).deployment
         return function(*arguments, **given)
 
     checked.__signature__ = whole  # type: ignore[attr-defined]

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from sdnplace.api.plan import Plan, public_plan
 from sdnplace.api.signatures import takes_settings
 from sdnplace.formats.networks.load import as_network
-from sdnplace.model.problem import pose
+from sdnplace.model.posing import pose
 from sdnplace.model.settings import Settings
 from sdnplace.solvers.questions.context import Progress
 from sdnplace.solvers.solve import Interrupted, Method, solve_problem
@@ -34,7 +34,8 @@ def solve(
         time_limit: Seconds, after which the best plan so far is returned with its lower bound. It is 10 if not given.
             Compiling, on first use, never counts.
         controllers: A budget, in place of a bound.
-        minimize: With `controllers`: "worst-response" (the default), "mean-delay" or "worst-delay".
+        minimize: With a bound: "cost", in place of the count.
+            With `controllers`: "worst-response" (the default), "mean-delay" or "worst-delay".
         progress: Called with a `Progress` whenever the best plan or the lower bound improves.
 
     Raises:

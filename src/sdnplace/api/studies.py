@@ -14,7 +14,7 @@ from sdnplace.formats.files import FilePath, make_folder, write_atomically
 from sdnplace.formats.networks.load import as_network
 from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.model.network import Network
-from sdnplace.model.problem import pose
+from sdnplace.model.posing import pose
 from sdnplace.model.settings import Settings
 from sdnplace.report.terminal.batch import reproduction_text
 from sdnplace.report.terminal.trade_offs import front_text, sweep_text
@@ -87,12 +87,16 @@ def sweep(
     resolution_ms: float | None = None,
     time_limit: float = 60,
     progress: Callable[[int], None] | None = None,
+    minimize: str | None = None,
     **settings: Unpack[Settings],
 ) -> Sweep:
-    """The fewest controllers for every bound from low to high. `progress` gets the number of bounds tried."""
+    """The fewest controllers for every bound from low to high; or with `minimize="cost"`, the cheapest.
+
+    `progress` gets the number of bounds tried.
+    """
     if isinstance(bound_ms, str) or not isinstance(bound_ms, Sequence | np.ndarray) or len(bound_ms) != 2:
         raise InputError(f"a sweep needs two bounds, low and high, not {bound_ms!r}")
-    problem = pose(as_network(network), bound_ms=bound_ms[1], **settings)
+    problem = pose(as_network(network), bound_ms=bound_ms[1], minimize=minimize, **settings)
     found = sweeps.sweep_bounds(problem, bound_ms[0], resolution_ms, time_limit, progress)
     return Sweep(**vars(replace(found, steps=tuple(map(_with_public_plan, found.steps)))))
 

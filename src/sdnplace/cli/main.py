@@ -34,6 +34,7 @@ def warm_up() -> None:
 _COMMANDS: dict[str, Callable[..., None]] = {
     "solve": plans.solve,
     "check": plans.check,
+    "diff": plans.diff,
     "report": plans.report,
     "export": plans.export,
     "simulate": plans.simulate,

@@ -15,7 +15,7 @@ def list_networks(
 ) -> None:
     """Find built-in networks."""
     from sdnplace.formats.networks.builtin import builtin_size
-    from sdnplace.report.terminal.plan import TextTable
+    from sdnplace.report.terminal.table import TextTable
 
     found = [(key, *builtin_size(key)) for key in sdnplace.list_networks(word)]
     if as_json:

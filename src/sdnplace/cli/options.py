@@ -10,7 +10,7 @@ from typer import Argument, Option
 import sdnplace
 from sdnplace.cli import values
 from sdnplace.errors import InputError
-from sdnplace.model.settings import SETTINGS
+from sdnplace.model.settings import SETTINGS, flag_of
 
 if TYPE_CHECKING:
     from sdnplace import Network
@@ -62,6 +62,10 @@ class Reading:
 
 
 class _TypedSettings:
+    @property
+    def files(self) -> list[str | None]:
+        return [value for name, value in vars(self).items() if SETTINGS[name].metavar in ("PLAN", "FILE")]
+
     def settings(self, network: "Network | None") -> dict[str, Any]:
         given = {name: value for name, value in vars(self).items() if value is not None}
         names = {name: _router_names(value, network) for name, value in given.items() if isinstance(value, list)}
@@ -73,8 +77,10 @@ def _settings_group(title: str, names: Iterable[str]) -> Any:
     fields = []
     for name in names:
         setting = SETTINGS[name]
-        kind = {"NAMES": list[str], "N": int, "P": float}.get(setting.metavar, str)
-        option = Option(metavar=setting.metavar, help=setting.help + values.default_text(setting.default))
+        kind = {"NAMES": list[str], "N": int, "P": float, "X": float, "": bool}.get(setting.metavar, str)
+        option = Option(
+            flag_of(name), metavar=setting.metavar or None, help=setting.help + values.default_text(setting.default)
+        )
         fields.append((name, Annotated[kind | None, option], None))
     return make_dataclass(title, fields, bases=(_TypedSettings,), frozen=True)
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Exit, Option
+from typer import Argument, Exit, Option
 
 import sdnplace
 from sdnplace.cli import values
@@ -24,7 +24,10 @@ def solve(
     controllers: Annotated[int | None, Option(metavar="K", help="A budget, in place of a bound.")] = None,
     minimize: Annotated[
         str | None,
-        Option(metavar="WHAT", help="With --controllers: worst-response (default), mean-delay or worst-delay."),
+        Option(
+            metavar="WHAT",
+            help="With --bound: cost. With --controllers: worst-response (default), mean-delay or worst-delay.",
+        ),
     ] = None,
     method: Annotated[
         str, Option(metavar="NAME", help="auto, greedy, primal-dual, primal-dual-literal or partition.")
@@ -44,7 +47,7 @@ def solve(
 
     bound_ms = None if bound is None else values.duration_ms("--bound", bound)
     limit_s = None if time_limit is None else values.seconds("--time-limit", time_limit)
-    require_outputs([output, report], [source, reading.nodes], plot)
+    require_outputs([output, report], [source, reading.nodes, *question.files], plot)
     network = reading.load(source)
     settings: dict[str, Any] = {
         "controllers": controllers,
@@ -73,14 +76,39 @@ def check(
     scale: Annotated[float, Option(metavar="X", help="Multiply every rate by this.")] = 1.0,
     failures: Annotated[bool, Option("--failures", help="Also try each controller, link and node failure.")] = False,
     bound: Annotated[str | None, Option(metavar="TIME", help="Check against this bound, not the plan's own.")] = None,
+    availability: Annotated[
+        bool, Option("--availability", help="Also give each router's chance of reaching a controller.")
+    ] = False,
+    link_availability: Annotated[str, Option(metavar="SHARE", help="Of links that have none of their own.")] = "99.9%",
+    node_availability: Annotated[
+        str, Option(metavar="SHARE", help="Of nodes that have none of their own.")
+    ] = "99.9999%",
     as_json: AsJson = False,
 ) -> None:
     """Recompute a plan, and say how far its traffic can grow."""
     bound_ms = None if bound is None else values.duration_ms("--bound", bound)
     with status_line("checking"):
-        result = sdnplace.check(plan_file, scale=scale, failures=failures, bound_ms=bound_ms)
-    show_result(as_json, result, lambda: result.text(width()), result.plan.notes if result.plan else ())
+        result = sdnplace.check(
+            plan_file,
+            scale=scale,
+            failures=failures,
+            bound_ms=bound_ms,
+            availability=availability,
+            link_availability=values.share("--link-availability", link_availability),
+            node_availability=values.share("--node-availability", node_availability),
+        )
+    show_result(as_json, result, lambda: result.text(width()), result.notes)
     raise Exit(0 if result.passed else 1)
+
+
+def diff(
+    old: Annotated[str, Argument(metavar="OLD", help="A saved plan.")],
+    new: Annotated[str, Argument(metavar="NEW", help="A later one.")],
+    as_json: AsJson = False,
+) -> None:
+    """List what opens, closes and moves between two plans."""
+    result = sdnplace.diff(old, new)
+    show_result(as_json, result, lambda: result.text(width()), ())
 
 
 def report(
@@ -116,14 +144,17 @@ def export(
     output: Annotated[
         str | None, Option("-o", "--output", metavar="FILE", help="Write here instead of printing.")
     ] = None,
+    previous: Annotated[
+        str | None, Option("--from", metavar="PLAN", help="Only the changes from this plan, in a safe order.")
+    ] = None,
 ) -> None:
     """Write a plan as CSV, GeoJSON or Open vSwitch commands."""
     from sdnplace.formats.exports.export import format_for
     from sdnplace.formats.files import write_atomically
 
-    require_outputs([output], [plan_file, switches])
+    require_outputs([output], [plan_file, switches, previous])
     plan = sdnplace.load_plan(plan_file)
-    text = plan.export(format_for(output, form), switches=switches)
+    text = plan.export(format_for(output, form), switches=switches, previous=previous)
     if output:
         write_atomically(output, text)
     else:

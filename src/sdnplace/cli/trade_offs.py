@@ -30,6 +30,7 @@ def sweep(
     *,
     bound: Annotated[str, Option(metavar="LOW..HIGH", help="The range of bounds, such as 1..20ms.")],
     resolution: Annotated[str | None, Option(metavar="TIME", help="How closely to find each step.")] = None,
+    minimize: Annotated[str | None, Option(metavar="WHAT", help="cost, in place of the count.")] = None,
     time_limit: TimeLimit = "60",
     as_json: AsJson = False,
     report: ReportFile = None,
@@ -40,7 +41,7 @@ def sweep(
     """Show how the number of controllers falls as the bound grows."""
     range_ms, limit_s = values.range_ms("--bound", bound), values.seconds("--time-limit", time_limit)
     resolution_ms = None if resolution is None else values.duration_ms("--resolution", resolution)
-    require_outputs([report], [source, reading.nodes], plot)
+    require_outputs([report], [source, reading.nodes, *question.files], plot)
     network = reading.load(source)
     with status_line("starting") as update:
         result = sdnplace.sweep(
@@ -48,6 +49,7 @@ def sweep(
             range_ms,
             resolution_ms=resolution_ms,
             time_limit=limit_s,
+            minimize=minimize,
             progress=lambda tried: update(f"{tried} bounds tried"),
             **question.settings(network),
         )

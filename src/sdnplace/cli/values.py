@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sdnplace.errors import InputError
-from sdnplace.model.settings import SETTINGS
+from sdnplace.model.settings import SETTINGS, flag_of
 
 _NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
 _MS_PER_UNIT = {"": 1.0, "ms": 1.0, "s": 1e3, "us": 1e-3, "\N{GREEK SMALL LETTER MU}s": 1e-3}
@@ -48,9 +48,14 @@ def share(flag: str, text: str) -> float:
 
 
 def setting(name: str, typed: Any) -> Any:
-    readers: dict[str, Callable[[str, str], Any]] = {"N|unlimited": capacity, "N|LOW..HIGH": rate, "SHARE": share}
+    readers: dict[str, Callable[[str, str], Any]] = {
+        "N|unlimited": capacity,
+        "N|LOW..HIGH": rate,
+        "SHARE": share,
+        "TIME": duration_ms,
+    }
     read = readers.get(SETTINGS[name].metavar)
-    return read(f"--{name.replace('_', '-')}", typed) if read else typed
+    return read(flag_of(name), typed) if read else typed
 
 
 def default_text(default: Any) -> str:

@@ -10,13 +10,14 @@ import numpy as np
 
 from sdnplace.errors import InputError, did_you_mean
 from sdnplace.support.arrays import Floats, Ints, read_only
-from sdnplace.support.validate import names_in, require_choice, require_number
+from sdnplace.support.validate import names_in, require_choice, require_number, require_share, require_whole
 from sdnplace.support.words import counted, listed
 
 KM_PER_MS = 200.0
 EARTH_RADIUS_KM = 6371.0088
 MAX_NODES = 50_000
 MAX_LINKS = 1_000_000
+MAX_SLOTS = 64
 SITE_KINDS = ("yes", "no", "existing")
 COORDINATES = ("degrees", "km", "drawing")
 
@@ -33,6 +34,12 @@ class Node:
     site: str = "yes"
     junction: bool = False
     site_only: bool = False  # such as a data centre that is only a column of a matrix
+    cost: float | None = None  # of one controller here; None is 1
+    slots: int | None = None  # the most controllers here; None takes the problem's default
+    zone: str | None = None
+    period_rates: tuple[tuple[str, float], ...] = ()  # such as (("day", 2500), ("night", 900))
+    availability: float | None = None
+    dpid: str | None = None  # the datapath id of its switch, as 16 hexadecimal digits
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +47,7 @@ class Link:
     source: str
     target: str
     delay_ms: float  # one way
+    availability: float | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -110,6 +118,7 @@ class Network:
             if link.source not in self.node_index or link.target not in self.node_index:
                 raise InputError(f"the link from {link.source!r} to {link.target!r} names an unknown node")
             require_number("a link's delay", link.delay_ms, zero=True)
+            require_share("a link's availability", link.availability)
         if self.measured_rtt_ms is None:
             if len(self.sites) > len(self.routers):
                 raise InputError("only a matrix of measured round trips can have a site that is no router")
@@ -241,3 +250,10 @@ def _validate_node(node: Node) -> None:
         require_number(f"the rate of {node.name}", node.rate, zero=True)
     if node.capacity is not None:
         require_number(f"the capacity of {node.name}", node.capacity, infinite=True)
+    if node.cost is not None:
+        require_number(f"the cost of {node.name}", node.cost, zero=True)
+    if node.slots is not None:
+        require_whole(f"the slots of {node.name}", node.slots, 1, MAX_SLOTS)
+    for period, rate in node.period_rates:
+        require_number(f"the rate of {node.name} in the period {period}", rate, zero=True)
+    require_share(f"the availability of {node.name}", node.availability)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdnplace.errors import CheckError
-from sdnplace.model.network import Network
+from sdnplace.model.slots import Slots
 from sdnplace.support.arrays import Ints, read_only
 
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Sites and routers are indices into `Network.sites`. An open site may serve nobody."""
+    """Its "sites" are slots (see `Slots`): with one controller to a site, indices into `Network.sites`."""
 
     sites: Ints  # in ascending order
     site_of: Ints
@@ -26,6 +26,10 @@ class Placement:
     def __len__(self) -> int:
         return len(self.sites)
 
+    def renumbered(self, slots: Slots) -> "Placement":
+        new = slots.renumbering(self.sites)
+        return Placement.of(new[self.site_of], new[self.sites], None if self.backup_of is None else new[self.backup_of])
+
     @classmethod
     def of(cls, site_of: Ints, also_open: Ints | None = None, backup_of: Ints | None = None) -> "Placement":
         """The placement that opens each site in use, and those in `also_open`."""
@@ -33,18 +37,19 @@ class Placement:
         return cls(np.unique(used), site_of.copy(), None if backup_of is None else backup_of.copy())
 
 
-def site_indices(network: Network, sites: Iterable[str]) -> Ints:
+def slot_indices(slots: Slots, controllers: Iterable[str]) -> Ints:
     try:
-        return np.array([network.site_index[site] for site in sites], dtype=np.int64)
+        return np.array([slots.index[controller] for controller in controllers], dtype=np.int64)
     except KeyError as unknown:
         raise CheckError(f"the site {unknown} is not a router of this network") from None
 
 
-def site_of_each_router(network: Network, assignment: Mapping[str, str], role: str = "controller") -> Ints:
-    """`assignment`, from router id to site id, as an array of indices."""
+def slot_of_each_router(slots: Slots, assignment: Mapping[str, str], role: str = "controller") -> Ints:
+    """`assignment`, from router id to controller id, as an array of indices."""
+    network = slots.network
     for router in network.routers:
         if router.id not in assignment:
             raise CheckError(f"{network.labels[router.id]} has no {role}")
     if strangers := assignment.keys() - network.router_index.keys():
         raise CheckError(f"{min(strangers)!r} has a {role}, but is not a router of this network")
-    return site_indices(network, (assignment[router.id] for router in network.routers))
+    return slot_indices(slots, (assignment[router.id] for router in network.routers))

@@ -8,14 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from sdnplace.errors import CheckError
-from sdnplace.model.checker import placement_faults, service_faults
+from sdnplace.model.changes import Changes, Deployment
+from sdnplace.model.checking.checker import placement_faults, service_faults
+from sdnplace.model.checking.service import Service, promised_services, worst_response_ms
 from sdnplace.model.paths import Paths, splitting_links
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
-from sdnplace.model.service import Service, promised_services, worst_response_ms
 from sdnplace.support.arrays import Ints
 from sdnplace.support.read_only_dict import ReadOnlyDict
-from sdnplace.support.words import counted, in_ms, listed
+from sdnplace.support.words import amount, counted, in_ms, listed
 
 OBJECTIVE_PRECISION = 1e-5  # relative; a time and its lower bound meet when they are this close
 EXACT_SPREAD_CELLS = 4_000_000  # controllers times nodes, past which delays between controllers are sampled
@@ -25,9 +26,10 @@ EXACT_SPREAD_CELLS = 4_000_000  # controllers times nodes, past which delays bet
 class Controller:
     site: str
     routers: tuple[str, ...]
-    load: float  # requests a second
+    load: float  # requests a second, in its busiest period
     utilisation: float
     worst_response_ms: float
+    id: str = ""  # its site's, with #2 and so on after it for further controllers there
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Plan:
     lower_bound: int
     method: str
     lower_bound_ms: float | None = None  # on the objective, where the problem has one
+    lower_bound_cost: float | None = None  # where the cost is minimised
+    lower_bound_moves: int | None = None  # from a previous plan, among all plans that are otherwise as good
 
     def __repr__(self) -> str:
         return f"<Plan for {self.problem.network.name}: {self.headline}>"
@@ -61,11 +65,36 @@ class Plan:
     @cached_property
     def assignment(self) -> Mapping[str, str]:
         """From router id to site id."""
-        return self._by_id(self.placement.site_of)
+        return self._by_id(self.problem.slot_table.site[self.placement.site_of])
 
     @cached_property
     def backup(self) -> Mapping[str, str] | None:
+        backup_of = self.placement.backup_of
+        return None if backup_of is None else self._by_id(self.problem.slot_table.site[backup_of])
+
+    @cached_property
+    def controller_of(self) -> Mapping[str, str]:
+        """From router id to controller id, which tells apart the controllers at one site."""
+        return self._by_id(self.placement.site_of)
+
+    @cached_property
+    def backup_controller_of(self) -> Mapping[str, str] | None:
         return None if self.placement.backup_of is None else self._by_id(self.placement.backup_of)
+
+    @property
+    def cost(self) -> float:
+        return math.fsum(self.problem.slot_table.cost[self.placement.sites])
+
+    @cached_property
+    def deployment(self) -> Deployment:
+        sites = tuple((controller.id, controller.site) for controller in self.controllers)
+        return Deployment(sites, tuple(self.controller_of.items()), tuple((self.backup_controller_of or {}).items()))
+
+    @cached_property
+    def changes(self) -> Changes | None:
+        """From the previous plan, if there is one."""
+        previous = self.problem.previous
+        return None if previous is None else Changes.between(previous, self.deployment)
 
     @cached_property
     def response_ms(self) -> Mapping[str, float]:
@@ -74,16 +103,19 @@ class Plan:
 
     @cached_property
     def controllers(self) -> tuple[Controller, ...]:
-        routers, problem = self.problem.network.sites, self.problem
+        routers, problem, slots = self.problem.network.routers, self.problem, self.problem.slot_table
         served: dict[int, list[int]] = {site: [] for site in self.placement.sites.tolist()}
         for router, site in enumerate(self.placement.site_of.tolist()):
             served.setdefault(site, []).append(router)
         controllers = []
         for site, members in served.items():
-            ids, load = tuple(routers[router].id for router in members), math.fsum(problem.rate_array[members])
+            ids, load = (
+                tuple(routers[router].id for router in members),
+                max(map(math.fsum, problem.rate_table[members].T)),
+            )
             worst_ms = max((self.response_ms[router] for router in ids), default=0.0)
-            utilisation = load / problem.capacities[site].item()
-            controllers.append(Controller(routers[site].id, ids, load, utilisation, worst_ms))
+            utilisation = load / slots.capacity[site].item()
+            controllers.append(Controller(slots.site_id(site), ids, load, utilisation, worst_ms, slots.ids[site]))
         return tuple(controllers)
 
     @cached_property
@@ -104,21 +136,37 @@ class Plan:
         return self.objective_ms if self.problem.minimize == "worst-response" else self.problem.bound_ms
 
     @property
-    def status(self) -> str:
+    def is_objective_proven(self) -> bool:
+        if self.problem.minimize == "cost":
+            return (self.lower_bound_cost or 0) >= self.cost * (1 - OBJECTIVE_PRECISION)
         if self.objective_ms is None:
-            proven = len(self.placement) == self.lower_bound
-        else:
-            proven = (self.lower_bound_ms or 0) >= self.objective_ms * (1 - OBJECTIVE_PRECISION)
-        return "optimal" if proven else "feasible"
+            return len(self.placement) == self.lower_bound
+        return (self.lower_bound_ms or 0) >= self.objective_ms * (1 - OBJECTIVE_PRECISION)
+
+    @property
+    def status(self) -> str:
+        has_fewest_moves = self.changes is None or len(self.changes.moved) == self.lower_bound_moves
+        return "optimal" if self.is_objective_proven and has_fewest_moves else "feasible"
 
     @property
     def headline(self) -> str:
-        count, proven = counted(len(self.placement), "controller"), self.status == "optimal"
-        if self.objective_ms is None:
-            needed = f"at least {self.lower_bound:,} {'is' if self.lower_bound == 1 else 'are'} needed"
-            return f"{count}, proven minimum" if proven else f"{count}; {needed}"
-        reached = f"{count}: {str(self.problem.minimize).replace('-', ' ')} {in_ms(self.objective_ms)}"
-        return f"{reached}, proven minimum" if proven else f"{reached}; no plan beats {in_ms(self.lower_bound_ms or 0)}"
+        reached = counted(len(self.placement), "controller")
+        if self.problem.minimize == "cost":
+            reached += f" at a cost of {amount(self.cost)}"
+            otherwise = f"no plan costs under {amount(self.lower_bound_cost or 0)}"
+        elif self.objective_ms is None:
+            otherwise = f"at least {self.lower_bound:,} {'is' if self.lower_bound == 1 else 'are'} needed"
+        else:
+            reached += f": {str(self.problem.minimize).replace('-', ' ')} {in_ms(self.objective_ms)}"
+            otherwise = f"no plan beats {in_ms(self.lower_bound_ms or 0)}"
+        headline = f"{reached}, proven minimum" if self.is_objective_proven else f"{reached}; {otherwise}"
+        if self.changes is None:
+            return headline
+        moves = len(self.changes.moved)
+        proof = "the fewest" if moves == self.lower_bound_moves else f"at least {self.lower_bound_moves} must"
+        return (
+            f"{headline}; {len(self.changes.opened)} new; {counted(moves, 'router')} moved{f' ({proof})' * bool(moves)}"
+        )
 
     @cached_property
     def measures(self) -> Measures:
@@ -144,6 +192,10 @@ class Plan:
             faults.append(f"the lower bound of {self.lower_bound} is above the plan's own count")
         if (self.lower_bound_ms or 0) > (self.objective_ms or 0) * (1 + OBJECTIVE_PRECISION):
             faults.append(f"the lower bound of {self.lower_bound_ms} ms is above what the plan itself reaches")
+        if (self.lower_bound_cost or 0) > self.cost * (1 + 1e-9):
+            faults.append(f"the lower bound of {self.lower_bound_cost} is above the plan's own cost")
+        if self.changes is not None and (self.lower_bound_moves or 0) > len(self.changes.moved):
+            faults.append(f"the lower bound of {self.lower_bound_moves} is above the plan's own moves")
         bound_ms = bound_ms or self.problem.bound_ms
         return faults + [fault for service in self.services for fault in service_faults(service, bound_ms, scale)]
 
@@ -152,15 +204,16 @@ class Plan:
             raise CheckError(faults[0] + (f" (and {counted(len(faults) - 1, 'more fault')})" if faults[1:] else ""))
 
     def _by_id(self, site_of: Ints) -> Mapping[str, str]:
-        sites = self.problem.network.sites
-        return ReadOnlyDict({sites[router].id: sites[site].id for router, site in enumerate(site_of.tolist())})
+        ids = self.problem.slot_table.ids
+        return ReadOnlyDict({ids[router]: ids[slot] for router, slot in enumerate(site_of.tolist())})
 
     def _controller_delays_ms(self) -> tuple[float, float, bool]:
-        sites, paths = self.placement.sites, Paths(self.problem.network)
+        sites, paths = self.problem.slot_table.site[self.placement.sites], Paths(self.problem.network)
         stride = 1 + len(sites) * len(self.problem.network.nodes) // EXACT_SPREAD_CELLS
         total_ms, worst_ms, pairs = 0.0, 0.0, 0
-        for batch in paths.batches(sites[::stride]):
-            delays_ms = paths.rtt_between_sites_ms(batch, sites)[batch[:, None] != sites] / 2
+        for batch in paths.batches(np.arange(len(sites))[::stride]):
+            rtt_ms = np.where(sites[batch, None] == sites, 0, paths.rtt_between_sites_ms(sites[batch], sites))
+            delays_ms = rtt_ms[batch[:, None] != np.arange(len(sites))] / 2
             delays_ms = delays_ms[np.isfinite(delays_ms)]
             total_ms, pairs = total_ms + float(delays_ms.sum()), pairs + len(delays_ms)
             worst_ms = max(worst_ms, float(delays_ms.max(initial=0)))

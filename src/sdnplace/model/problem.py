@@ -1,7 +1,6 @@
 """The question: a network, its request rates, and what a plan must achieve."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -9,25 +8,29 @@ from typing import Any
 import numpy as np
 
 from sdnplace.errors import InputError
-from sdnplace.model.network import Network
+from sdnplace.model.changes import Deployment
+from sdnplace.model.network import MAX_SLOTS, Network
 from sdnplace.model.paths import Paths
 from sdnplace.model.response import ResponseCurve
 from sdnplace.model.settings import SETTINGS
-from sdnplace.support.arrays import Bools, Floats, read_only
+from sdnplace.model.slots import Slots
+from sdnplace.model.wording import in_words, notes_on
+from sdnplace.support.arrays import Bools, Floats, Ints, read_only
 from sdnplace.support.validate import require_choice, require_number, require_whole
-from sdnplace.support.words import amount, counted, listed
+from sdnplace.support.words import counted
 
 GUARANTEES = ("router", "mean")
-SURVIVALS = ("controller", "link", "both")
+SURVIVALS = ("controller", "site", "link", "both")
+PREFERENCES = ("near", "headroom")
 OBJECTIVES = ("worst-response", "mean-delay", "worst-delay")
 
 
 @dataclass(frozen=True, repr=False)
 class Problem:
-    """Either the fewest controllers for `bound_ms`, or the least `minimize` for a number of `controllers`."""
+    """The fewest or cheapest controllers for `bound_ms`, or the least `minimize` for a number of `controllers`."""
 
     network: Network
-    rates: tuple[float, ...]  # requests a second, for each router
+    rates: tuple[float, ...]  # requests a second, for each router; in its own busiest period, where there are periods
     bound_ms: float | None = None
     capacity: float = SETTINGS["capacity"].default
     guarantee: str = SETTINGS["guarantee"].default
@@ -38,6 +41,14 @@ class Problem:
     minimize: str | None = None
     seed: int = SETTINGS["seed"].default
     rates_note: str | None = None  # says so where rates were not read from the source
+    scale: float = SETTINGS["scale"].default  # by which the rates have been multiplied
+    period_rates: tuple[tuple[str, tuple[float, ...]], ...] = ()  # each period's name and rates
+    slots: int = SETTINGS["slots"].default
+    stay_in_zone: bool = SETTINGS["stay_in_zone"].default
+    max_routers: int | None = None
+    max_controller_delay_ms: float | None = None
+    previous: Deployment | None = None
+    prefer: str = SETTINGS["prefer"].default
 
     def __post_init__(self) -> None:
         for name, value in [*vars(self).items()]:
@@ -54,8 +65,52 @@ class Problem:
                 raise InputError(f"the percentile must be below 100, not {self.percentile:g}")
             if self.guarantee == "mean":
                 raise InputError("the mean guarantee averages expected times, so it does not combine with a percentile")
+        self._validate_constraints()
         self._validate_survival()
         self._validate_question()
+
+    def _validate_constraints(self) -> None:
+        require_whole("the number of slots", self.slots, 1, MAX_SLOTS)
+        require_choice("prefer", self.prefer, PREFERENCES)
+        if not isinstance(self.stay_in_zone, bool):
+            raise InputError(f"stay_in_zone must be True or False, not {self.stay_in_zone!r}")
+        if self.stay_in_zone and not any(router.zone for router in self.network.routers):
+            raise InputError("no router has a zone to stay in; name the column of zones, as with --column zone=Country")
+        if any(len(rates) != len(self.rates) or min(rates) < 0 for _, rates in self.period_rates):
+            raise InputError("each router needs one rate, of 0 or more, in each period")
+        if self.period_rates and self.rate_table.max(axis=1).tolist() != list(self.rates):
+            raise InputError("where there are periods, each router's rate is that of its busiest one")
+        if self.max_routers is not None:
+            require_whole("the most routers on a controller", self.max_routers, 1)
+        if self.max_controller_delay_ms is not None:
+            require_number("the delay between controllers", self.max_controller_delay_ms, zero=True)
+            if self.candidates[len(self.rates) :].sum() > 1:
+                raise InputError(
+                    "the delay between two sites that are only columns is not known, so it cannot be limited"
+                )
+        if self.guarantee == "mean":
+            self.refuse("the mean guarantee", *self.constraints.keys() - {"zones"})
+
+    def refuse(self, who: str, *unsupported: str) -> None:
+        """Raise if the problem has any of these `constraints`."""
+        for name in self.constraints:
+            if name in unsupported:
+                raise InputError(f"{who} does not combine with {self.constraints[name]}")
+
+    @property
+    def constraints(self) -> dict[str, str]:
+        """What it asks beyond the paper's model, each with the words for it."""
+        asked = {
+            ("cost", "the least cost"): self.minimize == "cost",
+            ("slots", "several controllers at one site (slots)"): self.slot_table.are_several,
+            ("zones", "zones"): self.stay_in_zone,
+            ("periods", "rates by period"): len(self.period_rates) > 1,
+            ("max_routers", "a limit on routers (max-routers)"): self.max_routers is not None,
+            ("spacing", "a limit on the delay between controllers"): self.max_controller_delay_ms is not None,
+            ("previous", "a previous plan"): self.previous is not None,
+            ("headroom", "a preference for headroom"): self.prefer == "headroom",
+        }
+        return dict(names for names, is_asked in asked.items() if is_asked)
 
     def _validate_survival(self) -> None:
         if self.survive is None:
@@ -71,15 +126,18 @@ class Problem:
             raise InputError("give either a bound (--bound 5ms) or a number of controllers (--controllers 4)")
         if self.controllers is None:
             require_number("the bound", self.bound_ms)
-            if self.minimize is not None:
-                raise InputError("minimize goes with a number of controllers, not with a bound")
+            if self.minimize not in (None, "cost"):
+                require_choice("minimize", self.minimize, ("cost", *OBJECTIVES))
+                raise InputError(f"minimize {self.minimize} goes with a number of controllers, not with a bound")
             return
         require_whole("the number of controllers", self.controllers, 1)
+        if self.minimize == "cost":
+            raise InputError("the least cost goes with a bound, not with a number of controllers")
         require_choice("minimize", self.minimize, OBJECTIVES)
         if self.guarantee == "mean":
             raise InputError("the mean guarantee goes with a bound; with a number of controllers, use minimize")
-        if self.controllers > self.candidates.sum():
-            sites = counted(int(self.candidates.sum()), "site")
+        if self.controllers > (room := int(self.slot_table.is_allowed.sum())):
+            sites = counted(room, "slot" if self.slot_table.are_several else "site")
             raise InputError(f"{counted(self.controllers, 'controller')} cannot be placed on {sites}")
 
     def __repr__(self) -> str:
@@ -92,6 +150,24 @@ class Problem:
     @cached_property
     def rate_array(self) -> Floats:
         return read_only(np.array(self.rates, dtype=np.float64))
+
+    @cached_property
+    def rate_table(self) -> Floats:
+        """Routers by periods."""
+        return read_only(np.array([rates for _, rates in self.period_rates] or [self.rates], dtype=np.float64).T)
+
+    @cached_property
+    def slot_table(self) -> Slots:
+        at_sites = self.previous.controllers_at_sites.items() if self.previous else ()
+        sites, index = self.network.sites, self.network.site_index
+        kept = [(site, count) for site, count in at_sites if site in index and sites[index[site]].site == "existing"]
+        return Slots.of(self.network, self.slots, self.capacities, kept)
+
+    @cached_property
+    def zones(self) -> Ints:
+        """For each site and its router, a number for its zone: 0 for none, and for all where zones do not count."""
+        names = [(site.zone or "").casefold() * self.stay_in_zone for site in self.network.sites]
+        return read_only(np.unique(["", *names], return_inverse=True)[1][1:])
 
     @cached_property
     def capacities(self) -> Floats:
@@ -126,11 +202,11 @@ class Problem:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.network.notes, *filter(None, [self.rates_note]))
+        return notes_on(self)
 
     @property
     def survives_controller(self) -> bool:
-        return self.survive in ("controller", "both")
+        return self.survive in ("controller", "site", "both")
 
     @property
     def survives_link(self) -> bool:
@@ -141,67 +217,10 @@ class Problem:
 
     def describe(self) -> str:
         """The question in words."""
-        time = "expected" if self.percentile is None else f"p{self.percentile:g}"
-        if self.bound_ms is None:
-            goal = f"least {str(self.minimize).replace('-', ' ')} with {counted(self.controllers or 0, 'controller')}"
-            goal += "" if self.percentile is None else f", at {time}"
-        elif self.guarantee == "mean":
-            goal = f"mean response over all routers within {self.bound_ms:g} ms"
-        else:
-            goal = f"every router's {time} response within {self.bound_ms:g} ms"
-        if self.survive:
-            goal += f", also after any one {self.survive.replace('both', 'controller or link')} fails"
-        own = any(site.capacity for site in self.network.sites)
-        capacity = "capacity by site" if own else f"capacity {amount(self.capacity)}"
-        capacity += "" if own or math.isinf(self.capacity) else " requests/s"
-        return f"{goal}; {capacity}" + (f", used to {self.max_utilisation:.0%}" if self.max_utilisation < 1 else "")
+        return in_words(self)
 
 
 SAVED_FIELDS = [field for field in fields(Problem) if field.name not in ("network", "rates")]
 
 
-def pose(network: Network, **given: Any) -> Problem:
-    """A problem on `network`, from `Settings` and the other fields of `Problem`."""
-    settings = {name: setting.default for name, setting in SETTINGS.items()} | given
-    network = network.with_sites(*map(settings.pop, ("sites", "exclude", "keep")))
-    if settings["survive"] in ("link", "both"):
-        network = replace(network, notes=network.notes + network.notes_on_cuts, notes_on_cuts=())
-    rate, seed = settings.pop("rate"), require_whole("the seed", settings["seed"], 0)
-    if hasattr(rate, "items"):  # a mapping, or a pandas series
-        network, rate = _with_rates(network, rate.items()), SETTINGS["rate"].default
-    if isinstance(rate, Iterable) and not isinstance(rate, str):
-        low, high = _whole_range(rate)
-        defaults = np.random.default_rng(seed).integers(low, high + 1, len(network.nodes)).astype(np.float64)
-        origin = f"drawn at random from {low}..{high} requests/s (seed {seed})"
-    else:
-        defaults = np.full(len(network.nodes), require_number("the rate", rate, zero=True))
-        origin = f"set to {amount(defaults[0])} requests/s"
-    own_rates = [router.rate for router in network.routers]
-    fallbacks = defaults[network.router_nodes].tolist()
-    rates = tuple(fallback if own is None else float(own) for own, fallback in zip(own_rates, fallbacks, strict=True))
-    missing = [network.router_label(router) for router, own in enumerate(own_rates) if own is None]
-    some = f"The rates of {len(missing):,} of {len(rates):,} routers ({listed(missing, 8)})"
-    note = (
-        f"{'Rates' if len(missing) == len(rates) else some} were {origin}, not read from the source."
-        if missing
-        else None
-    )
-    return Problem(network, rates, rates_note=note, **settings)
-
-
-def _with_rates(network: Network, rates: Iterable[tuple[object, object]]) -> Network:
-    given = {
-        network.sites[network.find_router(name)].id: require_number(f"the rate of {name}", rate, zero=True)
-        for name, rate in rates
-    }
-    return replace(network, nodes=tuple(replace(node, rate=given.get(node.id, node.rate)) for node in network.nodes))
-
-
-def _whole_range(rate: Iterable[float]) -> tuple[int, int]:
-    ends = [require_number("a rate", end, zero=True) for end in rate]
-    if len(ends) != 2 or ends[0] > ends[1] or any(end != round(end) for end in ends):
-        raise InputError(
-            f"a range of rates is two whole numbers, low then high, not {'..'.join(map(amount, ends[:4]))};"
-            f" for a rate each, give a mapping"
-        )
-    return int(ends[0]), int(ends[1])
+LATER_FIELDS = SAVED_FIELDS[[field.name for field in SAVED_FIELDS].index("rates_note") + 1 :]  # since format version 1

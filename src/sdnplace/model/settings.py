@@ -12,6 +12,7 @@ class Setting:
     default: Any
     metavar: str  # how it is typed on the command line; `cli/values.py` has a reader for each
     help: str
+    flag: str | None = None  # where it is not the name, less any unit
 
 
 class Settings(TypedDict, total=False):
@@ -20,13 +21,31 @@ class Settings(TypedDict, total=False):
     seed: Annotated[int, Setting(1, "N", "For drawn rates and for the search.")]
     guarantee: Annotated[str, Setting("router", "KIND", "router: each meets the bound. mean: their average does.")]
     percentile: Annotated[float | None, Setting(None, "P", "Hold this percentile of the response time, such as 99.")]
-    survive: Annotated[str | None, Setting(None, "KIND", "Also after one failure: controller, link or both.")]
+    survive: Annotated[
+        str | None,
+        Setting(None, "KIND", "Also after one failure: controller, site, link, or both controller and link."),
+    ]
     sites: Annotated[Iterable[str] | None, Setting(None, "NAMES", "The only sites for new controllers.")]
     exclude: Annotated[Iterable[str], Setting((), "NAMES", "Sites that may not hold a controller.")]
     keep: Annotated[Iterable[str], Setting((), "NAMES", "Sites that have one already: they stay, and count.")]
     max_utilisation: Annotated[float, Setting(1.0, "SHARE", "The share of its capacity that a controller may use.")]
+    scale: Annotated[float, Setting(1.0, "X", "Multiply every rate by this.")]
+    slots: Annotated[int, Setting(1, "N", "The most controllers at one site.")]
+    stay_in_zone: Annotated[bool, Setting(False, "", "A router with a zone uses only sites of that zone.")]
+    max_routers: Annotated[int | None, Setting(None, "N", "The most routers on one controller.")]
+    max_controller_delay_ms: Annotated[
+        float | None, Setting(None, "TIME", "The longest one-way delay between two controllers.")
+    ]
+    previous: Annotated[
+        Any, Setting(None, "PLAN", "Keep this plan's controllers, and move the fewest routers.", "--from")
+    ]
+    prefer: Annotated[str, Setting("near", "KIND", "Among equally good plans: near, or headroom to grow.")]
 
 
 SETTINGS: dict[str, Setting] = {
     name: get_args(hint)[1] for name, hint in get_type_hints(Settings, include_extras=True).items()
 }
+
+
+def flag_of(name: str) -> str:
+    return SETTINGS[name].flag or f"--{name.removesuffix('_ms').replace('_', '-')}"

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from sdnplace.errors import CheckError, InputError, NoPlanError
-from sdnplace.model.placement import Placement, site_of_each_router
+from sdnplace.model.placement import Placement, slot_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.backup.subproblem import BackupSubproblem
+from sdnplace.solvers.constrained.subproblem import ConstrainedSubproblem
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.cover.subproblem import CoverSubproblem
 from sdnplace.solvers.mean.median import MedianSubproblem
 from sdnplace.solvers.mean.subproblem import MeanSubproblem
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs import detours
-from sdnplace.solvers.pairs.instance import NOBODY, Instance, build_instance
+from sdnplace.solvers.pairs.build import build_instance
+from sdnplace.solvers.pairs.instance import NOBODY, Instance
 from sdnplace.solvers.paper.greedy import greedy
 from sdnplace.solvers.paper.partition import partition
 from sdnplace.solvers.paper.primal_dual import primal_dual, primal_dual_literal
@@ -57,7 +58,7 @@ def solve_problem(
     time_limit_s: float | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     starts: Sequence[Placement] = (),
-    at_least: int = 0,
+    at_least: float = 0,
     wants_remedies: bool = True,
 ) -> Plan:
     require_method(method, problem)
@@ -93,15 +94,15 @@ def compile_search(problem: Problem) -> None:
     kind = (
         MeanSubproblem
         if problem.guarantee == "mean"
-        else BackupSubproblem
+        else ConstrainedSubproblem
         if problem.survives_controller
         else CoverSubproblem
     )
-    make_ready(kind.kernel_modules + (detours,) * problem.survives_link)
+    make_ready(kind.kernel_modules + ConstrainedSubproblem.kernel_modules + (detours,) * problem.survives_link)
 
 
 def every_kernel_module() -> list[ModuleType]:
-    kinds = CoverSubproblem, BackupSubproblem, MeanSubproblem, MedianSubproblem
+    kinds = CoverSubproblem, ConstrainedSubproblem, MeanSubproblem, MedianSubproblem
     return list(dict.fromkeys([*(module for kind in kinds for module in kind.kernel_modules), detours]))
 
 
@@ -113,6 +114,9 @@ def require_method(method: Method, problem: Problem) -> None:
             "the mean guarantee": problem.guarantee == "mean",
             "existing controllers": any(problem.existing),
         }
+    if method != "auto":
+        checked_anyway = {"zones", "periods", "max_routers", "spacing"} if callable(method) else {"zones"}
+        problem.refuse(f"the method {method_name(method)}", *problem.constraints.keys() - checked_anyway)
     for feature, is_asked in unsupported.items():
         if is_asked and method != "auto":
             raise InputError(f"the method {method_name(method)} does not handle {feature}; use the method auto")
@@ -157,7 +161,7 @@ def _plan_of_own_method(context: Context, method: OwnMethod) -> Plan:
     problem, assignment = context.problem, method(context.problem)
     if not isinstance(assignment, Mapping):
         raise CheckError(f"the method {method_name(method)} must return a mapping from router id to site id")
-    site_of = site_of_each_router(problem.network, {str(router): str(site) for router, site in assignment.items()})
+    site_of = slot_of_each_router(problem.slot_table, {str(router): str(site) for router, site in assignment.items()})
     placement = Placement.of(site_of, np.flatnonzero(problem.existing))
     plan = _checked(Plan(problem, placement, 1, method_name(method)))
     if problem.guarantee == "mean":

@@ -54,10 +54,11 @@ def overview(problem: Problem) -> Overview:
     paths, longest_ms = Paths(network), diameter_ms(network)
     island = paths.islands()
     capacity = problem.capacities[problem.candidates].max(initial=0) or problem.capacity
-    island_load = np.bincount(island, rate).astype(np.float64)
+    island_load = np.max([np.bincount(island, each) for each in problem.rate_table.T], axis=0).astype(np.float64)
     needed = (
         np.floor(island_load / (capacity * problem.max_utilisation) * (1 - 1e-12 * (problem.max_utilisation < 1))) + 1
     )
+    needed = np.maximum(needed, np.ceil(np.bincount(island) / (problem.max_routers or np.inf)))
     shared_wait_ms = problem.wait_ms(np.full(len(needed), capacity), island_load / needed).max()
     return Overview(
         network.name,
@@ -68,7 +69,7 @@ def overview(problem: Problem) -> Overview:
         int(problem.candidates.sum()),
         longest_ms,
         len(rate) <= _EXACT_DIAMETER_ROUTERS or paths.measured,
-        float(rate.sum()),
+        float(problem.rate_table.sum(axis=0).max()),
         int(needed.sum()),
         _tightest_bound_ms(problem, paths),
         float(2 * longest_ms + shared_wait_ms),
@@ -84,5 +85,6 @@ def _tightest_bound_ms(problem: Problem, paths: Paths) -> float:
     at_home = (problem.candidates & (capacities == capacities.max()))[: len(rate)] & (not paths.measured)
     for batch in paths.batches(np.flatnonzero(~at_home)):
         times_ms = paths.rtt_from_routers_ms(batch)[:, sites] + problem.wait_ms(capacities[sites], rate[batch, None])
-        least_ms[batch] = times_ms.min(axis=1, initial=np.inf)
+        zone = problem.zones[batch, None]
+        least_ms[batch] = times_ms.min(axis=1, initial=np.inf, where=(zone == 0) | (zone == problem.zones[sites]))
     return float(least_ms.max())

@@ -6,14 +6,14 @@ the search at its neighbours, and a lower bound proven for one bound holds for e
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
 from sdnplace.errors import InputError, NoPlanError
-from sdnplace.model.plan import Plan
+from sdnplace.model.checking.service import worst_response_ms
+from sdnplace.model.plan import OBJECTIVE_PRECISION, Plan
 from sdnplace.model.problem import Problem
-from sdnplace.model.service import worst_response_ms
 from sdnplace.solvers.questions.no_plan import ImpossibleError
 from sdnplace.solvers.solve import compile_search, solve_problem
 from sdnplace.support.clock import Clock
@@ -29,9 +29,16 @@ class Step(Generic[AnyPlan]):
     to_ms: float
     lower_bound: int  # proven for the whole step, less the last `resolution_ms` of it
     plan: AnyPlan  # for the bound `from_ms`
+    lower_bound_cost: float | None = None  # as `lower_bound`, where the cost is minimised
+
+    @property
+    def cost(self) -> float:
+        return self.plan.cost
 
     @property
     def is_proven(self) -> bool:
+        if self.lower_bound_cost is not None:
+            return self.lower_bound_cost >= self.cost * (1 - OBJECTIVE_PRECISION)
         return self.lower_bound == self.controllers
 
 
@@ -43,7 +50,8 @@ class Sweep(Generic[AnyPlan]):
     steps: tuple[Step[AnyPlan], ...]  # from the tightest bound to the loosest
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("controllers", "from_ms", "to_ms", "lower_bound", "is_proven")
+        names: tuple[str, ...] = ("controllers", "from_ms", "to_ms", "lower_bound", "is_proven")
+        names += ("cost", "lower_bound_cost") * (self.steps[0].lower_bound_cost is not None)
         steps = [{name: getattr(step, name) for name in names} for step in self.steps]
         ends = {"low_ms": self.low_ms, "high_ms": self.high_ms, "resolution_ms": self.resolution_ms}
         return ends | {"steps": steps, "notes": list(self.steps[0].plan.notes)}
@@ -79,11 +87,15 @@ class _Staircase:
     def __init__(self, problem: Problem, resolution_ms: float, time_limit_s: float) -> None:
         self.problem, self.resolution_ms, self.clock = problem, resolution_ms, Clock.lasting(time_limit_s)
         self._turn_s = time_limit_s / 20
-        self.lower_bounds: dict[float, int] = {}  # for each bound tried
-        self._tightest: dict[int, tuple[float, Plan]] = {}  # for each count, the least time reached, and by which plan
+        self.lower_bounds: dict[float, float] = {}  # on the count, or the cost, for each bound tried
+        self._tightest: dict[
+            float, tuple[float, Plan]
+        ] = {}  # for each count or cost, the least time reached, and by which plan
 
     def sample(self, bound_ms: float) -> None:
-        at_least = self._proven_at(bound_ms)
+        if math.isinf(at_least := self._proven_at(bound_ms)):
+            self.lower_bounds[bound_ms] = at_least
+            return
         by_time = sorted(self._tightest.values(), key=lambda entry: entry[0])
         met, unmet = [plan for ms, plan in by_time if ms <= bound_ms], [plan for ms, plan in by_time if ms > bound_ms]
         starts = [plan.placement for plan in met[-1:] + unmet[:1]]
@@ -96,9 +108,12 @@ class _Staircase:
             if not self._tightest:
                 raise
             if isinstance(error, ImpossibleError):
-                self.lower_bounds[bound_ms] = len(self.problem.candidates) + 1
+                self.lower_bounds[bound_ms] = math.inf
             return
-        self.lower_bounds[bound_ms], count = plan.lower_bound, len(plan.placement)
+        is_cost = self.problem.minimize == "cost"
+        self.lower_bounds[bound_ms], count = (
+            (plan.lower_bound_cost or 0, plan.cost) if is_cost else (plan.lower_bound, len(plan.placement))
+        )
         if self.problem.guarantee == "mean":
             reached_ms = float(plan.services[0].response_ms().mean())
         else:
@@ -121,14 +136,21 @@ class _Staircase:
     def steps(self, low_ms: float, high_ms: float) -> tuple[Step[Plan], ...]:
         steps: list[Step[Plan]] = []
         to_ms = high_ms
-        for count, (reached_ms, found) in sorted(self._tightest.items()):
+        for _, (reached_ms, found) in sorted(self._tightest.items()):
             from_ms = max(low_ms, reached_ms)
             if steps and from_ms >= to_ms:
                 continue
-            plan = Plan(self.problem.replace(bound_ms=from_ms), found.placement, self._proven_at(from_ms), "auto")
-            plan.require_sound()
             last_ms = max(from_ms, to_ms - self.resolution_ms * (1 + 1e-6)) if steps else to_ms
-            steps.append(Step(count, from_ms, to_ms, self._proven_at(last_ms), plan))
+            plan, here, all_along = (
+                replace(found, problem=self.problem.replace(bound_ms=from_ms)),
+                *map(self._proven_at, (from_ms, last_ms)),
+            )
+            if self.problem.minimize == "cost":
+                step = Step(len(plan.placement), from_ms, to_ms, 1, replace(plan, lower_bound_cost=here), all_along)
+            else:
+                step = Step(len(plan.placement), from_ms, to_ms, int(all_along), replace(plan, lower_bound=int(here)))
+            step.plan.require_sound()
+            steps.append(step)
             to_ms = from_ms
         return tuple(reversed(steps))
 
@@ -138,5 +160,5 @@ class _Staircase:
     def _count_at(self, bound_ms: float) -> float:
         return min((count for count, (ms, _) in self._tightest.items() if ms <= bound_ms), default=math.inf)
 
-    def _proven_at(self, bound_ms: float) -> int:
+    def _proven_at(self, bound_ms: float) -> float:
         return max((lower for tried_ms, lower in self.lower_bounds.items() if tried_ms >= bound_ms), default=0)

@@ -108,7 +108,9 @@ def make_ready(modules: Sequence[ModuleType], give_up: Callable[[], bool] = lamb
     if _ready.issuperset(modules):
         return True
     with _one_at_a_time:
-        missing = [module for module in modules if module not in _ready and not _loads_from_cache(module)]
+        missing = [
+            module for module in dict.fromkeys(modules) if module not in _ready and not _loads_from_cache(module)
+        ]
         if missing and has_cache():
             _log.warning("Compiling inner loops. Each is compiled once, in a few seconds, and kept for later runs.")
             _compile_elsewhere(missing, give_up)

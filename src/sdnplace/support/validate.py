@@ -21,10 +21,17 @@ def require_number(what: str, value: object, *, zero: bool = False, infinite: bo
     return number
 
 
-def require_whole(what: str, value: object, least: int) -> int:
+def require_whole(what: str, value: object, least: int, most: float = math.inf) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{what} must be a whole number of {least} or more, not {value!r}")
+    if int(value) > most:
+        raise InputError(f"{what} must be at most {most:,}, not {int(value):,}")
     return int(value)
+
+
+def require_share(what: str, value: object) -> None:
+    if value is not None and require_number(what, value, zero=True) > 1:
+        raise InputError(f"{what} is a share of at most 1 (100%), not {value}")
 
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:

@@ -15,6 +15,7 @@ class DraftLink:
     delay_ms: float | None = None
     length_km: float | None = None
     is_directed: bool = False  # whether it and one from its target to its source are one link, written twice
+    availability: float | None = None
 
 
 @dataclass

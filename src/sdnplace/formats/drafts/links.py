@@ -18,12 +18,14 @@ def add_links(table: Table, draft: Draft, is_directed: list[bool] | bool = True)
     require_size(0, len(table.rows))
     if not table.rows:
         return
-    columns = table.columns(LINK_FIELDS)
+    columns = table.without_words(table.columns(LINK_FIELDS), ["availability"])
     sources, targets = _read_ends(table, [columns[end] for end in ENDS], draft)
     delays_ms, rtts_ms, lengths_km = (table.numbers(columns.get(measure)) for measure in MEASURES)
     delays_ms = [rtt / 2 if ms is None and rtt is not None else ms for ms, rtt in zip(delays_ms, rtts_ms, strict=True)]
     directions = is_directed if isinstance(is_directed, list) else [is_directed] * len(sources)
-    draft.links = list(map(DraftLink, sources, targets, delays_ms, lengths_km, directions))
+    draft.links = list(
+        map(DraftLink, sources, targets, delays_ms, lengths_km, directions, table.shares(columns.get("availability")))
+    )
     used = {column.index for column in columns.values()}
     draft.spare_numbers = [
         title or str(index + 1)

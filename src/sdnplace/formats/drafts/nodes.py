@@ -6,6 +6,7 @@ from dataclasses import replace
 from sdnplace.errors import InputError
 from sdnplace.formats.drafts.directory import Directory
 from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.drafts.planning import PLANNING_FIELDS, planning_fields, with_periods
 from sdnplace.formats.tables.fields import NODE_FIELDS
 from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.hints import column_option
@@ -24,7 +25,7 @@ _SITES = {
 def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column]]:
     """The table's nodes and the columns that it has. Records in `draft` whether the positions are degrees."""
     require_size(len(table.rows), 0)
-    columns = table.columns(NODE_FIELDS)
+    columns = with_periods(table, table.without_words(table.columns(NODE_FIELDS), ("cost", "slots", "availability")))
     if "id" not in columns:
         columns["id"] = _stand_in_for_id(table, columns)
     ids, first_row = table.texts(columns["id"], required=True), dict[str, int]()
@@ -44,7 +45,8 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
         [answer == "yes" for answer in table.choices(columns.get("junction"), _YES_OR_NO, blank="no")],
         strict=True,
     )
-    nodes = [Node(*values) for values in fields]
+    nodes = [Node(*values, **more) for values, more in zip(fields, planning_fields(table, columns), strict=True)]
+    nodes = [replace(node, slots=None, site="no") if node.slots == 0 else node for node in nodes]
     draft.columns += table.account(columns, draft.notes)
     return nodes, columns
 
@@ -131,6 +133,7 @@ def overlay_nodes(table: Table, draft: Draft, newcomers: Collection[str] = ()) -
             capacity=given.capacity or node.capacity,
             site=given.site if sites[row] or given.site != "yes" else node.site,
             junction=given.junction or node.junction,
+            **{name: value for name in PLANNING_FIELDS if (value := getattr(given, name)) not in (None, ())},
         )
     directory.note(table.origin, draft.notes)
     draft.nodes = list(directory.nodes.values())

@@ -90,7 +90,10 @@ def _timed_links(draft: Draft, route_factor: float) -> list[Link]:
         delays_ms[adrift] = typical_ms = np.median(delays_ms[~adrift])
         links = counted(int(adrift.sum()), "link")
         draft.notes.append(f"{links} in a part with no positions at all got the median delay, {typical_ms:.3g} ms.")
-    return [Link(link.source, link.target, ms) for link, ms in zip(draft.links, delays_ms.tolist(), strict=True)]
+    return [
+        Link(link.source, link.target, ms, link.availability)
+        for link, ms in zip(draft.links, delays_ms.tolist(), strict=True)
+    ]
 
 
 def _merge_directions(draft: Draft) -> None:
@@ -101,7 +104,8 @@ def _merge_directions(draft: Draft) -> None:
         if link.is_directed and (waiting := unanswered.get((link.target, link.source))):
             there = merged[place := waiting.pop(0)]
             means = _mean(there.delay_ms, link.delay_ms), _mean(there.length_km, link.length_km)
-            merged[place] = DraftLink(there.source, there.target, *means)
+            given = [each.availability for each in (there, link) if each.availability is not None]
+            merged[place] = DraftLink(there.source, there.target, means[0], means[1], False, min(given, default=None))
             continue
         if link.is_directed:
             unanswered[link.source, link.target].append(len(merged))

@@ -5,8 +5,10 @@ from pathlib import Path
 from sdnplace.errors import InputError
 from sdnplace.formats.exports.geojson import plan_geojson
 from sdnplace.formats.exports.ovs import ovs_commands
+from sdnplace.formats.exports.switches import read_switches
 from sdnplace.formats.files import FilePath
 from sdnplace.formats.tables.csv_out import csv_text
+from sdnplace.model.checking.rollout import Step, rollout
 from sdnplace.model.plan import Plan
 from sdnplace.support.validate import require_choice
 
@@ -29,29 +31,67 @@ def format_for(path: str | None, asked: str | None) -> str:
     return asked or (*fitting, "csv")[0]
 
 
-def export_plan(plan: Plan, format: str, switches: FilePath | None) -> str:
+def export_plan(plan: Plan, format: str, switches: FilePath | None, previous: Plan | None = None) -> str:
+    """With a `previous` plan, only the changes from it, in a safe order."""
     require_choice("the format", format, EXPORT_FORMATS)
+    if format != "ovs" and switches is not None:
+        raise InputError(f"a table of switches goes with the format ovs, not {format}")
+    steps = None if previous is None else rollout(previous, plan)
     if format == "ovs":
         if switches is None:
             raise InputError("the format ovs needs --switches: a table with the columns id, bridge and address")
-        return ovs_commands(plan, switches)
-    if switches is not None:
-        raise InputError(f"a table of switches goes with the format ovs, not {format}")
+        return ovs_commands(plan, read_switches(plan, switches, previous), steps)
     if format == "geojson":
-        return plan_geojson(plan, router_records(plan))
+        return plan_geojson(plan, router_records(plan), steps)
+    if previous is not None and steps is not None:
+        return _steps_csv(steps, previous, plan)
     records = router_records(plan)
     return csv_text([records[0], *(record.values() for record in records)])
 
 
 def router_records(plan: Plan) -> list[dict[str, object]]:
-    network, records = plan.problem.network, []
-    names, sites = {site.id: site.name for site in network.sites}, {each.site for each in plan.controllers}
-    for router, rate, rtt_ms in zip(network.routers, plan.problem.rates, plan.services[0].rtt_ms.tolist(), strict=True):
+    problem, records = plan.problem, []
+    names, sites = {site.id: site.name for site in problem.network.sites}, {each.site for each in plan.controllers}
+    for row, (router, rtt_ms) in enumerate(zip(problem.network.routers, plan.services[0].rtt_ms.tolist(), strict=True)):
         site, response_ms = plan.assignment[router.id], plan.response_ms[router.id]
         record: dict[str, object] = {"id": router.id, "name": router.name, "site": site, "site_name": names[site]}
         if plan.backup is not None:
             record |= {"backup": plan.backup[router.id], "backup_name": names[plan.backup[router.id]]}
+        record |= {"has_controller": router.id in sites, "rate": problem.rates[row]}
         times_ms = {"rtt_ms": rtt_ms, "queue_ms": response_ms - rtt_ms, "response_ms": response_ms}
-        record |= {"has_controller": router.id in sites, "rate": rate}
-        records.append(record | {name: round(time_ms, 6) for name, time_ms in times_ms.items()})
+        records.append(
+            record | {name: round(time_ms, 6) for name, time_ms in times_ms.items()} | _planning_record(plan, row)
+        )
     return records
+
+
+def _planning_record(plan: Plan, row: int) -> dict[str, object]:
+    problem, router = plan.problem, plan.problem.network.routers[row]
+    record: dict[str, object] = {f"rate_{name}": rates[row] for name, rates in problem.period_rates}
+    if problem.slot_table.are_several:
+        record["controller"] = plan.controller_of[router.id]
+        record |= {"backup_controller": plan.backup_controller_of[router.id]} if plan.backup_controller_of else {}
+    if problem.stay_in_zone:
+        record["zone"] = router.zone
+    if plan.changes is not None:
+        record["change"] = (
+            "moved" if router.id in plan.changes.moved else "new" if router.id in plan.changes.new_routers else "kept"
+        )
+    return record
+
+
+def _steps_csv(steps: list[Step], old: Plan, new: Plan) -> str:
+    names, backups = old.problem.network.labels | new.problem.network.labels, new.backup_controller_of or {}
+    rows = (
+        [
+            number,
+            step.action,
+            step.router,
+            names.get(step.router or ""),
+            step.old,
+            step.new,
+            backups.get(step.router or ""),
+        ]
+        for number, step in enumerate(steps, 1)
+    )
+    return csv_text([["step", "action", "router", "name", "from", "to", "backup"], *rows])

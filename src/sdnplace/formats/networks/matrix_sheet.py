@@ -20,23 +20,8 @@ from sdnplace.support.arrays import Floats
 
 _NO_WAY = {"nan", "inf", "infinity", "\N{INFINITY}", "timeout", "unreachable", "x"}
 _TIME_WORDS = {"rtt", "roundtrip", "ping", "latency", "delay", "oneway", "ms"}
-_NOT_SITES = {
-    *[
-        "cost",
-        "price",
-        "population",
-        "weight",
-        "year",
-        "count",
-        "total",
-        "index",
-        "rank",
-        "priority",
-        "budget",
-        "bandwidth",
-        "traffic",
-    ]
-}
+_NOT_SITES = {"cost", "price", "population", "weight", "year", "count", "total", "index", "rank", "priority"}
+_NOT_SITES |= {"budget", "bandwidth", "traffic"}
 _SAMPLE = 30
 
 

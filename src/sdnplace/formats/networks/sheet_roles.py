@@ -84,9 +84,10 @@ def _by_shape(sheet: Sheet, hints: Hints, is_alone: bool) -> Found | None:
     """What its cells show it to hold. Among several sheets, a list with no header is too weak a sign."""
     if hints.read_as == "matrix":
         return None
-    if is_alone and is_edge_list(sheet) and _link_score(hints, sheet.titles(0)) < 3:
-        return Found(sheet, NO_HEADER)
-    return None if (row := find_rectangle(sheet)) is None else Found(sheet, row, True)
+    if (row := find_rectangle(sheet)) is not None:
+        return Found(sheet, row, True)
+    is_list = is_alone and is_edge_list(sheet) and _link_score(hints, sheet.titles(0)) < 3
+    return Found(sheet, NO_HEADER) if is_list else None
 
 
 def _link_score(hints: Hints, titles: list[str]) -> int:

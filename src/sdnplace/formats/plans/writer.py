@@ -4,9 +4,9 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from sdnplace.model.network import Node
+from sdnplace.model.network import Link, Node
 from sdnplace.model.plan import Plan
-from sdnplace.model.problem import SAVED_FIELDS, Problem
+from sdnplace.model.problem import LATER_FIELDS, SAVED_FIELDS, Problem
 
 FORMAT_VERSIONS = (1, 2)
 UNLIMITED = "unlimited"
@@ -14,7 +14,7 @@ UNLIMITED = "unlimited"
 
 def plan_document(plan: Plan) -> dict[str, Any]:
     document: dict[str, Any] = {
-        "format_version": _format_version(plan),
+        "format_version": (version := _format_version(plan.problem)),
         "status": plan.status,
         "lower_bound": plan.lower_bound,
     }
@@ -26,22 +26,37 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "measures": asdict(plan.measures),
         "controllers": [
             {"site": controller.site, "routers": list(controller.routers), "load": controller.load}
+            | ({"id": controller.id} if version > 1 else {})
             for controller in plan.controllers
         ],
         "assignment": dict(plan.assignment),
     }
     if plan.backup is not None:
         document["backup"] = dict(plan.backup)
+    if version > 1:
+        document |= _later_keys(plan)
     if plan.problem.survives_link:
         links = plan.problem.network.links
         document["splitting_links"] = [[links[link].source, links[link].target] for link in plan.splitting_links]
-    return document | {"response_ms": dict(plan.response_ms), "problem": _problem_document(plan.problem)}
+    return document | {"response_ms": dict(plan.response_ms), "problem": _problem_document(plan.problem, version)}
 
 
-def _format_version(plan: Plan) -> int:
+def _format_version(problem: Problem) -> int:
     """The first that can hold the plan, so that older installs go on reading whatever they can read rightly."""
-    network = plan.problem.network
-    return 2 if len(network.sites) > len(network.routers) else 1
+    is_later = problem.constraints or problem.survive == "site" or len(problem.network.sites) > len(problem.rates)
+    return 2 if is_later or any(getattr(problem, field.name) != field.default for field in LATER_FIELDS) else 1
+
+
+def _later_keys(plan: Plan) -> dict[str, Any]:
+    keys = {
+        "controller_of": dict(plan.controller_of),
+        "backup_controller_of": plan.backup_controller_of and dict(plan.backup_controller_of),
+        "cost": plan.cost,
+        "lower_bound_cost": plan.lower_bound_cost,
+        "lower_bound_moves": plan.lower_bound_moves,
+        "changes": None if plan.changes is None else finite_or_none(asdict(plan.changes)),
+    }
+    return {key: value for key, value in keys.items() if value is not None}
 
 
 def finite_or_none(value: Any) -> Any:
@@ -53,9 +68,19 @@ def finite_or_none(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _problem_document(problem: Problem) -> dict[str, Any]:
+def _problem_document(problem: Problem, version: int) -> dict[str, Any]:
     network = problem.network
-    return {field.name: getattr(problem, field.name) for field in SAVED_FIELDS} | {
+    settings = {
+        field.name: getattr(problem, field.name) for field in SAVED_FIELDS if version > 1 or field not in LATER_FIELDS
+    }
+    if version > 1:
+        settings["period_rates"] = {
+            name: dict(zip(network.router_index, rates, strict=True)) for name, rates in problem.period_rates
+        }
+        settings["previous"] = problem.previous and {
+            name: dict(pairs) for name, pairs in vars(problem.previous).items()
+        }
+    return settings | {
         "capacity": _capacity(problem.capacity),
         "rates": dict(zip(network.router_index, problem.rates, strict=True)),
         "network": {
@@ -63,9 +88,7 @@ def _problem_document(problem: Problem) -> dict[str, Any]:
             "coordinates": network.coordinates,
             "notes": list(network.notes),
             "nodes": [_node_document(node) for node in network.nodes],
-            "links": [
-                {"source": link.source, "target": link.target, "delay_ms": link.delay_ms} for link in network.links
-            ],
+            "links": [_link_document(link) for link in network.links],
             "measured_rtt_ms": network.measured_rtt_ms and [list(row) for row in network.measured_rtt_ms],
         },
     }
@@ -80,8 +103,15 @@ def _node_document(node: Node) -> dict[str, Any]:
         "site": None if node.site == "yes" else node.site,
         "junction": node.junction or None,
         "site_only": node.site_only or None,
+        "period_rates": dict(node.period_rates) or None,
+        **{name: getattr(node, name) for name in ("cost", "slots", "zone", "availability", "dpid")},
     }
     return {"id": node.id, "name": node.name} | {key: value for key, value in optional.items() if value is not None}
+
+
+def _link_document(link: Link) -> dict[str, Any]:
+    stated = {} if link.availability is None else {"availability": link.availability}
+    return {"source": link.source, "target": link.target, "delay_ms": link.delay_ms} | stated
 
 
 def _capacity(capacity: float) -> float | str:

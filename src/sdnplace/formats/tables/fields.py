@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from sdnplace.formats.tables.units import DEGREES, KM_PER_UNIT, MS_PER_UNIT, PER_SECOND, Units
+from sdnplace.formats.tables.units import DEGREES, KM_PER_UNIT, MONEY, MS_PER_UNIT, PER_SECOND, SHARES, Units
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,8 @@ NOT_OF_A_LINK = {
     *["target", "sla", "threshold", "timeout", "error", "margin", "slack", "spare"],
 }
 
+_AVAILABILITY = Field("availability uptime", SHARES, "availability uptime", "link circuit node site")
+
 LINK_FIELDS = {
     "source": Field(
         "source from src a node1 nodea router1 routera site1 sitea aend end1 enda origin start u"
@@ -81,6 +83,7 @@ LINK_FIELDS = {
         f"{_SPANS} physical geo geographic air",
         implied_by_unit=True,
     ),
+    "availability": _AVAILABILITY,
 }
 NODE_FIELDS = {
     "id": Field(
@@ -107,5 +110,10 @@ NODE_FIELDS = {
     "site": Field("site candidate candidatesite controllersite"),
     "existing": Field("existing existingcontroller"),
     "junction": Field("junction hyperedge"),
+    "cost": Field("cost price", MONEY, "cost price", "controller site annual yearly monthly year month hosting total"),
+    "slots": Field("slots maxcontrollers controllerslots"),
+    "zone": Field("zone"),
+    "availability": _AVAILABILITY,
+    "dpid": Field("dpid datapathid datapath"),
 }
 ENDS, MEASURES = ("source", "target"), ("delay", "rtt", "length")

@@ -7,11 +7,21 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from sdnplace.errors import InputError
-from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, NOT_OF_A_LINK, Field
+from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES, NOT_OF_A_LINK, Field
 from sdnplace.formats.tables.hints import Hints, column_option
-from sdnplace.formats.tables.units import FILLER, KM_PER_UNIT, Units, unit_factor, unit_names, words_of
+from sdnplace.formats.tables.units import (
+    FILLER,
+    KM_PER_UNIT,
+    PER_SECOND,
+    SHARES,
+    Units,
+    unit_factor,
+    unit_names,
+    words_of,
+)
 
 _UNIT_WORDS = ("unit", "units", "uom")
+_NOT_PERIODS = {*_UNIT_WORDS, "limit", "source", "note", "notes", "std", "gbps", "mbps", "kbps", "bps"}
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,7 @@ def meanings_in(header: list[str], fields: Mapping[str, Field], hints: Hints) ->
         for meaning, choice in hints.columns.items()
         if meaning in fields and not choice.header.isdigit() and choice.index_in(header) is not None
     }
+    named |= {"rate" for title in header if "rate" in fields and period_of(title)}
     return named | {found[0] for title in header if (found := _meaning_of(title, fields))}
 
 
@@ -68,6 +79,17 @@ def find_columns(
     return found
 
 
+def period_of(title: str) -> tuple[str, float | None] | None:
+    """The period that a header such as "rate_day (k/s)" names, and the factor of its unit."""
+    name, _, unit = title.partition("(")
+    first, *rest = _header_words(name) or [""]
+    factor = unit_factor(words_of(unit), PER_SECOND) if unit else None
+    is_unit = unit_factor(rest, PER_SECOND) is not None or rest[0] == "per"
+    if first != "rate" or is_unit or _NOT_PERIODS.intersection(rest) or (unit and factor is None):
+        return None
+    return "_".join(rest), factor
+
+
 def is_unit_header(title: str) -> bool:
     return bool(words := _header_words(title)) and (words[-1] in _UNIT_WORDS or words[0] in _UNIT_WORDS)
 
@@ -78,7 +100,7 @@ def _chosen_columns(header: list[str], fields: Mapping[str, Field], hints: Hints
     for meaning, choice in hints.columns.items():
         if meaning in fields and (index := choice.index_in(header)) is not None:
             wanted, title = fields[meaning], header[index]
-            factor = choice.factor or _last_unit(_header_words(title), wanted.units)
+            factor = choice.factor or last_unit(_header_words(title), wanted.units)
             unit_index = None if choice.factor else _unit_index(header, title, wanted)
             found[meaning] = [Column(index, title or str(index + 1), wanted.units, factor, True, unit_index)]
             hints.followed.add(meaning)
@@ -94,7 +116,7 @@ def _unit_index(header: list[str], title: str, wanted: Field) -> int | None:
     }
     own = (index for index, stem in stems.items() if stem == "".join(_header_words(title)))
     alike = (index for index, stem in stems.items() if stem in wanted.spellings.split())
-    plain = (index for index, stem in stems.items() if not stem and wanted in LINK_FIELDS.values())
+    plain = (index for index, stem in stems.items() if not stem and wanted in map(LINK_FIELDS.get, MEASURES))
     return next(own, next(alike, next(plain, None)))
 
 
@@ -141,7 +163,7 @@ def _by_words(words: list[str], wanted: Field) -> _Match | None:
         words = [part for word in words for part in re.findall(r"\d+|\D+", word)]
     known = sorted(qualifiers.index(word) for word in words if word in qualifiers)
     rest = [word for word in words if word not in keywords and word not in qualifiers]
-    factor = _last_unit(rest, wanted.units)
+    factor = last_unit(rest, wanted.units)
     has_keyword = any(word in keywords for word in words) or bool(known and factor and wanted.units is KM_PER_UNIT)
     if not has_keyword or (is_end and rest):
         return None
@@ -149,12 +171,17 @@ def _by_words(words: list[str], wanted: Field) -> _Match | None:
         return _Match((1, *known), None)
     if wanted.units and unit_factor(rest, wanted.units) is not None:
         return _Match((1, *known), unit_factor(rest, wanted.units))
-    if factor and wanted in LINK_FIELDS.values() and not NOT_OF_A_LINK.intersection(rest):
+    if (
+        factor
+        and wanted.units is not SHARES
+        and wanted in LINK_FIELDS.values()
+        and not NOT_OF_A_LINK.intersection(rest)
+    ):
         return _Match((3, *known), factor)
     return None
 
 
-def _last_unit(words: list[str], units: Units) -> float | None:
+def last_unit(words: list[str], units: Units) -> float | None:
     named = [word for word in words if word not in FILLER]
     return units.get("".join(named[-2:])) or units.get("".join(named[-1:]))
 
@@ -162,7 +189,11 @@ def _last_unit(words: list[str], units: Units) -> float | None:
 def _require_known_unit(title: str, fields: Mapping[str, Field], origin: str) -> None:
     bare = re.split(r"[(\[]", title)[0]
     for meaning, wanted in fields.items():
-        if wanted.units and bare != title and "".join(words_of(bare)) in wanted.spellings.split():
+        if (
+            meaning in (*MEASURES, "rate", "capacity", "lat", "lon")
+            and bare != title
+            and "".join(words_of(bare)) in wanted.spellings.split()
+        ):
             units = list(unit_names(wanted.units).values())
             raise InputError(
                 f"{origin}, column {title!r}: unknown unit; name one of {', '.join(units)}, as with"

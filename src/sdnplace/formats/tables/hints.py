@@ -69,11 +69,15 @@ def choices(columns: Mapping[str, object]) -> dict[str, Choice]:
             raise InputError(
                 f"a column's key is one of {', '.join(fields)}, not {key!r}{did_you_mean(meaning, fields)}"
             )
-        if (factor := unit_factor(unit, fields[meaning].units)) is None:
+        if meaning == "rate" and unit_factor(unit, fields[meaning].units) is None:
+            meaning, unit = f"rate_{'_'.join(unit)}", []  # a period's
+        elif unit_factor(unit, fields[meaning].units) is None:
             keys = ", ".join(f"{meaning}_{name}" for name in unit_names(fields[meaning].units).values()) or meaning
             raise InputError(f"the key {key!r} has no known unit; use {keys}")
         choice = Choice(
-            str(key), NO_COLUMN if header is None else " ".join(str(header).split()), factor if unit else None
+            str(key),
+            NO_COLUMN if header is None else " ".join(str(header).split()),
+            unit_factor(unit, fields[meaning].units) if unit else None,
         )
         if found.setdefault(meaning, choice) is not choice:
             raise InputError(f"both {found[meaning].key} and {key} name the column for the {meaning}; keep one")

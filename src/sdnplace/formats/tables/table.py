@@ -17,8 +17,10 @@ from sdnplace.formats.tables.numerals import OTHER_MARK, plain_numbers, readings
 from sdnplace.formats.tables.units import (
     DEGREES,
     KM_PER_UNIT,
+    MONEY,
     MS_PER_UNIT,
     PER_SECOND,
+    SHARES,
     unit_factor,
     unit_names,
     words_of,
@@ -107,8 +109,12 @@ class Table:
             unit = "its own" if column.factor is None and column.index not in self._has_bare_numbers else ""
             unit = unit or unit_names(column.units).get(column.factor or 1, "")
             unit = f"requests/{unit}".replace("requests/k", "1,000 requests/s") if column.units is PER_SECOND else unit
-            is_measure = bool(column.units) and column.units is not DEGREES
-            read[column.index] = meaning, unit if column.units else "", is_measure and self.unit_is_assumed(column)
+            is_measure = column.units in (MS_PER_UNIT, KM_PER_UNIT, PER_SECOND)
+            read[column.index] = (
+                meaning,
+                unit if is_measure or column.units is DEGREES else "",
+                is_measure and self.unit_is_assumed(column),
+            )
         titles = {index: title or f"number {index + 1}" for index, title in enumerate(self.header)}
         unused = [index for index in titles if index not in read and self.is_filled(index)]
         if unused and not self.from_graph:
@@ -153,6 +159,26 @@ class Table:
         ):
             return [None if number != number else number for number in plain.tolist()]
         return [self.number(cells[column.index], row, column, signed) for row, cells in enumerate(self.rows)]
+
+    def shares(self, column: Column | None) -> list[float | None]:
+        """A number above 1 is in percent."""
+        numbers = self.numbers(column)
+        for row, number in enumerate(numbers):
+            if column and number is not None and number > 100:
+                raise self.fault(row, column, f"{number:g} is more than 100%")
+        return [number / 100 if number is not None and number > 1 else number for number in numbers]
+
+    def without_words(self, columns: dict[str, Column], meanings: Iterable[str]) -> dict[str, Column]:
+        """A column that was only guessed to hold such numbers, and holds none, is about something else."""
+
+        def has_numbers(column: Column) -> bool:
+            return column.is_chosen or any(
+                re.match(r"[€$£¥ .]*\d|#", cell_text(row[column.index])) for row in self.rows
+            )
+
+        return {
+            meaning: column for meaning, column in columns.items() if meaning not in meanings or has_numbers(column)
+        }
 
     def number(self, cell: object, row: int, column: Column, signed: bool = False) -> float | None:
         factor = self._row_factor(row, column)
@@ -204,6 +230,7 @@ class Table:
         if is_blank(text):
             return None
         self._require_no_error(text, row, column)
+        text = text.strip("€$£¥ ") if column.units is MONEY else text
         if (parts := split_numeral(text)) is None or not (values := readings(parts[1])):
             raise self.fault(row, column, f"{text!r} is not a number")
         sign, digits, exponent, unit = parts
@@ -228,7 +255,7 @@ class Table:
 
     def _decimal_mark(self, column: Column, written: str, has_exponent: bool) -> str | None:
         """The decimal mark for a number such as 1,234, which has one `written` mark and three digits after it."""
-        if column.units is DEGREES or has_exponent:
+        if column.units in (DEGREES, SHARES) or has_exponent:
             return written  # neither has thousands
         if self.hints.decimal:
             return self.hints.decimal
@@ -238,8 +265,10 @@ class Table:
         # With no other number to go by, follow the file's convention, but only to the likelier size of number.
         usual = "," if self.delimiter == ";" else "."
         if written == usual:
-            return usual if usual == "." or column.units is not PER_SECOND else None
-        in_thousands = column.units is PER_SECOND or (column.units is not MS_PER_UNIT and self.delimiter == ",")
+            return usual if usual == "." or column.units not in (PER_SECOND, MONEY) else None
+        in_thousands = column.units in (PER_SECOND, MONEY) or (
+            column.units is not MS_PER_UNIT and self.delimiter == ","
+        )
         return OTHER_MARK[written] if in_thousands else None
 
     def _marks_in(self, index: int) -> set[str]:

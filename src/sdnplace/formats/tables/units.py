@@ -32,13 +32,15 @@ PER_SECOND = _units(
     {"s sec second rps hz": 1, "k ks krps kreqs khz thousands": 1e3, "min minute rpm": 1 / 60, "h hour": 1 / 3600}
 )
 DEGREES = _units({"deg degree degrees dd n e wgs84": 1})
+SHARES = _units({"share fraction": 1, "percent pct": 0.01})
+MONEY = _units({"eur usd gbp chf jpy aud cad sek nok dkk pln inr euro euros dollars": 1, "k keur kusd kgbp": 1e3})
 FILLER = {"in", "per", "req", "reqs", "request", "requests", "flow", "flows", "1", "decimal", "oneway"}
 _PHRASES = re.compile(r"(one)[\W_]*(way)|(round)[\W_]*(trip)|(busy|peak)[\W_]*(hour)|(packet)[\W_]*(in)s?(?![a-z])")
 
 
 def words_of(text: str) -> list[str]:
     """In lower case. "One way", "round trip", "busy hour" and "packet-in" are each one word."""
-    text = unicodedata.normalize("NFKC", text).casefold()
+    text = unicodedata.normalize("NFKC", text).casefold().replace("%", " percent ")
     return re.findall(r"[^\W_]+", _PHRASES.sub(lambda phrase: f" {''.join(phrase.groups(''))} ", text))
 
 

@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 from sdnplace.model.plan import Plan
 from sdnplace.report.figures.canvas import new_figure
 from sdnplace.report.maps import styles
-from sdnplace.report.maps.drawing import EXTENT, Drawing, draw_network
+from sdnplace.report.maps.drawing import EXTENT, Drawing, draw_slots, slot_nodes
 from sdnplace.report.maps.outlines import land_rings
 from sdnplace.report.terminal.plan import question_line
 from sdnplace.support.arrays import Floats, Ints
@@ -26,14 +26,14 @@ _LABEL: dict[str, Any] = {"fontsize": 8, "color": styles.INK, "path_effects": [_
 
 def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
     network, placement = plan.problem.network, plan.placement
-    drawing = draw_network(network)
+    drawing = draw_slots(plan.problem.slot_table)
     half = np.maximum(drawing.size / 2 + 0.06 * EXTENT, [0.45 * EXTENT, 0.25 * EXTENT])
     if ax is None:
         inches = half / half.max() * (9 if half[0] > half[1] else 7.5)
         ax = new_figure(inches[0], inches[1] + 0.9).add_subplot()
     marker_pt = float(np.clip(75 / np.sqrt(len(network.nodes)), 1.6, 7))
     points = drawing.points + drawing.fan * marker_pt * 1.6
-    routers, sites = network.router_nodes, network.site_nodes
+    routers, sites = network.router_nodes, slot_nodes(plan.problem.slot_table)
     if len(placement) <= _MOST_LABELS:
         _part(points, sites[placement.sites], 2.6 * marker_pt)
     ax.set(xlim=(-half[0], half[0]), ylim=(half[1], -half[1]), aspect="equal", xticks=[], yticks=[])
@@ -53,11 +53,21 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
     _add_markers(ax, points[routers], router_colours, shape, marker_pt, "white")
     (site_colour, site_shape), site_points = np.array(looks).T, points[sites[placement.sites]]
     _add_markers(ax, site_points, colours[site_colour].tolist(), site_shape, 1.8 * marker_pt, styles.INK)
+    slots, opened = plan.problem.slot_table, plan.changes.opened if plan.changes else ()
+    if plan.changes and (moved := [network.node_index[router] for router in plan.changes.moved]):
+        (x, y), area = points[moved].T, (2.4 * marker_pt) ** 2
+        ax.scatter(x, y, area, facecolors="none", edgecolors=styles.INK, linewidths=0.8, linestyles="--", zorder=4)
     if len(placement) <= _MOST_LABELS:
-        _add_labels(ax, site_points, [network.router_label(site) for site in placement.sites], marker_pt)
+        _add_labels(
+            ax,
+            site_points,
+            [slots.label(site) + " (new)" * (slots.ids[site] in opened) for site in placement.sites.tolist()],
+            marker_pt,
+        )
 
     ax.set_title(plan.headline, loc="left", fontweight="bold", parse_math=False)
-    caption = f"{question_line(plan)}. Large marks are controllers. {drawing.caption}"
+    rings = " Ringed routers have moved; controllers not marked new are kept." * (plan.changes is not None)
+    caption = f"{question_line(plan)}. Large marks are controllers.{rings} {drawing.caption}"
     ax.set_xlabel(textwrap.fill(caption, 115), loc="left", fontsize=7.5, color=styles.MUTED, parse_math=False)
     return cast(Figure, ax.figure)
 

@@ -12,16 +12,17 @@ from sdnplace.studies.sweep import Sweep
 def plot_sweep(sweep: Sweep[Plan]) -> Figure:
     figure = new_figure(6.5, 4)
     ax, steps = figure.add_subplot(), sweep.steps
-    edges_ms, counts = [step.from_ms for step in steps] + [sweep.high_ms], [step.controllers for step in steps]
-    ax.stairs(counts, edges_ms, baseline=None, color=COLOURS[0], linewidth=1.6, label="fewest found")
+    edges_ms, is_cost = [step.from_ms for step in steps] + [sweep.high_ms], steps[0].lower_bound_cost is not None
+    counts = [step.cost if is_cost else step.controllers for step in steps]
+    ax.stairs(counts, edges_ms, baseline=None, color=COLOURS[0], linewidth=1.6, label="best found")
     ax.plot(edges_ms[:-1], counts, "o", color=COLOURS[0], markersize=3.5)
     if not all(step.is_proven for step in steps):
-        lower_bounds = [step.lower_bound for step in steps]
+        lower_bounds = [step.lower_bound_cost or step.lower_bound for step in steps]
         ax.stairs(
             counts, edges_ms, baseline=lower_bounds, fill=True, color=COLOURS[1], alpha=0.3, label="not ruled out"
         )
         ax.legend(frameon=False)
-    style_chart(ax, "Bound on the response time (ms)", "Controllers")
+    style_chart(ax, "Bound on the response time (ms)", "Cost" if is_cost else "Controllers")
     ax.set_ylim(0, max(counts) * 1.08)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_title(steps[0].plan.problem.network.name, loc="left", parse_math=False)

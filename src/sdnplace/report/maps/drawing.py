@@ -1,14 +1,15 @@
 """Where each node is drawn: on a map, at its given place on a plane, or by its links where it has no position."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sdnplace.model.geometry import fill_positions, unwrapped_longitudes
 from sdnplace.model.network import Network
+from sdnplace.model.slots import Slots
 from sdnplace.report.maps.schematic import schematic_positions
-from sdnplace.support.arrays import Floats
+from sdnplace.support.arrays import Floats, Ints
 
 EXTENT = 1000.0  # the longer side of the network, in drawing units
 _LEAST_SPAN_DEGREES = 0.02
@@ -63,6 +64,18 @@ def draw_network(network: Network) -> Drawing:
     projection = Projection(centre, shape * EXTENT / (max(span, _LEAST_SPAN_DEGREES) if on_globe else span or 1))
     points = projection(positions)
     return Drawing(points, _fan_out(points), projection if on_globe else None, caption)
+
+
+def slot_nodes(slots: Slots) -> Ints:
+    """Each slot's point in `draw_slots`: its site's node for a first slot, and a new point for a further one."""
+    network = slots.network
+    return np.concatenate([network.site_nodes, len(network.nodes) + np.arange(len(slots) - len(network.sites))])
+
+
+def draw_slots(slots: Slots) -> Drawing:
+    drawing, network = draw_network(slots.network), slots.network
+    points = np.vstack([drawing.points, drawing.points[network.site_nodes[slots.site[len(network.sites) :]]]])
+    return replace(drawing, points=points, fan=_fan_out(points))
 
 
 def _with_strays(positions: Floats, on_globe: bool) -> Floats:

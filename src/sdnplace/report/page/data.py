@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from sdnplace.model.headroom import headroom
-from sdnplace.model.network import Network
+from sdnplace.model.checking.headroom import headroom
+from sdnplace.model.checking.service import Service
 from sdnplace.model.paths import Paths
 from sdnplace.model.plan import Plan
-from sdnplace.model.service import Service
+from sdnplace.model.slots import Slots
 from sdnplace.report.maps import styles
-from sdnplace.report.maps.drawing import Drawing
+from sdnplace.report.maps.drawing import Drawing, slot_nodes
 from sdnplace.report.maps.outlines import land_rings, svg_path
 from sdnplace.report.terminal.check import headroom_line
 from sdnplace.report.terminal.plan import measure_lines, question_line
@@ -21,10 +21,12 @@ from sdnplace.support.words import counted, in_ms
 _BINS = 24
 
 
-def network_data(network: Network, drawing: Drawing) -> dict[str, Any]:
+def network_data(slots: Slots, drawing: Drawing) -> dict[str, Any]:
     """Everything on the page refers to nodes by their place in this list."""
+    network = slots.network
     return {
-        "labels": [network.labels[node.id] for node in network.nodes],
+        "labels": [network.labels[node.id] for node in network.nodes]
+        + [*map(slots.label, range(len(network.sites), len(slots)))],
         "points": drawing.points.round(2).tolist(),
         "fan": drawing.fan.round(2).tolist(),
         "links": network.link_ends.tolist(),
@@ -37,7 +39,7 @@ def network_data(network: Network, drawing: Drawing) -> dict[str, Any]:
 
 def plan_data(plan: Plan, drawing: Drawing) -> dict[str, Any]:
     network, normal, placement = plan.problem.network, plan.services[0], plan.placement
-    nodes, outages, paths = network.site_nodes, Outages(plan), Paths(network)
+    nodes, outages, paths = slot_nodes(plan.problem.slot_table), Outages(plan), Paths(network)
     looks = styles.controller_styles(drawing.points[nodes[placement.sites]])
     room = headroom_line(headroom(plan.services, plan.problem.bound_ms), plan)
     return {
@@ -50,14 +52,27 @@ def plan_data(plan: Plan, drawing: Drawing) -> dict[str, Any]:
         "backups": None
         if placement.backup_of is None
         else dict(zip(network.router_nodes.tolist(), nodes[placement.backup_of].tolist(), strict=True)),
+        "changes": _changes(plan),
         "normal": _state(plan, outages, paths, normal, np.ones(len(normal.routers), dtype=bool)),
         "failures": {int(nodes[site]): _failure(plan, outages, paths, site) for site in placement.sites.tolist()},
     }
 
 
+def _changes(plan: Plan) -> dict[str, Any] | None:
+    """From the previous plan: the new controllers, and for each router that has moved, where it was."""
+    if plan.changes is None:
+        return None
+    slots, nodes = plan.problem.slot_table, slot_nodes(plan.problem.slot_table).tolist()
+    return {
+        "opened": [nodes[slots.index[controller]] for controller in plan.changes.opened],
+        "moved": {nodes[slots.index[router]]: slots.label_of(old) for router, (old, _) in plan.changes.moved.items()},
+        "joined": [nodes[slots.index[router]] for router in plan.changes.new_routers],
+    }
+
+
 def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str, Any]:
     """Only what differs from normal running."""
-    normal, after, nodes = plan.services[0], outages.without_controller(site), plan.problem.network.site_nodes
+    normal, after, nodes = plan.services[0], outages.without_controller(site), slot_nodes(plan.problem.slot_table)
     moved = after.sites != normal.sites[after.routers]
     cut_off = np.setdiff1d(normal.routers, after.routers)
     late, response_ms = int(outages.late(after).sum()), after.response_ms()
@@ -72,7 +87,7 @@ def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str,
     if np.isinf(response_ms).any():
         parts.append("A controller is overloaded, so its queue grows without end.")
     elif len(outages.overloaded(after)):
-        parts.append(f"A controller is past {plan.problem.max_utilisation:.0%} of its capacity.")
+        parts.append("A controller is past its limit on load or on routers.")
     elif len(response_ms):
         parts.append(f"Worst response: {in_ms(response_ms.max())}.")
     return _state(plan, outages, paths, after, np.isin(after.sites, after.sites[moved])) | {
@@ -83,15 +98,21 @@ def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str,
 
 def _state(plan: Plan, outages: Outages, paths: Paths, service: Service, shown: Bools) -> dict[str, Any]:
     """Routers as [node, site, travel, queue, response, is late, path]; controllers as [node, routers, load, share]."""
-    nodes, response_ms = plan.problem.network.site_nodes, service.response_ms()
+    nodes, response_ms = slot_nodes(plan.problem.slot_table), service.response_ms()
     routers, sites, rtt_ms = service.routers[shown], service.sites[shown], service.rtt_ms[shown]
     is_normal = service is plan.services[0]
     new = np.flatnonzero(is_normal | (sites != plan.placement.site_of[routers]))
-    routes = dict(zip(new.tolist(), paths.routes(routers[new], sites[new], rtt_ms.max(initial=0)), strict=True))
+    routes = dict(
+        zip(
+            new.tolist(),
+            paths.routes(routers[new], plan.problem.slot_table.site[sites[new]], rtt_ms.max(initial=0)),
+            strict=True,
+        )
+    )
     times = (_rounded(ms) for ms in (rtt_ms, response_ms[shown] - rtt_ms, response_ms[shown]))
     columns = nodes[routers].tolist(), nodes[sites].tolist(), *times, outages.late(service)[shown].astype(int).tolist()
     loads = dict(zip(sites.tolist(), service.load[shown].tolist(), strict=True))
-    sizes, capacities = np.bincount(sites, minlength=len(nodes)), plan.problem.capacities
+    sizes, capacities = np.bincount(sites, minlength=len(nodes)), plan.problem.slot_table.capacity
 
     def controller(site: int) -> list[float]:
         load = loads.get(site, 0)

@@ -12,7 +12,7 @@ from sdnplace.formats.files import FilePath, read_bytes
 from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.network import KM_PER_MS
 from sdnplace.model.plan import Plan
-from sdnplace.report.maps.drawing import draw_network
+from sdnplace.report.maps.drawing import draw_slots
 from sdnplace.report.page.data import network_data, plan_data
 from sdnplace.report.terminal.plan import controller_table, measure_lines, question_line
 from sdnplace.report.terminal.trade_offs import front_headline, measure_text, sweep_headline
@@ -32,9 +32,10 @@ def plan_page(plan: Plan) -> str:
 
 
 def sweep_page(sweep: Sweep[Plan]) -> str:
+    is_cost = sweep.steps[0].lower_bound_cost is not None
     points = [
         {
-            "values": [step.from_ms, step.controllers],
+            "values": [step.from_ms, step.cost if is_cost else step.controllers],
             "label": f"{step.controllers} controllers from {step.from_ms:g} ms",
         }
         for step in sweep.steps
@@ -43,7 +44,7 @@ def sweep_page(sweep: Sweep[Plan]) -> str:
     study = {
         "headline": sweep_headline(sweep),
         "about": f"{proven} of {len(points)} steps are proven, to within {sweep.resolution_ms:g} ms.",
-        "axes": ["Bound (ms)", "Controllers"],
+        "axes": ["Bound (ms)", "Cost" if is_cost else "Controllers"],
         "points": points,
         "stairsTo": sweep.high_ms,
     }
@@ -84,7 +85,7 @@ def notebook_table(plan: Plan) -> str:
 
 def _page(plans: Sequence[Plan], study: dict[str, Any] | None) -> str:
     first, assets = plans[0], files("sdnplace.report.page") / "assets"
-    network, drawing = first.problem.network, draw_network(first.problem.network)
+    network, drawing = first.problem.network, draw_slots(first.problem.slot_table)
     script = "\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS)
     data = [plan_data(plan, drawing) for plan in plans]
     return _TEMPLATES.get_template("page.html").render(
@@ -95,7 +96,7 @@ def _page(plans: Sequence[Plan], study: dict[str, Any] | None) -> str:
         caption=drawing.caption,
         km_per_ms=f"{KM_PER_MS:g}",
         is_measured=network.measured_rtt_ms is not None,
-        data={"network": network_data(network, drawing), "plans": data, "study": study},
+        data={"network": network_data(first.problem.slot_table, drawing), "plans": data, "study": study},
         style=(assets / "page.css").read_text("utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from sdnplace.formats.plans.runs_csv import Row
-from sdnplace.report.terminal.plan import TextTable
+from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.batches.compare import summarise
 from sdnplace.studies.batches.reproduce import Reproduction, by_capacity_alone
 from sdnplace.support.words import counted

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from sdnplace.model.headroom import Headroom
+from sdnplace.model.checking.headroom import Headroom
 from sdnplace.model.plan import Plan
-from sdnplace.report.terminal.plan import TextTable
+from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.failures import Failure
 from sdnplace.support.words import counted, in_ms, listed
 
@@ -30,7 +30,7 @@ def headroom_line(room: Headroom, plan: Plan) -> str:
     labels, limit = plan.problem.network.labels, plan.problem.max_utilisation
     if room.controller is not None:
         full = "its capacity" if limit == 1 else f"{limit:.0%} of its capacity"
-        first = f"the controller at {labels[room.controller]} reaches {full}"
+        first = f"the controller at {plan.problem.slot_table.label_of(room.controller)} reaches {full}"
     elif room.router is None:
         return "No growth in traffic breaks the plan."
     elif room.scale == 0:
@@ -47,18 +47,20 @@ def headroom_line(room: Headroom, plan: Plan) -> str:
 
 
 def failure_summary(failures: Sequence[Failure]) -> str:
-    kinds = {kind: [each.holds for each in failures if each.kind == kind] for kind in ("controller", "link", "node")}
+    kinds = {
+        kind: [each.holds for each in failures if each.kind == kind] for kind in ("controller", "site", "link", "node")
+    }
     shares = (f"{sum(held)} of {len(held)} {kind} failures" for kind, held in kinds.items() if held)
     return f"Survives {', '.join(shares)}."
 
 
 def failure_table(failures: Sequence[Failure], plan: Plan) -> TextTable:
-    labels, rows = plan.problem.network.labels, []
+    rows = []
     for failure in failures:
         worst = "overload" if math.isinf(failure.worst_response_ms) else in_ms(failure.worst_response_ms)
         groups = {"cut off": failure.cut_off, "overloaded": failure.overloaded, "late": failure.late}
         who = "; ".join(
-            f"{fate}: {listed([labels[router] for router in ids], 3)}" for fate, ids in groups.items() if ids
+            f"{fate}: {listed([*map(plan.problem.slot_table.label_of, ids)], 3)}" for fate, ids in groups.items() if ids
         )
         rows.append([f"{failure.kind} {failure.label}", worst, str(len(failure.late)), str(len(failure.cut_off)), who])
     return TextTable(["Failure", "Worst response", "Late", "Cut off", "Routers"], rows, "lrrrl")

@@ -3,7 +3,7 @@
 import math
 from itertools import groupby
 
-from sdnplace.report.terminal.plan import TextTable
+from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.overview import Overview
 from sdnplace.support.words import amount, counted, in_ms
 

@@ -3,7 +3,7 @@
 import math
 
 from sdnplace.model.plan import Plan
-from sdnplace.report.terminal.plan import TextTable
+from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.simulation.simulate import RouterResult, Simulation
 from sdnplace.support.words import counted, listed
 
@@ -16,12 +16,21 @@ def simulation_text(simulation: Simulation, plan: Plan) -> str:
         simulation.routers.items(), key=lambda item: (item[1].requests > 0, item[1].predicted_ms)
     ):
         slowest[result.site] = router, result
-    for controller in sorted(simulation.controllers, key=lambda controller: labels[controller.site].casefold()):
+    for controller in sorted(
+        simulation.controllers, key=lambda controller: plan.problem.slot_table.label_of(controller.site).casefold()
+    ):
         router, result = slowest[controller.site]
         tail = result.percentiles[level]
         figures = _beside(result.mean_ms, result.interval_ms, result.predicted_ms)
         figures += _beside(tail.measured_ms, tail.interval_ms, tail.predicted_ms)
-        rows.append([labels[controller.site], f"{controller.utilisation:.0%}", labels[router], *figures])
+        rows.append(
+            [
+                plan.problem.slot_table.label_of(controller.site),
+                f"{controller.utilisation:.0%}",
+                labels[router],
+                *figures,
+            ]
+        )
     header = ["Controller", "Load", "Slowest router", "Mean ms", "Predicted", f"p{level} ms", "Predicted"]
     traffic = f"{simulation.traffic.arrivals} arrivals, {simulation.traffic.service} service"
     ran = f"{simulation.requests:,} requests in {simulation.seconds:.1f} s; {traffic}; 95% intervals"

@@ -3,7 +3,7 @@
 import math
 
 from sdnplace.model.plan import Plan
-from sdnplace.report.terminal.plan import TextTable
+from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.fronts.measures import MEASURES
 from sdnplace.studies.fronts.pareto import Front
 from sdnplace.studies.sweep import Sweep
@@ -14,6 +14,11 @@ _BAR_WIDTH = 30
 
 def sweep_headline(sweep: Sweep[Plan]) -> str:
     first, last = sweep.steps[0], sweep.steps[-1]
+    if first.lower_bound_cost is not None:
+        return (
+            f"From a cost of {amount(first.cost)} at {first.from_ms:g} ms to {amount(last.cost)} at"
+            f" {last.from_ms:g} ms and above"
+        )
     if first is last:
         return f"{counted(first.controllers, 'controller')} at every bound from {first.from_ms:g} to {last.to_ms:g} ms"
     fewest = f"{last.controllers} at {last.from_ms:g} ms and above"
@@ -21,17 +26,20 @@ def sweep_headline(sweep: Sweep[Plan]) -> str:
 
 
 def sweep_text(sweep: Sweep[Plan]) -> str:
-    most = sweep.steps[0].controllers
+    most, is_cost = max(step.controllers for step in sweep.steps), sweep.steps[0].lower_bound_cost is not None
     rows = [
         [
             f"{step.from_ms:g} ms",
             str(step.controllers),
-            "proven" if step.is_proven else f"at least {step.lower_bound}",
+            *[amount(step.cost)] * is_cost,
+            "proven" if step.is_proven else f"at least {amount(step.lower_bound_cost or step.lower_bound)}",
             "#" * math.ceil(step.controllers * min(1, _BAR_WIDTH / most)),
         ]
         for step in sweep.steps
     ]
-    table = TextTable(["From a bound of", "Controllers", "Minimum", ""], rows, "rrll")
+    table = TextTable(
+        ["From a bound of", "Controllers", *["Cost"] * is_cost, "Minimum", ""], rows, "rr" + "r" * is_cost + "ll"
+    )
     lines = [sweep_headline(sweep), "", str(table), ""]
     if sweep.steps[0].from_ms > sweep.low_ms:
         lines.append(f"No plan was found below {sweep.steps[0].from_ms:g} ms.")

@@ -45,8 +45,10 @@ def greedy_solution(instance: Instance, clock: Clock, multipliers: Floats | None
 
 def nearest_solution(instance: Instance, with_backups: bool = False) -> Solution:
     """Each router at its nearest site, and backed up by the nearest other."""
-    site_of = _nearest_sites(instance.in_normal_running)
-    others = instance.with_pairs(instance.pair_site != site_of[instance.pair_router]) if with_backups else None
+    site_of, group = _nearest_sites(instance.in_normal_running), instance.failure_group
+    others = (
+        instance.with_pairs(group[instance.pair_site] != group[site_of[instance.pair_router]]) if with_backups else None
+    )
     return Solution.of(instance, site_of, None if others is None else _nearest_sites(others))
 
 

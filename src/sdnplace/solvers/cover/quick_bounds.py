@@ -14,7 +14,7 @@ def quick_lower_bound(instance: Instance, sites_each: int = 1) -> float:
     """
     shares = router_shares(instance)
     spare = sites_each - 1
-    overall = max(shares.sum() + spare, instance.existing.sum(), sites_each)
+    overall = max(shares.sum(axis=0).max() + spare, instance.existing.sum(), sites_each)
     if not instance.is_complete:
         return float(overall)
     start, sites_by_router = instance.router_start, instance.pair_site[instance.pairs_by_router]
@@ -25,6 +25,7 @@ def quick_lower_bound(instance: Instance, sites_each: int = 1) -> float:
             region_of[sites], regions = regions, regions + 1
     lowest, highest = (extreme.reduceat(region_of[sites_by_router], start[:-1]) for extreme in (np.minimum, np.maximum))
     inside = (lowest == highest) & (lowest >= 0)
-    needs = np.maximum(np.ceil(np.bincount(lowest[inside], shares[inside], regions) - 1e-6), 1) + spare
+    loads = np.max([np.bincount(lowest[inside], each[inside], regions) for each in shares.T], axis=0)
+    needs = np.maximum(np.ceil(loads - 1e-6), 1) + spare
     built = np.bincount(region_of[instance.existing] + 1, minlength=regions + 1)
     return float(max(overall, built[0] + np.maximum(needs, built[1:]).sum()))

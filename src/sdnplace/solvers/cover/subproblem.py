@@ -13,7 +13,6 @@ from sdnplace.solvers.cover.packing import repack
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.cover.site_swaps import search
 from sdnplace.solvers.cover.whole_lagrangian import WholeLagrangian
-from sdnplace.solvers.engine.polish import polish
 from sdnplace.solvers.engine.start import new_state, site_of_clients
 from sdnplace.solvers.engine.state import SearchState
 from sdnplace.solvers.engine.subgradient import ascend
@@ -35,9 +34,6 @@ class CoverSubproblem(Subproblem):
         self._cost_if_open = np.zeros(len(instance.sites))  # a lower bound on the solutions that open each site
         self.needs_at_least(quick_lower_bound(instance))
         self.offer(greedy_solution(instance, clock))
-
-    def polished(self, solution: Solution) -> Solution:
-        return polish(self.instance, solution)
 
     def search(self, rng: Random) -> Iterator[None]:
         instance, dual = self.instance, CoverLagrangian(self.instance)
@@ -85,7 +81,7 @@ class CoverSubproblem(Subproblem):
             else:
                 define_region_constraints(program := PlacementProgram(useful, upper - 1))
                 if stage == "split":
-                    define_cover_constraints(program, useful)
+                    define_cover_constraints(program, useful.pooled)
                 turn = clock.within(clock.seconds_left / 4) if stage == "sites" else clock
                 program.solve(turn, on_lower_bound=self.lower_bounds_below(upper))
 

@@ -21,7 +21,12 @@ def race(
     With a number of `rounds` there is search alone, and the outcome does not depend on the speed of the machine.
     """
     unsettled = [part for part in parts if not part.is_settled]
-    if is_enough() or not unsettled or clock.is_over or not clock.make_ready(unsettled[0].kernel_modules):
+    if (
+        is_enough()
+        or not unsettled
+        or clock.is_over
+        or not clock.make_ready([module for part in unsettled for module in part.kernel_modules])
+    ):
         return
     finished = threading.Event()
     bounding = None if rounds else in_thread(lambda: _raise_lower_bounds(unsettled, clock, finished))

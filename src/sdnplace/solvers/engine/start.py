@@ -34,8 +34,8 @@ def new_state(
     pairs["cap"], pairs["rtt_ms"] = instance.cap, instance.rtt_ms
     pairs["cut_cap"] = instance.cap if instance.cut_cap is None else instance.cut_cap
     pairs["site"], pairs["client"] = instance.pair_site, instance.pair_router
-    journal, counters = np.zeros(8 * len(clients) + 1000, MOVE), np.zeros(1, COUNTERS)
-    lists = (np.zeros(len(clients) + len(sites) + 1, dtype=np.int64) for _ in range(4))
+    journal, counters = np.zeros(16 * len(clients) + 1000, MOVE), np.zeros(1, COUNTERS)
+    lists = (np.zeros(len(clients) + len(sites) + 1, dtype=np.int64) for _ in range(5))
     state = SearchState(clients, sites, options, pairs, journal, counters, *lists)
     _begin(state, instance.pairs_by_router, solution.is_open, instance.pairs_in_use(solution.site_of), heed_caps)
     return state

@@ -19,19 +19,20 @@ def _record(floats: str, ints: str, flags: str = "", whole: type = np.int32) -> 
 
 
 CLIENT = _record(
-    "rate weight cap rtt_ms",  # weight: what it costs to leave the client waiting; the others are of its present pair
+    "rate weight cap cut_cap rtt_ms",  # weight: the cost of leaving it waiting; the rest are of its present pair
     "site pair next previous pool_place first_option options open_options seen ejected_by pair_ahead",
 )
 SITE = _record(
     # limit: the least cap among its clients. sole_weight: of the clients that have no other open site in range.
-    "load limit second_limit rtt_sum_ms capacity sole_weight dual_value cost scratch scratch_cap",
+    "load limit second_limit rtt_sum_ms capacity sole_weight dual_value cost scratch"
+    " weight overload trial_overload trial_cost",
     "head members first_pair end_pair open_place changed measured seen",
     "is_open existing",
 )
 OPTION = _record("cap", "site pair")  # a client's pairs, kept with those of open sites first
 PAIR = _record("cap cut_cap rtt_ms", "site client option")
 MOVE = _record("", "client pair")
-COUNTERS = _record("", "step stamp waiting open moves work", whole=np.int64)
+COUNTERS = _record("", "step stamp waiting open moves work troubled", whole=np.int64)
 
 
 class SearchState(NamedTuple):
@@ -43,8 +44,9 @@ class SearchState(NamedTuple):
     counters: Any  # one record of counters
     pool: Ints
     open_sites: Ints
-    queue: Ints  # scratch space, as is `batch`
+    queue: Ints  # scratch space, as are the next two
     batch: Ints
+    closing: Ints
 
 
 @inner
@@ -95,7 +97,7 @@ def _reassign(state: SearchState, index: int, pair: int) -> None:
         join_pool(state, index)
         return
     client.site, client.cap, client.rtt_ms = state.pairs[pair].site, state.pairs[pair].cap, state.pairs[pair].rtt_ms
-    site = state.sites[client.site]
+    site, client.cut_cap = state.sites[client.site], state.pairs[pair].cut_cap
     client.previous, client.next = NOBODY, site.head
     if site.head != NOBODY:
         state.clients[site.head].previous = index

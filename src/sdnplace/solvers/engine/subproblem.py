@@ -28,7 +28,7 @@ class Subproblem(ABC):
         self.best: Solution | None = None
         self.warm_start: Solution | None = None  # a solution from a similar problem, to start from
         self.found_by_proof: Solution | None = None  # one that a proof came across; taken only when time is up
-        self.upper: float = len(instance.sites) + 1  # the cost of `best`; without one, more than any solution costs
+        self.upper: float = instance.costs.sum() + 1  # the cost of `best`; without one, more than any solution costs
         self._lowers: list[float] = [0]  # appending is safe between threads, where `max` then store is not
 
     @abstractmethod
@@ -42,10 +42,6 @@ class Subproblem(ABC):
     @abstractmethod
     def prove(self, clock: Clock) -> None:
         """Prove what integer programs can before `clock` is over."""
-
-    @abstractmethod
-    def polished(self, solution: Solution) -> Solution:
-        """As good a solution, with more headroom and shorter paths, after a small fixed effort."""
 
     @property
     def lower(self) -> float:
@@ -61,7 +57,7 @@ class Subproblem(ABC):
         return self.instance.admits(solution)
 
     def cost(self, solution: Solution) -> float:
-        return solution.count
+        return float(self.instance.costs[solution.is_open].sum())
 
     def offer(self, solution: Solution | None) -> bool:
         if solution is None or not solution.serves_all or not self.holds(solution) or self.cost(solution) >= self.upper:
@@ -76,10 +72,10 @@ class Subproblem(ABC):
             self._stop_if_settled()
 
     def needs_at_least(self, count: float) -> None:
-        self.raise_lower(min(rounded_up_safely(count), len(self.instance.sites) + 1))
+        self.raise_lower(min(rounded_up_safely(count), self.instance.costs.sum() + 1))
 
     def lower_bounds_below(self, upper: float) -> Callable[[float], None]:
-        """Takes lower bounds on the counts of the solutions below `upper` that use only the instance's listed pairs."""
+        """Takes lower bounds on the costs of the solutions below `upper` that use only the instance's listed pairs."""
         return lambda count: self.needs_at_least(min(count, upper)) if self.instance.is_complete else None
 
     def _stop_if_settled(self) -> None:

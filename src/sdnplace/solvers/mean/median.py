@@ -36,9 +36,6 @@ class MedianSubproblem(Subproblem):
     def holds(self, solution: Solution) -> bool:
         return solution.count <= self._controllers and super().holds(solution)
 
-    def polished(self, solution: Solution) -> Solution:
-        return solution  # any change would trade away the objective
-
     def search(self, rng: np.random.Generator) -> Iterator[None]:
         annealer = Annealer(self.instance, self._start, self._controllers, self.upper)
         for cooling in count():

@@ -23,7 +23,7 @@ class TotalProgram(PlacementProgram):
     """A total of `most_ms` costs FULL_COST, and solutions that cost more are ruled out."""
 
     def __init__(self, instance: Instance, count: int, most_ms: float) -> None:
-        super().__init__(instance, count, site_cost=0)
+        super().__init__(instance, count, minimises_cost=False)
         define_assignment_constraints(self)
         self._lone_wait = instance.wait_ms(slice(None), np.zeros(1)) / most_ms
         total = self.variables(1, cost=FULL_COST, upper=1 + 1e-6)

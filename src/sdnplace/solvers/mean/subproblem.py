@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
-from sdnplace.solvers.engine.polish import polish
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import CountSchedule, Subproblem
 from sdnplace.solvers.mean import tuning
@@ -34,10 +33,6 @@ class MeanSubproblem(Subproblem):
 
     def holds(self, solution: Solution) -> bool:
         return super().holds(solution) and bool(self.instance.times_ms(solution).sum() <= self._most_ms)
-
-    def polished(self, solution: Solution) -> Solution:
-        polished = polish(self.instance, solution)
-        return polished if self.holds(polished) else solution
 
     def search(self, rng: np.random.Generator) -> Iterator[None]:
         fewest = max(1, int(quick_lower_bound(self.instance)))

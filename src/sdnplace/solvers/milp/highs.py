@@ -33,7 +33,7 @@ _NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
 
 def rounded_up_safely(lower_bound: float) -> int:
     """The least whole number that a lower bound proves. The margin is 1,000 times HiGHS's tolerances."""
-    return math.ceil(min(max(lower_bound, 0), 1e9) * (1 - 1e-7) - 1e-3)
+    return math.ceil(min(max(lower_bound, 0), 1e15) * (1 - 1e-7) - 1e-3)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The one integer program. It starts as a choice of sites, and each function in `constraints.py` adds to it.
 
-    minimise sum_j y_j
+    minimise sum_j cost_j y_j
 
 Left without some constraints, or with routers that may be split, it is a relaxation and gives a lower bound.
 """
@@ -9,25 +9,36 @@ import numpy as np
 
 from sdnplace.solvers.milp.highs import OnLowerBound, Program
 from sdnplace.solvers.pairs.instance import Instance, Solution
-from sdnplace.support.arrays import Floats, Ints
+from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.clock import Clock
 
 _MOST_REPAIRS = 200
+_MOST_SPACING_ROWS = 20_000  # past this, one weaker row for each site
 
 
 class PlacementProgram(Program):
     is_open: Ints  # y_j, for each site
     serves: Ints  # x_ij, for each pair
-    load: Ints  # for each site, in units of the largest cap
+    load: Ints  # periods by sites, in units of the largest cap
     choices: Ints  # binaries of which each router takes one: it names the router's `pair`, and perhaps a `backup_pair`
     pair: Ints
     backup_pair: Ints | None = None
+    last_open: Bools  # in the last solution, idle sites included
 
-    def __init__(self, instance: Instance, most_sites: float, site_cost: float = 1) -> None:
+    def __init__(self, instance: Instance, budget: float, minimises_cost: bool = True) -> None:
         super().__init__()
-        self.instance = instance
-        self.is_open = self.variables(len(instance.sites), cost=site_cost, lower=instance.existing, whole=True)
-        self.rows(1, (0, self.is_open, 1), upper=most_sites)
+        self.instance, self._budget = instance, np.inf
+        self.is_open = self.variables(
+            len(instance.sites), cost=instance.costs * minimises_cost, lower=instance.existing, whole=True
+        )
+        self.limit_cost(budget)
+        define_slot_order(self)
+        define_spacing_constraints(self)
+
+    def limit_cost(self, budget: float) -> None:
+        if budget < self._budget:
+            self._budget, unit = budget, max(1.0, self.instance.costs.max() / 1000)  # keeps the coefficients moderate
+            self.rows(1, (0, self.is_open, self.instance.costs / unit), upper=budget / unit)
 
     def solution(self, clock: Clock, on_lower_bound: OnLowerBound, nodes: int | None = None) -> Solution | None:
         """One that holds without the solver's tolerances. Unless `nodes` is given, the aim is the lower bound."""
@@ -36,7 +47,7 @@ class PlacementProgram(Program):
             on_lower_bound(outcome.lower_bound)
             if outcome.values is None:
                 return None
-            taken = self._taken(outcome.values)
+            taken, self.last_open = self._taken(outcome.values), outcome.values[self.is_open] > 0.5
             site_of = self.instance.pair_site[self.pair[taken]]
             backup_of = None if self.backup_pair is None else self.instance.pair_site[self.backup_pair[taken]]
             solution = Solution.of(self.instance, site_of, backup_of)
@@ -57,3 +68,29 @@ class PlacementProgram(Program):
         for site in np.unique(self.instance.pair_site[met.pair[met.load > met.cap]]):
             guilty = chosen[(solution.site_of == site) | (solution.backup_of == site)]
             self.rows(1, (0, guilty, 1), upper=len(guilty) - 1)
+
+
+def define_slot_order(program: PlacementProgram) -> None:
+    """Slots at one site are alike, so they may as well be taken in turn."""
+    order = np.argsort(program.instance.first_slot, kind="stable")
+    later = np.flatnonzero(np.diff(program.instance.first_slot[order]) == 0)
+    rows = np.arange(len(later))
+    program.rows(
+        len(rows), (rows, program.is_open[order[later + 1]], 1), (rows, program.is_open[order[later]], -1), upper=0
+    )
+
+
+def define_spacing_constraints(program: PlacementProgram) -> None:
+    instance = program.instance
+    if instance.too_far is None:
+        return
+    firsts = np.unique(instance.first_slot)
+    is_open, too_far = program.is_open[firsts], instance.too_far[np.ix_(firsts, firsts)]
+    one, other = np.nonzero(np.triu(too_far))
+    if len(one) <= _MOST_SPACING_ROWS:
+        program.rows(
+            len(one), (np.arange(len(one)), is_open[one], 1), (np.arange(len(one)), is_open[other], 1), upper=1
+        )
+    else:
+        rivals = np.bincount(one, minlength=len(firsts))
+        program.rows(len(firsts), (one, is_open[other], 1), (np.arange(len(firsts)), is_open, rivals), upper=rivals)

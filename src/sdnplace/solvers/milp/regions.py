@@ -2,6 +2,7 @@
 
 Any set S of routers is served from N(S), the sites in range of one of them. So N(S) holds at least the sum of
 S's shares (see `router_shares`), rounded up, and at least one. If any one controller may fail, it holds one more.
+Where capacities differ, the highest caps of its open sites also add up to at least the load of S.
 """
 
 from typing import Any
@@ -11,25 +12,55 @@ from scipy.sparse import csr_array
 
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.pairs.instance import router_shares
-from sdnplace.support.arrays import Bools, Ints
+from sdnplace.support.arrays import Bools, Floats, Ints
 
-_MOST_WORK = 10_000_000  # routers times pairs, past which regions are not worth finding
+_MOST_WORK = 50_000_000  # routers times pairs, past which regions are not worth finding
 _GROWTHS = 3
 
 
-def define_region_constraints(program: PlacementProgram, sites_each: int = 1) -> None:
-    instance, is_open = program.instance, program.is_open
-    program.rows(len(instance.routers), (instance.pair_router, is_open[instance.pair_site], 1), lower=sites_each)
-    if len(instance.routers) * len(instance.cap) > _MOST_WORK:
+def define_region_constraints(program: PlacementProgram, with_backups: bool = False) -> None:
+    instance, is_open, pooled = program.instance, program.is_open, program.instance.pooled
+    counted = pooled if instance.sites_fail_whole or not with_backups else instance
+    program.rows(len(instance.routers), (counted.pair_router, is_open[counted.pair_site], 1), lower=1 + with_backups)
+    if len(instance.routers) * len(pooled.cap) > _MOST_WORK:
         return
-    entries = np.ones(len(instance.cap), dtype=np.int32), (instance.pair_router, instance.pair_site)
-    in_range = csr_array(entries, shape=(len(instance.routers), len(instance.sites)))
-    degree = np.diff(instance.router_start)
+    entries = np.ones(len(pooled.cap), dtype=np.int32), (pooled.pair_router, pooled.pair_site)
+    in_range, degree = (
+        csr_array(entries, shape=(len(instance.routers), len(instance.sites))),
+        np.diff(pooled.router_start),
+    )
     regions = _regions(in_range, degree)
     wholly_inside = regions @ in_range.T == degree
-    needs = np.ceil((wholly_inside * router_shares(instance)).sum(axis=1) - 1e-6)
-    rows, sites = np.nonzero(regions[needs > 1])
-    program.rows(int((needs > 1).sum()), (rows, is_open[sites], 1), lower=needs[needs > 1] + sites_each - 1)
+    needs, regions = (
+        np.ceil((wholly_inside @ router_shares(instance)).max(axis=1) - 1e-6),
+        regions[:, instance.first_slot],
+    )
+    _define_needs(program, regions[needs > 1], np.ones(len(is_open)), needs[needs > 1], with_backups)
+    if len(np.unique(instance.capacity)) > 1 and instance.is_complete:
+        ceiling = np.zeros(len(is_open))
+        np.maximum.at(ceiling, instance.pair_site, instance.cap)
+        loads = (wholly_inside @ instance.rates).max(axis=1)
+        is_tight, unit = loads > ceiling[ceiling > 0].min(initial=np.inf), max(ceiling.max(), 1e-300)
+        _define_needs(program, regions[is_tight], ceiling / unit, loads[is_tight] / unit * (1 - 1e-9), with_backups)
+
+
+def _define_needs(program: PlacementProgram, regions: Bools, size: Floats, needs: Floats, with_backups: bool) -> None:
+    """The sizes of each region's open slots add up to its need, also without those that fail together."""
+    instance, is_open, (rows, slots) = program.instance, program.is_open, np.nonzero(regions)
+    if not with_backups or (not instance.sites_fail_whole and (size == 1).all()):
+        program.rows(len(needs), (rows, is_open[slots], size[slots]), lower=needs + with_backups)
+        return
+    lost = program.variables(len(needs), upper=np.inf)
+    program.rows(len(needs), (rows, is_open[slots], size[slots]), (np.arange(len(needs)), lost, -1), lower=needs)
+    if not instance.sites_fail_whole:
+        rows, slots = rows[instance.first_slot[slots] == slots], slots[instance.first_slot[slots] == slots]
+    failures, failure = np.unique(rows * len(size) + instance.first_slot[slots], return_inverse=True)
+    program.rows(
+        len(failures),
+        (failure, is_open[slots], size[slots]),
+        (np.arange(len(failures)), lost[failures // len(size)], -1),
+        upper=0,
+    )
 
 
 def _regions(in_range: Any, degree: Ints) -> Bools:

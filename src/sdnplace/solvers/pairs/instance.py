@@ -8,8 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from sdnplace.model.problem import Problem
-from sdnplace.solvers.pairs.queueing import Queue, spare_for_wait, wait_ms
+from sdnplace.solvers.pairs.queueing import Queue, wait_ms
 from sdnplace.solvers.pairs.ranges import Pairs
 from sdnplace.support.arrays import Bools, Floats, Ints
 
@@ -26,6 +25,7 @@ class PairLoads(NamedTuple):
     rtt_ms: Floats
     cap: Floats
     load: Floats
+    members: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,51 @@ class Instance:
     cap_ceiling: float = np.inf  # no pair, listed or not, has a higher cap
     cut_rtt_ms: Floats | None = None  # see Pairs
     cut_cap: Floats | None = None  # the cap at that round trip
+    # A planner's constraints. With slots, each "site" here is one slot.
+    period_rate: Floats | None = None  # routers by periods, where there are several; `rate` is then each one's highest
+    most_routers: float = np.inf
+    cost: Floats | None = None  # in whole units, where they differ from 1
+    location: Ints | None = None  # of each slot, the problem's number for its site
+    sites_fail_whole: bool = False
+    too_far: Bools | None = None  # sites by sites: those that may not both be open
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether a load is one number, sites cost alike, and any may be open together."""
+        has_none = self.period_rate is None and self.cost is None and self.too_far is None
+        return has_none and np.isinf(self.most_routers)
+
+    @property
+    def rates(self) -> Floats:
+        return self.rate[:, None] if self.period_rate is None else self.period_rate
+
+    @cached_property
+    def costs(self) -> Floats:
+        return np.ones(len(self.sites)) if self.cost is None else self.cost
+
+    @cached_property
+    def first_slot(self) -> Ints:
+        """For each slot, the first at its site."""
+        return np.searchsorted(self.sites, self.sites if self.location is None else self.location)
+
+    @property
+    def failure_group(self) -> Ints:
+        return self.first_slot if self.sites_fail_whole else np.arange(len(self.sites))
+
+    @cached_property
+    def pooled(self) -> "Instance":
+        """With the pairs of each site's first slot alone."""
+        return self if self.location is None else self.with_pairs(self.first_slot[self.pair_site] == self.pair_site)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Of its controller, what each pair's router takes at least: in each period, and by the limit on routers."""
+        by_load = self.rates[self.pair_router] / np.maximum(self.cap, 1e-300)[:, None]
+        return (
+            by_load
+            if np.isinf(self.most_routers)
+            else np.column_stack([by_load, np.full(len(self.cap), 1 / self.most_routers)])
+        )
 
     @property
     def is_complete(self) -> bool:
@@ -72,8 +117,9 @@ class Instance:
     @property
     def pairs(self) -> Pairs:
         """In the problem's numbers."""
-        ends = self.sites[self.pair_site], self.routers[self.pair_router]
-        return Pairs(*ends, self.rtt_ms, self.horizon_ms, self.cut_rtt_ms)
+        pooled = self.pooled
+        ends = self.sites[pooled.pair_site], self.routers[pooled.pair_router]
+        return Pairs(*ends, pooled.rtt_ms, self.horizon_ms, pooled.cut_rtt_ms)
 
     def pairs_of_site(self, site: int) -> slice:
         return slice(self.site_start[site], self.site_start[site + 1])
@@ -102,10 +148,15 @@ class Instance:
 
     def admits(self, solution: "Solution") -> bool:
         """Whether each router has a pair with its site and its backup, and accepts the loads that it meets there."""
-        if solution.backup_of is not None and (solution.site_of == solution.backup_of).any():
+        group, is_open = self.failure_group, solution.is_open
+        if solution.backup_of is not None and (group[solution.site_of] == group[solution.backup_of]).any():
+            return False
+        if self.too_far is not None and self.too_far[np.ix_(is_open, is_open)].any():
             return False
         met = self.pair_loads(solution)
-        return bool((met.pair != NOBODY).all() and (met.load <= met.cap).all())
+        return bool(
+            (met.pair != NOBODY).all() and (met.load <= met.cap).all() and met.members.max() <= self.most_routers
+        )
 
     def times_ms(self, solution: "Solution") -> Floats:
         """The response time for each of the `pair_loads` of a solution that is admitted."""
@@ -115,17 +166,24 @@ class Instance:
     def pair_loads(self, solution: "Solution") -> PairLoads:
         """Each router at its site; then, where these apply, at its backup, and at its site with a link cut."""
         site_of, backup_of = solution.site_of, solution.backup_of
-        own, load = self.pairs_in_use(site_of), self.loads(site_of)
+        own, amounts = (
+            self.pairs_in_use(site_of),
+            np.vstack([self.rates.T, np.ones(len(site_of))]),
+        )  # the last counts routers
+        normal = np.array([np.bincount(site_of, each, len(self.sites)) for each in amounts], dtype=np.float64)
+        load, members = normal[:-1].max(axis=0), normal[-1]
         if backup_of is None:
-            return PairLoads(own, self.rtt_ms[own], self.cap[own], load[site_of])
-        handover = np.unique(site_of * len(load) + backup_of, return_inverse=True)[1]
-        carried, peak = load[backup_of] + np.bincount(handover, self.rate)[handover], load.copy()
+            return PairLoads(own, self.rtt_ms[own], self.cap[own], load[site_of], members[site_of])
+        handover = np.unique(self.failure_group[site_of] * len(load) + backup_of, return_inverse=True)[1]
+        after = normal[:, backup_of] + np.array([np.bincount(handover, each)[handover] for each in amounts])
+        carried, peak = after[:-1].max(axis=0), load.copy()
         np.maximum.at(peak, backup_of, carried)
         pairs = np.concatenate([own, self.pairs_in_use(backup_of)])
-        met = PairLoads(pairs, self.rtt_ms[pairs], self.cap[pairs], np.concatenate([peak[site_of], carried]))
+        loads = np.concatenate([peak[site_of], carried]), np.concatenate([members[site_of], after[-1]])
+        met = PairLoads(pairs, self.rtt_ms[pairs], self.cap[pairs], *loads)
         if self.cut_rtt_ms is None or self.cut_cap is None:
             return met
-        cut = PairLoads(own, self.cut_rtt_ms[own], self.cut_cap[own], load[site_of])
+        cut = PairLoads(own, self.cut_rtt_ms[own], self.cut_cap[own], load[site_of], members[site_of])
         return PairLoads._make(map(np.concatenate, zip(met, cut, strict=True)))
 
     @property
@@ -158,13 +216,16 @@ class Instance:
             rate=self.rate[routers],
             capacity=self.capacity[sites],
             existing=self.existing[sites],
+            **{name: column[sites] for name in ("cost", "location") if (column := getattr(self, name)) is not None},
+            period_rate=None if self.period_rate is None else self.period_rate[routers],
+            too_far=None if self.too_far is None else self.too_far[np.ix_(sites, sites)],
             pair_site=np.repeat(np.arange(len(sites)), lengths)[kept],
             pair_router=pair_router[kept],
         )
 
     def parts(self) -> list["Instance"]:
         """Groups that share no pair. Their optima add up, so each lower bound can be rounded up by itself."""
-        if not self.is_complete:
+        if not self.is_complete or self.too_far is not None:
             return [self]
         count, size = len(self.routers), len(self.routers) + len(self.sites)
         starts = np.concatenate([np.zeros(count, dtype=np.int64), self.site_start]).astype(np.int32)
@@ -201,42 +262,8 @@ class Solution:
         return cls(is_open, site_of, backup_of)
 
 
-def pair_caps(problem: Problem, sites: Ints, rtt_ms: Floats, bound_ms: float | None) -> Floats:
-    """cap_ij: the most load at site j under which router i still gets its answer within `bound_ms`."""
-    capacity, rate = problem.capacities[sites], problem.rate_array
-    cap = capacity * min(problem.max_utilisation * (1 + EASE), 1 - 1e-13)  # a queue must stay below its capacity
-    if bound_ms is not None:
-        slack_ms = bound_ms * (1 + EASE) - rtt_ms
-        in_time = capacity - spare_for_wait(Queue(problem.queue_ms), np.maximum(slack_ms, 1e-100))
-        cap = np.where(slack_ms >= 0, np.minimum(cap, in_time), -1.0)
-    cap = np.where(np.isinf(rtt_ms), -1.0, np.clip(cap, -1, 2 * rate.sum() + 1))  # finite even where capacity is not
-    return np.floor(cap) if (rate == rate.round()).all() else cap  # whole rates make whole loads
-
-
-def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> Instance:
-    rate, cap = problem.rate_array.copy(), pair_caps(problem, pairs.site, pairs.rtt_ms, bound_ms)
-    usable, sites = cap >= rate[pairs.router], np.flatnonzero(problem.candidates)
-    cut_rtt_ms = None if pairs.cut_rtt_ms is None else pairs.cut_rtt_ms[usable]
-    return Instance(
-        np.arange(len(rate)),
-        sites,
-        rate,
-        problem.capacities[sites],
-        problem.existing[sites],
-        (problem.candidates.cumsum() - 1)[pairs.site[usable]],
-        pairs.router[usable],
-        pairs.rtt_ms[usable],
-        cap[usable],
-        Queue(problem.queue_ms),
-        pairs.horizon_ms,
-        float(pair_caps(problem, sites, np.zeros(len(sites)), bound_ms).max()),
-        cut_rtt_ms,
-        None if cut_rtt_ms is None else pair_caps(problem, pairs.site[usable], cut_rtt_ms, bound_ms),
-    )
-
-
 def router_shares(instance: Instance) -> Floats:
-    """The least share of a controller that each router takes: r_i / max_j cap_ij.
+    """The least share of a controller that each router takes: r_i / max_j cap_ij in each period, and 1 / most_routers.
 
     A controller's load L is at most cap_ij for each of its routers, so their shares add up to at most L / L = 1.
     Hence any set of routers needs at least the sum of its shares. Where pairs are left out, a router's best site
@@ -246,4 +273,5 @@ def router_shares(instance: Instance) -> Floats:
     np.maximum.at(best_cap, instance.pair_router, instance.cap)
     if not instance.is_complete:
         best_cap[:] = instance.cap_ceiling
-    return instance.rate / np.maximum(best_cap, 1e-300)
+    by_load = instance.rates / np.maximum(best_cap, 1e-300)[:, None]
+    return np.column_stack([by_load, np.full(len(by_load), 1 / instance.most_routers)])

@@ -10,12 +10,13 @@ from scipy.sparse.csgraph import dijkstra
 
 from sdnplace.model.network import Network
 from sdnplace.model.problem import Problem
-from sdnplace.support.arrays import Floats, Ints
+from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.clock import Clock
 
 MAX_PAIRS = 3_000_000  # past this, each site keeps only its nearest routers
 _CELLS_AT_ONCE = 1_000_000
 _SAMPLE_SITES = 48
+_LARGEST_SITES = 8  # of those with a capacity of their own keep their whole range
 _SHARE_OF_TIME = 0.6  # the rest is kept for making a plan of whatever has been found
 
 
@@ -95,6 +96,20 @@ class Distances:
         rows *= 2
         return rows[:, nodes] if self._has_junctions else rows
 
+    def are_within(self, sites: Ints, within_ms: float) -> Bools:
+        """For every two of these sites."""
+        if self.network.measured_rtt_ms is not None:
+            return self.network.measured_between_sites_ms[np.ix_(sites, sites)] <= within_ms
+        batches = np.array_split(sites, len(self.batches(sites)))
+        return np.vstack([np.isfinite(self.rtt_ms(batch, within_ms * (1 + 1e-12))[:, sites]) for batch in batches])
+
+    def rtt_of_pairs_ms(self, sites: Ints, routers: Ints, within_ms: float) -> Floats:
+        rtt_ms = np.empty(len(sites))
+        for batch in self.batches(np.unique(sites)):
+            own = np.flatnonzero(np.isin(sites, batch))
+            rtt_ms[own] = self.rtt_ms(batch, within_ms)[np.searchsorted(batch, sites[own]), routers[own]]
+        return rtt_ms
+
     def pairs_of_routers(self, routers: Ints, sites: Ints, within_ms: float) -> Pairs:
         """All the pairs of these routers, ordered by router. Paths are alike both ways."""
         if self.network.measured_rtt_ms is not None:
@@ -150,7 +165,9 @@ def _search_ranges(distances: Distances, sites: Ints, within_ms: float, clock: C
     # A few sites keep their whole range, for the case that one controller can serve a continent.
     cut_short = sites[np.isfinite(ranges.complete_to_ms[sites])]
     every = 1 + len(cut_short) * len(network.routers) // (MAX_PAIRS // 6)
-    ranges.search(cut_short[::every], within_ms, len(network.routers))
+    capacity = np.array([network.sites[site].capacity or 0 for site in cut_short])
+    largest = cut_short[np.argsort(-capacity, kind="stable")[: min(_LARGEST_SITES, np.count_nonzero(capacity))]]
+    ranges.search(np.union1d(cut_short[::every], largest), within_ms, len(network.routers))
     return ranges
 
 

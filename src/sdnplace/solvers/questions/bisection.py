@@ -8,7 +8,8 @@ import numpy as np
 from sdnplace.errors import NoPlanError
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import OBJECTIVE_PRECISION
-from sdnplace.solvers.pairs.instance import Instance, build_instance
+from sdnplace.solvers.pairs.build import build_instance
+from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.ranges import Distances, Pairs
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.solvers.questions.decomposition import Decomposition, stranded_routers
@@ -51,8 +52,7 @@ class Bisection:
             raise not_found_error()
         return self._best.best_placement()
 
-    def tighten(self) -> None:
-        clock = self.context.clock
+    def tighten(self, clock: Clock) -> None:
         self.lower_ms = max(self.lower_ms, _spread_lower_bound_ms(self.context, self.controllers))
         self._bisect(clock.within(_DESCENT_SHARE * clock.seconds_left))
         while not self._has_met() and not clock.is_over:
@@ -71,21 +71,14 @@ class Bisection:
             elif ceiling_ms <= self.lower_ms * (1 + OBJECTIVE_PRECISION):
                 ceiling_ms = self.best_ms
 
-    def polished_placement(self) -> Placement:
-        """From an instance cut off at the best time, so that no change can make that worse."""
+    def best(self) -> tuple[Instance, Placement]:
+        """With an instance cut off at the best time, so that no change within it can make that worse."""
         assert self._best is not None
-        placement = self._best.best_placement()
-        decomposition = self._decomposition(self.best_ms * (1 + 1e-10), Clock.lasting(0))
-        if decomposition is None:
-            return placement
-        decomposition.start_from(placement)
-        if (decomposition.count or np.inf) > self.controllers:
-            return placement
-        return decomposition.placement(decomposition.polished_solutions(self.controllers))
+        return self._instance(self.best_ms * (1 + 1e-10)), self._best.best_placement()
 
     def _too_few_error(self, instance: Instance) -> NoPlanError:
         """Capacity is to blame only if, with no load at all, the controllers would do."""
-        idle = self.problem.replace(rates=(0.0,) * len(self.problem.rates))
+        idle = self.problem.replace(rates=(0.0,) * len(self.problem.rates), period_rates=())
         clock = self.context.clock.within(self.context.clock.seconds_left / 3)
         return too_few_error(self.problem, len(instance.parts()), bool(has_plan(idle, clock)))
 
@@ -100,10 +93,13 @@ class Bisection:
             if not self._ask(middle_ms, clock, self._quick_rounds):
                 floor_ms = self._next_possible_ms(middle_ms)
 
+    def _instance(self, limit_ms: float) -> Instance:
+        bound_ms = limit_ms if self.counts_queue and limit_ms < np.inf else None
+        return build_instance(self.problem, self.pairs.within(limit_ms * (1 + 1e-9)), bound_ms)
+
     def _decomposition(self, limit_ms: float, clock: Clock) -> Decomposition | None:
         """None if some router is left without a site."""
-        bound_ms = limit_ms if self.counts_queue and limit_ms < np.inf else None
-        instance = build_instance(self.problem, self.pairs.within(limit_ms * (1 + 1e-9)), bound_ms)
+        instance = self._instance(limit_ms)
         return (
             None if len(stranded_routers(self.problem, instance)) else Decomposition.on(self.problem, instance, clock)
         )
@@ -117,10 +113,10 @@ class Bisection:
         if self._best is not None:
             decomposition.start_from(self._best.best_placement())
         decomposition.run(
-            lambda: (decomposition.count or np.inf) <= self.controllers or decomposition.lower_bound > self.controllers,
+            lambda: decomposition.meets(self.controllers) or decomposition.lower_bound > self.controllers,
             rounds,
         )
-        if (decomposition.count or np.inf) > self.controllers:
+        if not decomposition.meets(self.controllers):
             is_proven = decomposition.lower_bound > self.controllers or decomposition.impossible_part is not None
             return self._refuted(limit_ms) if is_proven else None
         self._best, self.best_ms = decomposition, 0.0

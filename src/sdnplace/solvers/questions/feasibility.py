@@ -15,7 +15,7 @@ def has_plan(problem: Problem, clock: Clock) -> bool | None:
     """True for a plan that the checker has passed, False for a proof that there is none, None for neither in time."""
     most = problem.controllers or np.inf
     try:
-        decomposition = decomposed(Context(problem, clock), problem.bound_ms)
+        decomposition = decomposed(Context(problem, clock), problem.bound_ms, clock)
     except NoPlanError as error:
         return False if isinstance(error, ImpossibleError) else None
     decomposition.run(lambda: decomposition.lower_bound > most or decomposition.meets(most))

@@ -1,5 +1,6 @@
 """The method `auto` for a response-time bound: the fewest controllers, and a proven lower bound."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,36 +8,51 @@ import numpy as np
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import Plan
 from sdnplace.solvers.cover.greedy import greedy_solution, nearest_solution
+from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.mean.subproblem import MeanSubproblem
-from sdnplace.solvers.pairs.instance import Instance, build_instance
+from sdnplace.solvers.milp.highs import rounded_up_safely
+from sdnplace.solvers.pairs.build import build_instance, cost_unit
+from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.solvers.questions.decomposition import Decomposition
 from sdnplace.solvers.questions.no_plan import crowded_error, mean_error, not_found_error
+from sdnplace.solvers.questions.refine import main_clock, refined
 from sdnplace.solvers.questions.servable import servable_instance
+from sdnplace.support.clock import Clock
 
 
-def fewest_controllers(context: Context, bound_ms: float, starts: Sequence[Placement] = (), at_least: int = 0) -> Plan:
-    """`starts` are placements for similar problems, and `at_least` is a lower bound that is already proven."""
-    decomposition = decomposed(context, bound_ms)
+def fewest_controllers(
+    context: Context, bound_ms: float, starts: Sequence[Placement] = (), at_least: float = 0
+) -> Plan:
+    """`starts` are placements for similar problems, and `at_least` is a count, or cost, that is already proven."""
+    problem, unit = context.problem, cost_unit(context.problem)
+    decomposition, known = decomposed(context, bound_ms, main_clock(context)), int(at_least / unit + 1e-6)
     for start in starts:
         decomposition.start_from(start)
 
     def is_enough() -> bool:
-        count = decomposition.count
-        context.report(Progress(count, max(decomposition.lower_bound, at_least)))
-        return count is not None and count <= at_least
+        best, lower = decomposition.cost, max(decomposition.lower_bound, known)
+        is_count = problem.minimize != "cost"
+        context.report(Progress(best, lower) if is_count else Progress(best and best * unit, lower * unit, "in cost"))
+        return decomposition.meets(known)
 
     decomposition.run(is_enough)
     if part := decomposition.impossible_part:
-        raise crowded_error(context.problem, part.instance)
-    if decomposition.count is None:
+        raise crowded_error(problem, part.instance)
+    if decomposition.cost is None:
         raise not_found_error()
-    placement = decomposition.placement(decomposition.polished_solutions())
-    return Plan(context.problem, placement, max(decomposition.lower_bound, at_least), "auto")
+    placement, moves = refined(context, decomposition.instance, decomposition.best_placement())
+    lower = max(decomposition.lower_bound, known)
+    if problem.minimize != "cost":
+        return Plan(problem, placement, lower, "auto", lower_bound_moves=moves)
+    counts = (quick_lower_bound(part.instance, 1 + problem.survives_controller) for part in decomposition.parts)
+    cost = math.fsum(problem.slot_table.cost[placement.sites])
+    lower_cost = cost if math.isclose(lower * unit, cost, rel_tol=1e-12) else lower * unit
+    return Plan(problem, placement, sum(map(rounded_up_safely, counts)), "auto", None, lower_cost, moves)
 
 
-def decomposed(context: Context, bound_ms: float | None) -> Decomposition:
-    problem, clock = context.problem, context.clock.within()
+def decomposed(context: Context, bound_ms: float | None, clock: Clock) -> Decomposition:
+    problem, clock = context.problem, clock.within()
     if problem.guarantee == "router" or bound_ms is None:
         return Decomposition.on(problem, instance_for(context, bound_ms), clock)
     pairs = context.pairs(within_ms := bound_ms * len(problem.rates))
@@ -47,7 +63,7 @@ def decomposed(context: Context, bound_ms: float | None) -> Decomposition:
     start = greedy_solution(build_instance(problem, pairs.within(bound_ms), bound_ms), clock)
     if not start.serves_all:
         start = nearest_solution(instance)
-    return Decomposition(problem, [MeanSubproblem(instance, clock, bound_ms, start)], clock)
+    return Decomposition(problem, instance, [MeanSubproblem(instance, clock, bound_ms, start)], clock)
 
 
 def instance_for(context: Context, bound_ms: float | None) -> Instance:

@@ -6,44 +6,67 @@ import numpy as np
 
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import Plan
+from sdnplace.solvers.constrained.assignment import AssignmentSubproblem
+from sdnplace.solvers.engine.race import race
+from sdnplace.solvers.engine.subproblem import Subproblem
 from sdnplace.solvers.mean.median import MedianSubproblem
 from sdnplace.solvers.milp.highs import rounded_up_safely
-from sdnplace.solvers.pairs.instance import Solution, build_instance
+from sdnplace.solvers.pairs.build import build_instance
+from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.queueing import Queue
 from sdnplace.solvers.pairs.ranges import Pairs
 from sdnplace.solvers.questions.bisection import Bisection, first_guess_ms
 from sdnplace.solvers.questions.context import Context, Progress
-from sdnplace.solvers.questions.decomposition import Decomposition
+from sdnplace.solvers.questions.decomposition import placement_of, solution_in
+from sdnplace.solvers.questions.refine import main_clock, refined
 
 
 def least_time(context: Context, controllers: int) -> Plan:
-    problem = context.problem
-    bisection = Bisection(context, controllers)
+    problem, bisection = context.problem, Bisection(context, controllers)
     if problem.minimize == "mean-delay":
-        placement, lower_ms = _least_mean_delay(
-            context, controllers, bisection.first_placement(np.inf), bisection.pairs
+        instance, placement, lower_ms = _least_mean_delay(context, bisection.first_placement(np.inf), bisection.pairs)
+        has_ties_to_break = problem.previous is not None or problem.prefer == "headroom"
+        placement, moves = (
+            refined(context, instance, placement, instance.rtt_ms) if has_ties_to_break else (placement, None)
         )
     else:
         bisection.first_placement(first_guess_ms(context, controllers))
-        bisection.tighten()
-        placement, lower_ms = bisection.polished_placement(), bisection.lower_ms * bisection.to_objective
-    idle = np.setdiff1d(np.flatnonzero(problem.candidates), placement.sites)[: controllers - len(placement)]
-    placement = Placement.of(placement.site_of, np.concatenate([placement.sites, idle]), placement.backup_of)
+        bisection.tighten(main_clock(context))
+        instance, placement = bisection.best()
+        (placement, moves), lower_ms = (
+            refined(context, instance, placement),
+            bisection.lower_ms * bisection.to_objective,
+        )
     # Whatever the time, the load alone takes this many.
-    fewest = problem.rate_array.sum() / (problem.capacities[problem.candidates].max() * problem.max_utilisation)
-    return Plan(problem, placement, max(1, rounded_up_safely(fewest)), "auto", lower_ms)
+    fewest = problem.rate_table.sum(axis=0).max() / (
+        problem.capacities[problem.candidates].max() * problem.max_utilisation
+    )
+    placement = _filled_up(instance, placement, controllers).renumbered(problem.slot_table)
+    return Plan(problem, placement, max(1, rounded_up_safely(fewest)), "auto", lower_ms, lower_bound_moves=moves)
 
 
-def _least_mean_delay(context: Context, controllers: int, start: Placement, pairs: Pairs) -> tuple[Placement, float]:
-    problem, clock = context.problem, context.clock.within()
+def _filled_up(instance: Instance, placement: Placement, controllers: int) -> Placement:
+    """With idle controllers, as far as there are sites that may join the others."""
+    is_open = np.isin(instance.sites, placement.sites)
+    for site in np.flatnonzero(~is_open).tolist():
+        if is_open.sum() >= controllers:
+            break
+        is_open[site] = instance.too_far is None or not instance.too_far[site, is_open].any()
+    return Placement.of(placement.site_of, instance.sites[is_open], placement.backup_of)
+
+
+def _least_mean_delay(context: Context, start: Placement, pairs: Pairs) -> tuple[Instance, Placement, float]:
+    problem, clock, controllers = context.problem, main_clock(context), context.problem.controllers or 0
     instance = replace(build_instance(problem, pairs, None), queue=Queue(0.0))
-    solution = Solution.of(instance, np.searchsorted(instance.sites, start.site_of))
-    part, to_mean_delay = MedianSubproblem(instance, clock, controllers, solution), 0.5 / len(problem.rates)
-    decomposition = Decomposition(problem, [part], clock)
+    solution, to_mean_delay = solution_in(instance, start), 0.5 / len(problem.rates)
+    if instance.is_plain:
+        part: Subproblem = MedianSubproblem(instance, clock, controllers, solution)
+    else:
+        part = AssignmentSubproblem(instance, clock, controllers, instance.rtt_ms, solution)
 
     def report() -> bool:
         context.report(Progress(part.upper * to_mean_delay, part.lower * to_mean_delay, "ms"))
         return False
 
-    decomposition.run(report)
-    return decomposition.best_placement(), min(part.lower, part.upper) * to_mean_delay
+    race([part], clock, problem.seed, report)
+    return instance, placement_of(instance, part.best or solution), min(part.lower, part.upper) * to_mean_delay

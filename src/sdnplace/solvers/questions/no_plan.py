@@ -4,7 +4,8 @@ import numpy as np
 
 from sdnplace.errors import NoPlanError
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.pairs.instance import Instance, build_instance
+from sdnplace.solvers.pairs.build import build_instance
+from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.ranges import Pairs
 from sdnplace.solvers.questions.context import Context
 from sdnplace.solvers.questions.decomposition import stranded_routers
@@ -37,6 +38,7 @@ def stranded_error(context: Context, stranded: Ints, bound_ms: float | None) -> 
     instance = build_instance(problem, pairs, None)
     if len(hopeless := np.intersect1d(stranded_routers(problem, instance), routers)):
         return _hopeless_error(problem, pairs, hopeless)
+    instance = instance.pooled if instance.sites_fail_whole else instance
     first_ms = least_times_ms(instance.in_normal_running, routers, rank=0)
     least_ms = np.maximum(first_ms, least_times_ms(instance, routers, rank=int(problem.survives_controller)))
     name, needs_ms = problem.network.router_label(routers[least_ms.argmax()]), float(least_ms.max())
@@ -69,9 +71,13 @@ def crowded_error(problem: Problem, part: Instance) -> NoPlanError:
     """Each router has sites, but these cannot serve them all together."""
     busiest = [problem.network.router_label(router) for router in part.routers[np.argsort(-part.rate, kind="stable")]]
     when = ", with one of them down," if problem.survives_controller else ""
+    zones = {problem.network.routers[router].zone for router in part.routers.tolist()}
+    where = f" in the zone {zones.pop()}" if problem.stay_in_zone and len(zones) == 1 and None not in zones else ""
+    limits = " and within the limits" if problem.constraints.keys() & {"max_routers", "spacing"} else ""
     return ImpossibleError(
-        f"the {counted(len(part.sites), 'allowed site')} in range of {listed(busiest, 3)}{when} cannot answer their"
-        f" {amount(round(part.rate.sum(), 2))} requests/s in time"
+        f"the {counted(len(np.unique(part.first_slot)), 'allowed site')} in range of"
+        f" {listed(busiest, 3)}{where}{when} cannot answer their"
+        f" {amount(round(part.rates.sum(axis=0).max(), 2))} requests/s in time{limits}"
     )
 
 
@@ -79,14 +85,14 @@ def too_few_error(problem: Problem, islands: int, lacks_capacity: bool) -> NoPla
     """No time is long enough for this many controllers."""
     given = counted(problem.controllers or 0, "controller")
     when = " with one of them down" if problem.survives_controller else ""
-    if problem.existing.sum() > (problem.controllers or 0):
-        return ImpossibleError(f"{problem.existing.sum()} controllers exist already")
+    if problem.slot_table.is_existing.sum() > (problem.controllers or 0):
+        return ImpossibleError(f"{problem.slot_table.is_existing.sum()} controllers exist already")
     if problem.survives_controller and problem.controllers == 1:
         return ImpossibleError("1 controller has no backup")
     if lacks_capacity:
         spread = f" on {islands} islands" if islands > 1 else ""
         return ImpossibleError(
-            f"{given} cannot carry {amount(round(problem.rate_array.sum(), 2))} requests/s{spread}{when}"
+            f"{given} cannot carry {amount(round(problem.rate_table.sum(axis=0).max(), 2))} requests/s{spread}{when}"
         )
     if islands > 1:
         return ImpossibleError(f"{given} cannot serve {islands} islands{when}")
@@ -107,6 +113,13 @@ def _hopeless_error(problem: Problem, pairs: Pairs, routers: Ints) -> NoPlanErro
     """No bound would help these routers. The busiest is named."""
     router = int(routers[problem.rate_array[routers].argmax()])
     name, reachable = problem.network.router_label(router), pairs.site[pairs.router == router]
+    if (zone := problem.zones[router]) and len(reachable):
+        reachable, named = reachable[problem.zones[reachable] == zone], problem.network.routers[router].zone
+        if not (problem.candidates & (problem.zones == zone)).any():
+            return ImpossibleError(f"the zone {named} has no allowed site, and {name} must stay in it", np.inf)
+        name += f", in the zone {named},"
+    if problem.survive != "site":
+        reachable = np.flatnonzero(np.isin(problem.slot_table.site, reachable))
     if not len(reachable):
         where = (
             "its part of the network" if problem.network.measured_rtt_ms is None else "a column where it has a value"
@@ -114,7 +127,7 @@ def _hopeless_error(problem: Problem, pairs: Pairs, routers: Ints) -> NoPlanErro
         return ImpossibleError(f"{name} cannot reach any allowed site, as there is none in {where}", np.inf)
     if len(reachable) == 1 and problem.survives_controller:
         return ImpossibleError(f"{name} can reach only one allowed site, so no bound would give it a backup", np.inf)
-    capacity = np.sort(problem.capacities[reachable])[-1 - problem.survives_controller]
+    capacity = np.sort(problem.slot_table.capacity[reachable])[-1 - problem.survives_controller]
     share = "" if problem.max_utilisation == 1 else f"{problem.max_utilisation:.0%} of "
     whose = "its second largest site" if problem.survives_controller else "its largest site"
     return ImpossibleError(

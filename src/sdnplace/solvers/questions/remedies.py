@@ -1,6 +1,7 @@
 """What would make a plan possible. Each remedy is found by solving with it, so it is known to work."""
 
 import math
+import re
 from collections.abc import Callable
 
 from sdnplace.model.problem import Problem
@@ -13,24 +14,79 @@ _NEAR_ENOUGH = 1.02  # a remedy further than this above a proven "no" says that 
 _DIGITS = 4
 _LEAST_S, _MOST_S = 0.3, 4.0  # for all remedies, of whatever time is left
 _TRIAL_SHARE = 0.2  # of a remedy's time left, for each value that is tried
+_MOST_SLOTS = 16
 _ENDLESS = 1e12
 
 
 def with_remedies(error: ImpossibleError, problem: Problem, clock: Clock, is_auto: bool) -> ImpossibleError:
+    clock.deadline = clock.now + min(_MOST_S, max(_LEAST_S, clock.seconds_left))
+    problem = problem.replace(minimize=None) if problem.minimize == "cost" else problem
     finders = [_more_controllers if problem.bound_ms is None else _looser_bound, _more_capacity]
-    remedies, clock.deadline = [], clock.now + min(_MOST_S, max(_LEAST_S, clock.seconds_left))
-    for place, find in enumerate(finders):
-        if remedy := find(problem, error, clock.within(clock.seconds_left / (len(finders) - place))):
-            remedies.append(remedy)
-    if remedies and not is_auto:
-        return ImpossibleError(
-            f"{error.reason}; with the method auto, {' or '.join(remedies)} would do", error.needs_ms
-        )
-    if len(remedies) == 1 and remedies[0].startswith("a capacity") and not remedies[0].endswith(")"):
-        return ImpossibleError(
-            f"{error.reason}; it takes {remedies[0].replace('of', 'of at least', 1)}", error.needs_ms
-        )
-    return ImpossibleError(f"{error.reason}; {' or '.join(remedies)} would do", error.needs_ms) if remedies else error
+    finders += [find for name, find in _LIMITS.items() if name in problem.constraints]
+    reason = error.reason + _blame(problem, clock.within(clock.seconds_left / 3))
+    turns = ((find, clock.within(clock.seconds_left / (len(finders) - place))) for place, find in enumerate(finders))
+    remedies = [remedy for find, turn in turns if (remedy := find(problem, error, turn))]
+    if not remedies:
+        return ImpossibleError(reason, error.needs_ms)
+    if is_auto and len(remedies) == 1 and re.fullmatch(r"a capacity of [\d,.]+", remedies[0]):
+        return ImpossibleError(f"{reason}; it takes {remedies[0].replace('of', 'of at least')}", error.needs_ms)
+    return ImpossibleError(
+        f"{reason}; {'with the method auto, ' * (not is_auto)}{' or '.join(remedies)} would do", error.needs_ms
+    )
+
+
+def _blame(problem: Problem, clock: Clock) -> str:
+    """The constraints without which there is a plan; or else the periods that are too much even alone."""
+    asked, without = problem.constraints, dict[str, Problem]()
+    for name, change in _WITHOUT.items():
+        if name in asked:
+            without[asked[name]] = problem.replace(**change)
+    periods = problem.period_rates if "periods" in asked else ()
+    alone = {name: problem.replace(rates=rates, period_rates=()) for name, rates in periods}
+    seconds = clock.seconds_left / max(1, len(without) + len(alone))
+    culprits = [words for words, eased in without.items() if has_plan(eased, clock.within(seconds))]
+    answers = {name: has_plan(each, clock.within(seconds)) for name, each in alone.items()}
+    blame = f"; there is a plan without {' or without '.join(culprits)}" if culprits else ""
+    overflowing = [name for name, answer in answers.items() if answer is False]
+    idle = problem.replace(rates=(0.0,) * len(problem.rates), period_rates=())
+    if overflowing and not culprits and has_plan(idle, clock.within(seconds)):
+        return f"; the period {' and the period '.join(overflowing)} would overflow even alone"
+    return blame or (
+        "; each period has a plan alone, but no one plan holds in all" if answers and all(answers.values()) else ""
+    )
+
+
+def _more_slots(problem: Problem, _: ImpossibleError, clock: Clock) -> str | None:
+    found = _least(
+        lambda slots: problem.replace(slots=int(slots)), problem.slots, _MOST_SLOTS, _next_whole_number, clock
+    )
+    return found and f"--slots {found[0]:.0f}{'' if found[1] else ' (perhaps fewer)'}"
+
+
+def _more_routers_each(problem: Problem, _: ImpossibleError, clock: Clock) -> str | None:
+    most, every = problem.max_routers or 0, len(problem.rates)
+    found = _least(lambda each: problem.replace(max_routers=int(each)), most, every, _next_whole_number, clock)
+    return found and f"--max-routers {found[0]:.0f}{'' if found[1] else ' (perhaps fewer)'}"
+
+
+def _wider_spacing(problem: Problem, _: ImpossibleError, clock: Clock) -> str | None:
+    too_low_ms = problem.max_controller_delay_ms or 1e-3
+    found = _least(
+        lambda ms: problem.replace(max_controller_delay_ms=ms), too_low_ms, _ENDLESS, _next_round_number, clock
+    )
+    return found and f"--max-controller-delay {found[0]:g}ms{'' if found[1] else ' (perhaps less)'}"
+
+
+_LIMITS = {"slots": _more_slots, "max_routers": _more_routers_each, "spacing": _wider_spacing}
+_WITHOUT: dict[str, dict[str, object]] = {
+    "zones": {"stay_in_zone": False},
+    "max_routers": {"max_routers": None},
+    "spacing": {"max_controller_delay_ms": None},
+}
+
+
+def _next_whole_number(low: float) -> float:
+    return math.floor(low) + 1
 
 
 def _looser_bound(problem: Problem, error: ImpossibleError, clock: Clock) -> str | None:
@@ -52,9 +108,7 @@ def _more_controllers(problem: Problem, _: ImpossibleError, clock: Clock) -> str
     def with_count(count: float) -> Problem:
         return problem.replace(controllers=int(count))
 
-    found = _least(
-        with_count, problem.controllers or 0, problem.candidates.sum(), lambda low: math.floor(low) + 1, clock
-    )
+    found = _least(with_count, problem.controllers or 0, problem.slot_table.is_allowed.sum(), _next_whole_number, clock)
     count = counted(int(found[0]), "controller") if found else None
     return found and (f"at least {count}" if found[1] else f"{count} (perhaps fewer)")
 

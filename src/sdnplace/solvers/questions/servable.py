@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sdnplace.solvers.pairs.instance import Instance, build_instance
+from sdnplace.solvers.pairs.build import build_instance
+from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.ranges import Pairs
 from sdnplace.solvers.questions.context import Context
 from sdnplace.solvers.questions.decomposition import stranded_routers

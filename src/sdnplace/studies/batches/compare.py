@@ -9,7 +9,7 @@ from typing import Any
 from sdnplace.errors import InputError
 from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.model.network import Network
-from sdnplace.model.problem import pose
+from sdnplace.model.posing import pose
 from sdnplace.solvers.solve import METHODS, Method, method_name
 from sdnplace.studies.batches.batch import Case
 from sdnplace.studies.batches.digests import code_digest, network_digest

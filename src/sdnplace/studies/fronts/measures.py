@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdnplace.model.checker import is_overloaded
+from sdnplace.model.checking.checker import is_overloaded
 from sdnplace.model.problem import Problem
 from sdnplace.studies.failures import TIE_DECIMALS
 from sdnplace.support.arrays import Floats, Ints

@@ -87,6 +87,7 @@ def _validate(problem: Problem, measures: Sequence[str], assign: str) -> None:
         require_choice("a measure", measure, MEASURES)
     if len(set(measures)) < max(2, len(measures)):
         raise InputError(f"a front needs two or more different measures, out of {', '.join(MEASURES)}")
+    problem.refuse("a front", *problem.constraints)
     if problem.survive:
         raise InputError("a front does not combine with survive; use the measure failure-response")
     if len(problem.rates) > MAX_ROUTERS:

@@ -13,11 +13,11 @@ import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.formats.plans.writer import finite_or_none
-from sdnplace.model.checker import tolerated
+from sdnplace.model.checking.checker import tolerated
+from sdnplace.model.checking.service import Service
 from sdnplace.model.plan import Plan
 from sdnplace.model.response import ResponseCurve
-from sdnplace.model.service import Service
-from sdnplace.studies.failures import Outages
+from sdnplace.studies.failures import Outages, find_controller
 from sdnplace.studies.simulation import replay
 from sdnplace.studies.simulation.batch_means import BATCHES, BatchMeans
 from sdnplace.studies.simulation.replay import BIN_EDGES, Queue
@@ -44,7 +44,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class RouterResult:
-    site: str
+    site: str  # its controller's id
     requests: int
     mean_ms: float
     interval_ms: float
@@ -109,13 +109,7 @@ def simulate_plan(plan: Plan, traffic: Traffic, fail: str | None, requests: int 
 def _service(plan: Plan, fail: str | None) -> Service:
     if fail is None:
         return plan.services[0]
-    network = plan.problem.network
-    named = [site for site in plan.placement.sites.tolist() if network.sites[site].name == fail]
-    site = named[0] if len(named) == 1 and fail not in network.site_index else network.find_router(fail)
-    if site not in plan.placement.sites:
-        sites = listed([network.router_label(site) for site in plan.placement.sites], 8)
-        raise InputError(f"there is no controller at {network.router_label(site)}; the plan has them at {sites}")
-    return Outages(plan).without_controller(site)
+    return Outages(plan).without_controller(find_controller(plan, fail))
 
 
 def _holds(plan: Plan, routers: list[RouterResult]) -> bool:
@@ -127,10 +121,12 @@ def _holds(plan: Plan, routers: list[RouterResult]) -> bool:
 
 
 def _warnings(plan: Plan, controllers: tuple[ControllerResult, ...]) -> list[str]:
-    labels, warnings = plan.problem.network.labels, []
-    if overloaded := [labels[result.site] for result in controllers if result.utilisation >= 1]:
+    label, warnings = plan.problem.slot_table.label_of, []
+    if "periods" in plan.problem.constraints:
+        warnings.append("Each controller was replayed in its own busiest period.")
+    if overloaded := [label(result.site) for result in controllers if result.utilisation >= 1]:
         warnings.append(f"Overloaded, so its times only grow with the length of the run: {listed(overloaded)}.")
-    if unsettled := [labels[result.site] for result in controllers if not result.is_settled and result.utilisation < 1]:
+    if unsettled := [label(result.site) for result in controllers if not result.is_settled and result.utilisation < 1]:
         warnings.append(
             f"The run was too short for {counted(len(unsettled), 'controller')} to settle ({listed(unsettled)}),"
             " so their figures and intervals may be too low. Raise --requests."
@@ -164,8 +160,8 @@ class _Replay:
 
     def controller(self, site: int, batch_size: int) -> tuple[ControllerResult, dict[str, RouterResult]]:
         problem, rows = self.plan.problem, np.flatnonzero(self.service.sites == site)
-        service_ms, rtt_ms = 1000 / problem.capacities[site], self.service.rtt_ms[rows]
-        rates = problem.rate_array[self.service.routers[rows]]
+        service_ms, rtt_ms = 1000 / problem.slot_table.capacity[site], self.service.rtt_ms[rows]
+        rates = problem.rate_table[self.service.routers[rows], self.service.period_load[rows[0]].argmax()]
         batch_size *= bool(rates.any())
         measured = self._measure(site, rates, rtt_ms / 2 / service_ms, batch_size)
         measured_ms, interval_ms = rtt_ms[:, None] + service_ms * measured.estimates, service_ms * measured.intervals
@@ -174,7 +170,7 @@ class _Replay:
         curves = [ResponseCurve.at(level) for level in (None, *self.levels)]
         predicted_ms = np.column_stack([rtt_ms + curve.wait_ms(capacity, load) for curve in curves])
         promised = 0 if problem.percentile is None else 1 + self.levels.index(problem.percentile)
-        is_stable, site_id = self.utilisation[site] < 1, problem.network.sites[site].id
+        is_stable, site_id = self.utilisation[site] < 1, problem.slot_table.ids[site]
         misses = (measured_ms - interval_ms)[:, promised] > tolerated(self.plan.bound_ms or math.inf)
         routers, counts = {}, measured.counts
         for row, router in enumerate(self.service.routers[rows]):
@@ -189,7 +185,7 @@ class _Replay:
     def _measure(self, site: int, rates: Floats, one_way: Floats, batch_size: int) -> BatchMeans:
         """Each router's time at the controller. Times here are in mean service times."""
         rng, measured = np.random.default_rng([self.seed, site]), BatchMeans(len(rates), BIN_EDGES, self.levels)
-        mean_gap = self.plan.problem.capacities[site] / np.maximum(rates, 1e-100)
+        mean_gap = self.plan.problem.slot_table.capacity[site] / np.maximum(rates, 1e-100)
         queue = Queue(mean_gap, one_way, self.traffic.gaps(rng, len(rates)))
         for batch in range(BATCHES + 1):
             tallies = measured.empty_tallies()

@@ -18,7 +18,7 @@ function buildScene(plan) {
     for (const [site, count, load, share] of layer.controllers) controllers.set(site, { routers: count, load, share });
   }
   for (const node of failure?.cutOff ?? []) routers.set(node, { node, site: null, isLate: true });
-  return { routers, controllers, focus, failed, failure, looks: plan.looks, selected: state.selected };
+  return { routers, controllers, focus, failed, failure, looks: plan.looks, changes: plan.changes, selected: state.selected };
 }
 
 function point(node) {

@@ -3,6 +3,8 @@
 const MOST_ZOOM = 400;
 const MOST_LABELS = 60;
 
+const ring = ([x, y], r) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+
 class NetworkMap {
   constructor(element, network, { onPoint, onPick }) {
     Object.assign(this, { element, network, onPoint, onPick });
@@ -15,6 +17,7 @@ class NetworkMap {
       spokes: svg("g", { class: "spokes" }),
       route: svg("path", { class: "route" }),
       marks: svg("g"),
+      moves: svg("path", { class: "moves" }),
       rings: svg("path", { class: "rings" }),
       labels: svg("g"),
     };
@@ -70,6 +73,7 @@ class NetworkMap {
       mark.setAttribute("transform", `translate(${this.places[node]}) scale(${this.radiusOf(node)})`);
     }
     this.drawSpokes();
+    this.drawMoves();
     this.drawRings();
     this.drawLabels(width, height);
     this.showRoute(this.route);
@@ -111,12 +115,18 @@ class NetworkMap {
     replace(this.layers.spokes, lines.map((d, colour) => svg("path", { d, style, stroke: this.network.colours[colour] })));
   }
 
+  // A dashed ring round each router that has moved since the previous plan.
+  drawMoves() {
+    const rings = Object.keys(this.scene.changes?.moved ?? {}).map((node) => ring(this.places[node], 1.2 * this.radiusOf(node) + 3));
+    this.layers.moves.setAttribute("d", rings.join(""));
+  }
+
   // A ring round each router that is late or cut off, and a cross on a failed controller.
   drawRings() {
     let d = "";
     for (const [node, router] of this.scene.routers) {
       const [[x, y], r] = [this.places[node], 1.3 * this.radiusOf(node) + 2];
-      if (router.isLate) d += `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+      if (router.isLate) d += ring([x, y], r);
     }
     if (this.scene.failed !== null) {
       const [[x, y], r] = [this.places[this.scene.failed], 1.3 * this.radiusOf(this.scene.failed) + 2];
@@ -137,7 +147,7 @@ class NetworkMap {
     const overlaps = (a, b) => a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
     replace(this.layers.labels, sites.flatMap((site) => {
       const [[x, y], name] = [this.places[site], this.network.labels[site]];
-      const text = name.length > 28 ? `${name.slice(0, 27)}…` : name;
+      const text = (name.length > 28 ? `${name.slice(0, 27)}…` : name) + (this.scene.changes?.opened.includes(site) ? " (new)" : "");
       const length = 7.4 * text.length;
       const sides = [["start", x + gap, y - 7, 0], ["end", x - gap - length, y - 7, 1], ["middle", x - length / 2, y - gap - 14, 0.5], ["middle", x - length / 2, y + gap, 0.5]];
       const side = sides.find(([, left, top]) =>

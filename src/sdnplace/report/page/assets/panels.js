@@ -12,12 +12,14 @@ function listControllers(element, network, scene, onSelect) {
     const { routers, load, share } = scene.controllers.get(site);
     const [colour, shape] = [network.colours[scene.looks[site][0]], SHAPES[scene.looks[site][1]]];
     const isDown = site === scene.failed;
+    const age = scene.changes?.opened.includes(site) ? "new" : "kept";
     const used = share || !load ? percent(share) : `${load.toLocaleString("en")}/s`;
     return html("li", {}, html("button",
       { "data-site": site, "aria-pressed": site === scene.selected, class: isDown || share >= 1 ? "late" : "", click: () => onSelect(site) },
       svg("svg", { viewBox: "-1.5 -1.5 3 3", width: 18, height: 18, "aria-hidden": true },
         svg("path", { d: shape, fill: colour, stroke: "var(--ink)", "stroke-width": 0.15 })),
-      html("span", { class: "name", title: network.labels[site] }, network.labels[site]),
+      html("span", { class: "name", title: network.labels[site] }, network.labels[site],
+        scene.changes ? html("span", { class: `tag ${age}` }, age) : ""),
       html("span", { class: "small" }, isDown ? "failed" : `${counted(routers, "router")}, ${used}`),
       bar([isDown ? 0 : share, colour])));
   }));
@@ -52,10 +54,13 @@ class RouterTable {
     const name = (node) => (node === null ? "cut off" : this.network.labels[node]);
     const time = (title, key) => ({ title, isNumber: true, value: (row) => row[key] ?? Number.MAX_VALUE, text: (row) => (row.site === null ? "" : inMs(row[key])) });
     const named = (title, nodeOf) => ({ title, value: (row) => name(nodeOf(row)), text: (row) => name(nodeOf(row)) });
+    const change = ({ node }) =>
+      node in plan.changes.moved ? `moved from ${plan.changes.moved[node]}` : plan.changes.joined.includes(node) ? "new" : "kept";
     this.columns = [
       named("Router", (row) => row.node),
       named("Controller", (row) => row.site),
       ...(plan.backups ? [named("Backup", (row) => plan.backups[row.node])] : []),
+      ...(plan.changes ? [{ title: "Change", value: change, text: change }] : []),
       time("Travel", "travelMs"),
       time("Queueing", "queueMs"),
       time("Response", "responseMs"),

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdnplace.model.checker import is_late
-from sdnplace.model.service import Service
+from sdnplace.model.checking.checker import is_late
+from sdnplace.model.checking.service import Service
 from sdnplace.support.arrays import Floats
 
 
@@ -37,9 +37,9 @@ def _router_headroom(service: Service, bound_ms: float | None) -> Headroom:
         ]
         first = np.lexsort((-service.rtt_ms, until_late))[0]
         if until_late[first] < until_full[fullest]:
-            return Headroom(float(until_late[first]), sites[service.routers[first]].id, service.when)
-    controller = None if math.isinf(until_full[fullest]) else sites[service.sites[fullest]].id
-    return Headroom(float(until_full[fullest]), None, service.when, controller)
+            return Headroom(float(until_late[first]), sites[service.routers[first]].id, service.moment(first))
+    controller = None if math.isinf(until_full[fullest]) else problem.slot_table.ids[service.sites[fullest]]
+    return Headroom(float(until_full[fullest]), None, service.moment(fullest), controller)
 
 
 def _scales(most_load: Floats, load: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The Lagrangian lower bound of cover/lagrangian.py, for plans in which each router has two open sites in range.
 
 Take further multipliers w_i >= 0. In any such plan w_i (2 - the open sites in range of i) is at most 0, so adding these
-terms can only lower the count. They add 2 sum_i w_i, and make site j cheaper by the w_i of the routers in its range.
+terms can only lower the cost. They add 2 sum_i w_i, and make site j cheaper by the w_i of the routers in its range.
 """
 
 import numpy as np
@@ -14,12 +14,13 @@ from sdnplace.support.arrays import Floats
 class BackupLagrangian:
     """An oracle for `ascend`, whose multipliers are all the u_i and then all the w_i."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, site_cost: Floats) -> None:
         self.instance, self._cover = instance, CoverLagrangian(instance)
+        self._site_cost = site_cost
 
     def __call__(self, multipliers: Floats) -> tuple[float, Floats]:
         instance, cover, (for_service, for_presence) = self.instance, self._cover, np.split(multipliers, 2)
-        cover.site_cost[:] = 1 - np.bincount(
+        cover.site_cost[:] = self._site_cost - np.bincount(
             instance.pair_site, for_presence[instance.pair_router], len(instance.sites)
         )
         value, gradient = cover(for_service)

@@ -1,0 +1,86 @@
+"""A planner's questions: few allowed sites, and random mixes of the constraints."""
+
+import random
+import time
+from itertools import count
+from statistics import median
+from typing import Any
+
+import networkx as nx
+
+import sdnplace
+from benchmarks.cases import generated_graph
+
+
+def planner_case(seed: int, routers: int, sites: int) -> tuple[nx.Graph, dict[str, Any]]:
+    """Sites have slots for about three times the load. Each option is drawn by itself."""
+    rng, graph = random.Random(seed), generated_graph(routers, seed)
+    allowed, has_periods = rng.sample(list(graph), sites), rng.random() < 0.4
+    for node, data in graph.nodes(data=True):
+        is_west, rate = data.pop("x_km") < 2500, rng.randint(500, 2500)
+        data.update(site="yes" if node in allowed else "no", zone=("west" if is_west else "east"))
+        data["zone"] = data["zone"] if node in allowed or rng.random() < 0.3 else None
+        quiet = rng.randint(100, rate)
+        data.update(
+            {"rate_day": rate if is_west else quiet, "rate_night": quiet if is_west else rate}
+            if has_periods
+            else {"rate": rate}
+        )
+        data.update({"cost": 5 * rng.randint(8, 30)} if node in allowed else {})
+    diameter_ms = sdnplace.inspect(graph).diameter_ms
+    options = {
+        "minimize": "cost",
+        "stay_in_zone": True,
+        "survive": rng.choice(["controller", "site", "link"]),
+        "percentile": 99,
+        "max_routers": rng.randint(15, 30),
+        "max_controller_delay_ms": round(rng.uniform(0.6, 0.9) * diameter_ms, 1),
+        "max_utilisation": 0.8,
+        "scale": 1.4,
+    }
+    settings = {name: value for name, value in options.items() if rng.random() < 0.4}
+    settings["slots"] = max(rng.randint(1, 3), -(-routers // (5 * sites)))
+    settings["bound_ms"] = round(rng.uniform(1.8, 3.5) * diameter_ms / sites**0.4, 1)
+    if rng.random() < 0.3:
+        settings["previous"] = sdnplace.solve(graph, **settings | {"scale": 0.7, "time_limit": 2})
+    return graph, settings
+
+
+def planner() -> None:
+    """Cases with no plan are left out, and counted. A re-plan is proven only if its moves are too."""
+    seconds, proven, impossible = [], 0, 0
+    for seed in count():
+        rng = random.Random(f"size {seed}")
+        try:
+            graph, settings = planner_case(seed, rng.randint(30, 200), rng.randint(4, 20))
+            started = time.perf_counter()
+            plan = sdnplace.solve(graph, **settings)
+        except sdnplace.NoPlanError as error:
+            if str(error).startswith("no plan exists"):
+                impossible += 1
+                continue
+            plan = None
+        seconds.append(time.perf_counter() - started)
+        if (
+            plan
+            and plan.status == "optimal"
+            and (not plan.changes or len(plan.changes.moved) == plan.lower_bound_moves)
+        ):
+            proven += 1
+        else:
+            print(f"Case {seed}: {plan.headline if plan else 'no plan found'}", flush=True)
+        if len(seconds) == 100:
+            break
+    print(f"{proven} of 100 proven, in a median of {median(seconds):.2f} s; {impossible} others had no plan")
+
+
+def large_planner() -> None:
+    for seed in range(6):
+        try:
+            graph, settings = planner_case(seed, 1000, 100)
+            plan = sdnplace.solve(graph, **settings, time_limit=60)
+        except sdnplace.NoPlanError as error:
+            print(f"Case {seed}: {error}")
+            continue
+        gap = plan.cost / plan.lower_bound_cost if plan.lower_bound_cost else len(plan.controllers) / plan.lower_bound
+        print(f"Case {seed}: {gap - 1:.1%} from its lower bound; {plan.headline}; {', '.join(settings)}", flush=True)

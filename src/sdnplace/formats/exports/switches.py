@@ -1,0 +1,115 @@
+"""The table of switches: what each router's bridge is called, and where each controller listens."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sdnplace.errors import InputError
+from sdnplace.formats.drafts.directory import Directory
+from sdnplace.formats.drafts.planning import datapath_ids
+from sdnplace.formats.exports.addresses import OPENFLOW_PORT, OVSDB_PORT, parse_address
+from sdnplace.formats.files import FilePath, read_bytes
+from sdnplace.formats.tables.fields import NODE_FIELDS, Field
+from sdnplace.formats.tables.headers import Column, meanings_in
+from sdnplace.formats.tables.hints import Hints
+from sdnplace.formats.tables.table import Table
+from sdnplace.formats.tables.workbook import read_sheets
+from sdnplace.model.network import Node
+from sdnplace.model.plan import Plan
+from sdnplace.support.words import listed
+
+_FIELDS = {
+    "id": replace(NODE_FIELDS["id"], spellings=f"{NODE_FIELDS['id'].spellings} name site"),
+    "bridge": Field("bridge bridgename br"),
+    "address": Field("address controlleraddress controller ip controllerip"),
+    "db": Field("db ovsdb database"),
+    "dpid": NODE_FIELDS["dpid"],
+}
+
+
+@dataclass(frozen=True)
+class Switch:
+    bridge: str = ""
+    address: str = ""  # of the controller that has this id
+    db: str = ""
+    dpid: str | None = None
+
+
+@dataclass(frozen=True)
+class Switches:
+    """By the ids of routers and of controllers. A second controller at a site has a row of its own, such as FRA#2."""
+
+    origin: str
+    plan: Plan
+    rows: dict[str, Switch]
+
+    def controllers_of(self, router: str) -> list[str]:
+        """Its own, and then any backup."""
+        return [each[router] for each in (self.plan.controller_of, self.plan.backup_controller_of) if each]
+
+    def require(self, routers: list[str], field: str, what: str) -> None:
+        """That these routers have this field, and their controllers an address that they can reach."""
+        slots = self.plan.problem.slot_table
+        in_use = dict.fromkeys(controller for router in routers for controller in self.controllers_of(router))
+        gaps = {
+            f"no {what} for": [router for router in routers if not getattr(self.rows[router], field)],
+            "no controller address for": [each for each in in_use if not self.rows[each].address],
+        }
+        named = {
+            gap: [
+                slots.label_of(each) + f" (in a row for {each})" * (each not in slots.network.site_index)
+                for each in ids
+            ]
+            for gap, ids in gaps.items()
+        }
+        if missing := [f"{gap} {listed(names, 8)}" for gap, names in named.items() if names]:
+            raise InputError(f"{self.origin} has {'; and '.join(missing)}")
+        for router in routers:
+            for each in self.controllers_of(router):
+                if self.rows[each].address.startswith("unix:") and slots.site_id(slots.index[each]) != router:
+                    raise InputError(
+                        f"{self.origin}: the controller at {slots.label_of(each)} has a unix: address, which"
+                        f" {slots.label_of(router)} cannot reach from another site; give a tcp: or ssl: address"
+                    )
+
+
+def read_switches(plan: Plan, path: FilePath, previous: Plan | None = None) -> Switches:
+    nodes = {node.id: node for each in (previous, plan) if each for node in each.problem.network.sites}
+    further = [Node(each, each) for each in plan.problem.slot_table.ids if each not in nodes]
+    table, directory = _find_table(path), Directory([*nodes.values(), *further])
+    columns, seen = table.columns(_FIELDS), dict[str, int]()
+    switches = {node.id: Switch(dpid=node.dpid) for node in directory.nodes.values()}
+    cells = (table.texts(columns.get(name), required=name == "id") for name in ("id", "bridge", "address", "db"))
+    for row, (name, bridge, address, db, dpid) in enumerate(
+        zip(*cells, datapath_ids(table, columns.get("dpid")), strict=True)
+    ):
+        if name.rpartition("#")[0].rstrip("#") in nodes and name not in directory.nodes:
+            continue  # a slot that this plan does not have
+        router = directory.resolve(name, table, row, columns["id"])
+        if seen.setdefault(router, row) != row:
+            raise table.fault(row, columns["id"], f"{name!r} is already listed at {table.place(seen[router])}")
+        if bridge.startswith("-"):
+            raise table.fault(row, columns["bridge"], f"{bridge!r} would be taken for an option")
+        address = address and _target(address, OPENFLOW_PORT, table, row, columns["address"])
+        db = db and _target(db, OVSDB_PORT, table, row, columns["db"])
+        switches[router] = Switch(bridge, address, db, dpid or switches[router].dpid)
+    return Switches(str(path), plan, switches)
+
+
+def _find_table(path: FilePath) -> Table:
+    def score(titles: list[str]) -> int:
+        return meanings_in(titles, _FIELDS, Hints()) >= {"id", "address"}
+
+    for sheet in read_sheets(read_bytes(path), Path(path).name, None, []):
+        if (row := sheet.find_header(score)) is not None:
+            return sheet.table(row, Hints(), [])
+    raise InputError(f"{path} has no header with the columns id and address")
+
+
+def _target(text: str, default_port: int, table: Table, row: int, column: Column) -> str:
+    if re.fullmatch("unix:.+", text):
+        return text
+    if not (address := parse_address(text, default_port)):
+        examples = f"192.0.2.1 or tcp:192.0.2.1:{default_port}"
+        raise table.fault(row, column, f"{text!r} is not an address to connect to, such as {examples}")
+    return str(address)

@@ -1,0 +1,83 @@
+"""From a network and settings to a problem: which sites are allowed, and what each router sends."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sdnplace.errors import InputError
+from sdnplace.model.network import Network
+from sdnplace.model.problem import Problem
+from sdnplace.model.settings import SETTINGS
+from sdnplace.support.arrays import Floats
+from sdnplace.support.validate import names_in, require_number, require_whole
+from sdnplace.support.words import amount, listed
+
+PLAIN_PERIOD = "base"  # that of the column `rate`, where there are others beside it
+
+
+def pose(network: Network, **given: Any) -> Problem:
+    """A problem on `network`, from `Settings` and the other fields of `Problem`."""
+    settings = {name: setting.default for name, setting in SETTINGS.items()} | given
+    only, exclude, keep, rate = map(settings.pop, ("sites", "exclude", "keep", "rate"))
+    exclude, keep = names_in("exclude", exclude), names_in("keep", keep)
+    if previous := settings["previous"]:
+        barred = {network.sites[network.find_router(name)].id for name in exclude}
+        keep += [site for site in previous.controllers_at_sites if site in network.site_index and site not in barred]
+    network = network.with_sites(only, exclude, keep)
+    if settings["survive"] in ("link", "both"):
+        network = replace(network, notes=network.notes + network.notes_on_cuts, notes_on_cuts=())
+    if hasattr(rate, "items"):  # a mapping, or a pandas series
+        network, rate = _with_rates(network, rate.items()), SETTINGS["rate"].default
+    periods, table, note = _rate_table(network, rate, require_whole("the seed", settings["seed"], 0))
+    table *= require_number("the scale", settings["scale"])
+    by_period = tuple(zip(periods, map(tuple, table.T.tolist()), strict=True)) if periods else ()
+    return Problem(network, tuple(table.max(axis=1).tolist()), rates_note=note, period_rates=by_period, **settings)
+
+
+def _rate_table(network: Network, rate: Any, seed: int) -> tuple[list[str], Floats, str | None]:
+    """The periods if there are any; the rates, with a column for each; and a note on those that were not given."""
+    if isinstance(rate, Iterable) and not isinstance(rate, str):
+        low, high = _whole_range(rate)
+        defaults = np.random.default_rng(seed).integers(low, high + 1, len(network.nodes)).astype(np.float64)
+        origin = f"drawn at random from {low}..{high} requests/s (seed {seed})"
+    else:
+        defaults = np.full(len(network.nodes), require_number("the rate", rate, zero=True))
+        origin = f"set to {amount(defaults[0])} requests/s"
+    periods = list(dict.fromkeys(period for router in network.routers for period, _ in router.period_rates))
+    plain = np.array([router.rate for router in network.routers], dtype=np.float64)[:, None]
+    table = plain
+    if periods:
+        own = np.array([list(map(dict(router.period_rates).get, periods)) for router in network.routers], dtype=float)
+        table = np.where(np.isnan(own), plain, own)
+        if (plain > table.min(axis=1, keepdims=True)).any():
+            periods, table = [*periods, PLAIN_PERIOD], np.hstack([table, np.where(np.isnan(plain), 0, plain)])
+    missing = [network.router_label(router) for router in np.flatnonzero(np.isnan(table).any(axis=1))]
+    some = f"The rates of {len(missing):,} of {len(table):,} routers ({listed(missing, 8)})"
+    whose = "Blank rates" if periods and len(missing) == len(table) else "Rates" if len(missing) == len(table) else some
+    note = f"{whose} were {origin}, not read from the source." if missing else None
+    return periods, np.where(np.isnan(table), defaults[network.router_nodes, None], table), note
+
+
+def _with_rates(network: Network, rates: Iterable[tuple[object, object]]) -> Network:
+    given = {
+        network.sites[network.find_router(name)].id: require_number(f"the rate of {name}", rate, zero=True)
+        for name, rate in rates
+    }
+    return replace(
+        network,
+        nodes=tuple(
+            replace(node, rate=given[node.id], period_rates=()) if node.id in given else node for node in network.nodes
+        ),
+    )
+
+
+def _whole_range(rate: Iterable[float]) -> tuple[int, int]:
+    ends = [require_number("a rate", end, zero=True) for end in rate]
+    if len(ends) != 2 or ends[0] > ends[1] or any(end != round(end) for end in ends):
+        raise InputError(
+            f"a range of rates is two whole numbers, low then high, not {'..'.join(map(amount, ends[:4]))};"
+            f" for a rate each, give a mapping"
+        )
+    return int(ends[0]), int(ends[1])

@@ -1,0 +1,52 @@
+"""A problem in words."""
+
+import math
+from typing import TYPE_CHECKING
+
+from sdnplace.support.words import amount, counted, listed
+
+if TYPE_CHECKING:
+    from sdnplace.model.problem import Problem
+
+
+def in_words(problem: "Problem") -> str:
+    time = "expected" if problem.percentile is None else f"p{problem.percentile:g}"
+    if problem.bound_ms is None:
+        goal = f"least {str(problem.minimize).replace('-', ' ')} with {counted(problem.controllers or 0, 'controller')}"
+        goal += "" if problem.percentile is None else f", at {time}"
+    elif problem.guarantee == "mean":
+        goal = f"mean response over all routers within {problem.bound_ms:g} ms"
+    else:
+        goal = f"every router's {time} response within {problem.bound_ms:g} ms"
+    if problem.survive:
+        goal += f", also after any one {problem.survive.replace('both', 'controller or link')} fails"
+    limits = {
+        f"at {problem.scale:g} times the rates": problem.scale != 1,
+        f"in each of the periods {listed([name for name, _ in problem.period_rates])}": len(problem.period_rates) > 1,
+        "within zones": problem.stay_in_zone,
+        f"at most {problem.max_routers} routers each": problem.max_routers,
+        f"controllers within {problem.max_controller_delay_ms or 0:g} ms of each other": problem.max_controller_delay_ms
+        is not None,
+    }
+    goal += "".join(f"; {words}" for words, applies in limits.items() if applies)
+    own = any(site.capacity for site in problem.network.sites)
+    capacity = "capacity by site" if own else f"capacity {amount(problem.capacity)}"
+    capacity += "" if own or math.isinf(problem.capacity) else " requests/s"
+    return f"{goal}; {capacity}" + (f", used to {problem.max_utilisation:.0%}" if problem.max_utilisation < 1 else "")
+
+
+def notes_on(problem: "Problem") -> tuple[str, ...]:
+    network, notes = problem.network, [*problem.network.notes, *filter(None, [problem.rates_note])]
+    if problem.minimize == "cost":
+        if unpriced := [network.labels[site.id] for site in network.sites if site.site != "no" and site.cost is None]:
+            notes.append(f"With no cost given, a controller costs 1 at {listed(unpriced)}.")
+    elif problem.bound_ms and any(site.cost is not None for site in network.sites):
+        notes.append("The sites have costs, but the count was minimised. --minimize cost finds the cheapest plan.")
+    if not problem.stay_in_zone and any(router.zone for router in network.routers):
+        notes.append("The routers have zones, but may leave them. --stay-in-zone keeps them in.")
+    kept = {site.id for site in network.sites if site.site == "existing"}
+    if problem.previous and (lost := [site for site in problem.previous.controllers_at_sites if site not in kept]):
+        notes.append(
+            f"The previous plan's controllers at {listed(lost)} cannot stay: those sites are gone or excluded."
+        )
+    return tuple(notes)

@@ -1,0 +1,179 @@
+"""The fewest, or the cheapest, controllers under every constraint."""
+
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from itertools import cycle
+from typing import Literal
+
+import numpy as np
+
+from sdnplace.solvers.constrained import annealer, tuning
+from sdnplace.solvers.constrained.annealer import Annealer
+from sdnplace.solvers.constrained.lagrangian import BackupLagrangian
+from sdnplace.solvers.constrained.master import Master
+from sdnplace.solvers.cover import lagrangian
+from sdnplace.solvers.cover.greedy import greedy_solution, nearest_solution
+from sdnplace.solvers.cover.lagrangian import CoverLagrangian
+from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
+from sdnplace.solvers.engine.subgradient import ascend
+from sdnplace.solvers.engine.subproblem import CountSchedule, Subproblem, slice_work
+from sdnplace.solvers.milp.constraints import exact_program
+from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
+from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
+from sdnplace.support.arrays import Bools, Random
+from sdnplace.support.clock import Clock
+
+_COST_PRECISION = 5e-7  # of its cost: a plan that saves less is not looked for
+
+
+class ConstrainedSubproblem(Subproblem):
+    kernel_modules = (annealer, lagrangian)
+
+    def __init__(self, instance: Instance, clock: Clock, with_backups: bool) -> None:
+        super().__init__(instance, clock)
+        self._with_backups = with_backups
+        self.needs_at_least(_cheapest(instance, rounded_up_safely(quick_lower_bound(instance, 1 + with_backups))))
+        self._schedule = CountSchedule(self.lower)
+        self._start = nearest_solution(instance, with_backups)
+        self.offer(self._start)
+        if not with_backups:
+            self.offer(greedy_solution(instance, clock))
+
+    @property
+    def budget(self) -> float:
+        """The most that a better solution may cost."""
+        return self.upper - max(1, int(_COST_PRECISION * self.upper) if self.best else 0)
+
+    @property
+    def is_settled(self) -> bool:
+        return self.lower > self.budget
+
+    def search(self, rng: Random) -> Iterator[None]:
+        if (warm := self.warm_start) is not None and self.cost(warm) < self.upper:
+            yield from self._descend(warm, self.cost(warm), tuning.TEMPERATURES[0], tuning.WARM_PATIENCE, rng)
+        is_small = self.instance.is_complete and len(self.instance.pooled.cap) <= tuning.SEARCH_PAIRS
+        for restart, temperature in enumerate(cycle(tuning.TEMPERATURES)):
+            effort = 2 ** min(restart // 2, 20)
+            start = self.best or self._with_sites(_compatible_sites(self.instance))
+            yield from self._descend(start, self.budget, temperature, tuning.PATIENCE * effort, rng)
+            if is_small and restart % 2 == 0:
+                yield from self._follow_master(effort, rng)
+
+    def relax(self) -> Iterator[None]:
+        """In the busiest period alone. With backups: take any controller away, and the rest are a cover."""
+        rates, dearest = self.instance.rates, self.instance.costs.max()
+        if not self.instance.is_complete or not dearest:
+            return
+        instance = replace(self.instance, rate=rates[:, rates.sum(axis=0).argmax()].copy(), period_rate=None)
+        site_cost, spare = instance.costs / dearest, instance.costs.min() * self._with_backups
+        plain = CoverLagrangian(replace(instance, existing=instance.existing & (not self._with_backups)))
+        plain.site_cost[:] = site_cost
+        first = plain.first_multipliers() * site_cost.mean()
+        multipliers = yield from ascend(
+            plain, first, tuning.ASCENT_STEPS, 1, lambda cost: self.needs_at_least(cost * dearest + spare)
+        )
+        if self._with_backups:
+            paired, steps = BackupLagrangian(instance, site_cost), tuning.BACKUP_ASCENT_STEPS + len(multipliers) // 2
+            yield from ascend(
+                paired, np.tile(multipliers / 2, 2), steps, 1, lambda cost: self.needs_at_least(cost * dearest)
+            )
+
+    def prove(self, clock: Clock) -> None:
+        if not self.instance.is_complete or len(self.instance.pooled.cap) > 4 * tuning.PROOF_PAIRS:
+            return
+        master = Master(self.instance, self._with_backups, tuning.PROOF_PAIRS)
+        while (is_open := master.choose(self.budget, clock, self._take_lower_bound, None)) is not None:
+            if not master.tighten(is_open):
+                suffices = self._settle(is_open, clock, None)
+                if suffices is not False:
+                    self.found_by_proof = suffices or None
+                    return
+                master.exclude(is_open, is_proven=True)
+
+    def _follow_master(self, effort: int, rng: Random) -> Iterator[None]:
+        """Search on the master's choices of sites. The first that is found to suffice is the cheapest."""
+        master = Master(self.instance, self._with_backups, tuning.SEARCH_PAIRS * effort)
+        nodes, doubts = min(tuning.FIRST_NODES * effort**2, MOST_NODES), 0
+        while (is_open := master.choose(self.budget, self.clock, self._take_lower_bound, nodes)) is not None:
+            if (yield from self._search_sites(is_open, tuning.CANDIDATE_TURNS * effort, rng)) or master.tighten(
+                is_open
+            ):
+                continue
+            found = self._settle(is_open, self.clock, nodes) if effort > 1 else None
+            if not (found and self.offer(found)):
+                master.exclude(is_open, is_proven=found is False)
+                doubts += found is not False
+            if doubts >= 2 * effort:
+                return
+            yield
+
+    def _search_sites(self, is_open: Bools, turns: int, rng: Random) -> Generator[None, None, bool]:
+        search, budget = Annealer(self.instance, self._with_sites(is_open)), self.instance.costs[is_open].sum()
+        for turn in range(turns):
+            resiting_share = tuning.RESITING_SHARE * (3 * turn >= 2 * turns)
+            if self.offer(
+                search.find_plan(budget, tuning.TEMPERATURES[0], slice_work(self.instance), rng, resiting_share)
+            ):
+                return True
+            yield
+        return False
+
+    def _settle(self, is_open: Bools, clock: Clock, nodes: int | None) -> Solution | Literal[False] | None:
+        """A solution on these sites, or False for a proof that there is none, by the exact program."""
+        instance, lower_bounds = self.instance.with_pairs(is_open[self.instance.pair_site]), [0.0]
+        if (np.diff(instance.router_start) ** (1 + self._with_backups)).sum() > (
+            tuning.SEARCH_PAIRS if nodes else tuning.PROOF_PAIRS
+        ):
+            return None
+        program = exact_program(
+            replace(instance, existing=is_open),
+            instance.costs[is_open].sum(),
+            self._with_backups,
+            np.zeros(len(instance.cap)),
+        )
+        found = program.solution(clock, lower_bounds.append, nodes)
+        return (
+            Solution.of(self.instance, found.site_of, found.backup_of)
+            if found
+            else False
+            if np.inf in lower_bounds
+            else None
+        )
+
+    def _take_lower_bound(self, cost: float) -> None:
+        self.raise_lower(cost if cost >= self.budget + 1 else rounded_up_safely(cost))
+
+    def _descend(
+        self, start: Solution, budget: float, temperature: float, patience: int, rng: Random
+    ) -> Iterator[None]:
+        search, idle = Annealer(self.instance, start), 0
+        while idle < patience:
+            found = self.offer(search.find_plan(budget, temperature, slice_work(self.instance), rng))
+            if search.spent <= budget or search.spent <= self.instance.costs[self.instance.existing].sum():
+                idle = 0 if found else idle + 1  # otherwise it is still closing sites
+                if idle % 4 == 0 and self.best:
+                    budget = min(self.budget, self._schedule.next_count(self.upper, found))
+            yield
+
+    def _with_sites(self, is_open: Bools) -> Solution:
+        """Everybody waits for one of these."""
+        waiting = np.full(len(self.instance.routers), NOBODY)
+        return Solution(is_open, waiting, waiting if self._with_backups else None)
+
+
+def _cheapest(instance: Instance, count: int) -> float:
+    """The least that so many controllers cost, the existing ones among them."""
+    if count > len(instance.sites):
+        return np.inf
+    further = np.sort(instance.costs[~instance.existing])[: max(0, count - instance.existing.sum())]
+    return float(instance.costs[instance.existing].sum() + further.sum())
+
+
+def _compatible_sites(instance: Instance) -> Bools:
+    """Many sites that may all be open together: the existing ones, and then those that clash with fewest."""
+    if instance.too_far is None:
+        return np.ones(len(instance.sites), dtype=bool)
+    is_open = instance.existing.copy()
+    for site in np.argsort(instance.too_far.sum(axis=1), kind="stable").tolist():
+        is_open[site] |= not instance.too_far[site, is_open].any()
+    return is_open

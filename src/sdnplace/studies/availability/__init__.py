@@ -1,0 +1,1 @@
+"""The chance that each router reaches a controller."""

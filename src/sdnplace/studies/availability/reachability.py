@@ -1,0 +1,112 @@
+"""For each router, the chance that it is up and can reach its controller or its backup: Ros and Ruiz's measure.
+
+Links and nodes fail independently. A node that is down takes its controllers with it. Delay and load play no part.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdnplace.errors import InputError
+from sdnplace.model.network import Network
+from sdnplace.model.plan import Plan
+from sdnplace.studies.availability import factoring
+from sdnplace.studies.availability.factoring import Graph, Scratch, failure_chance
+from sdnplace.support.arrays import Floats
+from sdnplace.support.compiled import make_ready
+from sdnplace.support.validate import require_share
+from sdnplace.support.words import counted
+
+MINUTES_A_YEAR = 365.25 * 24 * 60
+_NARROW_ENOUGH, _CHEAP_WORK = 1e-3, 20_000  # of the chance of failure; and while it is this cheap, narrower still
+_WORK_IN_ALL, _LEAST_WORK = 300_000_000, 50_000  # nodes visited
+_ROUNDING = 1e-12
+_MOST_BLAMED = 3
+
+
+@dataclass(frozen=True)
+class RouterAvailability:
+    """The true value is certain to lie from `low` to `high`."""
+
+    low: float
+    high: float
+    nines: tuple[float, float]
+    minutes_a_year: tuple[float, float]  # without a controller: at least, and at most
+    blame: tuple[tuple[str, float], ...]  # links and nodes, each with the share of that time in which it is down
+
+
+@dataclass(frozen=True)
+class Availability:
+    routers: Mapping[str, RouterAvailability]  # the weakest first
+    notes: tuple[str, ...]
+
+
+def availability_of(plan: Plan, link_default: float, node_default: float) -> Availability:
+    network = plan.problem.network
+    require_share("the availability of a link", link_default)
+    require_share("the availability of a node", node_default)
+    if network.measured_rtt_ms is not None:
+        raise InputError("availability needs links, and this plan's network has only round trips")
+    make_ready([factoring])
+    graph = _graph(network, link_default, node_default)
+    scratch, most_work, routers = Scratch.of(graph), max(_LEAST_WORK, _WORK_IN_ALL // len(network.routers)), {}
+    for router, site in plan.assignment.items():
+        ends = (network.node_index[each] for each in (router, site, (plan.backup or plan.assignment)[router]))
+        routers[router] = _result(network, *_narrowed(graph, scratch, tuple(ends), most_work))
+    notes = [
+        f"{counted(missing, kind)} with no availability of its own {'was' if missing == 1 else 'were'} taken to"
+        f" have {default * 100:.10g}%."
+        for kind, parts, default in (("link", network.links, link_default), ("node", network.nodes, node_default))
+        if (missing := sum(part.availability is None for part in parts))
+    ]
+    return Availability(dict(sorted(routers.items(), key=lambda item: item[1].low)), tuple(notes))
+
+
+def _graph(network: Network, link_default: float, node_default: float) -> Graph:
+    nodes = len(network.nodes)
+    tails, heads = np.vstack([network.link_ends, network.link_ends[:, ::-1]]).T
+    order, elements = np.argsort(tails, kind="stable"), np.tile(nodes + np.arange(len(network.links)), 2)
+    shares = [node_default if node.availability is None else node.availability for node in network.nodes]
+    shares += [link_default if link.availability is None else link.availability for link in network.links]
+    return Graph(
+        np.searchsorted(tails[order], np.arange(nodes + 1)),
+        heads[order],
+        elements[order],
+        np.array(shares, dtype=np.float64),
+    )
+
+
+def _narrowed(graph: Graph, scratch: Scratch, ends: tuple[int, ...], most_work: int) -> tuple[float, float, Floats]:
+    """The narrowest interval on the chance of failure, as ever rarer cases are taken in."""
+    best: tuple[float, float, Floats] = 0.0, 1.0, np.zeros(len(graph.availability))
+    for threshold in (*np.geomspace(1e-4, 1e-30, 27).tolist(), 0.0):
+        blame = np.zeros(len(graph.availability))
+        fails, unknown, work = failure_chance(
+            graph, scratch, ends[0], ends[1], ends[2], threshold, most_work // 2, blame
+        )
+        best = (fails, fails + unknown, blame) if unknown < best[1] - best[0] else best
+        if work > most_work // 2 or not unknown or (unknown <= _NARROW_ENOUGH * fails and work > _CHEAP_WORK):
+            break
+    return best
+
+
+def _result(network: Network, least: float, most: float, blame: Floats) -> RouterAvailability:
+    nodes = len(network.nodes)
+    worst = [
+        element
+        for element in np.argsort(-blame, kind="stable")[:_MOST_BLAMED].tolist()
+        if blame[element] > 0.01 * least
+    ]
+    names = (
+        f"link {network.link_label(each - nodes)}"
+        if each >= nodes
+        else f"node {network.labels[network.nodes[each].id]}"
+        for each in worst
+    )
+    shares = tuple(zip(names, (blame[worst] / (least or 1)).tolist(), strict=True))
+    least, most = least * (1 - _ROUNDING), min(1.0, most * (1 + _ROUNDING))
+    nines = tuple(abs(math.log10(chance)) if chance else math.inf for chance in (most, least))
+    low, high = (math.nextafter(1 - most, 0) if most else 1.0), min(1.0, math.nextafter(1 - least, 2))
+    return RouterAvailability(low, high, (nines[0], nines[1]), (least * MINUTES_A_YEAR, most * MINUTES_A_YEAR), shares)

@@ -1,0 +1,94 @@
+"""Random mixes of every constraint, against brute force."""
+
+import math
+import random
+
+import pytest
+from oracle import seeds
+from planner_oracle import Planner, random_case
+
+import sdnplace
+
+
+def controller(name):
+    site, _, number = name.partition("#")
+    return site, int(number or 1)
+
+
+def controllers_in(names):
+    return {router: controller(name) for router, name in (names or {}).items()}
+
+
+def solved(graph, *bound_ms, **settings):
+    """None where it is proven that there is no plan."""
+    try:
+        return sdnplace.solve(graph, *bound_ms, **settings)
+    except sdnplace.NoPlanError as error:
+        reason = str(error)
+    assert reason.startswith("no plan exists")
+    return None
+
+
+def question(seed):
+    rng = random.Random(seed)
+    return rng.choice([5, 7, 10, 14, 25]), rng.choice([None, "cost"])
+
+
+@pytest.mark.parametrize("seed", seeds(60))
+def test_the_fewest_or_cheapest_and_then_the_preference(seed):
+    (graph, settings), (bound_ms, minimize) = random_case(seed), question(seed)
+    oracle, plan = Planner(graph, **settings), solved(graph, bound_ms, minimize=minimize, **settings)
+    least, placements = oracle.best(bound_ms, oracle.price if minimize else len)
+    if least is None:
+        assert plan is None
+        return
+    reached, proven = (plan.cost, plan.lower_bound_cost) if minimize else (len(plan.controllers), plan.lower_bound)
+    assert (reached, proven) == (pytest.approx(least), pytest.approx(least))
+    assert plan.lower_bound <= oracle.best(bound_ms, len)[0] or minimize
+    assignment, backup = controllers_in(plan.controller_of), controllers_in(plan.backup_controller_of)
+    assert oracle.holds(bound_ms, assignment, backup)
+    assert sdnplace.load_plan(plan.to_dict()).to_dict() == plan.to_dict()
+    if "prefer" in settings:
+        growth = sdnplace.check(plan).headroom.scale * 1.001
+        assert not any(next(oracle.meeting(bound_ms, chosen, growth), None) for chosen in placements)
+        return
+    assert not oracle.can_move_nearer(bound_ms, assignment, backup)
+    if not backup and len(oracle.periods) == 1:
+        plans = (each for chosen in placements for each in oracle.meeting(bound_ms, chosen))
+        totals = [
+            sum(oracle.times(each, oracle.base.rtt)) for each in plans if not oracle.can_move_nearer(bound_ms, each, {})
+        ]
+        assert sum(oracle.times(assignment, oracle.base.rtt)) <= 1.03 * min(totals)
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_replanning_adds_the_least_and_then_moves_the_fewest(seed):
+    (graph, settings), (bound_ms, minimize) = random_case(seed + 1000), question(seed)
+    last_year = graph.copy()
+    last_year.remove_nodes_from([node for node, site in graph.nodes(data="site") if site == "no"][: seed % 2])
+    quieter = {name: settings[name] for name in ("capacity", "max_controller_delay_ms") if name in settings}
+    if (old := solved(last_year, 40, scale=random.Random(seed).choice([0.4, 1]), **quieter)) is None:
+        return
+    had = controllers_in(old.controller_of)
+    oracle = Planner(graph, had, had.values(), **settings)
+    least, placements = oracle.best(bound_ms, oracle.price if minimize else len)
+    plan = solved(graph, bound_ms, minimize=minimize, previous=old, **settings)
+    if least is None:
+        assert plan is None
+        return
+    fewest_moves = min(oracle.moves(each) for chosen in placements for each in oracle.meeting(bound_ms, chosen))
+    assert (plan.cost if minimize else len(plan.controllers)) == pytest.approx(least)
+    assert (len(plan.changes.moved), plan.lower_bound_moves, plan.changes.closed) == (fewest_moves, fewest_moves, ())
+    assert oracle.moves(controllers_in(plan.controller_of)) == fewest_moves
+    assert sdnplace.load_plan(plan.to_dict()).changes == plan.changes
+
+
+@pytest.mark.parametrize("seed", seeds(25))
+def test_the_least_time_for_a_number_of_controllers(seed):
+    (graph, settings), count = random_case(seed + 2000), 2 + seed % 2
+    least_ms, plan = Planner(graph, **settings).least_worst_ms(count), solved(graph, controllers=count, **settings)
+    if math.isinf(least_ms):
+        assert plan is None
+    else:
+        assert plan.lower_bound_ms <= least_ms * (1 + 1e-9)
+        assert plan.objective_ms == pytest.approx(least_ms, rel=2e-4)
