@@ -12,7 +12,7 @@ test: .venv/.installed-dev
 # Every "name>=version" in pyproject.toml, held to that version.
 test-oldest:
 	$(PYTHON) -m venv --clear .venv-oldest
-	sed -n 's/.*"\([a-z][a-z0-9-]*\)\(\[[a-z]*\]\)*>=\([0-9.]*\)".*/\1==\3/p' pyproject.toml > .venv-oldest/oldest.txt
+	sed -n 's/.*"\([a-z][a-z0-9-]*\)\(\[[a-z]*\]\)*>=\([0-9a-z.]*\)".*/\1==\3/p' pyproject.toml > .venv-oldest/oldest.txt
 	.venv-oldest/bin/pip install --quiet --constraint .venv-oldest/oldest.txt --editable ".[dev]"
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/kernels .venv-oldest/bin/pytest --numprocesses 2
 

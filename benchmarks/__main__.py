@@ -5,7 +5,7 @@ import os
 import platform
 from functools import partial
 
-from benchmarks import planner, product, solver
+from benchmarks import live, planner, product, solver
 from sdnplace.api.warm_up import compile_everything
 
 
@@ -14,6 +14,8 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--cp-sat-python", help="a Python that has OR-Tools; without it CP-SAT is left out")
     parser.add_argument("--large-limit", type=float, default=10, help="seconds for each case of the part large")
+    parser.add_argument("--trials", type=int, default=10, help="of the part rehearsals")
+    parser.add_argument("--profile-plot", help="where that part saves the plot of its first profile")
     options = parser.parse_args()
     parts = {
         "zoo": solver.zoo,
@@ -23,6 +25,8 @@ def main() -> None:
         "large": partial(solver.large, options.large_limit),
         "planner": planner.planner,
         "large-planner": planner.large_planner,
+        "generator": live.generator,
+        "rehearsals": partial(live.rehearsals, options.trials, options.profile_plot),
         "scale": product.scale,
         "startup": product.startup,
         "tables": product.tables,

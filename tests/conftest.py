@@ -1,4 +1,6 @@
 import os
+import shutil
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -80,3 +82,25 @@ def two_years(wan):
     settings = {"minimize": "cost", "stay_in_zone": True, "survive": "site", "max_utilisation": 0.8}
     old = sdnplace.solve(wan, 12, **settings)
     return old, sdnplace.solve(wan, 12, scale=1.4, previous=old, **settings)
+
+
+@pytest.fixture
+def open_vswitch(tmp_path_factory):
+    """A private Open vSwitch with no kernel module. Yields the environment in which `ovs-vsctl` reaches it."""
+    path = f"{os.environ['PATH']}:/usr/sbin"
+    if not shutil.which("ovs-vswitchd", path=path):
+        pytest.skip("Open vSwitch is not installed")
+    folder = tmp_path_factory.mktemp("ovs")
+    env = {"PATH": path} | {f"OVS_{kind}DIR": str(folder) for kind in ("RUN", "LOG", "DB", "SYSCONF")}
+    subprocess.run(["ovsdb-tool", "create"], env=env, check=True)
+    daemons = [subprocess.Popen(["ovsdb-server", f"--remote=punix:{folder}/db.sock"], env=env)]
+    try:
+        subprocess.run(["ovs-vsctl", "--retry", "--timeout=30", "--no-wait", "init"], env=env, check=True)
+        daemons.append(
+            subprocess.Popen(["ovs-vswitchd", "--enable-dummy=override", "--disable-system", "-vconsole:err"], env=env)
+        )
+        yield env | {"CONTROL": f"{folder}/ovs-vswitchd.{daemons[-1].pid}.ctl"}
+    finally:
+        for daemon in daemons:
+            daemon.terminate()
+            daemon.wait()

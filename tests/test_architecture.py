@@ -12,10 +12,10 @@ SOURCE = Path(sdnplace.__file__).parent
 MOST_MODULES = 13
 # In each package, a room imports only from those before it.
 ROOMS = {
-    "": "errors support model formats solvers studies report api cli",
-    "formats": "files json_text xml_text tables drafts graphs networks plans exports",
+    "": "errors support model formats solvers live studies report api cli",
+    "formats": "files json_text xml_text tables drafts graphs networks plans exports traffic",
     "solvers": "pairs milp paper engine cover mean constrained questions solve",
-    "studies": "overview failures availability sweep fronts batches simulation",
+    "studies": "overview failures availability sweep fronts batches simulation rehearsal",
     "report": "maps terminal figures page",
 }
 

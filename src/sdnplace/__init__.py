@@ -11,6 +11,7 @@ from sdnplace.errors import CheckError, InputError, NoPlanError, SdnplaceError
 if TYPE_CHECKING:
     from sdnplace.api.check import check, load_plan
     from sdnplace.api.diff import diff
+    from sdnplace.api.live import measure, rehearse
     from sdnplace.api.plan import Plan
     from sdnplace.api.solve import solve
     from sdnplace.api.studies import compare, inspect, pareto, reproduce, simulate, sweep
@@ -36,7 +37,9 @@ __all__ = [
     "list_networks",
     "load",
     "load_plan",
+    "measure",
     "pareto",
+    "rehearse",
     "reproduce",
     "simulate",
     "solve",
@@ -46,6 +49,7 @@ __all__ = [
 _HOMES = {
     "api.check": ("check", "load_plan"),
     "api.diff": ("diff",),
+    "api.live": ("measure", "rehearse"),
     "api.plan": ("Plan",),
     "api.solve": ("solve",),
     "api.studies": ("compare", "inspect", "pareto", "reproduce", "simulate", "sweep"),

@@ -1,8 +1,6 @@
 import csv
 import io
 import json
-import os
-import shutil
 import socket
 import subprocess
 from contextlib import ExitStack, suppress
@@ -104,28 +102,6 @@ def test_the_name_of_the_file_says_its_format(cli, uninett_plan):
     assert json.loads(Path("plan.geojson").read_text("utf-8"))["type"] == "FeatureCollection"
     for options in ("-o plan.xlsx", "-o plan.yaml", "-o other.geojson --format csv"):
         assert cli("export", "plan.json", *options.split()).status == 2
-
-
-@pytest.fixture
-def open_vswitch(tmp_path_factory):
-    """A private Open vSwitch with no kernel module. Yields the environment in which `ovs-vsctl` reaches it."""
-    path = f"{os.environ['PATH']}:/usr/sbin"
-    if not shutil.which("ovs-vswitchd", path=path):
-        pytest.skip("Open vSwitch is not installed")
-    folder = tmp_path_factory.mktemp("ovs")
-    env = {"PATH": path} | {f"OVS_{kind}DIR": str(folder) for kind in ("RUN", "LOG", "DB", "SYSCONF")}
-    subprocess.run(["ovsdb-tool", "create"], env=env, check=True)
-    daemons = [subprocess.Popen(["ovsdb-server", f"--remote=punix:{folder}/db.sock"], env=env)]
-    try:
-        subprocess.run(["ovs-vsctl", "--retry", "--timeout=30", "--no-wait", "init"], env=env, check=True)
-        daemons.append(
-            subprocess.Popen(["ovs-vswitchd", "--enable-dummy=override", "--disable-system", "-vconsole:err"], env=env)
-        )
-        yield env
-    finally:
-        for daemon in daemons:
-            daemon.terminate()
-            daemon.wait()
 
 
 def datapath_behind(connection):

@@ -124,7 +124,7 @@ def test_a_solver_that_never_answers_is_killed():
 
 
 def test_an_easy_case_imports_nothing_heavy():
-    script = "import sys, sdnplace; sdnplace.solve('topozoo/Abilene', 100, rate=1000).to_dict(); print(*sys.modules)"
+    script = "import sys, sdnplace; sdnplace.solve('topozoo/Abilene', 100).to_dict(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "sdnplace.solvers.questions.near" in loaded
     assert not {"numba", "highspy", "matplotlib", "networkx", "pydantic", "openpyxl"} & set(loaded)

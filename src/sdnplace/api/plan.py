@@ -44,7 +44,7 @@ class Plan(model.Plan):
     def export(
         self, format: str, *, switches: FilePath | None = None, previous: "Plan | FilePath | None" = None
     ) -> str:
-        """The plan as "csv", "geojson" or "ovs". The last needs `switches`: a table of id, bridge and address.
+        """The plan as "csv", "geojson", "mininet", "ovs" or "onos". The last two need the table of `switches`.
 
         With a `previous` plan, only the changes from it, in an order in which no move overloads a controller.
         Raises NoPlanError if there is no such order.

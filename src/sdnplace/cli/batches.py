@@ -35,7 +35,7 @@ def compare(
     from sdnplace.report.terminal.batch import comparison_table
 
     bounds_ms, limit_s = values.bounds_ms("--bound", bound), values.seconds("--time-limit", time_limit)
-    require_outputs([output], [*sources, reading.nodes])
+    require_outputs([output], [*sources, *(reading.nodes or ())])
     networks: list[Any] = []
     for source in sources:
         try:

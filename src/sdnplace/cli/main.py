@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import sdnplace
-from sdnplace.cli import batches, networks, plans, trade_offs
+from sdnplace.cli import batches, live, networks, plans, trade_offs
 from sdnplace.cli.console import tell
 from sdnplace.cli.groups import with_groups
 from sdnplace.errors import InputError, SdnplaceError
@@ -38,6 +38,9 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "report": plans.report,
     "export": plans.export,
     "simulate": plans.simulate,
+    "measure": live.measure,
+    "rehearse": live.rehearse,
+    "rates": live.rates,
     "list": networks.list_networks,
     "inspect": networks.inspect,
     "sweep": trade_offs.sweep,

@@ -26,7 +26,8 @@ PlotFile = Annotated[str | None, Option("--plot", metavar="FILE", help="Write a 
 @dataclass(frozen=True)
 class Reading:
     nodes: Annotated[
-        str | None, Option(metavar="FILE", help="A table of routers: id, name, lat, lon, rate, capacity, site.")
+        list[str] | None,
+        Option(metavar="FILE", help="A table of routers: id, name, lat, lon, rate and more. Repeatable."),
     ] = None
     unlocated: Annotated[
         str | None, Option(metavar="RULE", help="For nodes without a position: estimate, drop or error.")

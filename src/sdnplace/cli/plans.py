@@ -47,7 +47,7 @@ def solve(
 
     bound_ms = None if bound is None else values.duration_ms("--bound", bound)
     limit_s = None if time_limit is None else values.seconds("--time-limit", time_limit)
-    require_outputs([output, report], [source, reading.nodes, *question.files], plot)
+    require_outputs([output, report], [source, *(reading.nodes or ()), *question.files], plot)
     network = reading.load(source)
     settings: dict[str, Any] = {
         "controllers": controllers,
@@ -136,11 +136,10 @@ def report(
 def export(
     plan_file: PlanFile,
     form: Annotated[
-        str | None, Option("--format", metavar="FORMAT", help="csv, geojson or ovs; by default as -o ends, or csv.")
+        str | None,
+        Option("--format", metavar="FORMAT", help="csv, geojson, ovs, onos or mininet; by default as -o ends."),
     ] = None,
-    switches: Annotated[
-        str | None, Option(metavar="FILE", help="For ovs: a table of id, bridge, address and perhaps db.")
-    ] = None,
+    switches: Annotated[str | None, Option(metavar="FILE", help="A table of id, bridge, dpid and address.")] = None,
     output: Annotated[
         str | None, Option("-o", "--output", metavar="FILE", help="Write here instead of printing.")
     ] = None,
@@ -148,7 +147,7 @@ def export(
         str | None, Option("--from", metavar="PLAN", help="Only the changes from this plan, in a safe order.")
     ] = None,
 ) -> None:
-    """Write a plan as CSV, GeoJSON or Open vSwitch commands."""
+    """Write a plan as CSV or GeoJSON, or for Open vSwitch, ONOS or Mininet."""
     from sdnplace.formats.exports.export import format_for
     from sdnplace.formats.files import write_atomically
 

@@ -41,7 +41,7 @@ def sweep(
     """Show how the number of controllers falls as the bound grows."""
     range_ms, limit_s = values.range_ms("--bound", bound), values.seconds("--time-limit", time_limit)
     resolution_ms = None if resolution is None else values.duration_ms("--resolution", resolution)
-    require_outputs([report], [source, reading.nodes, *question.files], plot)
+    require_outputs([report], [source, *(reading.nodes or ()), *question.files], plot)
     network = reading.load(source)
     with status_line("starting") as update:
         result = sdnplace.sweep(
@@ -84,7 +84,7 @@ def pareto(
     if (point is None) != (output is None):
         raise InputError("--point and -o go together: the number of a point, and the file to save it in")
     limit_s = values.seconds("--time-limit", time_limit)
-    require_outputs([output, report], [source, reading.nodes], plot)
+    require_outputs([output, report], [source, *(reading.nodes or ())], plot)
     network = reading.load(source)
     settings: dict[str, Any] = demand.settings(network)
     settings |= {"measures": values.words(measures)} if measures else {}

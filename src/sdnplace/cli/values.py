@@ -97,3 +97,15 @@ def columns(texts: list[str]) -> dict[str, str]:
         if found.setdefault(key, header or "none") != (header or "none"):
             raise InputError(f"--column gives {key} twice; keep one")
     return found
+
+
+def periods(texts: list[str]) -> dict[str, tuple[float, float]]:
+    """Each name's first hour and its end. Past midnight, as in night=20-8, the end is the lower."""
+    found = {}
+    for text in words(texts):
+        match = re.fullmatch(r"([^\W_]+)\s*=\s*(\d\d?)(?::([0-5]\d))?\s*(?:-|\.\.)\s*(\d\d?)(?::([0-5]\d))?", text)
+        hours = [int(match[at]) + int(match[at + 1] or 0) / 60 for at in (2, 4)] if match else [0, 0]
+        if not match or max(hours) > 24 or hours[0] == hours[1] or match[1] in found:
+            raise InputError(f"--period takes a new name and its hours, such as day=8-20 or night=20-8, not {text!r}")
+        found[match[1]] = hours[0], hours[1]
+    return found

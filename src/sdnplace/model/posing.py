@@ -9,6 +9,7 @@ import numpy as np
 from sdnplace.errors import InputError
 from sdnplace.model.network import Network
 from sdnplace.model.problem import Problem
+from sdnplace.model.response import ResponseCurve
 from sdnplace.model.settings import SETTINGS
 from sdnplace.support.arrays import Floats
 from sdnplace.support.validate import names_in, require_number, require_whole
@@ -26,6 +27,9 @@ def pose(network: Network, **given: Any) -> Problem:
         barred = {network.sites[network.find_router(name)].id for name in exclude}
         keep += [site for site in previous.controllers_at_sites if site in network.site_index and site not in barred]
     network = network.with_sites(only, exclude, keep)
+    if settings["profile"] is not None:
+        network, settings = _with_profile(network, settings)
+    settings["is_capacity_assumed"] = "capacity" not in given and settings["profile"] is None
     if settings["survive"] in ("link", "both"):
         network = replace(network, notes=network.notes + network.notes_on_cuts, notes_on_cuts=())
     if hasattr(rate, "items"):  # a mapping, or a pandas series
@@ -34,6 +38,32 @@ def pose(network: Network, **given: Any) -> Problem:
     table *= require_number("the scale", settings["scale"])
     by_period = tuple(zip(periods, map(tuple, table.T.tolist()), strict=True)) if periods else ()
     return Problem(network, tuple(table.max(axis=1).tolist()), rates_note=note, period_rates=by_period, **settings)
+
+
+def _with_profile(network: Network, settings: dict[str, Any]) -> tuple[Network, dict[str, Any]]:
+    """The profile as the other settings would state it. No site is taken to be faster than what was measured."""
+    profile, percentile = settings["profile"], settings["percentile"]
+    for name in ("capacity", "overhead_ms", "variability"):
+        if settings[name] != SETTINGS[name].default:
+            raise InputError(f"a profile gives the {name.removesuffix('_ms')} itself; leave out one of the two")
+    stable_share = (profile.stable_load or profile.capacity) / profile.capacity
+    most_share = require_number("the maximum utilisation", settings["max_utilisation"])
+    taken = {
+        "capacity": profile.capacity,
+        "max_utilisation": min(most_share, stable_share) if most_share <= 1 else most_share,
+    }
+    if profile.curves:
+        level = percentile and require_number("the percentile", percentile)
+        curve = dict(profile.curves)[profile.curve_name(level)]
+        taken |= {
+            "overhead_ms": curve.overhead_ms,
+            "variability": 1000 * curve.variability / ResponseCurve.at(level).queue_ms,
+        }
+    if faster := [node.id for node in network.nodes if (node.capacity or 0) > profile.capacity]:
+        nodes = tuple(replace(node, capacity=None) if node.id in faster else node for node in network.nodes)
+        note = f"The capacity of {listed([network.labels[each] for each in faster])} was lowered to the profile's."
+        network = replace(network, nodes=nodes, notes=(*network.notes, note))
+    return network, settings | taken
 
 
 def _rate_table(network: Network, rate: Any, seed: int) -> tuple[list[str], Floats, str | None]:

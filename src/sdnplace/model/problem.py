@@ -1,7 +1,7 @@
 """The question: a network, its request rates, and what a plan must achieve."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from sdnplace.errors import InputError
 from sdnplace.model.changes import Deployment
 from sdnplace.model.network import MAX_SLOTS, Network
 from sdnplace.model.paths import Paths
+from sdnplace.model.profile import Profile
 from sdnplace.model.response import ResponseCurve
 from sdnplace.model.settings import SETTINGS
 from sdnplace.model.slots import Slots
@@ -49,6 +50,10 @@ class Problem:
     max_controller_delay_ms: float | None = None
     previous: Deployment | None = None
     prefer: str = SETTINGS["prefer"].default
+    overhead_ms: float = SETTINGS["overhead_ms"].default
+    variability: float = SETTINGS["variability"].default
+    profile: Profile | None = None  # where the capacity, the curve and the most utilisation were taken from
+    is_capacity_assumed: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         for name, value in [*vars(self).items()]:
@@ -65,9 +70,16 @@ class Problem:
                 raise InputError(f"the percentile must be below 100, not {self.percentile:g}")
             if self.guarantee == "mean":
                 raise InputError("the mean guarantee averages expected times, so it does not combine with a percentile")
+        self._validate_curve()
         self._validate_constraints()
         self._validate_survival()
         self._validate_question()
+
+    def _validate_curve(self) -> None:
+        require_number("the variability", self.variability)
+        is_negative = isinstance(self.overhead_ms, int | float) and self.overhead_ms < 0
+        if not is_negative or self.overhead_ms + self.queue_ms / self.capacities.max() < 0:
+            require_number("the overhead", self.overhead_ms, zero=True)  # below 0 only where no time then is
 
     def _validate_constraints(self) -> None:
         require_whole("the number of slots", self.slots, 1, MAX_SLOTS)
@@ -194,7 +206,7 @@ class Problem:
 
     @cached_property
     def curve(self) -> ResponseCurve:
-        return ResponseCurve.at(self.percentile)
+        return ResponseCurve.at(self.percentile, self.overhead_ms, self.variability)
 
     @property
     def queue_ms(self) -> float:
@@ -220,7 +232,5 @@ class Problem:
         return in_words(self)
 
 
-SAVED_FIELDS = [field for field in fields(Problem) if field.name not in ("network", "rates")]
-
-
-LATER_FIELDS = SAVED_FIELDS[[field.name for field in SAVED_FIELDS].index("rates_note") + 1 :]  # since format version 1
+SAVED_FIELDS = [each for each in fields(Problem) if each.name not in ("network", "rates", "is_capacity_assumed")]
+LATER_FIELDS = SAVED_FIELDS[[each.name for each in SAVED_FIELDS].index("rates_note") + 1 :]  # since format version 1

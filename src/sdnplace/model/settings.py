@@ -40,6 +40,11 @@ class Settings(TypedDict, total=False):
         Any, Setting(None, "PLAN", "Keep this plan's controllers, and move the fewest routers.", "--from")
     ]
     prefer: Annotated[str, Setting("near", "KIND", "Among equally good plans: near, or headroom to grow.")]
+    overhead_ms: Annotated[float, Setting(0.0, "TIME", "What each request takes at a controller, besides queueing.")]
+    variability: Annotated[float, Setting(1.0, "X", "How many times longer than in M/M/1 the queueing is.")]
+    profile: Annotated[
+        Any, Setting(None, "FILE", "A measured controller, in place of capacity, overhead and variability.")
+    ]
 
 
 SETTINGS: dict[str, Setting] = {

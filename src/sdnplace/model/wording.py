@@ -8,6 +8,8 @@ from sdnplace.support.words import amount, counted, listed
 if TYPE_CHECKING:
     from sdnplace.model.problem import Problem
 
+CAPACITY_ASSUMED = "A controller's capacity was assumed to be"
+
 
 def in_words(problem: "Problem") -> str:
     time = "expected" if problem.percentile is None else f"p{problem.percentile:g}"
@@ -30,13 +32,31 @@ def in_words(problem: "Problem") -> str:
     }
     goal += "".join(f"; {words}" for words, applies in limits.items() if applies)
     own = any(site.capacity for site in problem.network.sites)
-    capacity = "capacity by site" if own else f"capacity {amount(problem.capacity)}"
+    capacity = (
+        "capacity by site"
+        if own
+        else f"capacity {amount(round(problem.capacity) if problem.profile else problem.capacity)}"
+    )
     capacity += "" if own or math.isinf(problem.capacity) else " requests/s"
+    if problem.profile:
+        capacity = f"measured {capacity}"
+    elif (problem.overhead_ms, problem.variability) != (0, 1):
+        capacity = f"overhead {problem.overhead_ms:g} ms, variability {problem.variability:g}, {capacity}"
     return f"{goal}; {capacity}" + (f", used to {problem.max_utilisation:.0%}" if problem.max_utilisation < 1 else "")
 
 
 def notes_on(problem: "Problem") -> tuple[str, ...]:
     network, notes = problem.network, [*problem.network.notes, *filter(None, [problem.rates_note])]
+    if problem.is_capacity_assumed and any(site.site != "no" and not site.capacity for site in network.sites):
+        notes.append(f"{CAPACITY_ASSUMED} {amount(problem.capacity)} requests/s; sdnplace measure finds a real one.")
+    if problem.profile and not problem.profile.curves:
+        notes.append("The profile has no curve, so the controller was taken for an M/M/1 queue.")
+    elif (
+        problem.profile
+        and problem.percentile
+        and float(name := problem.profile.curve_name(problem.percentile)) > problem.percentile
+    ):
+        notes.append(f"The profile has no curve for p{problem.percentile:g}, so that for p{name} was used.")
     if problem.minimize == "cost":
         if unpriced := [network.labels[site.id] for site in network.sites if site.site != "no" and site.cost is None]:
             notes.append(f"With no cost given, a controller costs 1 at {listed(unpriced)}.")

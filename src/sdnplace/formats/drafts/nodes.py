@@ -6,7 +6,7 @@ from dataclasses import replace
 from sdnplace.errors import InputError
 from sdnplace.formats.drafts.directory import Directory
 from sdnplace.formats.drafts.draft import Draft
-from sdnplace.formats.drafts.planning import PLANNING_FIELDS, planning_fields, with_periods
+from sdnplace.formats.drafts.planning import PLANNING_FIELDS, datapath_id, planning_fields, with_periods
 from sdnplace.formats.tables.fields import NODE_FIELDS
 from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.hints import column_option
@@ -121,7 +121,14 @@ def overlay_nodes(table: Table, draft: Draft, newcomers: Collection[str] = ()) -
     known = {word.casefold() for node in draft.nodes for word in (node.id, node.name)}
     new = [Node(node.id, node.name) for node in overlay if node.id.casefold() not in known and node.id in newcomers]
     directory, sites, seen = Directory(draft.nodes + new), table.texts(columns.get("site")), dict[str, int]()
+    by_dpid = {node.dpid: node.id for node in draft.nodes if node.dpid}
     for row, given in enumerate(overlay):
+        if given.id.casefold() not in known and given.dpid and given.id not in newcomers:
+            if given.dpid not in by_dpid and (by_dpid or datapath_id(given.id) == given.dpid):
+                raise table.fault(
+                    row, columns["dpid"], f"no router has the dpid 0x{given.dpid}; give the routers a dpid column"
+                )
+            given = replace(given, id=by_dpid.get(given.dpid, given.id), name=by_dpid.get(given.dpid, given.name))
         node = directory.nodes[directory.resolve(given.id, table, row, columns["id"])]
         if seen.setdefault(node.id, row) != row:
             raise table.fault(row, columns["id"], f"{given.id!r} is the same router as {table.place(seen[node.id])}")
@@ -129,7 +136,7 @@ def overlay_nodes(table: Table, draft: Draft, newcomers: Collection[str] = ()) -
             node,
             name=node.name if given.name == given.id else given.name,
             position=given.position or node.position,
-            rate=node.rate if given.rate is None else given.rate,
+            rate=node.rate if given.rate is None and not given.period_rates else given.rate,
             capacity=given.capacity or node.capacity,
             site=given.site if sites[row] or given.site != "yes" else node.site,
             junction=given.junction or node.junction,

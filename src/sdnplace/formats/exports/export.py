@@ -4,6 +4,8 @@ from pathlib import Path
 
 from sdnplace.errors import InputError
 from sdnplace.formats.exports.geojson import plan_geojson
+from sdnplace.formats.exports.mininet import mininet_script
+from sdnplace.formats.exports.onos import onos_calls
 from sdnplace.formats.exports.ovs import ovs_commands
 from sdnplace.formats.exports.switches import read_switches
 from sdnplace.formats.files import FilePath
@@ -12,8 +14,14 @@ from sdnplace.model.checking.rollout import Step, rollout
 from sdnplace.model.plan import Plan
 from sdnplace.support.validate import require_choice
 
-EXPORT_FORMATS = ("csv", "geojson", "ovs")
-_FORMATS_BY_ENDING = {".csv": ("csv",), ".geojson": ("geojson",), ".json": ("geojson",), ".sh": ("ovs",)}
+EXPORT_FORMATS = ("csv", "geojson", "ovs", "onos", "mininet")
+_FORMATS_BY_ENDING = {
+    ".csv": ("csv",),
+    ".geojson": ("geojson",),
+    ".json": ("geojson",),
+    ".sh": ("ovs", "onos"),
+    ".py": ("mininet",),
+}
 _PLAIN_ENDINGS = ("", ".txt", ".out", ".dat")
 _FOREIGN_ENDINGS = (".xlsx", ".xls", ".ods", ".tsv", ".html", ".pdf", ".png", ".svg", ".kml", ".shp", ".gml", ".xml")
 
@@ -34,13 +42,19 @@ def format_for(path: str | None, asked: str | None) -> str:
 def export_plan(plan: Plan, format: str, switches: FilePath | None, previous: Plan | None = None) -> str:
     """With a `previous` plan, only the changes from it, in a safe order."""
     require_choice("the format", format, EXPORT_FORMATS)
-    if format != "ovs" and switches is not None:
-        raise InputError(f"a table of switches goes with the format ovs, not {format}")
+    if format in ("csv", "geojson") and switches is not None:
+        raise InputError(f"a table of switches goes with the format ovs, onos or mininet, not {format}")
+    table = None if switches is None else read_switches(plan, switches, previous)
+    if format == "mininet":
+        if previous is not None:
+            raise InputError("a Mininet topology is always built whole; leave out --from")
+        return mininet_script(plan, table)
     steps = None if previous is None else rollout(previous, plan)
-    if format == "ovs":
-        if switches is None:
-            raise InputError("the format ovs needs --switches: a table with the columns id, bridge and address")
-        return ovs_commands(plan, read_switches(plan, switches, previous), steps)
+    if format in ("ovs", "onos"):
+        if table is None:
+            own = "bridge" if format == "ovs" else "dpid"
+            raise InputError(f"the format {format} needs --switches: a table with the columns id, {own} and address")
+        return (ovs_commands if format == "ovs" else onos_calls)(plan, table, steps)
     if format == "geojson":
         return plan_geojson(plan, router_records(plan), steps)
     if previous is not None and steps is not None:

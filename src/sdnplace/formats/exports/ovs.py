@@ -34,12 +34,16 @@ def ovs_commands(plan: Plan, switches: Switches, steps: list[Step] | None) -> st
     lines.append("set -e")
     for step in steps:
         if step.router is None or step.action == "remove":
-            lines.append(
-                f"# {cell_text(_BY_HAND[step.action].format(label(step.router or step.new or step.old or '')))}"
-            )
+            lines.append(step_by_hand(step, plan))
             continue
         switch, controllers = switches.rows[step.router], switches.controllers_of(step.router)
         command = ["ovs-vsctl", *([f"--db={switch.db}"] if switch.db else []), "set-controller", switch.bridge]
         lines.append(f"# {cell_text(label(step.router) + ': ' + ', backup '.join(map(label, controllers)))}")
         lines.append(shlex.join(command + [switches.rows[each].address for each in controllers]))
     return "\n".join(lines) + "\n"
+
+
+def step_by_hand(step: Step, plan: Plan) -> str:
+    """A comment, for a step that no command takes."""
+    name = plan.problem.slot_table.label_of(step.router or step.new or step.old or "")
+    return f"# {cell_text(_BY_HAND[step.action].format(name))}"

@@ -24,6 +24,7 @@ _FIELDS = {
     "address": Field("address controlleraddress controller ip controllerip"),
     "db": Field("db ovsdb database"),
     "dpid": NODE_FIELDS["dpid"],
+    "onos_node": Field("onosnode onosnodeid onosid"),
 }
 
 
@@ -33,6 +34,7 @@ class Switch:
     address: str = ""  # of the controller that has this id
     db: str = ""
     dpid: str | None = None
+    onos_node: str = ""  # that controller's id in an ONOS cluster
 
 
 @dataclass(frozen=True)
@@ -79,8 +81,10 @@ def read_switches(plan: Plan, path: FilePath, previous: Plan | None = None) -> S
     table, directory = _find_table(path), Directory([*nodes.values(), *further])
     columns, seen = table.columns(_FIELDS), dict[str, int]()
     switches = {node.id: Switch(dpid=node.dpid) for node in directory.nodes.values()}
-    cells = (table.texts(columns.get(name), required=name == "id") for name in ("id", "bridge", "address", "db"))
-    for row, (name, bridge, address, db, dpid) in enumerate(
+    cells = (
+        table.texts(columns.get(name), required=name == "id") for name in ("id", "bridge", "address", "db", "onos_node")
+    )
+    for row, (name, bridge, address, db, onos_node, dpid) in enumerate(
         zip(*cells, datapath_ids(table, columns.get("dpid")), strict=True)
     ):
         if name.rpartition("#")[0].rstrip("#") in nodes and name not in directory.nodes:
@@ -92,7 +96,7 @@ def read_switches(plan: Plan, path: FilePath, previous: Plan | None = None) -> S
             raise table.fault(row, columns["bridge"], f"{bridge!r} would be taken for an option")
         address = address and _target(address, OPENFLOW_PORT, table, row, columns["address"])
         db = db and _target(db, OVSDB_PORT, table, row, columns["db"])
-        switches[router] = Switch(bridge, address, db, dpid or switches[router].dpid)
+        switches[router] = Switch(bridge, address, db, dpid or switches[router].dpid, onos_node)
     return Switches(str(path), plan, switches)
 
 

@@ -51,7 +51,8 @@ def load(
     Args:
         source: A TopoHub key such as "topozoo/Uninett2010", a path, a networkx graph, a pandas frame, or an array of
             round trips in ms, routers by sites.
-        nodes: A file or a frame of node attributes: id, name, lat, lon, rate, capacity, site.
+        nodes: A file or a frame of node attributes: id, name, lat, lon, rate, capacity, site. Of a list of
+            them, each adds to those before it.
         unlocated: "estimate", "drop" or "error", for nodes without a position. By default they are estimated,
             unless they are more than half of all.
         link_delay_ms: The one-way delay of each link that has neither a delay nor a length.
@@ -81,7 +82,7 @@ def load(
     )
     notes: list[str] = []
     with _without_garbage_collection():
-        draft = _read_source(source, None if nodes is None else _node_table(nodes, hints, notes), hints, notes)
+        draft = _read_source(source, [_node_table(each, hints, notes) for each in _several(nodes)], hints, notes)
     hints.require_followed(draft.origin)
     draft.notes[:0] = notes
     return build_network(draft, unlocated, link_delay_ms, route_factor)
@@ -89,6 +90,10 @@ def load(
 
 def as_network(source: Any) -> Network:
     return source if isinstance(source, Network) else load(source)
+
+
+def _several(nodes: Any) -> list[Any]:
+    return [] if nodes is None else list(nodes) if isinstance(nodes, list | tuple) else [nodes]
 
 
 def _node_table(nodes: Any, hints: Hints, notes: list[str]) -> Table:
@@ -102,7 +107,7 @@ def _node_table(nodes: Any, hints: Hints, notes: list[str]) -> Table:
     return find_node_table(sheets, origin, hints, notes)
 
 
-def _read_source(source: Any, nodes: Table | None, hints: Hints, notes: list[str]) -> Draft:
+def _read_source(source: Any, nodes: list[Table], hints: Hints, notes: list[str]) -> Draft:
     if hasattr(source, "is_directed"):
         return _overlaid(from_networkx(source, hints), nodes)
     if is_frame(source):
@@ -127,9 +132,9 @@ def _read_source(source: Any, nodes: Table | None, hints: Hints, notes: list[str
     return read_spreadsheet([read_delimited(text, draft.origin)], nodes, draft)
 
 
-def _overlaid(draft: Draft, nodes: Table | None) -> Draft:
-    if nodes:
-        overlay_nodes(nodes, draft)
+def _overlaid(draft: Draft, nodes: list[Table]) -> Draft:
+    for table in nodes:
+        overlay_nodes(table, draft)
     if draft.hints.read_as == "pairs":
         take_as_pairs(draft)
     elif draft.hints.read_as == "links" and draft.links:

@@ -19,17 +19,17 @@ from sdnplace.formats.tables.table import Table, cell_text, is_number
 from sdnplace.support.words import listed
 
 
-def read_spreadsheet(sheets: list[Sheet], node_table: Table | None, draft: Draft) -> Draft:
-    """Fill an empty draft from the sheets of one file. `node_table` adds to a sheet of nodes among them."""
+def read_spreadsheet(sheets: list[Sheet], given: list[Table], draft: Draft) -> Draft:
+    """Fill an empty draft from the sheets of one file. The `given` tables add to a sheet of nodes among them."""
     hints = draft.hints
     main, others = find_main(sheets, hints), sheets
     if main:
         others = [sheet for sheet in sheets if sheet is not main.sheet]
-    own = find_nodes(others, hints, is_needed=node_table is None)
+    own = find_nodes(others, hints, is_needed=not given)
     if unused := [sheet.origin for sheet in others if own is None or sheet is not own.sheet]:
         draft.notes.append(f"Not used: {listed(unused)}.")
     node_tables = [own.sheet.table(own.header_row, hints, draft.notes)] if own else []
-    node_tables += [node_table] if node_table and not (own and own.sheet.origin == node_table.origin) else []
+    node_tables += [table for table in given if not (own and own.sheet.origin == table.origin)]
     if main is None:
         _read_positions(sheets, own, node_tables, draft)
     elif main.is_matrix:

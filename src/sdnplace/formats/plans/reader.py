@@ -11,12 +11,14 @@ from pydantic import BaseModel, ConfigDict, NonNegativeInt, ValidationError, cre
 from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath, decode, read_bytes
 from sdnplace.formats.json_text import parse_json
+from sdnplace.formats.plans.profiles import read_profile
 from sdnplace.formats.plans.writer import FORMAT_VERSIONS, finite_or_none
 from sdnplace.model.changes import Deployment
 from sdnplace.model.network import Link, Network, Node
 from sdnplace.model.placement import Placement, slot_indices, slot_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import LATER_FIELDS, SAVED_FIELDS, Problem
+from sdnplace.model.wording import CAPACITY_ASSUMED
 from sdnplace.support.words import amount, in_ms
 
 _MAX_PLAN_BYTES = 2**30  # a plan holds its network, and takes more room for it than the network's own file
@@ -72,6 +74,7 @@ _settings: dict[str, Any] = {
     for each in SAVED_FIELDS
 }
 _settings |= {"period_rates": (dict[str, dict[str, float]], {}), "previous": (_Previous | None, None)}
+_settings |= {"profile": (dict[str, Any] | None, None)}
 _settings |= {"capacity": (_Capacity, ...), "rates": (dict[str, float], ...), "network": (_Network, ...)}
 _Problem: Any = create_model("_Problem", __base__=_Section, **_settings)
 
@@ -89,6 +92,7 @@ class _Document(_Section):
     objective_ms: float | None = None
     lower_bound_ms: float | None = None
     method: str
+    notes: list[str] = []
     measures: dict[str, float] = {}
     controllers: list[_Controller]
     assignment: dict[str, str]
@@ -112,7 +116,7 @@ class SavedPlan:
 def read_plan(source: FilePath | Mapping[str, Any]) -> SavedPlan:
     """From a file or a parsed document. Raises CheckError where its ids do not even make a placement."""
     document = _validated(source)
-    problem = _problem(document.problem)
+    problem = _problem(document.problem, any(note.startswith(CAPACITY_ASSUMED) for note in document.notes))
     slots, backup_of = problem.slot_table, document.backup_controller_of or document.backup
     placement = Placement(
         np.sort(slot_indices(slots, (controller.id or controller.site for controller in document.controllers))),
@@ -143,7 +147,7 @@ def _validated(source: FilePath | Mapping[str, Any]) -> _Document:
         raise InputError(f"{origin} is not a valid plan: {place}: {first['msg'].lower()}") from None
 
 
-def _problem(saved: _Problem) -> Problem:
+def _problem(saved: _Problem, is_capacity_assumed: bool) -> Problem:
     nodes = tuple(
         _made(Node, node, capacity=_number(node.capacity), period_rates=tuple(node.period_rates.items()))
         for node in saved.network.nodes
@@ -163,6 +167,8 @@ def _problem(saved: _Problem) -> Problem:
         rates=in_order(saved.rates),
         capacity=_number(saved.capacity),
         period_rates=tuple((name, in_order(rates)) for name, rates in saved.period_rates.items()),
+        profile=saved.profile and read_profile(saved.profile),
+        is_capacity_assumed=is_capacity_assumed,
         previous=saved.previous and Deployment(**{name: tuple(pairs.items()) for name, pairs in saved.previous}),
     )
 

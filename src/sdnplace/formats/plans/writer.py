@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from sdnplace.formats.plans.profiles import profile_document
 from sdnplace.model.network import Link, Node
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import LATER_FIELDS, SAVED_FIELDS, Problem
@@ -77,6 +78,7 @@ def _problem_document(problem: Problem, version: int) -> dict[str, Any]:
         settings["period_rates"] = {
             name: dict(zip(network.router_index, rates, strict=True)) for name, rates in problem.period_rates
         }
+        settings["profile"] = problem.profile and profile_document(problem.profile)
         settings["previous"] = problem.previous and {
             name: dict(pairs) for name, pairs in vars(problem.previous).items()
         }

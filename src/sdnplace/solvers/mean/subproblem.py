@@ -1,6 +1,7 @@
 """The fewest controllers under the `mean` guarantee, the paper's Definition 1."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -25,9 +26,10 @@ class MeanSubproblem(Subproblem):
     kernel_modules = KERNEL_MODULES
 
     def __init__(self, instance: Instance, clock: Clock, bound_ms: float, start: Solution) -> None:
-        super().__init__(instance, clock)
+        bound_ms = bound_ms * (1 + EASE) - instance.queue.overhead_ms  # which every router has alike
+        super().__init__(replace(instance, queue=instance.queue._replace(overhead_ms=0.0)), clock)
         self._start = start
-        self._most_ms = bound_ms * (1 + EASE) * len(instance.routers)
+        self._most_ms = bound_ms * len(instance.routers)
         self.needs_at_least(quick_lower_bound(instance))
         self.offer(start)
 

@@ -38,7 +38,7 @@ def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> In
         pairs.router,
         pairs.rtt_ms,
         cap,
-        Queue(problem.queue_ms),
+        _queue(problem),
         pairs.horizon_ms,
         float(pair_caps(problem, slots.site[sites], np.zeros(len(sites)), bound_ms).max()),
         pairs.cut_rtt_ms,
@@ -47,14 +47,18 @@ def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> In
     return _with_constraints(instance, problem) if problem.constraints else instance
 
 
+def _queue(problem: Problem) -> Queue:
+    return Queue(problem.queue_ms, float(problem.overhead_ms))
+
+
 def exact_caps(problem: Problem, sites: Ints, rtt_ms: Floats, bound_ms: float | None) -> Floats:
     """cap_ij: the most load at site j under which router i still gets its answer within `bound_ms`."""
     capacity = problem.capacities[sites]
     cap = capacity * min(problem.max_utilisation * (1 + EASE), 1 - 1e-13)  # a queue must stay below its capacity
     if bound_ms is not None:
         slack_ms = bound_ms * (1 + EASE) - rtt_ms
-        in_time = capacity - spare_for_wait(Queue(problem.queue_ms), np.maximum(slack_ms, 1e-100))
-        cap = np.where(slack_ms >= 0, np.minimum(cap, in_time), -1.0)
+        in_time = capacity - spare_for_wait(_queue(problem), slack_ms)
+        cap = np.where(slack_ms >= problem.overhead_ms, np.minimum(cap, in_time), -1.0)
     return np.where(np.isinf(rtt_ms), -1.0, cap)
 
 

@@ -97,7 +97,7 @@ def _looser_bound(problem: Problem, error: ImpossibleError, clock: Clock) -> str
 
 def _more_capacity(problem: Problem, _: ImpossibleError, clock: Clock) -> str | None:
     sites = [site for site in problem.network.sites if site.site != "no"]
-    if all(site.capacity for site in sites):
+    if problem.profile or all(site.capacity for site in sites):
         return None
     found = _least(lambda each: problem.replace(capacity=each), problem.capacity, _ENDLESS, _next_round_number, clock)
     where = " where a site has none of its own" if any(site.capacity for site in sites) else ""

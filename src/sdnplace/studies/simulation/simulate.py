@@ -124,6 +124,11 @@ def _warnings(plan: Plan, controllers: tuple[ControllerResult, ...]) -> list[str
     label, warnings = plan.problem.slot_table.label_of, []
     if "periods" in plan.problem.constraints:
         warnings.append("Each controller was replayed in its own busiest period.")
+    if (plan.problem.overhead_ms, plan.problem.variability) != (0, 1):
+        warnings.append(
+            "Each time at a controller was multiplied by the plan's variability, and given its overhead."
+            " sdnplace rehearse tries the real controller."
+        )
     if overloaded := [label(result.site) for result in controllers if result.utilisation >= 1]:
         warnings.append(f"Overloaded, so its times only grow with the length of the run: {listed(overloaded)}.")
     if unsettled := [label(result.site) for result in controllers if not result.is_settled and result.utilisation < 1]:
@@ -164,10 +169,12 @@ class _Replay:
         rates = problem.rate_table[self.service.routers[rows], self.service.period_load[rows[0]].argmax()]
         batch_size *= bool(rates.any())
         measured = self._measure(site, rates, rtt_ms / 2 / service_ms, batch_size)
-        measured_ms, interval_ms = rtt_ms[:, None] + service_ms * measured.estimates, service_ms * measured.intervals
+        stretched_ms = service_ms * problem.variability  # the same queue on a slower clock has just this curve
+        measured_ms = rtt_ms[:, None] + problem.overhead_ms + stretched_ms * measured.estimates
+        interval_ms = stretched_ms * measured.intervals
 
         capacity, load = self.service.capacity[rows], self.service.load[rows]
-        curves = [ResponseCurve.at(level) for level in (None, *self.levels)]
+        curves = [ResponseCurve.at(level, problem.overhead_ms, problem.variability) for level in (None, *self.levels)]
         predicted_ms = np.column_stack([rtt_ms + curve.wait_ms(capacity, load) for curve in curves])
         promised = 0 if problem.percentile is None else 1 + self.levels.index(problem.percentile)
         is_stable, site_id = self.utilisation[site] < 1, problem.slot_table.ids[site]

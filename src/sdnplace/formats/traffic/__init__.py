@@ -1,0 +1,1 @@
+"""Recorded control traffic, and the request rates in it."""

@@ -1,0 +1,1 @@
+"""Talks to real controllers: the OpenFlow messages, the load generator and the fit."""
