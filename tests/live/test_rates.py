@@ -34,9 +34,12 @@ def session(dpid, times_s, rng, controller=9):
     frames = [(MIDNIGHT_S, frame(dpid, sequence - 1, b"", controller))]
     for time_s in times_s:
         data += message(10, message(10, bytes(8)) * rng.randint(1, 9))  # its payload looks like more of them
-        size = len(data) if time_s == times_s[-1] else rng.randint(1, len(data))
-        frames.append((MIDNIGHT_S + time_s, frame(dpid, sequence, data[:size], controller)))
-        sequence, data = sequence + size, data[size:]
+        cut = rng.randint(1, len(data) - 1)
+        frames += [
+            (MIDNIGHT_S + time_s, frame(dpid, sequence + at, part, controller))
+            for at, part in ((0, data[:cut]), (cut, data[cut:]))
+        ]
+        sequence, data = sequence + len(data), b""
     return frames
 
 
@@ -153,10 +156,10 @@ def test_a_capture_of_real_open_vswitch_agrees_with_the_controller(open_vswitch,
         tap.settimeout(0.1)
         (thread := threading.Thread(target=capture, args=(int(address.rpartition(":")[2]),), daemon=True)).start()
         for dpid, packets in ((1, 30), (2, 70)):
-            run(
-                f"ovs-vsctl add-br br{dpid} -- set bridge br{dpid} fail-mode=secure"
-                f" other-config:datapath-id={dpid:016x} other-config:disable-in-band=true -- add-port br{dpid} p{dpid} -- set interface p{dpid} type=dummy -- set-controller br{dpid} {address}"
-            )
+            settings = f"fail-mode=secure other-config:datapath-id={dpid:016x} other-config:disable-in-band=true"
+            run(f"ovs-vsctl add-br br{dpid} -- set bridge br{dpid} {settings}")
+            run(f"ovs-vsctl add-port br{dpid} p{dpid} -- set interface p{dpid} type=dummy")
+            run(f"ovs-vsctl set-controller br{dpid} {address}")
             wait_until(lambda dpid=dpid: "CONTROLLER" in run(f"ovs-ofctl dump-flows br{dpid}"))
             for first in range(0, packets, 10):
                 sent = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import takewhile
 from statistics import median
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from sdnplace.live.connection import ControllerError
 from sdnplace.live.fit import fit_curve
 from sdnplace.live.generator import Generator, Run
-from sdnplace.model.profile import Profile
+from sdnplace.model.profile import MEAN, Profile
 from sdnplace.support.arrays import Random
 from sdnplace.support.words import counted
 
@@ -20,6 +21,7 @@ _FIRST_RATE, _RAMP, _OVERLOAD = 100.0, 2.5, 1.4
 _RAMP_STEPS, _SATURATION_STEPS = 5, 1.4  # what these take, counted in steps at one load
 _GROWING = 0.04  # of a step's length: a queue that ends this much longer than it began is taken to be growing
 _MOST_LOST = 0.001
+_MOST_OVERSTATEMENT, _LOADS_KEPT = 2.5, 3  # by the curve, of the times at lower loads; the knee is not among so many
 _LATE_MS, _LATE_SHARE = 0.2, 0.25  # lateness above both this and this share of the time spoils a measurement
 _OTHER_CAPACITY, _OTHER_TIME = 1.2, 2.0  # runs that differ by these factors disagree
 
@@ -56,13 +58,23 @@ class Measurement:
 
     @property
     def stable_load(self) -> float | None:
-        """The highest that was stable in most rounds, as were all below it."""
-        highest = None
-        for load, points in self.points_by_load.items():
-            if load >= 0.98 * self.capacity or 2 * sum(point.is_stable for point in points) <= _rounds(self.points):
-                break
-            highest = load
-        return highest
+        """The highest that was stable in most rounds, as were all below it, and that is not past the knee.
+
+        Past the knee, times rise faster than any queue's curve. To lie above them, it would overstate all the others.
+        """
+        by_load, rounds = self.points_by_load, _rounds(self.points)
+
+        def is_stable(load: float) -> bool:
+            return load < 0.98 * self.capacity and 2 * sum(point.is_stable for point in by_load[load]) > rounds
+
+        loads = np.array([*takewhile(is_stable, by_load)])
+        worst_ms = np.maximum.accumulate([max(each.times_ms[MEAN] for each in by_load[load]) for load in loads])
+        for count in range(len(loads), _LOADS_KEPT, -1):
+            curve = fit_curve(self.capacity, loads[:count], worst_ms[:count])
+            curve_ms = curve.overhead_ms + 1000 * curve.variability / (self.capacity - loads[:count])
+            if (curve_ms <= _MOST_OVERSTATEMENT * worst_ms[:count]).all():
+                return float(loads[count - 1])
+        return float(loads[:_LOADS_KEPT][-1]) if len(loads) else None
 
     @property
     def profile(self) -> Profile:
@@ -78,8 +90,8 @@ class Measurement:
     @property
     def notes(self) -> tuple[str, ...]:
         lost, sent = (sum(getattr(point, name) for point in self.points) for name in ("unanswered", "requests"))
-        late = [point.load for point in self.points if is_late(point.lateness_ms, point.times_ms["mean"])]
-        spreads = {load: [each.times_ms["mean"] for each in points] for load, points in self.points_by_load.items()}
+        late = [point.load for point in self.points if is_late(point.lateness_ms, point.times_ms[MEAN])]
+        spreads = {load: [each.times_ms[MEAN] for each in points] for load, points in self.points_by_load.items()}
         uneven = [load for load, means in spreads.items() if max(means) > _OTHER_TIME * min(means) + _LATE_MS]
         slowest, fastest = min(self.saturations), max(self.saturations)
         notes = {
@@ -166,7 +178,7 @@ class Measurer:
 
     def _add_point(self, load: float, run: Run) -> None:
         if len(times_ms := np.maximum(run.response_ms[run.answered_s < np.inf] - self._generator.wire_ms, 0)):
-            figures = {"mean": float(times_ms.mean())}
+            figures = {MEAN: float(times_ms.mean())}
             figures |= {f"{level}": float(np.percentile(times_ms, level)) for level in (95, 99)}
             is_stable = not is_growing(run) and not has_losses(run)
             self.result.points.append(Point(load, len(run.due_s), run.unanswered, figures, run.lateness_ms, is_stable))
