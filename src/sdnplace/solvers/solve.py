@@ -11,11 +11,13 @@ from sdnplace.errors import CheckError, InputError, NoPlanError
 from sdnplace.model.placement import Placement, slot_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
+from sdnplace.solvers.center.center import Center
 from sdnplace.solvers.constrained.subproblem import ConstrainedSubproblem
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.cover.subproblem import CoverSubproblem
-from sdnplace.solvers.mean.median import MedianSubproblem
+from sdnplace.solvers.mean.capacitated import CapacitatedMedian
 from sdnplace.solvers.mean.subproblem import MeanSubproblem
+from sdnplace.solvers.median.uncapacitated import Median
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs import detours
 from sdnplace.solvers.pairs.build import build_instance
@@ -102,7 +104,7 @@ def compile_search(problem: Problem) -> None:
 
 
 def every_kernel_module() -> list[ModuleType]:
-    kinds = CoverSubproblem, ConstrainedSubproblem, MeanSubproblem, MedianSubproblem
+    kinds = CoverSubproblem, ConstrainedSubproblem, MeanSubproblem, CapacitatedMedian, Median, Center
     return list(dict.fromkeys([*(module for kind in kinds for module in kind.kernel_modules), detours]))
 
 

@@ -24,6 +24,10 @@ class Clock:
         """A clock that is over when this one is, if not sooner."""
         return Clock(min(self.deadline, self.now + seconds), self)
 
+    def pause(self) -> None:
+        """For a moment, while another thread works."""
+        time.sleep(0.002)
+
     def stop(self) -> None:
         self._stopped = True
 

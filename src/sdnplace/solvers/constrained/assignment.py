@@ -27,6 +27,7 @@ class AssignmentSubproblem(Subproblem):
     """Its cost is the sum of `pair_cost` over the routers' own pairs. `start` need not be a solution."""
 
     kernel_modules = (annealer,)
+    precision = OBJECTIVE_PRECISION / 2
 
     def __init__(self, instance: Instance, clock: Clock, budget: float, pair_cost: Floats, start: Solution) -> None:
         super().__init__(instance, clock)
@@ -36,10 +37,6 @@ class AssignmentSubproblem(Subproblem):
         least = np.full(len(instance.routers), np.inf)
         np.minimum.at(least, instance.pair_router, pair_cost)
         self._take_lower_bound(float(least.sum()))
-
-    @property
-    def is_settled(self) -> bool:
-        return self.lower >= self.upper * (1 - OBJECTIVE_PRECISION / 2)
 
     def cost(self, solution: Solution) -> float:
         return float(self._pair_cost[self.instance.pairs_in_use(solution.site_of)].sum())

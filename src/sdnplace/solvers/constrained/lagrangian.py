@@ -15,6 +15,7 @@ class BackupLagrangian:
     """An oracle for `ascend`, whose multipliers are all the u_i and then all the w_i."""
 
     def __init__(self, instance: Instance, site_cost: Floats) -> None:
+        self.size = len(instance.cap)
         self.instance, self._cover = instance, CoverLagrangian(instance)
         self._site_cost = site_cost
 

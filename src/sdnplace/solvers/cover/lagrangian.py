@@ -37,6 +37,7 @@ class CoverLagrangian:
     """The Lagrangian as an oracle for `ascend`. `site_values` holds each site's v_j at the multipliers last asked."""
 
     def __init__(self, instance: Instance) -> None:
+        self.size = len(instance.cap)
         self.instance, sites, routers = instance, len(instance.sites), len(instance.routers)
         self.site_values = np.zeros(sites)
         self.site_cost = np.ones(sites)  # what opening each site adds to the count

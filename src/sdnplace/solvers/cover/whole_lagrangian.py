@@ -19,6 +19,7 @@ class WholeLagrangian:
     """An oracle for `ascend`, as `CoverLagrangian` is."""
 
     def __init__(self, instance: Instance) -> None:
+        self.size = len(instance.cap)
         self.instance, self._fractional = instance, CoverLagrangian(instance)
         self.site_values = self._fractional.site_values
         unit = max(instance.cap.max(), 1e-100) / _GRID

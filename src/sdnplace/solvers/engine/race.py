@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from sdnplace.solvers.engine.subproblem import Subproblem
+from sdnplace.solvers.engine.bracket import Bracket
 from sdnplace.support.clock import Clock
 from sdnplace.support.processes import in_thread
 
@@ -14,7 +14,7 @@ _HEAD_START_S = 0.03  # most cases end within it, and would only be slowed by a 
 
 
 def race(
-    parts: Sequence[Subproblem], clock: Clock, seed: int, is_enough: Callable[[], bool], rounds: int | None = None
+    parts: Sequence[Bracket], clock: Clock, seed: int, is_enough: Callable[[], bool], rounds: int | None = None
 ) -> None:
     """Work on `parts`, whose clocks hang from `clock`, until all are settled or `is_enough()`.
 
@@ -48,10 +48,10 @@ def race(
         part.offer(part.found_by_proof)
 
 
-def _raise_lower_bounds(parts: Sequence[Subproblem], clock: Clock, finished: threading.Event) -> None:
+def _raise_lower_bounds(parts: Sequence[Bracket], clock: Clock, finished: threading.Event) -> None:
     """Relaxations of every part, then integer programs from the smallest part up, each with a share of the time."""
     finished.wait(_HEAD_START_S)
-    parts = sorted(parts, key=lambda part: len(part.instance.cap))
+    parts = sorted(parts, key=lambda part: part.size)
     ascents = [(part, part.relax()) for part in parts]
     while ascents:
         ascents = [(part, steps) for part, steps in ascents if not part.clock.is_over and next(steps, "end") is None]

@@ -12,27 +12,27 @@ from sdnplace.support.arrays import Ints
 from sdnplace.support.compiled import inner
 
 
-def _record(floats: str, ints: str, flags: str = "", whole: type = np.int32) -> np.dtype[Any]:
+def record_type(floats: str, ints: str, flags: str = "", whole: type = np.int32) -> np.dtype[Any]:
     kinds = ((floats, np.float64), (ints, whole), (flags, np.bool_))
     fields = np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
     return np.dtype((np.record, fields))  # so that fields are attributes in plain Python too
 
 
-CLIENT = _record(
+CLIENT = record_type(
     "rate weight cap cut_cap rtt_ms",  # weight: the cost of leaving it waiting; the rest are of its present pair
     "site pair next previous pool_place first_option options open_options seen ejected_by pair_ahead",
 )
-SITE = _record(
+SITE = record_type(
     # limit: the least cap among its clients. sole_weight: of the clients that have no other open site in range.
     "load limit second_limit rtt_sum_ms capacity sole_weight dual_value cost scratch"
     " weight overload trial_overload trial_cost",
     "head members first_pair end_pair open_place changed measured seen",
     "is_open existing",
 )
-OPTION = _record("cap", "site pair")  # a client's pairs, kept with those of open sites first
-PAIR = _record("cap cut_cap rtt_ms", "site client option")
-MOVE = _record("", "client pair")
-COUNTERS = _record("", "step stamp waiting open moves work troubled", whole=np.int64)
+OPTION = record_type("cap", "site pair")  # a client's pairs, kept with those of open sites first
+PAIR = record_type("cap cut_cap rtt_ms", "site client option")
+MOVE = record_type("", "client pair")
+COUNTERS = record_type("", "step stamp waiting open moves work troubled", whole=np.int64)
 
 
 class SearchState(NamedTuple):

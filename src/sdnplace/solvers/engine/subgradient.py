@@ -5,12 +5,11 @@ from typing import Protocol
 
 import numpy as np
 
-from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.support.arrays import Floats
 
 
 class Oracle(Protocol):
-    instance: Instance
+    size: int  # the pairs that one call goes through
 
     def __call__(self, multipliers: Floats) -> tuple[float, Floats]:
         """The Lagrangian's value at these multipliers, and a subgradient."""
@@ -30,16 +29,19 @@ def ascend(
     most: float | Floats,
     on_lower_bound: Callable[[float], None],
     first_step_size: float = _FIRST_STEP_SIZE,
+    goal: float = np.inf,
 ) -> Generator[None, None, Floats]:
-    """Report each better lower bound, yielding every few steps. Returns the best multipliers."""
+    """Report each better lower bound, yielding every few steps. Returns the best multipliers, once past `goal`."""
     best_value, best, multipliers = -np.inf, multipliers, np.clip(multipliers, 0, most)
     drift, spread = np.zeros((2, len(multipliers)))
-    steps_at_once = min(10, 1 + _PAIRS_PER_TURN // len(oracle.instance.cap))
+    steps_at_once = min(10, 1 + _PAIRS_PER_TURN // max(1, oracle.size))
     for step, step_size in enumerate(np.geomspace(first_step_size, _LAST_STEP_SIZE, steps), 1):
         value, gradient = oracle(multipliers)
         if value > best_value:
             best_value, best = value, multipliers
             on_lower_bound(value)
+        if value > goal:
+            break
         drift = _MOMENTUM * drift + (1 - _MOMENTUM) * gradient
         spread = _MOMENTUM * spread + (1 - _MOMENTUM) * gradient**2
         direction = (_MOMENTUM * drift + (1 - _MOMENTUM) * gradient) / np.sqrt(spread + _DAMPING)

@@ -20,8 +20,9 @@ from sdnplace.support.compiled import below, inner, kernel
 class CostModel(NamedTuple):
     queue: Queue
     longest_wait_ms: float  # past this a wait grows only linearly, and so stays finite
-    overload_ms: float  # for any overload at all, and again for each `typical_rate` of it
+    overload_ms: float  # for each `typical_rate` of overload
     typical_rate: float
+    flaw: float = 1.0  # what any overload at all counts as, in typical rates
 
 
 def warm_up() -> None:
@@ -65,7 +66,7 @@ def _total_ms(state: SearchState, costs: CostModel) -> float:
 
 @inner
 def _queue_cost_ms(site: Any, size: int, load: float, cap: float, costs: CostModel) -> float:
-    cost_ms = costs.overload_ms * (1 + (load - cap) / costs.typical_rate) if load > cap else 0.0
+    cost_ms = costs.overload_ms * (costs.flaw + (load - cap) / costs.typical_rate) if load > cap else 0.0
     if costs.queue.unit_wait_ms > 0:
         spare, least = site.capacity - load, spare_for_wait(costs.queue, costs.longest_wait_ms)
         beyond_ms = costs.overload_ms * max(0.0, least - spare) / costs.typical_rate
@@ -149,7 +150,10 @@ def _try_resiting(state: SearchState, costs: CostModel, count: int, allowance_ms
         return 0.0
     counters.moves = 0
     open_site(state, new)
-    change_ms = _vacate(state, old, costs) + _attract(state, new, costs)
+    change_ms = (
+        _hand_over(state, old, new, costs) if old == client.site and np.random.random() < tuning.HEIR_SHARE else 0.0
+    )
+    change_ms += _vacate(state, old, costs) + _attract(state, new, costs)
     if change_ms <= allowance_ms:
         close_site(state, old)
         return change_ms
@@ -157,6 +161,19 @@ def _try_resiting(state: SearchState, costs: CostModel, count: int, allowance_ms
     state.sites[old].is_open = True
     close_site(state, new)
     return 0.0
+
+
+@inner
+def _hand_over(state: SearchState, old: int, new: int, costs: CostModel) -> float:
+    """Move all that can go from one site to another, which keeps a tight packing whole."""
+    total_ms, member = 0.0, state.sites[old].head
+    while member != NOBODY:
+        index, member = member, state.clients[member].next
+        pair = pair_with(state, index, new)
+        if pair != NOBODY:
+            total_ms += _move_cost_ms(state, index, pair, costs)
+            move(state, index, pair)
+    return total_ms
 
 
 @inner

@@ -28,6 +28,7 @@ class TotalLagrangian:
     """The Lagrangian for `count` controllers as an oracle for `ascend`."""
 
     def __init__(self, instance: Instance, count: int) -> None:
+        self.size = len(instance.cap)
         self.instance, self.count = instance, count
         self._values_ms, self._tolls = np.zeros(len(instance.sites)), np.zeros(len(instance.sites))
         self._taken = np.zeros(len(instance.cap))

@@ -9,9 +9,11 @@ import numpy as np
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import CountSchedule, Subproblem
-from sdnplace.solvers.mean import tuning
+from sdnplace.solvers.mean import anneal, lagrangian, tuning
+from sdnplace.solvers.mean.guide import Guide, core_of
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
-from sdnplace.solvers.mean.total import KERNEL_MODULES, Annealer, solve_exactly
+from sdnplace.solvers.mean.total import Annealer, solve_exactly
+from sdnplace.solvers.median import lagrangian as median_lagrangian
 from sdnplace.solvers.milp.highs import MOST_NODES
 from sdnplace.solvers.pairs.instance import EASE, Instance, Solution
 from sdnplace.support.clock import Clock
@@ -23,7 +25,7 @@ class MeanSubproblem(Subproblem):
     A plan stays a plan when an idle controller is added. So if no plan has k controllers, none has fewer.
     """
 
-    kernel_modules = KERNEL_MODULES
+    kernel_modules = (anneal, lagrangian, median_lagrangian)
 
     def __init__(self, instance: Instance, clock: Clock, bound_ms: float, start: Solution) -> None:
         bound_ms = bound_ms * (1 + EASE) - instance.queue.overhead_ms  # which every router has alike
@@ -40,8 +42,13 @@ class MeanSubproblem(Subproblem):
         fewest = max(1, int(quick_lower_bound(self.instance)))
         annealer = Annealer(self.instance, self.best or self._start, fewest, self._most_ms)
         schedule, failures, is_small = CountSchedule(fewest), 0, len(self.instance.cap) <= tuning.MEAN_EXACT_PAIRS
+        guide, guided = None, 0
         while True:
             sites = schedule.next_count(self.upper, failures == 0)
+            if failures and self.best and self.size > tuning.SMALL_PAIRS:
+                if guide is None or guide.count > 1.05 * sites:
+                    yield from (guide := Guide(self.instance, core_of(self.instance, self._most_ms), sites)).learn()
+                annealer, guided = guide.annealer(guided, self.best, self._most_ms), guided + 1
             turns = 4 * 2 ** min(failures, tuning.MOST_DOUBLINGS) if sites == self.upper - 1 else 2
             found = (yield from annealer.cool(sites, self._most_ms, turns, rng)) and self.offer(annealer.solution)
             if not found and is_small and failures >= tuning.MEAN_EXACT_AFTER:

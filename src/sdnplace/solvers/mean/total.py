@@ -7,7 +7,7 @@ import numpy as np
 from sdnplace.solvers.engine.start import new_state, site_of_clients
 from sdnplace.solvers.engine.state import SearchState
 from sdnplace.solvers.engine.subproblem import slice_work
-from sdnplace.solvers.mean import anneal, lagrangian, tuning
+from sdnplace.solvers.mean import anneal, tuning
 from sdnplace.solvers.mean.anneal import CostModel
 from sdnplace.solvers.mean.program import FULL_COST, TotalProgram
 from sdnplace.solvers.milp.highs import OnLowerBound
@@ -15,17 +15,15 @@ from sdnplace.solvers.pairs.instance import Instance, Solution
 from sdnplace.support.arrays import Random
 from sdnplace.support.clock import Clock
 
-KERNEL_MODULES = (anneal, lagrangian)
 _MOST_TIGHTENINGS = 50
 
 
 class Annealer:
     """A state and its cooling schedule."""
 
-    def __init__(self, instance: Instance, start: Solution, count: int, total_ms: float) -> None:
-        self.instance = _thinned(
-            instance, start, max(tuning.LEAST_SITES_SEEN, tuning.NEIGHBOURHOODS * len(instance.sites) // count)
-        )
+    def __init__(self, instance: Instance, start: Solution, count: int, total_ms: float, sites_seen: int = 0) -> None:
+        sites_seen = sites_seen or max(tuning.LEAST_SITES_SEEN, tuning.NEIGHBOURHOODS * len(instance.sites) // count)
+        self.instance = _thinned(instance, start, sites_seen)
         steep_ms = 4 * (self.instance.rtt_ms.max() + total_ms / count) + 1e-9
         self._typical_ms = total_ms / len(instance.routers)
         self._costs = CostModel(instance.queue, total_ms + 1e-9, float(steep_ms), float(instance.rate.mean()) or 1.0)
@@ -39,10 +37,12 @@ class Annealer:
         """One cycle from hot to frozen, on `count` sites. True as soon as the total is within `goal_ms`."""
         work = slice_work(self.instance) // 2
         hottest_ms = self._typical_ms * rng.uniform(*tuning.TEMPERATURES) * min(1.0, turns / tuning.FULL_TURNS)
-        for temperature_ms in [0.0, *(hottest_ms * np.geomspace(1, 0.01, turns)), 0.0]:
+        for temperature_ms in [0.0, *(hottest_ms * np.geomspace(1, tuning.COLDEST, turns)), 0.0]:
             while True:
                 seed = int(rng.integers(2**31))
-                total_ms = anneal.anneal(self._state, self._costs, count, goal_ms, temperature_ms, work, seed)
+                total_ms = anneal.anneal(
+                    self._state, self._costs_at(temperature_ms), count, goal_ms, temperature_ms, work, seed
+                )
                 if total_ms <= goal_ms:
                     return True
                 yield
@@ -50,15 +50,22 @@ class Annealer:
                     break
         return False
 
+    def _costs_at(self, temperature_ms: float) -> CostModel:
+        """Where no queue makes a full site dear, overload is cheap while it is hot, so that controllers can move."""
+        if self._costs.queue.unit_wait_ms or not temperature_ms:
+            return self._costs
+        price_ms = tuning.PENALTY * self._typical_ms * (self._typical_ms / temperature_ms) ** tuning.PENALTY_RAMP
+        return self._costs._replace(overload_ms=float(price_ms), flaw=tuning.FLAW)
+
 
 def _thinned(instance: Instance, start: Solution, sites_each: int) -> Instance:
     """Each router's nearest sites, and the one that it starts at."""
     if len(instance.cap) <= 2 * sites_each * len(instance.routers):
         return instance
+    order = np.argsort(instance.rtt_ms)
+    order = order[np.argsort(instance.pair_router[order].astype(np.uint16), kind="stable")]
     keep = start.site_of[instance.pair_router] == instance.pair_site
-    for router in range(len(instance.routers)):
-        pairs = instance.pairs_of_router(router)
-        keep[pairs[instance.rtt_ms[pairs].argpartition(min(sites_each, len(pairs) - 1))[:sites_each]]] = True
+    keep[order[np.arange(len(order)) - instance.router_start[instance.pair_router[order]] < sites_each]] = True
     return instance.with_pairs(keep)
 
 

@@ -66,9 +66,17 @@ class Program:
         self._row_limits.append([np.broadcast_to(limit, count) for limit in (lower, upper)])
         self._height += count
 
-    def solve(self, clock: Clock, *, on_lower_bound: OnLowerBound | None = None, nodes: int | None = None) -> Outcome:
+    def solve(
+        self,
+        clock: Clock,
+        *,
+        on_lower_bound: OnLowerBound | None = None,
+        nodes: int | None = None,
+        is_any_enough: bool = False,
+    ) -> Outcome:
         """With `on_lower_bound`, all effort goes to that. A limit on `nodes`, unlike one on time, is repeatable."""
         options = _OPTIONS | (_NO_HEURISTICS if on_lower_bound else {}) | ({"mip_max_nodes": nodes} if nodes else {})
+        options |= {"mip_rel_gap": 1.0} if is_any_enough else {}
         if clock.is_over:
             return Outcome(-np.inf, None)
         return _Worker.take().solve((self._arrays(), options), clock, on_lower_bound)

@@ -89,8 +89,8 @@ class Distances:
     def rtt_ms(self, sites: Ints, within_ms: float = np.inf) -> Floats:
         """One row for each site, one column for each router; infinite past `within_ms`."""
         if self.network.measured_rtt_ms is not None:
-            measured_ms = self.network.measured_matrix_ms[:, sites].T
-            return np.where(measured_ms <= within_ms, measured_ms, np.inf)
+            measured_ms = self.network.measured_matrix_ms.T[sites]
+            return measured_ms if np.isinf(within_ms) else np.where(measured_ms <= within_ms, measured_ms, np.inf)
         nodes = self.network.router_nodes
         rows: Floats = dijkstra(self.graph, indices=nodes[sites], limit=within_ms / 2)
         rows *= 2

@@ -9,7 +9,7 @@ from sdnplace.model.plan import Plan
 from sdnplace.solvers.constrained.assignment import AssignmentSubproblem
 from sdnplace.solvers.engine.race import race
 from sdnplace.solvers.engine.subproblem import Subproblem
-from sdnplace.solvers.mean.median import MedianSubproblem
+from sdnplace.solvers.mean.capacitated import CapacitatedMedian
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs.build import build_instance
 from sdnplace.solvers.pairs.instance import Instance
@@ -18,10 +18,13 @@ from sdnplace.solvers.pairs.ranges import Pairs
 from sdnplace.solvers.questions.bisection import Bisection, first_guess_ms
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.solvers.questions.decomposition import placement_of, solution_in
+from sdnplace.solvers.questions.distance_only import by_distance_alone
 from sdnplace.solvers.questions.refine import main_clock, refined
 
 
 def least_time(context: Context, controllers: int) -> Plan:
+    if plan := by_distance_alone(context, controllers):
+        return plan
     problem, bisection = context.problem, Bisection(context, controllers)
     if problem.minimize == "mean-delay":
         instance, placement, lower_ms = _least_mean_delay(context, bisection.first_placement(np.inf), bisection.pairs)
@@ -60,7 +63,7 @@ def _least_mean_delay(context: Context, start: Placement, pairs: Pairs) -> tuple
     instance = replace(build_instance(problem, pairs, None), queue=Queue(0.0))
     solution, to_mean_delay = solution_in(instance, start), 0.5 / len(problem.rates)
     if instance.is_plain:
-        part: Subproblem = MedianSubproblem(instance, clock, controllers, solution)
+        part: Subproblem = CapacitatedMedian(instance, clock, controllers, solution)
     else:
         part = AssignmentSubproblem(instance, clock, controllers, instance.rtt_ms, solution)
 

@@ -1,0 +1,1 @@
+"""The least mean delay for a number of controllers: the k-median problem."""
