@@ -5,7 +5,7 @@ import os
 import platform
 from functools import partial
 
-from benchmarks import live, planner, product, solver
+from benchmarks import live, planner, product, questions, solver
 from sdnplace.api.warm_up import compile_everything
 
 
@@ -16,6 +16,7 @@ def main() -> None:
     parser.add_argument("--large-limit", type=float, default=10, help="seconds for each case of the part large")
     parser.add_argument("--trials", type=int, default=10, help="of the part rehearsals")
     parser.add_argument("--profile-plot", help="where that part saves the plot of its first profile")
+    parser.add_argument("--limit", type=float, default=10, help="seconds for each case of faster-pam and highs")
     options = parser.parse_args()
     parts = {
         "zoo": solver.zoo,
@@ -23,6 +24,8 @@ def main() -> None:
         "mean": solver.mean,
         "survive": solver.survive,
         "large": partial(solver.large, options.large_limit),
+        "faster-pam": partial(questions.faster_pam, options.limit),
+        "highs": partial(questions.beside_highs, options.limit),
         "planner": planner.planner,
         "large-planner": planner.large_planner,
         "generator": live.generator,

@@ -44,7 +44,7 @@ def large_cases() -> list[Case]:
 def generated_graph(routers: int, seed: int = 1) -> nx.Graph:
     """Random points in a square of 5,000 km, linked by their Delaunay triangulation."""
     points, graph = np.random.default_rng(seed).uniform(0, 5000, (routers, 2)), nx.empty_graph(routers)
-    nx.set_node_attributes(graph, dict(enumerate(points[:, 0].tolist())), "x_km")
+    graph.graph["points"] = points
     for corners in Delaunay(points).simplices.tolist():
         for one, other in nx.utils.pairwise(corners, cyclic=True):
             graph.add_edge(one, other, length_km=float(np.hypot(*(points[one] - points[other]))))

@@ -17,7 +17,7 @@ def planner_case(seed: int, routers: int, sites: int) -> tuple[nx.Graph, dict[st
     rng, graph = random.Random(seed), generated_graph(routers, seed)
     allowed, has_periods = rng.sample(list(graph), sites), rng.random() < 0.4
     for node, data in graph.nodes(data=True):
-        is_west, rate = data.pop("x_km") < 2500, rng.randint(500, 2500)
+        is_west, rate = graph.graph["points"][node, 0] < 2500, rng.randint(500, 2500)
         data.update(site="yes" if node in allowed else "no", zone=("west" if is_west else "east"))
         data["zone"] = data["zone"] if node in allowed or rng.random() < 0.3 else None
         quiet = rng.randint(100, rate)

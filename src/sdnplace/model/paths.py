@@ -70,12 +70,12 @@ class Paths:
             return self.network.measured_between_sites_ms[np.ix_(origins, targets)]
         return self.rtt_from_sites_ms(origins)[:, targets]
 
-    def rtt_ms(self, routers: Ints, sites: Ints) -> Floats:
-        """The round trip of each (router, site) pair."""
+    def rtt_ms(self, routers: Ints, sites: Ints, likely_ms: float | None = None) -> Floats:
+        """The round trip of each (router, site) pair. The search is quicker if they are all within `likely_ms`."""
         if self.measured:
             return self.network.measured_matrix_ms[routers, sites]
         rtt_ms = np.where(routers == sites, 0.0, np.inf)
-        for within_ms in self.widening_radii_ms():
+        for within_ms in [likely_ms, np.inf] if likely_ms else self.widening_radii_ms():
             for batch in self.batches(np.unique(sites[np.isinf(rtt_ms)])):
                 pairs = np.flatnonzero(np.isin(sites, batch))
                 rows = self.rtt_from_sites_ms(batch, within_ms)
@@ -106,7 +106,7 @@ class Paths:
     def links_along(self, route: list[int]) -> list[int]:
         here, there = np.array(route[:-1], dtype=np.int64), np.array(route[1:], dtype=np.int64)
         keys = here * len(self.network.nodes) + there
-        return [int(link) for link in self._links[np.searchsorted(self._keys, keys)]]
+        return list(self._links[np.searchsorted(self._keys, keys)].tolist())
 
     def islands(self) -> Ints:
         """For each router, the number of the connected part that it is in."""

@@ -12,11 +12,13 @@ from sdnplace.model.placement import Placement, slot_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.center.center import Center
+from sdnplace.solvers.constrained import annealer
 from sdnplace.solvers.constrained.subproblem import ConstrainedSubproblem
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.cover.subproblem import CoverSubproblem
 from sdnplace.solvers.mean.capacitated import CapacitatedMedian
 from sdnplace.solvers.mean.subproblem import MeanSubproblem
+from sdnplace.solvers.median import swaps
 from sdnplace.solvers.median.uncapacitated import Median
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs import detours
@@ -100,7 +102,7 @@ def compile_search(problem: Problem) -> None:
         if problem.survives_controller
         else CoverSubproblem
     )
-    make_ready(kind.kernel_modules + ConstrainedSubproblem.kernel_modules + (detours,) * problem.survives_link)
+    make_ready(kind.kernel_modules + (annealer, swaps) + (detours,) * problem.survives_link)
 
 
 def every_kernel_module() -> list[ModuleType]:
@@ -127,7 +129,7 @@ def require_method(method: Method, problem: Problem) -> None:
 def _finishing_s(problem: Problem) -> float:
     """About how long the polish and the check take. Checking link cuts takes a search for each link in use."""
     routers = len(problem.rates)
-    return 1e-4 * routers * (1 + problem.survives_controller) + 4e-8 * routers**2 * problem.survives_link
+    return 1e-4 * routers * (1 + problem.survives_controller) + 2.5e-7 * routers**2 * problem.survives_link
 
 
 def _checked(plan: Plan) -> Plan:

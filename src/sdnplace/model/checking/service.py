@@ -77,13 +77,19 @@ def worst_response_ms(services: list[Service]) -> float:
     return max(float(service.response_ms().max()) for service in services)
 
 
-def routers_on_each_link(normal: Service) -> dict[int, list[int]]:
-    """The routers whose path to their controller uses each link. Cutting any other link changes nothing."""
-    paths, users = Paths(normal.problem.network), defaultdict(list)
+def routers_on_each_link(normal: Service, once_in_series: bool = False) -> dict[int, list[int]]:
+    """The routers whose path to their controller uses each link. Cutting any other link changes nothing.
+
+    A node with two links is a dead end when either is cut, so a router behind both takes the same way round. With
+    `once_in_series`, it is listed only for the one nearer to its controller.
+    """
+    network, users = normal.problem.network, defaultdict(list)
+    paths, is_fork = Paths(network), np.bincount(network.link_ends.ravel(), minlength=len(network.nodes)) != 2
     for router, route in enumerate(
         paths.routes(normal.routers, normal.problem.slot_table.site[normal.sites], normal.rtt_ms.max())
     ):
-        for link in paths.links_along(route):
+        links = np.array(paths.links_along(route), dtype=np.int64)
+        for link in (links[np.append(is_fork[route[1:-1]], True)] if once_in_series and len(links) else links).tolist():
             users[link].append(router)
     return dict(users)
 
@@ -112,9 +118,9 @@ def _routers_by(key: Ints) -> dict[int, Ints]:
 
 def _after_link_cuts(normal: Service) -> Iterator[Service]:
     problem, network, paths = normal.problem, normal.problem.network, Paths(normal.problem.network)
-    for link, users in routers_on_each_link(normal).items():
+    for link, users in routers_on_each_link(normal, once_in_series=True).items():
         routers = np.array(users)
-        rtt_ms = paths.without([link]).rtt_ms(routers, problem.slot_table.site[normal.sites[routers]])
+        rtt_ms = paths.without([link]).rtt_ms(routers, problem.slot_table.site[normal.sites[routers]], problem.bound_ms)
         if np.isfinite(rtt_ms).all():  # otherwise the cut splits the network, which is outside the promise
             when = f" when the link from {network.link_label(link)} is cut"
             yield Service(

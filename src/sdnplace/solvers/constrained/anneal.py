@@ -19,7 +19,7 @@ from sdnplace.solvers.constrained.energy import (
     site_of,
     twin_of,
 )
-from sdnplace.solvers.engine.state import SearchState, close_site, move, open_site, pair_with, unassign, undo
+from sdnplace.solvers.engine.state import SearchState, close_site, move, new_stamp, open_site, pair_with, unassign, undo
 from sdnplace.solvers.pairs.instance import NOBODY
 from sdnplace.support.arrays import Ints
 from sdnplace.support.compiled import below, inner, kernel
@@ -216,7 +216,7 @@ def _try_resiting(
                 state, rules, state.closing[place], new if np.random.random() < tuning.HEIR_SHARE else NOBODY, penalty
             )
         _attract(state, rules, new)
-        is_kept = settle_trial(state, rules, penalty, allowance)
+        is_kept = settle_trial(state, rules, penalty, allowance * (1 if schedule.penalty else tuning.RESITING_HEAT))
         for place in range(closing):
             state.sites[state.closing[place]].is_open = True
             if is_kept:
@@ -285,21 +285,36 @@ def _attract(state: SearchState, rules: Rules, new: int) -> None:
 def _assign_to_best(state: SearchState, rules: Rules, index: int, penalty: float) -> bool:
     """By an estimate: the pair's cost, and the room at its site."""
     client, taken, best, least = state.clients[index], site_of(state, twin_of(state, rules, index)), NOBODY, np.inf
-    rate = state.clients[index % len(rules.rates)].rate
+    rate, is_backup, stamp = state.clients[index % len(rules.rates)].rate, index >= len(rules.rates), new_stamp(state)
+    if is_backup and taken != NOBODY:
+        _sum_handovers(state, rules, taken, index, stamp)
     state.counters[0].work += 2 * client.open_options
     for place in range(client.first_option, client.first_option + client.open_options):
         option = state.options[place]
         site, pair = state.sites[option.site], state.pairs[option.pair]
         if site.is_open and not fail_together(rules, option.site, taken):
-            room = (
-                min(pair.cut_cap, site.limit) - site.load - rate
-            ) / rules.typical_rate + np.random.random() * tuning.ROOM_NOISE
+            inherited = (site.scratch if site.seen == stamp else 0.0) if is_backup else site.inherited
+            added = 0.0 if option.site == client.site and not is_backup else rate
+            room = (min(pair.cut_cap, site.limit) - site.load - inherited - added) / rules.typical_rate
+            room += np.random.random() * tuning.ROOM_NOISE
             score = pair.rtt_ms + penalty * (max(0.0, -room) - 1e-6 * room)
             if score < least:
                 best, least = option.pair, score
     if best != NOBODY:
         move(state, index, best)
     return best != NOBODY
+
+
+@inner
+def _sum_handovers(state: SearchState, rules: Rules, failing: int, without: int, stamp: int) -> None:
+    """Into each site's scratch, the load that it takes on when this one fails."""
+    member, routers = state.sites[failing].head, len(rules.rates)
+    state.counters[0].work += state.sites[failing].members
+    while member != NOBODY:
+        if member < routers and member + routers != without and state.clients[member + routers].site != NOBODY:
+            heir = state.sites[state.clients[member + routers].site]
+            heir.scratch, heir.seen = (heir.scratch if heir.seen == stamp else 0.0) + state.clients[member].rate, stamp
+        member = state.clients[member].next
 
 
 @inner

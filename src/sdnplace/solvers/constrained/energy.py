@@ -90,10 +90,12 @@ def _sum_members(state: SearchState, rules: Rules, site: Any) -> tuple[float, fl
     for period in range(periods):
         load = max(load, sums[own, period])
     site.trial_overload = _excess(rules, load, sums[own, periods + 1], sums[own, periods])
+    site.trial_inherited = 0.0
     for row in state.queue[:senders]:
         carried = 0.0
         for period in range(periods):
             carried = max(carried, sums[own, period] + sums[row, period])
+        site.trial_inherited = max(site.trial_inherited, carried - load)
         site.trial_overload += _excess(
             rules, carried, min(site.limit, sums[row, periods + 1]), sums[own, periods] + sums[row, periods]
         )
@@ -134,7 +136,7 @@ def measure_trial(state: SearchState, rules: Rules) -> tuple[float, float, int]:
 def keep_measure(state: SearchState, index: int) -> None:
     site = state.sites[index]
     state.counters[0].troubled += int(site.trial_overload > 0) - int(site.overload > 0)
-    site.overload, site.cost = site.trial_overload, site.trial_cost
+    site.overload, site.cost, site.inherited = site.trial_overload, site.trial_cost, site.trial_inherited
 
 
 @inner

@@ -7,14 +7,16 @@ from typing import Literal
 
 import numpy as np
 
+from sdnplace.solvers.center import covering
 from sdnplace.solvers.constrained import annealer, tuning
 from sdnplace.solvers.constrained.annealer import Annealer
 from sdnplace.solvers.constrained.lagrangian import BackupLagrangian
 from sdnplace.solvers.constrained.master import Master
-from sdnplace.solvers.cover import lagrangian
+from sdnplace.solvers.constrained.spares import Spares
 from sdnplace.solvers.cover.greedy import greedy_solution, nearest_solution
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
+from sdnplace.solvers.cover.subproblem import CoverSubproblem
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import CountSchedule, Subproblem, slice_work
 from sdnplace.solvers.milp.constraints import exact_program
@@ -27,17 +29,16 @@ _COST_PRECISION = 5e-7  # of its cost: a plan that saves less is not looked for
 
 
 class ConstrainedSubproblem(Subproblem):
-    kernel_modules = (annealer, lagrangian)
+    kernel_modules = (annealer, covering, *CoverSubproblem.kernel_modules)
 
     def __init__(self, instance: Instance, clock: Clock, with_backups: bool) -> None:
         super().__init__(instance, clock)
         self._with_backups = with_backups
         self.needs_at_least(_cheapest(instance, rounded_up_safely(quick_lower_bound(instance, 1 + with_backups))))
         self._schedule = CountSchedule(self.lower)
-        self._start = nearest_solution(instance, with_backups)
-        self.offer(self._start)
-        if not with_backups:
-            self.offer(greedy_solution(instance, clock))
+        self.offer(nearest_solution(instance, with_backups))
+        cover = greedy_solution(instance.in_normal_running, clock)
+        self.offer(Spares(instance, cover).solution if with_backups and cover.serves_all else cover)
 
     @property
     def budget(self) -> float:
@@ -51,6 +52,13 @@ class ConstrainedSubproblem(Subproblem):
     def search(self, rng: Random) -> Iterator[None]:
         if (warm := self.warm_start) is not None and self.cost(warm) < self.upper:
             yield from self._descend(warm, self.cost(warm), tuning.TEMPERATURES[0], tuning.WARM_PATIENCE, rng)
+        if (
+            self._with_backups
+            and self.instance.is_plain
+            and len(self.instance.routers) > tuning.FEW_ROUTERS
+            and not warm
+        ):
+            yield from self._cover_and_spares(rng)
         is_small = self.instance.is_complete and len(self.instance.pooled.cap) <= tuning.SEARCH_PAIRS
         for restart, temperature in enumerate(cycle(tuning.TEMPERATURES)):
             effort = 2 ** min(restart // 2, 20)
@@ -89,6 +97,23 @@ class ConstrainedSubproblem(Subproblem):
                     self.found_by_proof = suffices or None
                     return
                 master.exclude(is_open, is_proven=True)
+
+    def _cover_and_spares(self, rng: Random) -> Iterator[None]:
+        """The search for a cover, until it stalls; then spares; and from there the annealing."""
+        normal = self.instance.in_normal_running
+        plain, idle = CoverSubproblem(normal, self.clock), 0
+        steps = plain.search(rng)
+        while idle < tuning.COVER_PATIENCE and not plain.is_settled:
+            upper = plain.upper
+            yield next(steps)
+            idle = idle + 1 if plain.upper == upper else 0
+        if plain.best:
+            self.offer((spares := Spares(self.instance, plain.best)).solution)
+            yield from spares.reduce(rng)
+            if not self.offer(start := spares.solution) and not start.serves_all:
+                yield from self._descend(
+                    start, min(self.budget, start.count + 2), tuning.TEMPERATURES[0], tuning.PATIENCE, rng
+                )
 
     def _follow_master(self, effort: int, rng: Random) -> Iterator[None]:
         """Search on the master's choices of sites. The first that is found to suffice is the cheapest."""
@@ -146,9 +171,14 @@ class ConstrainedSubproblem(Subproblem):
     def _descend(
         self, start: Solution, budget: float, temperature: float, patience: int, rng: Random
     ) -> Iterator[None]:
-        search, idle = Annealer(self.instance, start), 0
+        is_large = self.size > tuning.LARGE_PAIRS and start.serves_all
+        instance = (
+            self.instance.with_pairs(self.instance.around(start, tuning.ROUTERS_SEEN)) if is_large else self.instance
+        )
+        search, idle = Annealer(instance, start), 0
         while idle < patience:
-            found = self.offer(search.find_plan(budget, temperature, slice_work(self.instance), rng))
+            now = temperature * (tuning.COLDEST / temperature) ** (idle / patience)
+            found = self.offer(search.find_plan(budget, now, slice_work(self.instance), rng))
             if search.spent <= budget or search.spent <= self.instance.costs[self.instance.existing].sum():
                 idle = 0 if found else idle + 1  # otherwise it is still closing sites
                 if idle % 4 == 0 and self.best:

@@ -1,6 +1,6 @@
 """What the search under constraints trades. Overload is in typical rates, and a turn is one `slice_work`."""
 
-TEMPERATURES = (0.02, 0.06, 0.01, 0.15)  # each fresh start takes the next: hot explores, cold refines
+TEMPERATURES, COLDEST = (0.03, 0.15, 0.06, 0.15), 0.01  # each fresh start cools from the next: hot explores
 PATIENCE, WARM_PATIENCE = 10, 8  # turns without a better plan before a fresh start; the first doubles as starts go by
 RESITING_SHARE = 0.05  # of trials move a controller; they cost far more than moving a router
 FAR_CLOSING_SHARE = 0.25  # of those close any site rather than a neighbour, which shifts capacity across the network
@@ -10,6 +10,7 @@ SITE_DRAWS = 10  # with an objective, the nearest of up to so many sites is trie
 FOCUS, WAITING_FOCUS, TWIN_FOCUS = 0.7, 0.1, 0.2  # shares of trials that start at trouble; a waiting client; a twin
 SWAP_SHARE = 0.7  # of exchanges take a client in return, which keeps tight sites level
 WEIGHT_GROWTH = 0.02  # each time that a waiting client is tried
+RESITING_HEAT = 6.0  # a controller moves at a higher temperature, as later trials mend much of the overload it leaves
 ROOM_NOISE = 0.5  # in the estimate of a site's room, so that clients do not all crowd into one
 FLAW = 0.05  # for any overload at all, so that the last request counts too
 CLOSING_TRIALS = 16  # sites whose closing is tried out, to get within the budget
@@ -24,3 +25,9 @@ CANDIDATE_TURNS = 6  # of search on a choice of sites from the master program, b
 FAILURES_AT_ONCE = 4  # added to the master in a round: more make fewer rounds, and slower ones
 SEARCH_PAIRS, PROOF_PAIRS = 12_000, 120_000  # the most for HiGHS: where the search waits for it; beside the search
 FIRST_NODES = 50  # of branch and bound, for a search that waits; doubled as starts go by
+
+FEW_ROUTERS, COVER_PATIENCE = (
+    60,
+    12,
+)  # with more, backups start from a cover, searched until so many turns bring nothing
+LARGE_PAIRS, ROUTERS_SEEN = 300_000, 60  # past so many, a closed site is annealed with only its nearest routers

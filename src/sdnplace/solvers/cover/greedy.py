@@ -55,5 +55,8 @@ def nearest_solution(instance: Instance, with_backups: bool = False) -> Solution
 def _nearest_sites(instance: Instance) -> Ints:
     """Of sites that tie, a router's own comes first and then the next in turn, so that they share the load."""
     ahead = (instance.sites[instance.pair_site] - instance.routers[instance.pair_router]) % (instance.sites.max() + 1)
-    order = np.lexsort((ahead, instance.rtt_ms, instance.pair_router))
-    return instance.pair_site[order[instance.router_start[:-1]]]
+    least_ms = np.full(len(instance.routers), np.inf)
+    np.minimum.at(least_ms, instance.pair_router, instance.rtt_ms)
+    tied = np.flatnonzero(instance.rtt_ms == least_ms[instance.pair_router])
+    tied = tied[np.lexsort((ahead[tied], instance.pair_router[tied]))]
+    return instance.pair_site[tied[np.searchsorted(instance.pair_router[tied], np.arange(len(least_ms)))]]

@@ -38,12 +38,22 @@ class CoverSubproblem(Subproblem):
     def search(self, rng: Random) -> Iterator[None]:
         instance, dual = self.instance, CoverLagrangian(self.instance)
         steps = int(np.clip(len(instance.routers), *tuning.SEARCH_STEPS))
-        multipliers = yield from self._ascend(dual, dual.first_multipliers(), steps)
+        is_continued = self.multipliers is not None
+        first = (
+            (dual.first_multipliers(), steps)
+            if self.multipliers is None
+            else (self.multipliers, tuning.WARM_STEPS, tuning.FINE_STEP_SIZE)
+        )
+        multipliers = self.multipliers = yield from _in_one_turn(self._ascend(dual, *first), self.clock)
         weight = multipliers + tuning.RATE_WEIGHT * instance.rate / max(instance.cap.max(), 1e-300)
         descend = partial(self._descend, weight, np.minimum(dual.site_values, 1), rng)
-        if (warm := self.warm_start) is not None and warm.count < self.upper:
+        if (
+            (warm := self.warm_start) is not None
+            and warm.count < self.upper
+            and not (is_continued and self.size > tuning.RELAXATION_PAIRS)
+        ):
             yield from descend(warm, warm.count, tuning.WEIGHT_GROWTHS[0], tuning.WARM_PATIENCE)
-        self.offer(start := greedy_solution(instance, self.clock, multipliers))
+        self.offer(start := (is_continued and self.best) or greedy_solution(instance, self.clock, multipliers))
         yield
         for effort in (2 ** min(doublings, 20) for doublings in count()):
             for growth in tuning.WEIGHT_GROWTHS:
@@ -58,7 +68,13 @@ class CoverSubproblem(Subproblem):
         if not self.instance.is_complete:
             return
         dual, pairs, routers = CoverLagrangian(self.instance), len(self.instance.cap), len(self.instance.routers)
-        multipliers = yield from self._ascend(dual, dual.first_multipliers(), tuning.FIRST_STEPS)
+        if self.proof_multipliers is None:
+            multipliers = yield from self._ascend(dual, dual.first_multipliers(), tuning.FIRST_STEPS)
+        else:
+            multipliers = yield from self._ascend(
+                dual, self.proof_multipliers, tuning.FIRST_STEPS // 2, 2 * tuning.FINE_STEP_SIZE
+            )
+        self.proof_multipliers = multipliers
         if pairs > tuning.FINE_PAIRS:
             multipliers = yield from self._ascend(dual, multipliers, tuning.FINE_STEPS, tuning.FINE_STEP_SIZE)
         is_coarse = pairs <= tuning.WHOLE_PAIRS and routers <= tuning.WHOLE_ROUTERS_EACH * self.lower
@@ -126,3 +142,14 @@ class CoverSubproblem(Subproblem):
             if repack(state, temperature, trials, seed, turns_left == 1):
                 return True
         return False
+
+
+def _in_one_turn(ascent: Generator[None, None, Floats], clock: Clock) -> Generator[None, None, Floats]:
+    """So that a search of a few turns does not spend them all on its multipliers."""
+    while True:
+        try:
+            next(ascent)
+        except StopIteration as end:
+            return np.asarray(end.value)
+        if clock.is_over:
+            yield

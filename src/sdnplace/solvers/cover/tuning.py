@@ -16,6 +16,7 @@ REPACK_LOG_TEMPERATURES = (-2.3, -1.2)  # the range of its first temperature, ov
 RESITING_SHARE = 0.02  # of its trials move a controller; they cost far more than moving a router
 
 SEARCH_STEPS, FIRST_STEPS, FINE_STEPS, WHOLE_STEPS = (30, 120), 300, 1500, 500  # of subgradient ascent
+WARM_STEPS = 15  # from the multipliers of a similar problem
 FINE_PAIRS, FINE_STEP_SIZE = 2000, 0.03  # a second, finer ascent pays past so many pairs
 FULL_ASCENT_PAIRS = 500_000  # past so many, an ascent takes fewer steps
 WHOLE_PAIRS, WHOLE_ROUTERS_EACH = 20_000, 8  # the most for which 0-1 knapsacks pay

@@ -23,6 +23,7 @@ def race(
     unsettled = [part for part in parts if not part.is_settled]
     if (
         is_enough()
+        or rounds == 0
         or not unsettled
         or clock.is_over
         or not clock.make_ready([module for part in unsettled for module in part.kernel_modules])

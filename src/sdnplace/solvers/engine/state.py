@@ -24,8 +24,9 @@ CLIENT = record_type(
 )
 SITE = record_type(
     # limit: the least cap among its clients. sole_weight: of the clients that have no other open site in range.
+    # inherited: the most load that a failure elsewhere sends here.
     "load limit second_limit rtt_sum_ms capacity sole_weight dual_value cost scratch"
-    " weight overload trial_overload trial_cost",
+    " weight overload trial_overload trial_cost inherited trial_inherited",
     "head members first_pair end_pair open_place changed measured seen",
     "is_open existing",
 )

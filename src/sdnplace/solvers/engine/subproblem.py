@@ -7,6 +7,7 @@ import numpy as np
 from sdnplace.solvers.engine.bracket import Bracket
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs.instance import Instance, Solution
+from sdnplace.support.arrays import Floats
 from sdnplace.support.clock import Clock
 from sdnplace.support.compiled import is_interpreted
 
@@ -21,6 +22,9 @@ class Subproblem(Bracket):
         super().__init__(clock, len(instance.cap), instance.costs.sum() + 1)
         self.instance = instance
         self.warm_start: Solution | None = None  # a solution from a similar problem, to start from
+        # One for each router, in the search and in the proof. Those of a similar problem may be put here first.
+        self.multipliers: Floats | None = None
+        self.proof_multipliers: Floats | None = None
 
     def holds(self, solution: Solution) -> bool:
         return self.instance.admits(solution)
@@ -52,3 +56,18 @@ def slice_work(instance: Instance) -> int:
     return int(np.clip(_WORK_PER_ROUTER * len(instance.routers), _LEAST_WORK, _MOST_WORK)) // (
         100 if is_interpreted() else 1
     )
+
+
+class CarriedMultipliers:
+    """From the parts of one question to those of the next, which may be cut differently."""
+
+    def __init__(self, routers: int) -> None:
+        self._values = np.full(routers, np.nan)
+
+    def keep(self, part: Subproblem, multipliers: Floats | None) -> None:
+        if multipliers is not None:
+            self._values[part.instance.routers] = multipliers
+
+    def of(self, part: Subproblem) -> Floats | None:
+        values = self._values[part.instance.routers]
+        return None if np.isnan(values).mean() > 0.1 else np.where(np.isnan(values), np.nanmean(values), values)

@@ -28,7 +28,9 @@ def first_multipliers(core: Core, count: int) -> Floats:
 class Guide:
     def __init__(self, instance: Instance, core: Core, count: int) -> None:
         self._instance, self.count = instance, count
-        self._ascent = Ascent(core, (instance.existing * OPEN).astype(np.int8), count, first_multipliers(core, count))
+        self._ascent = Ascent(
+            core, (instance.existing * OPEN).astype(np.int8), count, first_multipliers(core, count), knapsack_nodes=0
+        )
         self._ranking = np.arange(len(instance.sites))
 
     @property

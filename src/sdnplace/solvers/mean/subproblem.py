@@ -10,6 +10,7 @@ from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import CountSchedule, Subproblem
 from sdnplace.solvers.mean import anneal, lagrangian, tuning
+from sdnplace.solvers.mean.enumeration import fewest_within, is_tiny
 from sdnplace.solvers.mean.guide import Guide, core_of
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
 from sdnplace.solvers.mean.total import Annealer, solve_exactly
@@ -34,6 +35,10 @@ class MeanSubproblem(Subproblem):
         self._most_ms = bound_ms * len(instance.routers)
         self.needs_at_least(quick_lower_bound(instance))
         self.offer(start)
+        if not self.is_settled and is_tiny(instance):
+            fewest = fewest_within(self.instance, self._most_ms)
+            self.offer(fewest)
+            self.raise_lower(fewest.count if fewest else self.upper)
 
     def holds(self, solution: Solution) -> bool:
         return super().holds(solution) and bool(self.instance.times_ms(solution).sum() <= self._most_ms)

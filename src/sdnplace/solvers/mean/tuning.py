@@ -3,11 +3,11 @@
 RESITING_SHARE = 0.03  # of trials move a controller; they cost far more than moving a router
 FAR_CLOSING_SHARE = 0.3  # of those close any site rather than a neighbour, which shifts capacity across the network
 HEIR_SHARE = 0.5  # of the others hand all its routers to the new site
-PENALTY, PENALTY_RAMP, FLAW = 0.7, 0.5, 0.1  # overload, with no queues: its price over a typical time, and its growth
+PENALTY, PENALTY_RAMP, FLAW = 1.5, 0.8, 0.1  # overload, with no queues: its price over a typical time, and its growth
 TARGET_DRAWS, SITE_DRAWS = 3, 12  # the nearest of so many drawn is tried: more make shorter, likelier moves
 CLOSING_TRIALS = 24  # sites whose closing is tried out, to lower the count by one
-TEMPERATURES = (0.4, 0.9)  # the range of the first, over a typical time: hot explores, cold refines
-COLDEST = 0.04  # over the first
+TEMPERATURES = (0.5, 1.5)  # the range of the first, over a typical time: hot explores, cold refines
+COLDEST = 0.025  # over the first
 FULL_TURNS = 6  # a shorter cooling than this starts colder
 MOST_DOUBLINGS = 9  # each cooling that fails is followed by a longer one
 LEAST_SITES_SEEN, NEIGHBOURHOODS = 64, 8  # a router sees so many sites, or so many controllers' worth if more
@@ -19,6 +19,6 @@ MEAN_STEPS, MEAN_STEP_SIZE = (60, 2000), 0.05  # of subgradient ascent, tripled 
 TOLL_STEP, TOLLS_EACH_WAY = 1.3, 3  # multipliers on load tried round each site's last: more are tighter, and slower
 
 GUIDING_ASCENT = (100, 0.1, 0.01)  # steps, and the first and last size
-BREADTHS = (1.6, 2.0, 1.8, 2.4, 2.0, 3.0, 5.0, 12.0)  # sites to choose from, for each controller: fewer settle sooner
+BREADTHS = (2.0, 1.8, 3.0, 2.0, 6.0, 2.4, 12.0)  # sites to choose from, for each controller: fewer settle sooner
 NEIGHBOURS_SEEN = 7  # controllers' worth of them, by each router
 FIRST_TURNS, SMALL_PAIRS = 6, 50_000  # of a guided cooling; with so few pairs, many short ones do better

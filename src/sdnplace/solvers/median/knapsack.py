@@ -3,19 +3,20 @@
 from typing import Any
 
 from sdnplace.solvers.engine.state import record_type
-from sdnplace.solvers.median import tuning
 from sdnplace.support.compiled import inner
 
 ITEM = record_type("gain rate density", "router pair", "is_taken is_tried")
 
 
 @inner
-def fill(items: Any, room: float) -> tuple[float, float]:
+def fill(items: Any, room: float, nodes: int) -> tuple[float, float]:
     """At least the most gain that fits, and the density at which the room runs out. Marks the best set found."""
     _sort_by_density(items)
     ceiling, critical = _fractional(items, 0, room)
     best, gain, place = -1.0, 0.0, 0
-    for _ in range(tuning.KNAPSACK_NODES):
+    for index in range(len(items)):
+        items[index].is_taken = items[index].density > critical
+    for _ in range(nodes):
         while place < len(items) and items[place].rate <= room:
             item, place = items[place], place + 1
             item.is_tried, gain, room = True, gain + item.gain, room - item.rate

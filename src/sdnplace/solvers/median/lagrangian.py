@@ -24,7 +24,7 @@ FREE, OPEN, CLOSED = 0, 1, 2
 Statuses = NDArray[np.int8]
 _ROUTER = record_type("multiplier best served drift spread", "")
 _SITE = record_type("load density share", "first items", "is_chosen")
-_TOTALS = record_type("best_ms cutoff_ms", "", "is_exact")
+_TOTALS = record_type("best_ms cutoff_ms", "knapsack_nodes", "is_exact")
 
 
 class Core(NamedTuple):
@@ -67,7 +67,9 @@ class _State(NamedTuple):
 class Ascent:
     """The multipliers' ascent for one set of decisions on sites, by the rule of engine/subgradient.py."""
 
-    def __init__(self, core: Core, status: Statuses, count: int, multipliers: Floats) -> None:
+    def __init__(
+        self, core: Core, status: Statuses, count: int, multipliers: Floats, knapsack_nodes: int = tuning.KNAPSACK_NODES
+    ) -> None:
         self._core, self._left = core, count - int((status == OPEN).sum())
         routers, sites, pairs = (
             np.zeros(len(multipliers), _ROUTER),
@@ -79,7 +81,7 @@ class Ascent:
         sites["first"] = sizes.cumsum() - sizes
         scratch = np.empty(pairs, ITEM), np.zeros(pairs), np.zeros(count + 1, dtype=np.int64), np.zeros(count + 1)
         self._state = _State(status, routers, sites, np.zeros(1, _TOTALS), np.zeros(len(status)), *scratch)
-        self._state.totals["best_ms"] = -np.inf
+        self._state.totals["best_ms"], self._state.totals["knapsack_nodes"] = -np.inf, knapsack_nodes
 
     @property
     def lower_ms(self) -> float:
@@ -186,7 +188,7 @@ def _gain_within(state: _State, index: int, cap: float) -> float:
         items[place].is_taken, ceiling_ms = surplus_ms > 0, ceiling_ms + max(0.0, surplus_ms)
     if ceiling_ms < tuning.SCREEN * state.totals[0].cutoff_ms and state.status[index] == FREE:
         return float(ceiling_ms)
-    gain_ms, site.density = fill(items, cap * (1 + 1e-12))
+    gain_ms, site.density = fill(items, cap * (1 + 1e-12), state.totals[0].knapsack_nodes)
     return gain_ms
 
 

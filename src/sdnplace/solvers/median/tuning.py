@@ -8,6 +8,6 @@ TURN_WORK = 4_000_000
 ROOT_ASCENTS = ((100, 0.15, 0.01), (400, 0.03, 0.001), (1500, 0.01, 0.0001))  # steps, and the first and last size
 NODE_ASCENT = (40, 0.02, 0.002)
 MOMENTUM, MEAN_SHARE, DAMPING = 0.9, 0.3, 0.01  # as in engine/subgradient.py
-KNAPSACK_NODES = 2000  # past so many, a site's fractional knapsack stands in
+KNAPSACK_NODES = 300  # past so many, a site's fractional knapsack stands in
 SCREEN = 0.97  # a site that cannot gain this share of the last one chosen gets no knapsack
 MOST_NODES = 50_000  # waiting at once

@@ -56,12 +56,22 @@ def worst_delays(
     for node in scratch.tree[:reached]:
         scratch.cut_ms[node] = scratch.worst_ms[node] = scratch.normal_ms[node]
     for node in scratch.tree[1:reached]:
-        if not is_exempt[scratch.via_link[node]]:
+        if not is_exempt[scratch.via_link[node]] and not _is_in_series(arcs, scratch, node):
             _cut_above(arcs, scratch, node, limit_ms)
     for place in range(len(targets)):
         result_ms[place] = scratch.worst_ms[targets[place]]
     for node in scratch.tree[:reached]:
         scratch.normal_ms[node] = scratch.cut_ms[node] = scratch.worst_ms[node] = np.inf
+
+
+@inner
+def _is_in_series(arcs: Arcs, scratch: Scratch, node: int) -> bool:
+    """Whether its parent has two links. Cutting either leaves the parent a dead end, so one cut stands for both."""
+    arc = arcs.start[node]
+    while arcs.link[arc] != scratch.via_link[node]:
+        arc += 1
+    parent = arcs.head[arc]
+    return bool(arcs.start[parent + 1] - arcs.start[parent] == 2 and scratch.via_link[parent] >= 0)
 
 
 @inner

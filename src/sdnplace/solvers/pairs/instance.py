@@ -199,6 +199,15 @@ class Instance:
         names = ("pair_site", "pair_router", "rtt_ms", "cap", "cut_rtt_ms", "cut_cap")
         return replace(self, **{name: column[pairs] for name in names if (column := getattr(self, name)) is not None})
 
+    def around(self, solution: "Solution", nearest: int, of_open_sites: int | None = None) -> Bools:
+        """The pairs in use, and each site's `nearest` so many. An open site keeps all, unless it has a number too."""
+        rank = np.arange(len(self.cap)) - self.site_start[self.pair_site]
+        keep: Bools = rank < np.where(solution.is_open, of_open_sites or len(self.routers), nearest)[self.pair_site]
+        for used in (solution.site_of, solution.backup_of):
+            if used is not None:
+                keep |= used[self.pair_router] == self.pair_site
+        return keep
+
     def restricted(self, routers: Ints, sites: Ints) -> "Instance":
         """The instance on some routers and sites, each given in ascending order."""
         if len(routers) == len(self.routers) and len(sites) == len(self.sites):

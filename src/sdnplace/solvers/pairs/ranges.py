@@ -16,6 +16,8 @@ from sdnplace.support.clock import Clock
 MAX_PAIRS = 3_000_000  # past this, each site keeps only its nearest routers
 _CELLS_AT_ONCE = 1_000_000
 _SAMPLE_SITES = 48
+_TIGHT_PACKING = 2.5  # how much further routers must look where the count may be near what the load takes
+_FEW_PAIRS, _SITES_SEEN, _CONTROLLERS_SEEN = 1_000_000, 100, 12
 _LARGEST_SITES = 8  # of those with a capacity of their own keep their whole range
 _SHARE_OF_TIME = 0.6  # the rest is kept for making a plan of whatever has been found
 
@@ -142,21 +144,31 @@ def find_pairs(problem: Problem, within_ms: float, clock: Clock) -> Pairs:
     distances, sites = Distances(problem.network), np.flatnonzero(problem.candidates)
     clock = clock.within(_SHARE_OF_TIME * clock.seconds_left)
     is_mean = problem.guarantee == "mean" or problem.minimize == "mean-delay"
-    if is_mean and len(sites) ** 2 > MAX_PAIRS and problem.network.measured_rtt_ms is None:
+    most_pairs = _pairs_for_a_mean(problem, len(sites)) if is_mean else MAX_PAIRS
+    if is_mean and len(sites) ** 2 > most_pairs and problem.network.measured_rtt_ms is None:
         # A mean's lower bound needs each router's own horizon. Paths are alike both ways, so search from routers.
-        ranges = _search_ranges(distances, np.arange(len(problem.rates)), within_ms, clock)
+        ranges = _search_ranges(distances, np.arange(len(problem.rates)), within_ms, clock, most_pairs)
         found = ranges.pairs()
         turned = Pairs(found.router, found.site, found.rtt_ms, ranges.complete_to_ms)
         pairs = turned.joined(found.where(np.isinf(ranges.complete_to_ms)[found.site]))  # with the far-sighted sites
         pairs = pairs.where(problem.candidates[pairs.site]).in_order()
     else:
-        pairs = _search_ranges(distances, sites, within_ms, clock).pairs()
+        pairs = _search_ranges(distances, sites, within_ms, clock, MAX_PAIRS).pairs()
     return pairs if np.isinf(pairs.complete_to_ms) else _with_nearest_sites(pairs, distances, sites, within_ms)
 
 
-def _search_ranges(distances: Distances, sites: Ints, within_ms: float, clock: Clock) -> "_Ranges":
+def _pairs_for_a_mean(problem: Problem, sites: int) -> int:
+    """With many controllers alike, a router has no use for any but its nearest sites."""
+    capacities, routers = problem.capacities[problem.candidates], len(problem.rates)
+    if sites * routers <= _FEW_PAIRS or np.ptp(capacities.clip(max=1e18)) or problem.constraints:
+        return MAX_PAIRS
+    controllers = problem.controllers or max(1.0, sum(problem.rates) / capacities[0] / _TIGHT_PACKING)
+    return int(min(MAX_PAIRS, 2 * routers * max(_SITES_SEEN, _CONTROLLERS_SEEN * sites / controllers)))
+
+
+def _search_ranges(distances: Distances, sites: Ints, within_ms: float, clock: Clock, most_pairs: int) -> "_Ranges":
     network, ranges = distances.network, _Ranges(distances, sites, within_ms, clock)
-    most, radius_ms = _affordable_range(distances, sites, within_ms)
+    most, radius_ms = _affordable_range(distances, sites, within_ms, most_pairs)
     ranges.search(pending := sites, radius_ms, most)
     while radius_ms < within_ms and len(pending):  # sites in thinly settled parts look further
         radius_ms = min(within_ms, 3 * radius_ms if 0 < radius_ms < network.link_delays_ms.sum() else np.inf)
@@ -164,7 +176,7 @@ def _search_ranges(distances: Distances, sites: Ints, within_ms: float, clock: C
         ranges.search(pending, radius_ms, most)
     # A few sites keep their whole range, for the case that one controller can serve a continent.
     cut_short = sites[np.isfinite(ranges.complete_to_ms[sites])]
-    every = 1 + len(cut_short) * len(network.routers) // (MAX_PAIRS // 6)
+    every = 1 + len(cut_short) * len(network.routers) // (most_pairs // 6)
     capacity = np.array([network.sites[site].capacity or 0 for site in cut_short])
     largest = cut_short[np.argsort(-capacity, kind="stable")[: min(_LARGEST_SITES, np.count_nonzero(capacity))]]
     ranges.search(np.union1d(cut_short[::every], largest), within_ms, len(network.routers))
@@ -200,15 +212,15 @@ class _Ranges:
         return Pairs(np.repeat(sites, self.sizes[sites]), routers, rtt_ms, float(self.complete_to_ms.min()))
 
 
-def _affordable_range(distances: Distances, sites: Ints, within_ms: float) -> tuple[int, float]:
+def _affordable_range(distances: Distances, sites: Ints, within_ms: float, most_pairs: int) -> tuple[int, float]:
     """How many routers each site may keep, and how far a typical site must look to find that many."""
     routers = len(distances.network.routers)
-    if len(sites) * routers <= MAX_PAIRS:
+    if len(sites) * routers <= most_pairs:
         return routers, within_ms
     sample = np.sort(distances.rtt_ms(np.random.default_rng(0).permutation(sites)[:_SAMPLE_SITES], within_ms), axis=1)
-    if np.isfinite(sample).sum() / len(sample) * len(sites) <= MAX_PAIRS:
+    if np.isfinite(sample).sum() / len(sample) * len(sites) <= most_pairs:
         return routers, within_ms
-    most = max(1, MAX_PAIRS // 2 // len(sites))
+    most = max(1, most_pairs // 2 // len(sites))
     return most, min(within_ms, float(np.sort(sample[:, most])[len(sample) // 2]))
 
 

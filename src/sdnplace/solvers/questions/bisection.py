@@ -1,28 +1,28 @@
-"""The least worst time for K controllers, by asking again and again whether K are enough for some time.
-
-A proven "no" at some time is a lower bound, as a plan that beat that time would also meet it.
-"""
+"""The least worst time for K controllers, by asking again and again whether K are enough for some time."""
 
 import numpy as np
 
 from sdnplace.errors import NoPlanError
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import OBJECTIVE_PRECISION
+from sdnplace.solvers.engine.subproblem import CarriedMultipliers, Subproblem
 from sdnplace.solvers.pairs.build import build_instance
-from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.instance import Instance, Solution
 from sdnplace.solvers.pairs.ranges import Distances, Pairs
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.solvers.questions.decomposition import Decomposition, stranded_routers
 from sdnplace.solvers.questions.feasibility import has_plan
 from sdnplace.solvers.questions.no_plan import not_found_error, too_few_error
+from sdnplace.solvers.questions.refuter import Refuter
 from sdnplace.solvers.questions.servable import servable_instance
 from sdnplace.support.clock import Clock
+from sdnplace.support.processes import in_thread
 
 _MOST_SPREAD = 100  # controllers, for a lower bound that takes a shortest-path search each
-_QUICK_ROUNDS, _QUICK_ROUNDS_IF_LARGE, _LARGE_ROUTERS = 40, 22, 500  # of search, before a question is left open
-_DESCENT_SHARE = 0.5  # of the time, for the first quick descent; the rest is for proofs
-_PROOF_SHARE = 0.7  # of the time left, to prove the best plan; the rest raises the lower bound if that fails
-_PROBE_SHARE, _LEAST_PROBE_S = 0.3, 0.25  # for each question that only raises the lower bound
+_QUICK_ROUNDS, _QUICK_ROUNDS_IF_LARGE, _LARGE_ROUTERS = 40, 6, 500  # of search, before a question is left open
+_GREEDY_DROP, _FIRST_DEPTH, _LEAST_DEPTH = 0.1, 0.2, 0.002  # shares of the best time
+_RISES = (0.3, 0.6, 1.0, 1.5, 2.0, 2.0, 3.0, 3.0)  # of the time in a dive, for each share of controllers too many
+_SMALL_ROUTERS = 120  # with fewer, a proof of the best plan is tried before any finer bound
 
 
 class Bisection:
@@ -32,10 +32,23 @@ class Bisection:
         self.context, self.problem, self.controllers = context, context.problem, controllers
         self.counts_queue = context.problem.minimize == "worst-response"
         self.to_objective = 1.0 if self.counts_queue else 0.5
-        self.lower_ms, self.best_ms = 0.0, np.inf
+        self.best_ms = np.inf
         self._quick_rounds = _QUICK_ROUNDS if len(context.problem.rates) < _LARGE_ROUTERS else _QUICK_ROUNDS_IF_LARGE
         self.pairs: Pairs
+        self._near_miss: tuple[Placement, int] | None = None  # the fewest found for the last time that was missed
+        self.has_descended, self._clock = False, context.clock.within()
+        self.question = 0.0, self._clock.within()  # the time that the refuter is at, and its clock for that
+        self._multipliers, self._lowers_ms = CarriedMultipliers(len(context.problem.rates)), [0.0]
         self._best: Decomposition | None = None
+
+    @property
+    def lower_ms(self) -> float:
+        """If a plan contradicts some "no", none is trusted."""
+        return highest_ms if (highest_ms := max(self._lowers_ms)) <= self.best_ms * (1 + 1e-8) else 0.0
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.problem.rates) < _SMALL_ROUTERS
 
     def first_placement(self, guess_ms: float) -> Placement:
         """Any plan at all, looked for within ever longer times so that a large network is not searched whole."""
@@ -53,23 +66,51 @@ class Bisection:
         return self._best.best_placement()
 
     def tighten(self, clock: Clock) -> None:
-        self.lower_ms = max(self.lower_ms, _spread_lower_bound_ms(self.context, self.controllers))
-        self._bisect(clock.within(_DESCENT_SHARE * clock.seconds_left))
-        while not self._has_met() and not clock.is_over:
-            # Just below the best: a no proves it, and a yes is worth another quick descent.
-            answer = self._ask(
-                self.best_ms * (1 - 0.9 * OBJECTIVE_PRECISION), clock.within(_PROOF_SHARE * clock.seconds_left)
+        """The search asks for ever less here, and nothing that the refuter proves meanwhile steers it."""
+        self._clock = clock = clock.within()
+        self._raise_lower(_spread_lower_bound_ms(self.context, self.controllers))
+        assert self._best is not None
+        if clock.is_over or not clock.make_ready([each for part in self._best.parts for each in part.kernel_modules]):
+            return
+        refuting = in_thread(Refuter(self, clock).run)
+        try:
+            self._descend(clock)
+        finally:
+            clock.stop()
+            refuting.result()
+
+    def _descend(self, clock: Clock) -> None:
+        """First as far as greedy plans go. Then dives below the best, ever shallower, and with ever more effort."""
+        while self._ask(self.best_ms * (1 - _GREEDY_DROP), clock.within(), 0) and not clock.is_over:
+            pass
+        rounds, depth = self._quick_rounds, _FIRST_DEPTH
+        while not clock.is_over:
+            before_ms, is_last = self.best_ms, depth < _LEAST_DEPTH
+            self._dive(self.best_ms * (1 - (0.9 * OBJECTIVE_PRECISION if is_last else depth)), rounds, clock)
+            if is_last and self.best_ms == before_ms:
+                self.has_descended, rounds = True, 2 * rounds
+            elif is_last:
+                depth = 3 * _LEAST_DEPTH if self.best_ms < before_ms * (1 - _LEAST_DEPTH) else depth
+            elif self.best_ms > before_ms * (1 - depth):
+                depth /= 5
+            elif len(self.problem.rates) >= _LARGE_ROUTERS:  # there a dive that is too deep takes seconds
+                depth /= 3
+            assert self._best is not None
+            depth = (
+                max(depth, min(_FIRST_DEPTH, 2 - 2 * (self._best.cost or 0) / self.controllers))
+                if self.best_ms < before_ms
+                else depth
             )
-            if answer is None:
-                break
-            self._bisect(clock, from_ms=self.best_ms * 0.999)
-        ceiling_ms = self.best_ms
-        while not self._has_met() and not clock.is_over:
-            middle_ms = (self.lower_ms + min(ceiling_ms, self.best_ms)) / 2
-            if self._ask(middle_ms, clock.within(max(_LEAST_PROBE_S, _PROBE_SHARE * clock.seconds_left))) is None:
-                ceiling_ms = middle_ms
-            elif ceiling_ms <= self.lower_ms * (1 + OBJECTIVE_PRECISION):
-                ceiling_ms = self.best_ms
+
+    def _dive(self, limit_ms: float, rounds: int, clock: Clock) -> None:
+        """The fewest found for too short a time stay valid as it lengthens, so all the effort on the way up adds up."""
+        self._near_miss = None
+        for share in _RISES:
+            self._report()
+            if limit_ms >= self.best_ms or clock.is_over or self._ask(limit_ms, clock, rounds):
+                return
+            excess = (self._near_miss[1] / self.controllers - 1) if self._near_miss else _GREEDY_DROP
+            limit_ms *= 1 + share * min(excess, _FIRST_DEPTH)
 
     def best(self) -> tuple[Instance, Placement]:
         """With an instance cut off at the best time, so that no change within it can make that worse."""
@@ -82,22 +123,11 @@ class Bisection:
         clock = self.context.clock.within(self.context.clock.seconds_left / 3)
         return too_few_error(self.problem, len(instance.parts()), bool(has_plan(idle, clock)))
 
-    def _has_met(self) -> bool:
-        return self.lower_ms >= self.best_ms * (1 - 0.95 * OBJECTIVE_PRECISION)
-
-    def _bisect(self, clock: Clock, from_ms: float = 0.0) -> None:
-        """With a fixed effort for each question, taking "don't know" for a no."""
-        floor_ms = max(self.lower_ms, from_ms)
-        while floor_ms < self.best_ms * (1 - OBJECTIVE_PRECISION) and not clock.is_over:
-            middle_ms = (floor_ms + self.best_ms) / 2
-            if not self._ask(middle_ms, clock, self._quick_rounds):
-                floor_ms = self._next_possible_ms(middle_ms)
-
     def _instance(self, limit_ms: float) -> Instance:
         bound_ms = limit_ms if self.counts_queue and limit_ms < np.inf else None
         return build_instance(self.problem, self.pairs.within(limit_ms * (1 + 1e-9)), bound_ms)
 
-    def _decomposition(self, limit_ms: float, clock: Clock) -> Decomposition | None:
+    def decomposition(self, limit_ms: float, clock: Clock) -> Decomposition | None:
         """None if some router is left without a site."""
         instance = self._instance(limit_ms)
         return (
@@ -106,29 +136,40 @@ class Bisection:
 
     def _ask(self, limit_ms: float, clock: Clock, rounds: int | None = None) -> bool | None:
         """Whether the controllers can meet this time; None if that stays open."""
-        decomposition = self._decomposition(limit_ms, clock)
+        decomposition = self.decomposition(limit_ms, clock)
         if decomposition is None:
-            is_proven = self.pairs.complete_to_ms > limit_ms or np.isinf(self.pairs.complete_to_ms)
-            return self._refuted(limit_ms) if is_proven else None
+            return False if self.refute_if_complete(limit_ms) else None
         if self._best is not None:
             decomposition.start_from(self._best.best_placement())
+        if self._near_miss is not None:
+            decomposition.start_from(self._near_miss[0])
+        for part in decomposition.parts:
+            part.multipliers = self._multipliers.of(part)
         decomposition.run(
             lambda: decomposition.meets(self.controllers) or decomposition.lower_bound > self.controllers,
             rounds,
         )
+        for part in decomposition.parts:
+            self._multipliers.keep(part, part.multipliers)
         if not decomposition.meets(self.controllers):
             is_proven = decomposition.lower_bound > self.controllers or decomposition.impossible_part is not None
-            return self._refuted(limit_ms) if is_proven else None
-        self._best, self.best_ms = decomposition, 0.0
-        for part, solution in zip(decomposition.parts, decomposition.solutions(), strict=True):
-            times_ms = (
-                part.instance.times_ms(solution) if self.counts_queue else part.instance.pair_loads(solution).rtt_ms
-            )
-            self.best_ms = max(self.best_ms, float(times_ms.max()))
-        if self.lower_ms > self.best_ms * (1 + 1e-8):  # some "no" was false, so none can be trusted
-            self.lower_ms = 0.0
+            self._near_miss = (decomposition.best_placement(), decomposition.cost) if decomposition.cost else None
+            if is_proven:
+                self.refute(limit_ms)
+            return False if is_proven else None
+        self._best, self.best_ms = (
+            decomposition,
+            max(map(self._worst_ms, decomposition.parts, decomposition.solutions())),
+        )
+        if self.question[0] >= self.best_ms:
+            self.question[1].stop()
+        self._raise_lower(0.0)
         self._report()
         return True
+
+    def _worst_ms(self, part: Subproblem, solution: Solution) -> float:
+        instance = part.instance
+        return float((instance.times_ms(solution) if self.counts_queue else instance.pair_loads(solution).rtt_ms).max())
 
     def _next_possible_ms(self, limit_ms: float) -> float:
         """The least time above `limit_ms` that a plan can have: a worst delay is always that of some pair."""
@@ -138,10 +179,19 @@ class Bisection:
         next_ms = min(times.min(where=times > limit_ms, initial=self.best_ms) for times in listed)
         return max(limit_ms, min(float(next_ms), self.pairs.complete_to_ms))
 
-    def _refuted(self, limit_ms: float) -> bool:
-        self.lower_ms = max(self.lower_ms, self._next_possible_ms(limit_ms))
-        self._report()
-        return False
+    def refute(self, limit_ms: float) -> None:
+        self._raise_lower(self._next_possible_ms(limit_ms))
+
+    def refute_if_complete(self, limit_ms: float) -> bool:
+        """Where some router has no listed site within this time."""
+        if is_complete := self.pairs.complete_to_ms > limit_ms or np.isinf(self.pairs.complete_to_ms):
+            self.refute(limit_ms)
+        return bool(is_complete)
+
+    def _raise_lower(self, lower_ms: float) -> None:
+        self._lowers_ms.append(lower_ms)
+        if self.best_ms * (1 - 0.95 * OBJECTIVE_PRECISION) <= self.lower_ms < np.inf:
+            self._clock.stop()
 
     def _report(self) -> None:
         if self._best is not None and self.problem.minimize != "mean-delay":

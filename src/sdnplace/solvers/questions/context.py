@@ -51,7 +51,7 @@ class Context:
             return pairs.in_order()
         turned = Pairs(pairs.router, pairs.site, pairs.rtt_ms)
         return with_worst_cut(
-            problem, pairs, worst_round_trips_ms(problem.network, turned, within_ms, self.clock)
+            problem, pairs, worst_round_trips_ms(problem.network, turned, within_ms, self.clock)[0]
         ).in_order()
 
     @contextmanager

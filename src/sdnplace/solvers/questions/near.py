@@ -4,18 +4,23 @@ import numpy as np
 
 from sdnplace.solvers.constrained import annealer
 from sdnplace.solvers.constrained.annealer import Annealer
-from sdnplace.solvers.pairs.instance import Instance, Solution
+from sdnplace.solvers.cover.greedy import nearest_solution
+from sdnplace.solvers.median import swaps
+from sdnplace.solvers.median.near_pairs import NearPairs
+from sdnplace.solvers.median.swaps import Swaps
+from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
 from sdnplace.solvers.pairs.ranges import Distances
 from sdnplace.solvers.questions.context import Context
-from sdnplace.support.arrays import Bools, Floats, Ints
+from sdnplace.support.arrays import Bools, Floats, Ints, Random
 from sdnplace.support.compiled import is_interpreted
 
 # The effort is fixed, so that the result does not depend on the machine.
-_WORK_PER_ROUTER, _CAREFUL_ROUTERS = 12_000, 150  # on larger networks, each router gets less
-_COOLINGS = 2
+_WORK_PER_ROUTER, _CAREFUL_ROUTERS = 6_000, 150  # on larger networks, each router gets less
+_SEED_STARTS, _SEEDS, _LARGE_ROUTERS = 6, 1, 1000
+_FURTHER_COOLINGS, _NEAR_IDEAL = 1, 1.05  # unless the best is within this factor of what distance alone would cost
 # Where moving routers nearer spoils the mean by this share, further coolings look for plans that need no such moves.
 _SPOILT, _QUEUE_WEIGHTS = 0.01, (1.0, 0.5, 0.25, 0.5, 0.1, 0.01)
-_HOTTEST, _COLDEST, _PENALTY = 1.0, 0.03, 20.0  # over a router's mean response
+_HOTTEST, _COLDEST, _PENALTY = 1.0, 0.03, 40.0  # over a router's mean response
 _HOME_BONUS = 0.5  # likewise, for a site that serves its own router: engineers expect that, even where it saves nothing
 _MOST_BONUS = 0.015  # of the total, which is all that the bonuses can cost
 _BACKUP_WEIGHT = 1e-3  # of a backup's round trip: enough to order them, and never to cost the mean much
@@ -35,7 +40,7 @@ def nearest(
     is_plain = instance.cost is None and instance.period_rate is None and start.backup_of is None
     if budget < 2 and is_plain and rival_cost is None:
         return _best_single_site(instance, start, rtt_ms)
-    if context.was_interrupted or not context.clock.make_ready([annealer]):
+    if context.was_interrupted or not context.clock.make_ready([annealer, swaps]):
         return start
     typical_ms = instance.times_ms(start)[:routers].mean() + 1e-9
     cost_ms, penalty = rtt_ms.copy(), typical_ms * _PENALTY
@@ -54,23 +59,67 @@ def nearest(
         stable.shorten_paths(most_total_ms)
         return stable
 
-    def cooled(solution: Solution, queue_weight: float, coolings: int) -> Annealer:
+    def cooled(solution: Solution, queue_weight: float = 1.0) -> Annealer:
         search = annealer_on(_near_pairs(instance, solution), solution, queue_weight)
-        for _ in range(coolings):
-            search.improve(budget, temperatures, penalty, _work(routers, start.backup_of is not None), rng)
+        search.improve(budget, temperatures, penalty, _work(routers, start.backup_of is not None), rng)
         return search
 
     rng, temperatures = np.random.default_rng(context.problem.seed), (typical_ms * _HOTTEST, typical_ms * _COLDEST)
-    ideal = cooled(start, 1.0, _COOLINGS)
+    is_careful = routers <= _CAREFUL_ROUTERS
+    seeds, distance_ms = (
+        _median_seeds(instance, start, rng)
+        if is_careful and instance.is_plain and rival_cost is None and not context.problem.survives_link
+        else ([], 0.0)
+    )
+    ideal_ms = distance_ms + routers * _even_wait_ms(instance, start)
+    if (
+        seeds
+        and seeds[0].serves_all
+        and instance.admits(seeds[0])
+        and instance.times_ms(seeds[0]).sum() <= min(most_total_ms, ideal_ms * (1 + _SPOILT))
+    ):
+        return seeds[0]
+    ideal = min(map(cooled, [start, *seeds]), key=lambda each: each.least)
+    for _ in range(_FURTHER_COOLINGS if is_careful and ideal.least > ideal_ms * _NEAR_IDEAL else 0):
+        ideal = min(ideal, cooled(ideal.best), key=lambda each: each.least)
     best = made_stable(ideal.best)
-    for queue_weight in _QUEUE_WEIGHTS if routers <= _CAREFUL_ROUTERS and most_total_ms == np.inf else ():
+    for queue_weight in _QUEUE_WEIGHTS if is_careful and most_total_ms == np.inf else ():
         if best.least - ideal.least > _SPOILT * typical_ms * routers:
-            best = min(best, made_stable(cooled(best.best, queue_weight, 1).best), key=lambda each: each.least)
+            best = min(best, made_stable(cooled(best.best, queue_weight).best), key=lambda each: each.least)
     return best.best if instance.admits(best.best) else start
 
 
+def _median_seeds(instance: Instance, start: Solution, rng: Random) -> tuple[list[Solution], float]:
+    """The best sites by distance alone, each router at its nearest, and the least sum of round trips found."""
+    pairs = NearPairs.of_instance(instance, len(instance.routers) * instance.rtt_ms.max() + 1)
+    search, found = Swaps(pairs, start.count), {}
+    for turn in range(_SEED_STARTS):
+        worth = start.is_open if turn == 0 else rng.random(len(instance.sites)) + instance.existing
+        search.start_from(np.argsort(-1.0 * worth, kind="stable")[: start.count])
+        search.descend(10**8, rng)
+        found[tuple(search.best.tolist())] = search.least_ms
+    seeds = []
+    for sites in sorted(found, key=found.__getitem__)[:_SEEDS]:
+        is_open = np.zeros(len(instance.sites), dtype=bool)
+        is_open[list(sites)] = True
+        near = instance.with_pairs(is_open[instance.pair_site])
+        if np.diff(near.router_start).min():
+            waiting = None if start.backup_of is None else np.full(len(start.site_of), NOBODY)
+            seeds.append(Solution(is_open, nearest_solution(near).site_of, waiting))
+    return seeds, min(found.values())
+
+
+def _even_wait_ms(instance: Instance, start: Solution) -> float:
+    """At the largest site, with an even share of the load."""
+    return float(instance.wait_ms(slice(None), np.full(1, instance.rate.sum() / start.count)).min())
+
+
 def _work(routers: int, has_backups: bool) -> int:
-    work = _WORK_PER_ROUTER * int(min(routers, np.sqrt(routers * _CAREFUL_ROUTERS))) * (5 if has_backups else 1)
+    work = (
+        _WORK_PER_ROUTER
+        * int(min(routers, np.sqrt(routers * _CAREFUL_ROUTERS)))
+        * (8 if has_backups and routers <= _LARGE_ROUTERS else 1)
+    )
     return work // 100 if is_interpreted() else work
 
 
@@ -98,9 +147,5 @@ def _best_single_site(instance: Instance, start: Solution, rtt_ms: Floats) -> So
 
 
 def _near_pairs(instance: Instance, solution: Solution) -> Bools:
-    """The pairs in use, and each site's nearest routers: no others could help."""
-    keep: Bools = _rank(instance) < max(_SITES_SEEN, _CONTROLLERS_SEEN * len(instance.routers) // solution.count)
-    for used in (solution.site_of, solution.backup_of):
-        if used is not None:
-            keep[instance.pairs_in_use(used)] = True
-    return keep
+    seen = max(_SITES_SEEN, _CONTROLLERS_SEEN * len(instance.routers) // solution.count)
+    return instance.around(solution, seen if len(instance.routers) <= _LARGE_ROUTERS else seen // 4, seen)
