@@ -46,7 +46,7 @@ def in_words(problem: "Problem") -> str:
 
 
 def notes_on(problem: "Problem") -> tuple[str, ...]:
-    network, notes = problem.network, [*problem.network.notes, *filter(None, [problem.rates_note])]
+    network, notes = problem.network, [*problem.network.notes]
     if problem.is_capacity_assumed and any(site.site != "no" and not site.capacity for site in network.sites):
         notes.append(f"{CAPACITY_ASSUMED} {amount(problem.capacity)} requests/s; sdnplace measure finds a real one.")
     if problem.profile and not problem.profile.curves:
@@ -69,4 +69,4 @@ def notes_on(problem: "Problem") -> tuple[str, ...]:
         notes.append(
             f"The previous plan's controllers at {listed(lost)} cannot stay: those sites are gone or excluded."
         )
-    return tuple(notes)
+    return (*notes, *filter(None, [problem.rates_note]))
