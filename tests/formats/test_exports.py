@@ -41,7 +41,7 @@ def test_geojson_is_cut_at_the_date_line(hostile_plan):
 
 def test_pictures_and_notebooks_keep_names_as_text(hostile_plan, tmp_path):
     figure = hostile_plan.plot(tmp_path / "map.svg")  # as mathematics, the controller's name would not parse
-    assert [text.get_text() for text in figure.axes[0].texts] == [HOSTILE[3]]
+    assert [text.get_text() for text in figure.axes[0].texts[:-1]] == [HOSTILE[3]]
     assert ElementTree.parse(tmp_path / "map.svg").getroot().tag.endswith("svg")
     assert "&lt;/script&gt;&lt;img" in hostile_plan._repr_html_()
     assert "<b>" not in hostile_plan._repr_html_()

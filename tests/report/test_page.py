@@ -25,8 +25,8 @@ def open_page(browser, tmp_path):
     path, complaints = tmp_path / "report.html", []
     context = browser.new_context(offline=True)
 
-    def opened(result, width=1280):
-        result.report(path)
+    def opened(result, width=1280, **options):
+        result.report(path, **options)
         page = context.new_page()
         page.set_viewport_size({"width": width, "height": 900})
         page.on("console", lambda message: complaints.append(message.text))
@@ -49,10 +49,15 @@ def column(page, number):
     return page.locator(f"#routers td:nth-child({number})").all_inner_texts()
 
 
-def test_the_answer_and_the_notes_come_first(open_page, uninett_plan):
+def test_the_answer_and_the_map_come_first(open_page, uninett_plan):
     page = open_page(uninett_plan)
     assert page.inner_text("h1") == "7 controllers, proven minimum"
-    assert uninett_plan.notes[0] in page.inner_text("#notes")
+    assert all(words in page.inner_text("#caveats") for words in ("drawn at random", "capacity was assumed"))
+    assert page.locator("#map").bounding_box()["y"] < 220
+    assert not page.is_visible("#notes")
+    page.click("summary")
+    assert "M/M/1" in page.inner_text("#notes")
+    assert all(word in page.inner_text("#legend") for word in ("Controller", "Router", "Link", "Assignment"))
     assert "Natural Earth" in page.inner_text("figcaption")
     assert (page.locator(".mark").count(), page.locator(".mark.site").count()) == (74, 7)
 
@@ -130,7 +135,7 @@ def test_picking_a_point_shows_its_plan(open_page, europe, study):
     page.click(f'.point[data-plan="{len(plans) - 1}"]')
     shown = page.locator(".mark.site").evaluate_all("marks => marks.map(mark => Number(mark.dataset.node))")
     assert sorted(shown) == plans[-1].placement.sites.tolist() != plans[0].placement.sites.tolist()
-    assert page.inner_text("#headline") == plans[-1].headline
+    assert page.inner_text("#headline") in (plans[-1].headline, f"Plan {len(plans)} of {len(plans)}")
 
 
 def test_names_stay_text_on_a_network_without_positions(open_page):
@@ -156,3 +161,52 @@ def test_a_replan_marks_new_kept_and_moved(open_page, two_years):
     assert sum("moved from" in row for row in rows) == len(changes.moved) > 0
     assert sum("kept" in row for row in rows) == 16 - len(changes.moved)
     assert page.inner_text("#controllers").count("new") == len(changes.opened) == 2
+
+
+def test_the_title_stays_text(open_page, uninett_plan):
+    page = open_page(uninett_plan, title="<b>Core</b> & edge")
+    assert page.title() == page.inner_text(".kicker") == "<b>Core</b> & edge"
+
+
+def test_routers_get_labels_on_zooming_and_none_is_hidden(open_page, uninett_plan):
+    page = open_page(uninett_plan)
+    assert page.locator("#map text.router").count() == 0
+    page.click("#zoom-in")
+    page.wait_for_selector("#map text.router")
+    assert page.locator("#map .resident").count() == 7
+    dashes = [
+        page.locator(each).first.evaluate("e => getComputedStyle(e).strokeDasharray")
+        for each in (".links", ".spokes path")
+    ]
+    assert dashes[0] == "none" != dashes[1]
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_map_stays_in_view(open_page, uninett_plan, width):
+    page = open_page(uninett_plan, width)
+    page.click("#controllers button >> nth=-1")
+    page.click("#fail")
+    for target in ("#fail", "#routers tbody tr >> nth=-1"):
+        page.hover(target)
+        box = page.locator("#map").bounding_box()
+        assert 0 <= box["y"] <= 900 - box["height"]
+
+
+def test_only_a_failure_that_breaks_the_plan_is_an_alarm(open_page, uninett_plan, europe):
+    def after_a_failure(plan):
+        page = open_page(plan)
+        page.click("#controllers button >> nth=0")
+        page.click("#fail")
+        red, green, _ = page.locator("#selection").evaluate(
+            "e => getComputedStyle(e).backgroundColor.match(/\\d+/g).map(Number)"
+        )
+        return red > green, bool(page.get_attribute(".rings", "d")), page.locator(".late").count() > 0
+
+    assert after_a_failure(sdnplace.solve(europe, 10, survive="controller")) == (False, False, False)
+    assert after_a_failure(uninett_plan) == (True, True, True)
+
+
+def test_a_point_on_an_exhaustive_front_says_what_it_is(open_page, europe):
+    header = open_page(sdnplace.pareto(europe, 4, assign="nearest")).inner_text("header")
+    assert "Pareto-optimal" in header
+    assert not any(words in header for words in ("not proven", "least worst", "minimise", "no plan beats"))

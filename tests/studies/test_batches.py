@@ -1,5 +1,6 @@
 import csv
 import os
+import re
 import time
 from dataclasses import fields, replace
 
@@ -38,7 +39,7 @@ def test_own_methods_are_checked_and_failures_lose_nothing(tmp_path):
     rows = {row.method: row for row in result.rows if row.network == NETWORKS[0]}
     assert (rows["auto"].status, rows["at_home"].controllers) == ("optimal", 11)
     assert "fails its check" in rows["cheats"].error
-    assert rows["raises"].error == "RuntimeError: oops"
+    assert re.fullmatch(r"RuntimeError: oops \(test_batches.py, line \d+\)", rows["raises"].error)
     assert rows["dies"].status == "failed"
     assert [row["status"] for row in rows_in(tmp_path / "runs.csv")].count("failed") == 3 + 5
     assert result.summary[1].excess == pytest.approx(11 / rows["auto"].controllers - 1)
@@ -99,9 +100,10 @@ def test_dask_gives_the_same_rows(stop_a_worker):
 
 
 def test_reproduce(tmp_path):
-    summary = sdnplace.reproduce(tmp_path / "paper", runs=1)
+    summary = sdnplace.reproduce(tmp_path / "paper", runs=1, methods={"mine": "greedy"})
+    assert "mine" in summary
     rows = rows_in(tmp_path / "paper" / "runs.csv")
-    assert (len(rows), len({row["network"] for row in rows})) == ((74 + 9) * 5, 74)
+    assert (len(rows), len({row["network"] for row in rows})) == ((74 + 9) * 6, 74)
     minimum = {(row["network"], row["bound_ms"]): int(row["controllers"]) for row in rows if row["method"] == "auto"}
     assert all(int(row["controllers"]) >= minimum[row["network"], row["bound_ms"]] for row in rows)
     assert minimum["topozoo/Uninett2010", "5.0"] == 7

@@ -28,11 +28,11 @@ class Plan(model.Plan):
         """Write the plan document, atomically."""
         write_atomically(path, dump_json(self.to_dict()))
 
-    def report(self, path: FilePath) -> None:
+    def report(self, path: FilePath, *, title: str | None = None) -> None:
         """Write the interactive HTML page: one file that needs no network."""
         from sdnplace.report.page.html import plan_page
 
-        write_atomically(path, plan_page(self))
+        write_atomically(path, plan_page(self, title))
 
     def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the map, on `ax` if given, and save it if `path` ends in .png, .svg or .pdf."""

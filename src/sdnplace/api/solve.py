@@ -10,12 +10,14 @@ from sdnplace.model.posing import pose
 from sdnplace.model.settings import Settings
 from sdnplace.solvers.questions.context import Progress
 from sdnplace.solvers.solve import Interrupted, Method, solve_problem
+from sdnplace.studies.batches.methods import resolved
+from sdnplace.studies.overview import bound_for
 
 
 @takes_settings
 def solve(
     network: Any,
-    bound_ms: float | None = None,
+    bound_ms: float | str | None = None,
     *,
     method: Method = "auto",
     time_limit: float | None = None,
@@ -28,12 +30,13 @@ def solve(
 
     Args:
         network: What `load` returns, or anything that it accepts.
-        bound_ms: The longest response time allowed: round trip plus queueing.
+        bound_ms: The longest response time allowed: round trip plus queueing. It may be relative to the network's
+            longest one-way delay T, as in "2T+5ms".
         method: "auto", "greedy", "primal-dual", "primal-dual-literal", "partition", or a function from a `Problem`
             to a mapping of router ids to site ids.
         time_limit: Seconds, after which the best plan so far is returned with its lower bound. It is 10 if not given.
             Compiling, on first use, never counts.
-        controllers: A budget, in place of a bound.
+        controllers: A number of controllers, in place of a bound.
         minimize: With a bound: "cost", in place of the count.
             With `controllers`: "worst-response" (the default), "mean-delay" or "worst-delay".
         progress: Called with a `Progress` whenever the best plan or the lower bound improves.
@@ -44,9 +47,11 @@ def solve(
         Interrupted: On Ctrl-C. It is a KeyboardInterrupt, and its `plan` is the best so far.
     """
     minimize = "worst-response" if minimize is None and controllers is not None else minimize
-    problem = pose(as_network(network), bound_ms=bound_ms, controllers=controllers, minimize=minimize, **settings)
+    network = as_network(network)
+    bound_ms = bound_for(network, bound_ms) if isinstance(bound_ms, str) and "T" in bound_ms.upper() else bound_ms
+    problem = pose(network, bound_ms=bound_ms, controllers=controllers, minimize=minimize, **settings)
     try:
-        return public_plan(solve_problem(problem, method, time_limit, progress))
+        return public_plan(solve_problem(problem, resolved(method), time_limit, progress))
     except Interrupted as interruption:
         interruption.plan = public_plan(interruption.plan)
         raise

@@ -3,66 +3,34 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from sdnplace.api.plan import Plan, public_plan
+from sdnplace.api.results import Comparison, Front, Sweep
 from sdnplace.api.signatures import takes_settings
 from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath, make_folder, write_atomically
+from sdnplace.formats.networks.builtin import PAPER, PAPER_NETWORKS
 from sdnplace.formats.networks.load import as_network
 from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.model.network import Network
 from sdnplace.model.posing import pose
 from sdnplace.model.settings import Settings
+from sdnplace.model.wording import CAPACITY_ASSUMED
 from sdnplace.report.terminal.batch import reproduction_text
-from sdnplace.report.terminal.trade_offs import front_text, sweep_text
-from sdnplace.solvers.solve import METHODS, Method, method_name
+from sdnplace.solvers.solve import METHODS
 from sdnplace.studies import sweep as sweeps
 from sdnplace.studies.batches.batch import Batch, OnRow
-from sdnplace.studies.batches.compare import Comparison, cases_for, require_distinct
+from sdnplace.studies.batches.compare import cases_for, require_distinct
+from sdnplace.studies.batches.methods import Methods, named_methods
 from sdnplace.studies.batches.reproduce import reproduce_paper
 from sdnplace.studies.fronts import pareto as fronts
-from sdnplace.studies.overview import Overview, overview
+from sdnplace.studies.overview import Overview, bound_for, overview
 from sdnplace.studies.simulation.simulate import Simulation, simulate_plan
 from sdnplace.studies.simulation.traffic import Traffic
-from sdnplace.support.validate import require_number, require_whole
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-
-class Sweep(sweeps.Sweep[Plan]):
-    def __str__(self) -> str:
-        return sweep_text(self)
-
-    def plot(self, path: FilePath | None = None) -> "Figure":
-        from sdnplace.report.figures.canvas import save_figure
-        from sdnplace.report.figures.sweep import plot_sweep
-
-        return save_figure(plot_sweep(self), path)
-
-    def report(self, path: FilePath) -> None:
-        from sdnplace.report.page.html import sweep_page
-
-        write_atomically(path, sweep_page(self))
-
-
-class Front(fronts.Front[Plan]):
-    def __str__(self) -> str:
-        return front_text(self)
-
-    def plot(self, path: FilePath | None = None) -> "Figure":
-        from sdnplace.report.figures.canvas import save_figure
-        from sdnplace.report.figures.front import plot_front
-
-        return save_figure(plot_front(self), path)
-
-    def report(self, path: FilePath) -> None:
-        from sdnplace.report.page.html import front_page
-
-        write_atomically(path, front_page(self))
+from sdnplace.support.validate import require_whole
 
 
 @dataclass(frozen=True)
@@ -124,9 +92,9 @@ def pareto(
 @takes_settings
 def compare(
     networks: Any,
-    bound_ms: float | Iterable[float],
+    bound_ms: float | str | Iterable[float | str],
     *,
-    methods: Iterable[Method] = METHODS,
+    methods: Methods = METHODS,
     runs: int = 1,
     time_limit: float = 10,
     output: FilePath | None = None,
@@ -137,30 +105,43 @@ def compare(
 ) -> Comparison:
     """Run each method on each network (one, or a list) at each bound, with `runs` seeds from `seed` up.
 
-    A method is a name, or a function from a `Problem` to a mapping of router ids to site ids. Rows go to the CSV
+    The network "paper" stands for the paper's 74. A bound may be relative to each network's longest one-way delay T, as
+    in "0.5T" or "2T+5ms". A method is a name, or a function from a `Problem` to a mapping of router ids to site ids;
+    a dict of methods gives them names of your own. Rows go to the CSV
     file `output` as they finish, and those already there are not run again unless their method's code has changed. The
     work goes to the Dask `scheduler` at that address, or else to `workers` local processes. `progress` gets the rows
     done and the rows in all.
     """
     first = require_whole("the seed", settings.pop("seed", 1), 0)
     seeds = range(first, first + require_whole("the number of runs", runs, 1))
-    given_ms = bound_ms if isinstance(bound_ms, Iterable) else [bound_ms]
-    bounds_ms = list(dict.fromkeys(require_number("a bound", ms) for ms in given_ms))
-    methods = [methods] if isinstance(methods, str) or callable(methods) else list(methods)
-    loaded = [_try_loading(source) for source in (networks if isinstance(networks, list | tuple) else [networks])]
+    bounds = list(bound_ms) if isinstance(bound_ms, Iterable) and not isinstance(bound_ms, str) else [bound_ms]
+    named, given = named_methods(methods), networks if isinstance(networks, list | tuple) else [networks]
+    sources = [
+        each
+        for source in given
+        for each in (PAPER_NETWORKS if isinstance(source, str) and source == PAPER else [source])
+    ]
+    loaded = [_try_loading(source) for source in sources]
     usable = [network for network in loaded if isinstance(network, Network)]
     unusable = [network for network in loaded if isinstance(network, Unreadable)]
-    if not (usable and bounds_ms and methods):
+    if not (usable and bounds and named):
         raise unusable[0].error if unusable else InputError("a comparison needs a network, a bound and a method")
     require_distinct("network", (network.name for network in loaded))
-    cases = [case for network in usable for case in cases_for(network, bounds_ms, methods, seeds, time_limit, settings)]
+    cases = [
+        case
+        for network in usable
+        for case in cases_for(network, _bounds_ms(network, bounds), named, seeds, time_limit, settings)
+    ]
     failed = [
-        Row(source.name, ms, seed, method_name(method), error=str(source.error))
-        for source, ms, seed, method in product(unusable, bounds_ms, seeds, methods)
+        Row(source.name, 0.0 if isinstance(ms, str) else float(ms), seed, name, error=str(source.error))
+        for source, ms, seed, name in product(unusable, bounds, seeds, named)
     ]
     notes = [f"{network.name}: {note}" for network in usable for note in network.notes]
     notes += dict.fromkeys(
         case.problem.rates_note for case in cases if case.problem.rates_note and case.problem.seed == first
+    )
+    notes += dict.fromkeys(
+        note for case in cases[:1] for note in case.problem.notes if note.startswith(CAPACITY_ASSUMED)
     )
     notes += [f"The runs use the seeds {first} to {seeds[-1]}."] * (runs > 1)
     done = Batch(output, scheduler, workers, progress).run(cases, failed)
@@ -170,18 +151,25 @@ def compare(
 def reproduce(
     folder: FilePath,
     *,
+    methods: Methods = (),
     runs: int = 10,
     seed: int = 1,
     scheduler: str | None = None,
     workers: int | None = None,
     progress: OnRow | None = None,
 ) -> str:
-    """Rerun the paper's evaluation into `folder`: rows, figures and a summary, which is also returned."""
+    """Rerun the paper's evaluation into `folder`: rows, figures and a summary, which is also returned.
+
+    Your own `methods` run beside the built-in ones.
+    """
     from sdnplace.report.figures.canvas import save_figure
     from sdnplace.report.figures.paper import paper_figures
 
+    own = named_methods(methods)
+    if taken := [name for name in METHODS if own.get(name, name) != name]:
+        raise InputError(f"{taken[0]!r} is the name of a built-in method; give yours another")
     place = make_folder(folder)
-    result = reproduce_paper(place, runs, seed, Batch(None, scheduler, workers, progress))
+    result = reproduce_paper(place, runs, seed, Batch(None, scheduler, workers, progress), named_methods(METHODS) | own)
     for name, figure in paper_figures(result).items():
         for suffix in ("png", "pdf"):
             save_figure(figure, place / f"{name}.{suffix}")
@@ -209,6 +197,10 @@ def simulate(
     if not isinstance(plan, Plan):
         raise InputError("simulate needs a plan; open a saved one with load_plan")
     return simulate_plan(plan, Traffic(arrivals, service, burst_size, service_cv), fail, requests, seed)
+
+
+def _bounds_ms(network: Network, bounds: list[Any]) -> list[float]:
+    return list(dict.fromkeys(bound_for(network, bound) for bound in bounds))
 
 
 def _with_public_plan(result: Any) -> Any:

@@ -8,16 +8,26 @@ from typer import Argument, Exit, Option
 
 import sdnplace
 from sdnplace.cli import values
-from sdnplace.cli.console import show, show_json, status_line, tell, tell_notes
-from sdnplace.cli.options import AsJson, Question, Reading, TimeLimit, Workers, require_outputs
+from sdnplace.cli.console import show, show_data, show_json, status_line, tell, tell_notes, width
+from sdnplace.cli.options import AsJson, PlotFile, Question, Reading, TimeLimit, Workers, require_outputs
 from sdnplace.errors import InputError
+
+_MOST_NOTES = 12
 
 
 def compare(
-    sources: Annotated[list[str], Argument(metavar="SOURCE...", help="Files, or built-in networks.")],
+    sources: Annotated[list[str], Argument(metavar="SOURCE...", help="Files, built-in networks, or paper for its 74.")],
     *,
-    bound: Annotated[list[str], Option(metavar="TIMES", help="Bounds, such as 2ms,5ms or 1..9ms.")],
-    method: Annotated[list[str] | None, Option(metavar="NAMES", help="The methods; all five by default.")] = None,
+    bound: Annotated[
+        list[str],
+        Option(
+            metavar="TIMES",
+            help="Bounds, such as 2ms,5ms or 1..9ms; or 0.5T or 2T+5ms, where T is the longest one-way delay.",
+        ),
+    ],
+    method: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="Built-in methods, or module:function; all five by default.")
+    ] = None,
     runs: Annotated[int, Option(metavar="N", help="Runs of each case, with seeds from --seed up.")] = 1,
     output: Annotated[
         str | None,
@@ -25,6 +35,7 @@ def compare(
     ] = None,
     time_limit: TimeLimit = "10",
     as_json: AsJson = False,
+    plot: PlotFile = None,
     where: Workers,
     question: Question,
     reading: Reading,
@@ -35,9 +46,9 @@ def compare(
     from sdnplace.report.terminal.batch import comparison_table
 
     bounds_ms, limit_s = values.bounds_ms("--bound", bound), values.seconds("--time-limit", time_limit)
-    require_outputs([output], [*sources, *(reading.nodes or ())])
+    require_outputs([output], [*sources, *(reading.nodes or ())], plot)
     networks: list[Any] = []
-    for source in sources:
+    for source in (each for word in sources for each in (sdnplace.list_networks(word) if word == "paper" else [word])):
         try:
             networks.append(reading.load(source))
         except InputError as error:
@@ -50,14 +61,21 @@ def compare(
         result = sdnplace.compare(
             networks, bounds_ms, runs=runs, time_limit=limit_s, output=output, progress=progress, **settings
         )
+    table = comparison_table(result.rows).text(width())
+    if plot and any(row.controllers for row in result.rows):
+        result.plot(plot)
     if as_json:
         show_json(result.to_dict())
     elif output:
-        show(str(comparison_table(result.rows)))
+        show(table)
     else:
-        show(rows_text(result.rows).removesuffix("\n"))
-        tell(f"\n{comparison_table(result.rows)}")
-    tell_notes(result.notes)
+        show_data(rows_text(result.rows))
+        tell(f"\n{table}")
+    tell_notes(
+        result.notes
+        if len(result.notes) <= _MOST_NOTES
+        else (*result.notes[-_MOST_NOTES:], "There are more notes in --json.")
+    )
     failed = [row for row in result.rows if row.status == "failed"]
     for name, cause in dict.fromkeys((row.network, row.error) for row in failed):
         tell(f"failed: {name}: {cause}")
@@ -67,13 +85,18 @@ def compare(
 def reproduce(
     *,
     output: Annotated[str, Option("-o", "--output", metavar="DIR", help="The folder for rows, figures and summary.")],
+    method: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="Methods of your own, as module:function.")
+    ] = None,
     runs: Annotated[int, Option(metavar="N", help="Runs of each case.")] = 10,
     seed: Annotated[int, Option(metavar="N", help="For the bounds, and the first run's rates.")] = 1,
     where: Workers,
 ) -> None:
     """Rerun the paper's evaluation, beside the proven minimum."""
     with _counting_runs(resumable=True) as progress:
-        summary = sdnplace.reproduce(output, runs=runs, seed=seed, progress=progress, **vars(where))
+        summary = sdnplace.reproduce(
+            output, methods=values.words(method or []), runs=runs, seed=seed, progress=progress, **vars(where)
+        )
     show(summary)
     tell(f"Wrote the rows, the figures and the summary to {output}")
 

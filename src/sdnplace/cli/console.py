@@ -14,8 +14,19 @@ _QUIET_S = 1.0  # shorter runs show no progress
 
 
 def show(text: str, bold_first_line: bool = False) -> None:
-    first, newline, rest = _CONTROL.sub("?", text).partition("\n")
-    print(f"\033[1m{first}\033[0m" if bold_first_line and sys.stdout.isatty() else first, newline, rest, sep="")
+    first, *rest = (_fitted(line, width()) for line in text.split("\n"))
+    print(f"\033[1m{first}\033[0m" if bold_first_line and sys.stdout.isatty() else first, *rest, sep="\n")
+
+
+def show_data(text: str) -> None:
+    """For another program, so never wrapped."""
+    print(_CONTROL.sub("?", text), end="")
+
+
+def _fitted(text: str, room: int | None) -> str:
+    from sdnplace.report.terminal.table import wrapped
+
+    return "\n".join(piece for line in _CONTROL.sub("?", text).split("\n") for piece in wrapped(line, room))
 
 
 def show_json(document: object) -> None:
@@ -26,7 +37,7 @@ def show_json(document: object) -> None:
 
 def tell(text: str) -> None:
     sys.stdout.flush()
-    print(_CONTROL.sub("?", text), file=sys.stderr)
+    print(_fitted(text, width() if sys.stderr.isatty() else None), file=sys.stderr)
 
 
 def tell_notes(notes: Iterable[str]) -> None:

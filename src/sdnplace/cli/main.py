@@ -13,6 +13,7 @@ import sdnplace
 from sdnplace.cli import batches, live, networks, plans, trade_offs
 from sdnplace.cli.console import tell
 from sdnplace.cli.groups import with_groups
+from sdnplace.cli.help import GroupedCommand
 from sdnplace.errors import InputError, SdnplaceError
 
 app = typer.Typer(
@@ -50,7 +51,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "warm-up": warm_up,
 }
 for name, command in _COMMANDS.items():
-    app.command(name)(with_groups(command))
+    app.command(name, cls=GroupedCommand)(with_groups(command))
 
 
 @app.callback(invoke_without_command=True)

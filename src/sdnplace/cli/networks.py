@@ -5,13 +5,14 @@ from typing import Annotated
 from typer import Argument
 
 import sdnplace
-from sdnplace.cli.console import show, show_json, show_result, tell
+from sdnplace.cli.console import show, show_json, show_result, tell, width
 from sdnplace.cli.options import AsJson, Demand, Reading, Source
 from sdnplace.errors import did_you_mean
 
 
 def list_networks(
-    word: Annotated[str, Argument(help="Part of a name.", show_default=False)] = "", as_json: AsJson = False
+    word: Annotated[str, Argument(help="Part of a name; or paper, for its 74 networks.", show_default=False)] = "",
+    as_json: AsJson = False,
 ) -> None:
     """Find built-in networks."""
     from sdnplace.formats.networks.builtin import builtin_size
@@ -33,4 +34,4 @@ def inspect(source: Source, *, as_json: AsJson = False, demand: Demand, reading:
 
     network = reading.load(source)
     overview = sdnplace.inspect(network, **demand.settings(network))
-    show_result(as_json, overview, lambda: overview_text(overview), overview.notes)
+    show_result(as_json, overview, lambda: overview_text(overview, width()), overview.notes)

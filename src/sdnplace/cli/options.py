@@ -20,6 +20,7 @@ PlanFile = Annotated[str, Argument(metavar="PLAN", help="A plan that solve -o ha
 AsJson = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
 TimeLimit = Annotated[str, Option(metavar="SECONDS", help="Stop then, with the best result so far.")]
 ReportFile = Annotated[str | None, Option("--report", metavar="FILE", help="Write an interactive HTML page.")]
+Title = Annotated[str | None, Option(metavar="TEXT", help="The title of the HTML page.")]
 PlotFile = Annotated[str | None, Option("--plot", metavar="FILE", help="Write a picture: .png, .svg or .pdf.")]
 
 
@@ -80,7 +81,9 @@ def _settings_group(title: str, names: Iterable[str]) -> Any:
         setting = SETTINGS[name]
         kind = {"NAMES": list[str], "N": int, "P": float, "X": float, "": bool}.get(setting.metavar, str)
         option = Option(
-            flag_of(name), metavar=setting.metavar or None, help=setting.help + values.default_text(setting.default)
+            *dict.fromkeys([flag_of(name), flag_of(name).replace("isation", "ization")]),
+            metavar=setting.metavar or None,
+            help=setting.help + values.default_text(setting.default),
         )
         fields.append((name, Annotated[kind | None, option], None))
     return make_dataclass(title, fields, bases=(_TypedSettings,), frozen=True)

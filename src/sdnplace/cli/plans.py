@@ -1,5 +1,6 @@
 """Commands that make or use one plan."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,8 +8,18 @@ from typer import Argument, Exit, Option
 
 import sdnplace
 from sdnplace.cli import values
-from sdnplace.cli.console import show, show_result, status_line, tell, tell_notes, width
-from sdnplace.cli.options import AsJson, PlanFile, PlotFile, Question, Reading, ReportFile, Source, require_outputs
+from sdnplace.cli.console import show_data, show_result, status_line, tell, tell_notes, width
+from sdnplace.cli.options import (
+    AsJson,
+    PlanFile,
+    PlotFile,
+    Question,
+    Reading,
+    ReportFile,
+    Source,
+    Title,
+    require_outputs,
+)
 from sdnplace.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,25 +30,36 @@ def solve(
     source: Source,
     *,
     bound: Annotated[
-        str | None, Option(metavar="TIME", help="The longest response time: 5, 5ms, 0.005s or 500us.")
+        str | None,
+        Option(
+            metavar="TIME",
+            help="The longest response time: 5ms or 500us; or 2T+5ms, where T is the longest one-way delay.",
+        ),
     ] = None,
-    controllers: Annotated[int | None, Option(metavar="K", help="A budget, in place of a bound.")] = None,
+    controllers: Annotated[
+        int | None, Option(metavar="K", help="A number of controllers, in place of a bound.")
+    ] = None,
     minimize: Annotated[
         str | None,
         Option(
+            "--minimize",
+            "--minimise",
             metavar="WHAT",
             help="With --bound: cost. With --controllers: worst-response (default), mean-delay or worst-delay.",
         ),
     ] = None,
     method: Annotated[
-        str, Option(metavar="NAME", help="auto, greedy, primal-dual, primal-dual-literal or partition.")
+        str,
+        Option(metavar="NAME", help="auto, greedy, primal-dual, primal-dual-literal, partition or module:function."),
     ] = "auto",
     time_limit: Annotated[
         str | None, Option(metavar="SECONDS", help="Stop then, with the best plan so far.  [default: 10]")
     ] = None,
     as_json: AsJson = False,
     output: Annotated[str | None, Option("-o", "--output", metavar="FILE", help="Save the plan as JSON.")] = None,
+    full: Annotated[bool, Option("--full", help="List every controller and router, even of a large plan.")] = False,
     report: ReportFile = None,
+    title: Title = None,
     plot: PlotFile = None,
     question: Question,
     reading: Reading,
@@ -45,7 +67,7 @@ def solve(
     """Find the fewest controllers, their sites and their routers."""
     from sdnplace.report.terminal.plan import plan_text
 
-    bound_ms = None if bound is None else values.duration_ms("--bound", bound)
+    bound_ms = None if bound is None else values.bound("--bound", bound)
     limit_s = None if time_limit is None else values.seconds("--time-limit", time_limit)
     require_outputs([output, report], [source, *(reading.nodes or ()), *question.files], plot)
     network = reading.load(source)
@@ -62,13 +84,19 @@ def solve(
     except sdnplace.Interrupted as interruption:
         plan = interruption.plan
         tell("Stopped early; this is the best plan so far.")
+    except Exception as error:
+        if isinstance(error, sdnplace.SdnplaceError) or ":" not in method:
+            raise
+        from sdnplace.studies.batches.methods import describe
+
+        raise sdnplace.CheckError(f"the method {method} failed: {describe(error)}") from None
     if output:
         plan.save(output)
     if report:
-        plan.report(report)
+        plan.report(report, title=title)
     if plot:
         plan.plot(plot)
-    show_result(as_json, plan, lambda: plan_text(plan, width()), plan.notes)
+    show_result(as_json, plan, lambda: plan_text(plan, width(), full), plan.notes)
 
 
 def check(
@@ -117,6 +145,7 @@ def report(
         str | None, Option("-o", "--output", metavar="FILE", help="The page; by default the plan's name with .html.")
     ] = None,
     plot: PlotFile = None,
+    title: Title = None,
 ) -> None:
     """Write a plan's interactive map as one HTML file."""
     from sdnplace.report.page.html import is_own_page
@@ -127,7 +156,7 @@ def report(
         if Path(output).exists() and not is_own_page(output):
             raise InputError(f"{output} exists, and is not a report; to replace it, give its name with -o")
     require_outputs([output], [plan_file], plot)
-    for path, write in ((output, plan.report), (plot, plan.plot)):
+    for path, write in ((output, partial(plan.report, title=title)), (plot, plan.plot)):
         if path:
             write(path)
             tell(f"Wrote {path}")
@@ -157,7 +186,7 @@ def export(
     if output:
         write_atomically(output, text)
     else:
-        show(text.removesuffix("\n"))
+        show_data(text)
     tell_notes(plan.notes)
 
 
@@ -188,7 +217,7 @@ def simulate(
     }
     with status_line("replaying requests"):
         result = sdnplace.simulate(plan, fail=fail, requests=count, seed=seed, **traffic)
-    show_result(as_json, result, lambda: simulation_text(result, plan), result.notes)
+    show_result(as_json, result, lambda: simulation_text(result, plan, width()), result.notes)
 
 
 def _progress_text(progress: "Progress") -> str:

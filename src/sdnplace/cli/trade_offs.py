@@ -7,7 +7,7 @@ from typer import Option
 
 import sdnplace
 from sdnplace.cli import values
-from sdnplace.cli.console import show_result, status_line
+from sdnplace.cli.console import show_result, status_line, width
 from sdnplace.cli.options import (
     AsJson,
     Demand,
@@ -17,12 +17,13 @@ from sdnplace.cli.options import (
     ReportFile,
     Source,
     TimeLimit,
+    Title,
     require_outputs,
 )
 from sdnplace.errors import InputError
 
 if TYPE_CHECKING:
-    from sdnplace.api.studies import Front, Sweep
+    from sdnplace.api.results import Front, Sweep
 
 
 def sweep(
@@ -30,15 +31,20 @@ def sweep(
     *,
     bound: Annotated[str, Option(metavar="LOW..HIGH", help="The range of bounds, such as 1..20ms.")],
     resolution: Annotated[str | None, Option(metavar="TIME", help="How closely to find each step.")] = None,
-    minimize: Annotated[str | None, Option(metavar="WHAT", help="cost, in place of the count.")] = None,
+    minimize: Annotated[
+        str | None, Option("--minimize", "--minimise", metavar="WHAT", help="cost, in place of the count.")
+    ] = None,
     time_limit: TimeLimit = "60",
     as_json: AsJson = False,
     report: ReportFile = None,
+    title: Title = None,
     plot: PlotFile = None,
     question: Question,
     reading: Reading,
 ) -> None:
     """Show how the number of controllers falls as the bound grows."""
+    from sdnplace.report.terminal.trade_offs import sweep_text
+
     range_ms, limit_s = values.range_ms("--bound", bound), values.seconds("--time-limit", time_limit)
     resolution_ms = None if resolution is None else values.duration_ms("--resolution", resolution)
     require_outputs([report], [source, *(reading.nodes or ()), *question.files], plot)
@@ -53,7 +59,7 @@ def sweep(
             progress=lambda tried: update(f"{tried} bounds tried"),
             **question.settings(network),
         )
-    _present(result, as_json, report, plot, result.steps[0].plan.notes)
+    _present(result, as_json, report, title, plot, sweep_text(result, width()), result.steps[0].plan.notes)
 
 
 def pareto(
@@ -76,11 +82,14 @@ def pareto(
     time_limit: TimeLimit = "10",
     as_json: AsJson = False,
     report: ReportFile = None,
+    title: Title = None,
     plot: PlotFile = None,
     demand: Demand,
     reading: Reading,
 ) -> None:
     """Show the trade-offs among plans with K controllers."""
+    from sdnplace.report.terminal.trade_offs import front_text
+
     if (point is None) != (output is None):
         raise InputError("--point and -o go together: the number of a point, and the file to save it in")
     limit_s = values.seconds("--time-limit", time_limit)
@@ -94,14 +103,20 @@ def pareto(
         if not 1 <= point <= len(result.points):
             raise InputError(f"--point must be from 1 to {len(result.points)} on this front, not {point}")
         result.points[point - 1].plan.save(output)
-    _present(result, as_json, report, plot, result.points[0].plan.notes)
+    _present(result, as_json, report, title, plot, front_text(result, width()), result.points[0].plan.notes)
 
 
 def _present(
-    result: "Sweep | Front", as_json: bool, report: str | None, plot: str | None, notes: Iterable[str]
+    result: "Sweep | Front",
+    as_json: bool,
+    report: str | None,
+    title: str | None,
+    plot: str | None,
+    text: str,
+    notes: Iterable[str],
 ) -> None:
     if report:
-        result.report(report)
+        result.report(report, title=title)
     if plot:
         result.plot(plot)
-    show_result(as_json, result, result.__str__, notes)
+    show_result(as_json, result, lambda: text, notes)

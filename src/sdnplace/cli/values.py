@@ -24,6 +24,11 @@ def duration_ms(flag: str, text: str) -> float:
     return _quantity(flag, text, _MS_PER_UNIT, "5, 5ms, 0.005s or 500us")
 
 
+def bound(flag: str, text: str) -> float | str:
+    """One that is relative to the network, such as 2T+5ms, stays text."""
+    return text if re.match(r"[\d.*\s]*t", text.casefold()) else duration_ms(flag, text)
+
+
 def seconds(flag: str, text: str) -> float:
     return _quantity(flag, text, {"": 1, "s": 1, "ms": 1e-3, "min": 60, "h": 3600}, "10, 10s or 2min")
 
@@ -72,11 +77,14 @@ def range_ms(flag: str, text: str) -> tuple[float, float]:
     return duration_ms(flag, ends[0] + unit), duration_ms(flag, ends[1])
 
 
-def bounds_ms(flag: str, texts: list[str]) -> list[float]:
+def bounds_ms(flag: str, texts: list[str]) -> list[float | str]:
     """Single bounds, and ranges such as 1..9ms, which go in steps of 1 ms."""
-    bounds = []
+    bounds: list[float | str] = []
     for text in words(texts):
-        low, high = range_ms(flag, text) if ".." in text else (duration_ms(flag, text),) * 2
+        if ".." not in text:
+            bounds.append(bound(flag, text))
+            continue
+        low, high = range_ms(flag, text)
         if not 0 <= high - low <= _MOST_BOUNDS:
             raise InputError(f"{flag} takes a range from low to high, of at most {_MOST_BOUNDS:,} steps, not {text!r}")
         bounds += [low + step for step in range(int(high - low + 1e-9) + 1)]

@@ -8,13 +8,21 @@ from sdnplace.support.words import amount, counted, listed
 if TYPE_CHECKING:
     from sdnplace.model.problem import Problem
 
+_OBJECTIVES = {
+    "worst-response": "the worst-case response",
+    "mean-delay": "the mean delay",
+    "worst-delay": "the worst-case delay",
+}
 CAPACITY_ASSUMED = "A controller's capacity was assumed to be"
 
 
 def in_words(problem: "Problem") -> str:
     time = "expected" if problem.percentile is None else f"p{problem.percentile:g}"
     if problem.bound_ms is None:
-        goal = f"least {str(problem.minimize).replace('-', ' ')} with {counted(problem.controllers or 0, 'controller')}"
+        goal = (
+            f"{counted(problem.controllers or 0, 'controller')},"
+            f" placed to minimise {_OBJECTIVES[problem.minimize or '']}"
+        )
         goal += "" if problem.percentile is None else f", at {time}"
     elif problem.guarantee == "mean":
         goal = f"mean response over all routers within {problem.bound_ms:g} ms"

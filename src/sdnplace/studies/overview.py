@@ -1,14 +1,17 @@
 """A network at a glance, and the bounds that are worth asking for."""
 
+import re
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
+from sdnplace.errors import InputError
 from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.network import ColumnReading, Network
 from sdnplace.model.paths import Paths
 from sdnplace.model.problem import Problem
+from sdnplace.support.validate import require_number
 
 _EXACT_DIAMETER_ROUTERS = 5_000
 
@@ -88,3 +91,18 @@ def _tightest_bound_ms(problem: Problem, paths: Paths) -> float:
         zone = problem.zones[batch, None]
         least_ms[batch] = times_ms.min(axis=1, initial=np.inf, where=(zone == 0) | (zone == problem.zones[sites]))
     return float(least_ms.max())
+
+
+def bound_for(network: Network, bound: object) -> float:
+    """A bound in ms; or one such as "0.5T" or "2T+5ms", where T is the network's longest one-way delay."""
+    if not isinstance(bound, str):
+        return require_number("a bound", bound)
+    number = r"\d+\.?\d*|\.\d+"
+    if not (
+        match := re.fullmatch(rf"({number})?\*?t(?:([+-](?:{number}))(?:ms)?)?", "".join(bound.casefold().split()))
+    ):
+        raise InputError(
+            f"a bound is a number of ms, or is relative to the network as in 0.5T or 2T+5ms, not {bound!r}"
+        )
+    bound_ms = float(match[1] or 1) * diameter_ms(network) + float(match[2] or 0)
+    return require_number(f"the bound {bound} on {network.name}", round(bound_ms, 3 if bound_ms >= 1 else 6))

@@ -17,6 +17,19 @@ from sdnplace.support.words import listed
 
 _DATA = Path(topohub.__file__).parent / "data"
 
+# The paper's: the Zoo's networks that are connected and have every node located, less one that TopoHub lacks.
+_PAPER_NAMES = """
+    Aarnet Abilene Agis Ans Arnes Arpanet196912 Arpanet19706 Arpanet19719 Arpanet19723 Arpanet19728 Atmnet
+    AttMpls Bbnplanet Bellcanada Belnet2007 Belnet2008 Belnet2009 Bics Claranet CrlNetworkServices Darkstrand
+    Dataxchange Digex EliBackbone Epoch Fccn Garr199901 Gblnet Geant2001 Geant2009 Geant2010 Getnet Globalcenter
+    Goodnet Gridnet Heanet Highwinds HostwayInternational HurricaneElectric Ibm Integra Internetmci Iris Itnet
+    KentmanJul2005 Kreonet Layer42 Mren Napnet Navigata Netrail NetworkUsa Noel Nsfnet Oxford Packetexchange
+    Palmetto Peer1 Psinet Quest Rediris Renater1999 Renater2001 Sago Sanren Savvis Spiralight Sprint Surfnet
+    Telecomserbia Uninett2010 Xeex Xspedius York
+"""
+PAPER_NETWORKS = tuple(f"topozoo/{name}" for name in _PAPER_NAMES.split())
+PAPER = "paper"  # stands for them all
+
 
 @cache
 def builtin_keys() -> tuple[str, ...]:
@@ -25,7 +38,9 @@ def builtin_keys() -> tuple[str, ...]:
 
 
 def list_networks(word: str = "") -> list[str]:
-    """The keys of the built-in networks that contain `word`, in any letter case."""
+    """The keys of the built-in networks that contain `word`, in any letter case. "paper" gives the 74 of the paper."""
+    if word == PAPER:
+        return list(PAPER_NETWORKS)
     return [key for key in builtin_keys() if word.casefold() in key.casefold()]
 
 

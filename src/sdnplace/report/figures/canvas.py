@@ -1,18 +1,25 @@
 """What all Matplotlib figures share. None of them touches pyplot or its global state."""
 
 import io
+import re
+import textwrap
 import warnings
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath, write_atomically
+from sdnplace.report.maps.styles import MUTED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
+_NARROW_PT = 300
+_fill = partial(textwrap.fill, break_on_hyphens=False)
 
 
 def figure_format(path: FilePath) -> str:
@@ -35,7 +42,12 @@ def new_figure(width_in: float, height_in: float) -> "Figure":
 
 
 def style_chart(ax: "Axes", x_label: str, y_label: str) -> None:
-    ax.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
+    is_narrow = width_pt(ax) < _NARROW_PT
+    size_pt = 8 if is_narrow else 10
+    ax.set_xlabel(_fill(x_label, max(10, int(width_pt(ax) / (0.56 * size_pt)))), fontsize=size_pt)
+    ax.set_ylabel(y_label, fontsize=size_pt)
+    ax.tick_params(labelsize=size_pt)
+    ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#E6E8EB", linewidth=0.6)
 
@@ -54,3 +66,27 @@ def _rendered(figure: "Figure", form: str, dpi: int) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure.savefig(picture, format=form, dpi=dpi)
     return picture.getvalue()
+
+
+def width_pt(ax: "Axes") -> float:
+    ax.apply_aspect()
+    return float(ax.get_window_extent().width * 72 / ax.figure.dpi)
+
+
+def add_words(ax: "Axes", title: str, caption: str) -> None:
+    """A title above, and a caption below, wrapped so that neither runs into the next panel."""
+    room_pt = 0.95 * width_pt(ax)
+    title_pt, caption_pt = (11, 7.5) if room_pt > _NARROW_PT else (8.5, 6.5)
+    bold = {"fontweight": "bold", "fontsize": title_pt}
+    ax.set_title(_fill(title, max(10, int(room_pt / (0.66 * title_pt)))), bold, loc="left", parse_math=False)
+    lines = _fill(caption, max(10, int(room_pt / (0.58 * caption_pt))))
+    below: dict[str, Any] = {"xycoords": ("axes fraction", ax.xaxis.label), "textcoords": "offset points", "va": "top"}
+    ax.annotate(
+        lines, (0, 0), (0, -3), fontsize=caption_pt, color=MUTED, parse_math=False, annotation_clip=False, **below
+    )
+
+
+def about_rates(notes: Iterable[str]) -> str:
+    """A sentence for a caption, where rates were drawn."""
+    drawn = [match[0] for note in notes if (match := re.search(r"drawn at random from \S+ requests/s", note))]
+    return f" Rates were {drawn[0]}." if drawn else ""

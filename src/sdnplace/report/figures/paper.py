@@ -1,13 +1,14 @@
 """The paper's Figures 2 to 4, drawn from our rows."""
 
 from collections.abc import Sequence
+from itertools import cycle
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from sdnplace.formats.plans.runs_csv import Row
-from sdnplace.report.figures.canvas import new_figure, style_chart
-from sdnplace.report.maps.styles import COLOURS, INK
+from sdnplace.report.figures.canvas import add_words, new_figure, style_chart
+from sdnplace.report.maps.styles import COLOURS, INK, MUTED
 from sdnplace.report.terminal.batch import mean_counts
 from sdnplace.studies.batches.reproduce import Reproduction
 
@@ -18,6 +19,7 @@ _LOOKS = {  # label, colour, marker
     "greedy": ("greedy", COLOURS[0], "o"),
     "auto": ("minimum", INK, "+"),
 }
+_OWN_LOOKS = ((COLOURS[3], "v"), (COLOURS[4], "x"), (MUTED, "*"))
 
 
 def paper_figures(result: Reproduction) -> dict[str, Figure]:
@@ -37,7 +39,11 @@ def _chart(rows: Sequence[Row], by: str, x_label: str, title: str) -> Figure:
     figure = new_figure(6.5, 4)
     ax, means = figure.add_subplot(), mean_counts(rows, by)
     proven = all(row.status == "optimal" for row in rows if row.method == "auto")
-    for method, (label, colour, marker) in _LOOKS.items():
+    own = {
+        name: (name, *looks)
+        for name, looks in zip([*filter(lambda name: name not in _LOOKS, means)], cycle(_OWN_LOOKS), strict=False)
+    }
+    for method, (label, colour, marker) in (own | _LOOKS).items():
         places = sorted(means.get(method, {}).items())
         name = ("proven minimum" if proven else "fewest found") if method == "auto" else label
         x, y = [float(x) for x, _ in places], [y for _, y in places]
@@ -49,6 +55,6 @@ def _chart(rows: Sequence[Row], by: str, x_label: str, title: str) -> Figure:
     ax.yaxis.set_major_formatter(ScalarFormatter())
     ax.yaxis.set_minor_formatter(NullFormatter())
     ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    ax.set_title(title, loc="left")
+    add_words(ax, title, "Rates were drawn at random from 1500..3000 requests/s.")
     figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=8, columnspacing=1)
     return figure

@@ -1,6 +1,5 @@
 """A plan on its map, for print."""
 
-import textwrap
 from itertools import combinations
 from typing import Any, cast
 
@@ -11,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from sdnplace.model.plan import Plan
-from sdnplace.report.figures.canvas import new_figure
+from sdnplace.report.figures.canvas import about_rates, add_words, new_figure, width_pt
 from sdnplace.report.maps import styles
 from sdnplace.report.maps.drawing import EXTENT, Drawing, draw_slots, slot_nodes
 from sdnplace.report.maps.outlines import land_rings
@@ -21,7 +20,7 @@ from sdnplace.support.arrays import Floats, Ints
 _MARKERS = dict(zip(styles.SHAPES, "os^Dv", strict=True))
 _MOST_LABELS = 40
 _HALO = withStroke(linewidth=2.5, foreground="white")
-_LABEL: dict[str, Any] = {"fontsize": 8, "color": styles.INK, "path_effects": [_HALO]}
+_LABEL: dict[str, Any] = {"color": styles.INK, "path_effects": [_HALO]}
 
 
 def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
@@ -31,12 +30,13 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
     if ax is None:
         inches = half / half.max() * (9 if half[0] > half[1] else 7.5)
         ax = new_figure(inches[0], inches[1] + 0.9).add_subplot()
-    marker_pt = float(np.clip(75 / np.sqrt(len(network.nodes)), 1.6, 7))
-    points = drawing.points + drawing.fan * marker_pt * 1.6
+    ax.set(xlim=(-half[0], half[0]), ylim=(half[1], -half[1]), aspect="equal", xticks=[], yticks=[])
+    units_per_pt = 2 * half[0] / width_pt(ax)
+    marker_pt = float(np.clip(75 / np.sqrt(len(network.nodes)), 1.6, 7) * min(1, (2 / units_per_pt) ** 0.6))
+    points = drawing.points + drawing.fan * marker_pt * units_per_pt
     routers, sites = network.router_nodes, slot_nodes(plan.problem.slot_table)
     if len(placement) <= _MOST_LABELS:
-        _part(points, sites[placement.sites], 2.6 * marker_pt)
-    ax.set(xlim=(-half[0], half[0]), ylim=(half[1], -half[1]), aspect="equal", xticks=[], yticks=[])
+        _part(points, sites[placement.sites], 2.2 * marker_pt * units_per_pt)
     ax.set_facecolor(styles.SEA if drawing.projection else "white")
     ax.spines[:].set_color(styles.BORDER)
     ax.add_collection(
@@ -49,13 +49,13 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
     colour, shape = np.array(looks)[np.searchsorted(placement.sites, placement.site_of)].T
     colours = np.array(styles.COLOURS)
     spokes, router_colours = np.column_stack([routers, sites[placement.site_of]]), colours[colour].tolist()
-    _add_lines(ax, drawing, points, spokes, router_colours, marker_pt / 9, 0.45)
-    _add_markers(ax, points[routers], router_colours, shape, marker_pt, "white")
+    _add_lines(ax, drawing, points, spokes, router_colours, marker_pt / 8, (0, (3, 2)))
     (site_colour, site_shape), site_points = np.array(looks).T, points[sites[placement.sites]]
-    _add_markers(ax, site_points, colours[site_colour].tolist(), site_shape, 1.8 * marker_pt, styles.INK)
+    _add_markers(ax, site_points, colours[site_colour].tolist(), site_shape, 2.1 * marker_pt, styles.INK)
+    _add_markers(ax, points[routers], router_colours, shape, marker_pt, "white")
     slots, opened = plan.problem.slot_table, plan.changes.opened if plan.changes else ()
     if plan.changes and (moved := [network.node_index[router] for router in plan.changes.moved]):
-        (x, y), area = points[moved].T, (2.4 * marker_pt) ** 2
+        (x, y), area = points[moved].T, (2.9 * marker_pt) ** 2
         ax.scatter(x, y, area, facecolors="none", edgecolors=styles.INK, linewidths=0.8, linestyles="--", zorder=4)
     if len(placement) <= _MOST_LABELS:
         _add_labels(
@@ -63,12 +63,12 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
             site_points,
             [slots.label(site) + " (new)" * (slots.ids[site] in opened) for site in placement.sites.tolist()],
             marker_pt,
+            units_per_pt,
         )
 
-    ax.set_title(plan.headline, loc="left", fontweight="bold", parse_math=False)
     rings = " Ringed routers have moved; controllers not marked new are kept." * (plan.changes is not None)
-    caption = f"{question_line(plan)}. Large marks are controllers.{rings} {drawing.caption}"
-    ax.set_xlabel(textwrap.fill(caption, 115), loc="left", fontsize=7.5, color=styles.MUTED, parse_math=False)
+    caption = f"{question_line(plan)}. Large marks are controllers; dashed lines join them to their routers.{rings}"
+    add_words(ax, plan.headline, f"{caption}{about_rates(plan.notes)} {drawing.caption}")
     return cast(Figure, ax.figure)
 
 
@@ -81,7 +81,7 @@ def _part(points: Floats, nodes: Ints, apart: float) -> None:
 
 
 def _add_lines(
-    ax: Axes, drawing: Drawing, points: Floats, ends: Ints, colours: list[str], width_pt: float, alpha: float = 1
+    ax: Axes, drawing: Drawing, points: Floats, ends: Ints, colours: list[str], line_pt: float, style: Any = "-"
 ) -> None:
     """A line that is shorter round the back of the globe leaves at one edge of the map and enters at the other."""
     start, end = points[ends[:, 0]], points[ends[:, 1]]
@@ -89,7 +89,7 @@ def _add_lines(
     shift = ((end - start)[:, :1] / period).round() * [period, 0]
     wraps, each = shift[:, 0] != 0, np.resize(colours, len(ends))
     segments = np.vstack([np.stack([start, end - shift], axis=1), np.stack([start + shift, end], axis=1)[wraps]])
-    lines = LineCollection(list(segments), colors=[*each, *each[wraps]], linewidths=width_pt, alpha=alpha)
+    lines = LineCollection(list(segments), colors=[*each, *each[wraps]], linewidths=line_pt, linestyles=[style])
     ax.add_collection(lines, autolim=False)
 
 
@@ -101,11 +101,12 @@ def _add_markers(ax: Axes, points: Floats, colours: list[str], shapes: Ints, siz
             ax.scatter(points[rows, 0], points[rows, 1], area, [colours[row] for row in rows], zorder=3, **looks)  # type: ignore[arg-type]
 
 
-def _add_labels(ax: Axes, points: Floats, labels: list[str], marker_pt: float) -> None:
+def _add_labels(ax: Axes, points: Floats, labels: list[str], marker_pt: float, units_per_pt: float) -> None:
     """Each on the first side of its mark that is clear of other labels and marks, or else left out."""
-    letter, line, gap = 8.5, 19.0, 2.2 * marker_pt  # in drawing units
+    size_pt = 8 if units_per_pt < 3 else 6
+    letter, line, gap = (units_per_pt * each_pt for each_pt in (0.64 * size_pt, 1.3 * size_pt, 1.4 * marker_pt))
     taken = [(x - gap / 2, y - gap / 2, x + gap / 2, y + gap / 2) for x, y in points.tolist()]
-    left_edge, right_edge = ax.get_xlim()
+    (left_edge, right_edge), (bottom_edge, top_edge) = ax.get_xlim(), ax.get_ylim()
     for (x, y), label in zip(points.tolist(), labels, strict=True):
         text = label if len(label) <= 28 else label[:27] + "…"
         width = letter * len(text)
@@ -115,8 +116,10 @@ def _add_labels(ax: Axes, points: Floats, labels: list[str], marker_pt: float) -
             is_clear = all(
                 box[0] > other[2] or box[2] < other[0] or box[1] > other[3] or box[3] < other[1] for other in taken
             )
-            if is_clear and left_edge < left < right_edge - width:
+            if is_clear and left_edge < left < right_edge - width and top_edge < top < bottom_edge - line:
                 taken.append(box)
                 anchor, side = (left, "left") if left > x else (box[2], "right") if box[2] < x else (x, "center")
-                ax.text(anchor, top + line / 2, text, ha=side, va="center", parse_math=False, **_LABEL)
+                ax.text(
+                    anchor, top + line / 2, text, ha=side, va="center", fontsize=size_pt, parse_math=False, **_LABEL
+                )
                 break

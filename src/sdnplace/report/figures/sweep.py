@@ -1,17 +1,19 @@
 """The staircase of controllers against the bound."""
 
+from typing import cast
+
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from sdnplace.model.plan import Plan
-from sdnplace.report.figures.canvas import new_figure, style_chart
+from sdnplace.report.figures.canvas import about_rates, add_words, new_figure, style_chart
 from sdnplace.report.maps.styles import COLOURS
 from sdnplace.studies.sweep import Sweep
 
 
-def plot_sweep(sweep: Sweep[Plan]) -> Figure:
-    figure = new_figure(6.5, 4)
-    ax, steps = figure.add_subplot(), sweep.steps
+def plot_sweep(sweep: Sweep[Plan], ax: Axes | None = None) -> Figure:
+    ax, steps = ax or new_figure(6.5, 4).add_subplot(), sweep.steps
     edges_ms, is_cost = [step.from_ms for step in steps] + [sweep.high_ms], steps[0].lower_bound_cost is not None
     counts = [step.cost if is_cost else step.controllers for step in steps]
     ax.stairs(counts, edges_ms, baseline=None, color=COLOURS[0], linewidth=1.6, label="best found")
@@ -21,9 +23,9 @@ def plot_sweep(sweep: Sweep[Plan]) -> Figure:
         ax.stairs(
             counts, edges_ms, baseline=lower_bounds, fill=True, color=COLOURS[1], alpha=0.3, label="not ruled out"
         )
-        ax.legend(frameon=False)
+        ax.legend(frameon=False, fontsize="small")
     style_chart(ax, "Bound on the response time (ms)", "Cost" if is_cost else "Controllers")
     ax.set_ylim(0, max(counts) * 1.08)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set_title(steps[0].plan.problem.network.name, loc="left", parse_math=False)
-    return figure
+    add_words(ax, steps[0].plan.problem.network.name, about_rates(steps[0].plan.notes).strip())
+    return cast(Figure, ax.figure)

@@ -45,6 +45,7 @@ def plan_data(plan: Plan, drawing: Drawing) -> dict[str, Any]:
     return {
         "headline": plan.headline,
         "isProven": plan.status == "optimal",
+        "badge": "checked and proven" if plan.status == "optimal" else "checked, not proven best",
         "question": question_line(plan),
         "facts": [*measure_lines(plan), room],
         "boundMs": plan.bound_ms,
@@ -92,6 +93,7 @@ def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str,
         parts.append(f"Worst response: {in_ms(response_ms.max())}.")
     return _state(plan, outages, paths, after, np.isin(after.sites, after.sites[moved])) | {
         "cutOff": nodes[cut_off].tolist(),
+        "isSurvived": not (late or len(cut_off) or len(outages.overloaded(after))),
         "summary": " ".join(parts),
     }
 

@@ -2,8 +2,10 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Sequence
 from importlib.resources import files
+from itertools import zip_longest
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -15,23 +17,28 @@ from sdnplace.model.plan import Plan
 from sdnplace.report.maps.drawing import draw_slots
 from sdnplace.report.page.data import network_data, plan_data
 from sdnplace.report.terminal.plan import controller_table, measure_lines, question_line
+from sdnplace.report.terminal.table import TextTable
 from sdnplace.report.terminal.trade_offs import front_headline, measure_text, sweep_headline
 from sdnplace.studies.fronts.measures import MEASURES
 from sdnplace.studies.fronts.pareto import Front
 from sdnplace.studies.sweep import Sweep
 
 _SCRIPTS = ("dom.js", "map.js", "charts.js", "panels.js", "app.js")
+_NOTHING: Any = {}
+_CHANGES_MEANING = re.compile(
+    r"(?i)assumed|faster than light|no position|left out|dropped|removed|placed|too (short|long)"
+)
 _TEMPLATES = Environment(
     loader=PackageLoader("sdnplace.report.page", "assets"), autoescape=True, undefined=StrictUndefined
 )
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 
 
-def plan_page(plan: Plan) -> str:
-    return _page([plan], None)
+def plan_page(plan: Plan, title: str | None = None) -> str:
+    return _page([plan], None, title)
 
 
-def sweep_page(sweep: Sweep[Plan]) -> str:
+def sweep_page(sweep: Sweep[Plan], title: str | None = None) -> str:
     is_cost = sweep.steps[0].lower_bound_cost is not None
     points = [
         {
@@ -48,11 +55,11 @@ def sweep_page(sweep: Sweep[Plan]) -> str:
         "points": points,
         "stairsTo": sweep.high_ms,
     }
-    return _page([step.plan for step in sweep.steps], study)
+    return _page([step.plan for step in sweep.steps], study, title)
 
 
-def front_page(front: Front[Plan]) -> str:
-    points = [
+def front_page(front: Front[Plan], title: str | None = None) -> str:
+    points: list[dict[str, Any]] = [
         {
             "values": finite_or_none(list(point.values.values())),
             "label": f"{number}. "
@@ -67,7 +74,17 @@ def front_page(front: Front[Plan]) -> str:
         "points": points,
         "stairsTo": None,
     }
-    return _page([point.plan for point in front.points], study)
+    badge = "checked; Pareto-optimal" if front.is_exhaustive else "checked; best found"
+    words = [
+        {
+            "headline": f"Plan {number} of {len(points)}",
+            "question": point["label"].partition(". ")[2],
+            "badge": badge,
+            "isProven": front.is_exhaustive,
+        }
+        for number, point in enumerate(points, 1)
+    ]
+    return _page([point.plan for point in front.points], study, title, words)
 
 
 def is_own_page(path: FilePath) -> bool:
@@ -75,24 +92,44 @@ def is_own_page(path: FilePath) -> bool:
 
 
 def notebook_table(plan: Plan) -> str:
-    parts = {
-        "question": question_line(plan),
-        "table": controller_table(plan),
-        "facts": [*measure_lines(plan), *plan.notes],
-    }
-    return _TEMPLATES.get_template("notebook.html").render(headline=plan.headline, **parts)
+    return notebook_html(
+        plan.headline, question_line(plan), controller_table(plan), [*measure_lines(plan), *plan.notes]
+    )
 
 
-def _page(plans: Sequence[Plan], study: dict[str, Any] | None) -> str:
+def notebook_html(headline: str, question: str, table: TextTable, facts: Sequence[str]) -> str:
+    return _TEMPLATES.get_template("notebook.html").render(
+        headline=headline, question=question, table=table, facts=facts
+    )
+
+
+def _queue_words(plan: Plan) -> str:
+    problem = plan.problem
+    if problem.profile and problem.profile.curves:
+        return "the time at the controller, from a curve that lies above its measurements"
+    if (problem.overhead_ms, problem.variability) != (0, 1):
+        return f"an overhead of {problem.overhead_ms:g} ms and {problem.variability:g} times the wait in an M/M/1 queue"
+    return "the wait in an M/M/1 queue: Poisson requests, exponential service"
+
+
+def _page(
+    plans: Sequence[Plan], study: dict[str, Any] | None, title: str | None, words: Sequence[dict[str, Any]] = ()
+) -> str:
+    """Each of `words` takes the place of what its plan would say of itself."""
     first, assets = plans[0], files("sdnplace.report.page") / "assets"
     network, drawing = first.problem.network, draw_slots(first.problem.slot_table)
     script = "\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS)
-    data = [plan_data(plan, drawing) for plan in plans]
+    data = [plan_data(plan, drawing) | own for plan, own in zip_longest(plans, words, fillvalue=_NOTHING)]
     return _TEMPLATES.get_template("page.html").render(
         name=network.name,
         first=data[0],
         study=study,
-        notes=first.notes,
+        title=title,
+        caveats=(
+            caveats := [note for note in first.notes if note not in network.notes or _CHANGES_MEANING.search(note)]
+        ),
+        notes=[note for note in first.notes if note not in caveats],
+        queue=_queue_words(first),
         caption=drawing.caption,
         km_per_ms=f"{KM_PER_MS:g}",
         is_measured=network.measured_rtt_ms is not None,

@@ -31,6 +31,15 @@ def comparison_table(rows: Iterable[Row]) -> TextTable:
     return TextTable([*header, "Mean seconds"], lines, "lrrrrrr")
 
 
+def comparison_headline(rows: Sequence[Row]) -> str:
+    methods, networks = ({getattr(row, name) for row in rows} for name in ("method", "network"))
+    failed = sum(row.status == "failed" for row in rows)
+    return (
+        f"{counted(len(rows), 'run')} of {counted(len(methods), 'method')} on {counted(len(networks), 'network')}"
+        + f"; {failed:,} failed" * bool(failed)
+    )
+
+
 def mean_counts(rows: Sequence[Row], by: str) -> dict[str, dict[str | float, float]]:
     """For each method, the mean number of controllers at each value of the column `by`."""
     counts: dict[str, dict[str | float, list[int]]] = {}
@@ -41,6 +50,7 @@ def mean_counts(rows: Sequence[Row], by: str) -> dict[str, dict[str | float, flo
 
 
 def reproduction_text(result: Reproduction) -> str:
+    """Its tables are 80 columns wide, wherever it is shown or saved."""
     by_bound = mean_counts(result.by_bound, "bound_ms")
     bounds = [
         [f"{ms:g} ms", *(f"{means.get(ms, math.nan):.1f}" for means in by_bound.values())] for ms in by_bound["auto"]
@@ -49,10 +59,10 @@ def reproduction_text(result: Reproduction) -> str:
     minima = [row for row in everything if row.method == "auto"]
     lines = [
         f"Figures 2 and 3: {len({row.network for row in result.by_network})} networks, bounds of 2T+5 to 2T+10 ms",
-        str(comparison_table(result.by_network)),
+        comparison_table(result.by_network).text(80),
         "",
         f"Figure 4: mean controllers on {result.by_bound[0].network}",
-        str(TextTable(["Bound", *by_bound], bounds, "r" * (1 + len(by_bound)))),
+        TextTable(["Bound", *by_bound], bounds, "r" * (1 + len(by_bound))).text(80),
         "",
         f"auto proved its count minimal in {sum(row.status == 'optimal' for row in minima):,} of {len(minima):,} runs.",
         _capacity_line("At the paper's bounds", [row for row in result.by_network if row.method == "auto"]),

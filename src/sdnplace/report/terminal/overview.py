@@ -8,7 +8,7 @@ from sdnplace.studies.overview import Overview
 from sdnplace.support.words import amount, counted, in_ms
 
 
-def overview_text(overview: Overview) -> str:
+def overview_text(overview: Overview, width: int | None = None) -> str:
     size = [counted(overview.routers, "router"), counted(overview.links, "link")]
     size += [counted(overview.junctions, "junction")] * bool(overview.junctions)
     size += [counted(overview.islands, "island")] * (overview.islands > 1)
@@ -17,7 +17,10 @@ def overview_text(overview: Overview) -> str:
         worth = "none: some router has no site that can carry its rate"
     else:
         loosest = in_ms(max(overview.tightest_bound_ms, overview.loosest_bound_ms))
-        worth = f"{in_ms(overview.tightest_bound_ms)} (no plan meets less) to {loosest} (distance stops mattering)"
+        worth = (
+            f"{in_ms(overview.tightest_bound_ms)} (the tightest possible) to {loosest} (above it,"
+            f" capacity alone sets the count)"
+        )
     rows = [
         [
             "Delay diameter",
@@ -27,11 +30,11 @@ def overview_text(overview: Overview) -> str:
         ["By capacity alone", f"at least {counted(overview.fewest_controllers, 'controller')}"],
         ["Bounds worth asking for", worth],
     ]
-    parts = [f"{overview.name}: {', '.join(size)}", str(TextTable(rows[0], rows[1:], "ll"))]
+    parts = [f"{overview.name}: {', '.join(size)}", TextTable(rows[0], rows[1:], "ll").text(width)]
     for origin, columns in groupby(overview.columns, lambda column: column.origin):
         read = [
             [each.column, each.meaning or "not used", each.unit + " (assumed)" * each.unit_is_assumed]
             for each in columns
         ]
-        parts.append(f"{origin}\n{TextTable(['Column', 'Read as', 'Unit'], read, 'lll')}")
+        parts.append(f"{origin}\n{TextTable(['Column', 'Read as', 'Unit'], read, 'lll').text(width)}")
     return "\n\n".join(parts)

@@ -6,6 +6,7 @@ from sdnplace.report.terminal.table import TextTable
 from sdnplace.support.words import amount, counted, in_ms, listed
 
 _LONG_TABLE_ROWS = 20
+_MOST_CONTROLLERS, _MOST_ROUTERS, _BUSIEST = 30, 200, 10  # past these, a summary with so many rows
 
 
 def controller_table(plan: Plan) -> TextTable:
@@ -40,8 +41,17 @@ def measure_lines(plan: Plan) -> list[str]:
     return lines
 
 
-def plan_text(plan: Plan, width: int | None = None) -> str:
-    lines = [plan.headline, question_line(plan), "", controller_table(plan).text(width), "", *measure_lines(plan)]
-    if len(plan.controllers) > _LONG_TABLE_ROWS:  # the first line has scrolled away
+def plan_text(plan: Plan, width: int | None = None, is_full: bool = False) -> str:
+    table, about = controller_table(plan), []
+    if not is_full and (len(plan.controllers) > _MOST_CONTROLLERS or len(plan.assignment) > _MOST_ROUTERS):
+        rows = sorted(table.rows, key=lambda row: -int(row[2].rstrip("%")))[:_BUSIEST]
+        table = TextTable(table.header[:-1], [row[:-1] for row in rows], table.align[:-1])
+        which = f"These are the {len(rows)} busiest controllers. " * (len(rows) < len(plan.controllers))
+        about = [
+            "",
+            f"{which}For every controller and its routers, add --full, or save the plan with -o and export it.",
+        ]
+    lines = [plan.headline, question_line(plan), "", table.text(width), *about, "", *measure_lines(plan)]
+    if len(table.rows) > _LONG_TABLE_ROWS:  # the first line has scrolled away
         lines.append(f"In all: {plan.headline}.")
     return "\n".join(lines)

@@ -8,7 +8,7 @@ from sdnplace.studies.simulation.simulate import RouterResult, Simulation
 from sdnplace.support.words import counted, listed
 
 
-def simulation_text(simulation: Simulation, plan: Plan) -> str:
+def simulation_text(simulation: Simulation, plan: Plan, width: int | None = None) -> str:
     """Shows the slowest router of each controller."""
     labels, level, rows = plan.problem.network.labels, f"{plan.problem.percentile or 99:g}", []
     slowest: dict[str, tuple[str, RouterResult]] = {}
@@ -34,7 +34,7 @@ def simulation_text(simulation: Simulation, plan: Plan) -> str:
     header = ["Controller", "Load", "Slowest router", "Mean ms", "Predicted", f"p{level} ms", "Predicted"]
     traffic = f"{simulation.traffic.arrivals} arrivals, {simulation.traffic.service} service"
     ran = f"{simulation.requests:,} requests in {simulation.seconds:.1f} s; {traffic}; 95% intervals"
-    return "\n".join([_verdict(simulation, plan), ran, "", str(TextTable(header, rows, "lrlrrrr"))])
+    return "\n".join([_verdict(simulation, plan), ran, "", TextTable(header, rows, "lrlrrrr").text(width)])
 
 
 def _beside(measured_ms: float, interval_ms: float, predicted_ms: float) -> list[str]:
@@ -46,7 +46,7 @@ def _verdict(simulation: Simulation, plan: Plan) -> str:
     labels = plan.problem.network.labels
     bound = "The plan" if simulation.bound_ms is None else f"The bound of {simulation.bound_ms:g} ms"
     if simulation.holds:
-        return f"{bound} holds, within the intervals"
+        return f"{bound} holds: no router was measurably slower"
     late = [labels[router] for router, result in simulation.routers.items() if result.misses_bound]
     causes = [f"{counted(len(late), 'router')} above it ({listed(late, 3)})"] * bool(late)
     causes += [f"{counted(len(simulation.cut_off), 'router')} cut off"] * bool(simulation.cut_off)

@@ -9,7 +9,7 @@ from sdnplace.studies.fronts.pareto import Front
 from sdnplace.studies.sweep import Sweep
 from sdnplace.support.words import amount, counted, listed
 
-_BAR_WIDTH = 30
+_BAR_WIDTH = 20
 
 
 def sweep_headline(sweep: Sweep[Plan]) -> str:
@@ -25,7 +25,7 @@ def sweep_headline(sweep: Sweep[Plan]) -> str:
     return f"From {first.controllers} controllers at {first.from_ms:g} ms down to {fewest}"
 
 
-def sweep_text(sweep: Sweep[Plan]) -> str:
+def sweep_table(sweep: Sweep[Plan]) -> TextTable:
     most, is_cost = max(step.controllers for step in sweep.steps), sweep.steps[0].lower_bound_cost is not None
     rows = [
         [
@@ -37,10 +37,13 @@ def sweep_text(sweep: Sweep[Plan]) -> str:
         ]
         for step in sweep.steps
     ]
-    table = TextTable(
+    return TextTable(
         ["From a bound of", "Controllers", *["Cost"] * is_cost, "Minimum", ""], rows, "rr" + "r" * is_cost + "ll"
     )
-    lines = [sweep_headline(sweep), "", str(table), ""]
+
+
+def sweep_text(sweep: Sweep[Plan], width: int | None = None) -> str:
+    lines = [sweep_headline(sweep), "", sweep_table(sweep).text(width), ""]
     if sweep.steps[0].from_ms > sweep.low_ms:
         lines.append(f"No plan was found below {sweep.steps[0].from_ms:g} ms.")
     return "\n".join([*lines, f"A proven step falls within {sweep.resolution_ms:g} ms of the bound shown."])
@@ -48,18 +51,21 @@ def sweep_text(sweep: Sweep[Plan]) -> str:
 
 def front_headline(front: Front[Plan]) -> str:
     count = counted(len(front.points[0].plan.placement), "controller")
-    return f"{counted(len(front.points), 'unbeaten plan')} with {count}"
+    return f"{counted(len(front.points), 'Pareto-optimal plan' if front.is_exhaustive else 'trade-off')} with {count}"
 
 
 def measure_text(measure: str, value: float) -> str:
     return "unbounded" if math.isinf(value) else amount(round(value, 2)) if measure == "imbalance" else f"{value:,.3f}"
 
 
-def front_text(front: Front[Plan]) -> str:
+def front_table(front: Front[Plan]) -> TextTable:
     labels, rows = front.points[0].plan.problem.network.labels, []
     for number, point in enumerate(front.points, 1):
         sites = listed([labels[controller.site] for controller in point.plan.controllers], 6)
         rows.append([str(number), *(measure_text(*item) for item in point.values.items()), sites])
     header = ["Point", *(MEASURES[measure] for measure in front.measures), "Sites"]
-    table = TextTable(header, rows, "r" * (len(header) - 1) + "l")
-    return f"{front_headline(front)}\nThe front is {front.coverage}.\n\n{table}"
+    return TextTable(header, rows, "r" * (len(header) - 1) + "l")
+
+
+def front_text(front: Front[Plan], width: int | None = None) -> str:
+    return f"{front_headline(front)}\nThe front is {front.coverage}.\n\n{front_table(front).text(width)}"

@@ -15,8 +15,8 @@ from sdnplace.support.arrays import Bools, Floats, Ints, Random
 from sdnplace.support.compiled import is_interpreted
 
 # The effort is fixed, so that the result does not depend on the machine.
-_WORK_PER_ROUTER, _CAREFUL_ROUTERS = 6_000, 150  # on larger networks, each router gets less
-_SEED_STARTS, _SEEDS, _LARGE_ROUTERS = 6, 1, 1000
+_WORK_PER_ROUTER, _CAREFUL_ROUTERS = 5_000, 150  # on larger networks, each router gets less
+_SEED_STARTS, _SEEDS, _LARGE_ROUTERS = 6, 2, 1000
 _FURTHER_COOLINGS, _NEAR_IDEAL = 1, 1.05  # unless the best is within this factor of what distance alone would cost
 # Where moving routers nearer spoils the mean by this share, further coolings look for plans that need no such moves.
 _SPOILT, _QUEUE_WEIGHTS = 0.01, (1.0, 0.5, 0.25, 0.5, 0.1, 0.01)

@@ -9,9 +9,10 @@ from sdnplace.errors import InputError, NoPlanError, SdnplaceError
 from sdnplace.formats.files import FilePath
 from sdnplace.formats.plans.runs_csv import Row, append_row, read_rows, write_rows
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.solve import Method, compile_search, method_name, solve_problem
+from sdnplace.solvers.solve import Method, compile_search, solve_problem
 from sdnplace.studies.batches.digests import case_digest
 from sdnplace.studies.batches.executors import run_all
+from sdnplace.studies.batches.methods import describe
 from sdnplace.support.words import counted
 
 OnRow = Callable[[int, int], None]  # rows done, and rows in all
@@ -20,14 +21,16 @@ OnRow = Callable[[int, int], None]  # rows done, and rows in all
 @dataclass(frozen=True)
 class Case:
     problem: Problem
+    name: str
     method: Method
     time_limit_s: float
     network_digest: str
     code_digest: str
+    source_file: str
 
     @cached_property
     def blank_row(self) -> Row:
-        problem, name = self.problem, method_name(self.method)
+        problem, name = self.problem, self.name
         return Row(
             problem.network.name,
             float(problem.bound_ms or 0),
@@ -112,5 +115,7 @@ def run_case(case: Case) -> Row:
 
 
 def _failed(case: Case, error: BaseException) -> Row:
-    kind = "" if isinstance(error, SdnplaceError) else f"{type(error).__name__}: "
-    return replace(case.blank_row, error=kind + " ".join(str(error).split())[:300])
+    is_ours = isinstance(error, SdnplaceError)
+    return replace(
+        case.blank_row, error=" ".join(str(error).split())[:300] if is_ours else describe(error, case.source_file)
+    )

@@ -1,7 +1,7 @@
 """Methods side by side, over networks, bounds and seeds."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any
@@ -10,10 +10,11 @@ from sdnplace.errors import InputError
 from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.model.network import Network
 from sdnplace.model.posing import pose
-from sdnplace.solvers.solve import METHODS, Method, method_name
+from sdnplace.solvers.solve import Method
 from sdnplace.studies.batches.batch import Case
 from sdnplace.studies.batches.digests import code_digest, network_digest
-from sdnplace.support.validate import require_choice, require_number
+from sdnplace.studies.batches.methods import source_file
+from sdnplace.support.validate import require_number
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class MethodSummary:
     best: int  # the runs in which no method did better
     at_minimum: int  # the runs that meet a lower bound that any method proved
     mean_seconds: float | None
+    above_minimum: float | None = None  # as `excess`, but over the highest lower bound in each case
 
 
 @dataclass(frozen=True)
@@ -51,19 +53,19 @@ class Comparison:
 def cases_for(
     network: Network,
     bounds_ms: Iterable[float],
-    methods: Sequence[Method],
+    methods: Mapping[str, Method],
     seeds: Iterable[int],
     time_limit_s: float,
     settings: Mapping[str, Any],
 ) -> list[Case]:
-    for method in methods:
-        if not callable(method):
-            require_choice("the method", method, METHODS)
-    require_distinct("method", map(method_name, methods))
     digest, limit_s = network_digest(network), require_number("the time limit", time_limit_s)
     problems = (pose(network, bound_ms=bound_ms, seed=seed, **settings) for bound_ms, seed in product(bounds_ms, seeds))
-    codes = [(method, code_digest(method)) for method in methods]
-    return [Case(problem, method, limit_s, digest, code) for problem in problems for method, code in codes]
+    codes = [(name, method, code_digest(method)) for name, method in methods.items()]
+    return [
+        Case(problem, name, method, limit_s, digest, code, source_file(method))
+        for problem in problems
+        for name, method, code in codes
+    ]
 
 
 def require_distinct(what: str, names: Iterable[str]) -> None:
@@ -95,6 +97,7 @@ def summarise(rows: Iterable[Row]) -> list[MethodSummary]:
                 sum(row.controllers == fewest[row.key[:3]] for row in plans),
                 sum(row.controllers == proven[row.key[:3]] for row in plans),
                 sum(row.seconds or 0 for row in plans) / len(plans) if plans else None,
+                total / sum(proven[row.key[:3]] for row in plans) - 1 if plans else None,
             )
         )
     return summaries

@@ -41,7 +41,7 @@ def code_digest(method: object) -> str:
 
 
 def _split_fields(value: object, count: int) -> tuple[list[tuple[str, object]], list[tuple[str, object]]]:
-    named = [(field, getattr(value, field.name)) for field in fields(value)]  # type: ignore[arg-type]
+    named = [(field, getattr(value, field.name)) for field in fields(value) if field.compare]  # type: ignore[arg-type]
     later = [(field.name, each) for field, each in named[count:] if each != field.default]
     return [(field.name, each) for field, each in named[:count]], later
 

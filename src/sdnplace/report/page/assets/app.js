@@ -51,14 +51,14 @@ const choose = (plan) => update({ plan, selected: null, isFailed: false });
 function showAnswer(plan) {
   byId("headline").textContent = plan.headline;
   byId("question").textContent = plan.question;
-  byId("proof").textContent = plan.isProven ? "checked and proven" : "checked, not proven best";
+  byId("proof").textContent = plan.badge;
   byId("proof").classList.toggle("proven", plan.isProven);
   replace(byId("facts"), plan.facts.map((fact) => html("li", {}, fact)));
 }
 
 function showSelection() {
   const { selected, failure, controllers } = scene;
-  let text = "Point at a router to see its path. Select a controller to see its routers, or to fail it.";
+  let text = "Point at a router for its path. Select a controller for its routers, or to fail it.";
   if (failure) text = `${network.labels[selected]} has failed. ${failure.summary}`;
   else if (selected !== null) {
     const { routers, load } = controllers.get(selected);
@@ -66,6 +66,8 @@ function showSelection() {
   }
   byId("selection-text").textContent = text;
   byId("selection").classList.toggle("failed", Boolean(failure));
+  byId("selection").classList.toggle("survived", Boolean(failure?.isSurvived));
+  byId("late-key").hidden = ![...scene.routers.values()].some((router) => router.isLate);
   byId("fail").textContent = failure ? "Restore it" : "Fail this controller";
   byId("fail").hidden = byId("clear").hidden = selected === null;
 }
@@ -84,7 +86,7 @@ function pickOnMap(node) {
 }
 
 function pickInTable(node) {
-  byId("map").focus();
+  map.reveal(node);
   point(node);
 }
 
@@ -107,6 +109,7 @@ if (study) {
   offer("axis-x", study.axes, 0, (axis) => update({ axes: [axis, state.axes[1]] }));
   offer("axis-y", study.axes, 1, (axis) => update({ axes: [state.axes[0], axis] }));
 }
+addEventListener("beforeprint", () => (byId("assumptions").open = true));
 update({});
 new ResizeObserver(drawCharts).observe(byId("histogram"));
 matchMedia("print").addEventListener("change", () => [map.draw(), drawCharts()]);

@@ -2,6 +2,8 @@
 
 const MOST_ZOOM = 400;
 const MOST_LABELS = 60;
+const MOST_ROUTER_LABELS = 150; // in view; with more, none is named
+const SITE_SIZE = 2.1; // over a router's
 
 const ring = ([x, y], r) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
 
@@ -17,6 +19,8 @@ class NetworkMap {
       spokes: svg("g", { class: "spokes" }),
       route: svg("path", { class: "route" }),
       marks: svg("g"),
+      residents: svg("g"),
+      cross: svg("path", { class: "cross" }),
       moves: svg("path", { class: "moves" }),
       rings: svg("path", { class: "rings" }),
       labels: svg("g"),
@@ -45,6 +49,13 @@ class NetworkMap {
       })];
     }));
     replace(this.layers.marks, [...this.marks.values()]);
+    // The router at a controller's site is drawn on top of it, as it may be served from elsewhere.
+    this.residents = new Map(nodes.filter((node) => node in looks && node !== failed && looks[routers.get(node)?.site]).map((node) => {
+      const [colour, shape] = looks[routers.get(node).site];
+      const faded = this.marks.get(node).classList.contains("faded");
+      return [node, svg("path", { class: `resident${faded ? " faded" : ""}`, d: SHAPES[shape], fill: this.network.colours[colour], "data-router": node })];
+    }));
+    replace(this.layers.residents, [...this.residents.values()]);
     this.draw();
   }
 
@@ -72,6 +83,7 @@ class NetworkMap {
     for (const [node, mark] of this.marks) {
       mark.setAttribute("transform", `translate(${this.places[node]}) scale(${this.radiusOf(node)})`);
     }
+    for (const [node, mark] of this.residents) mark.setAttribute("transform", `translate(${this.places[node]}) scale(${this.radius})`);
     this.drawSpokes();
     this.drawMoves();
     this.drawRings();
@@ -85,14 +97,14 @@ class NetworkMap {
     for (const [index, one] of places.length <= MOST_LABELS ? places.entries() : []) {
       for (const other of places.slice(0, index)) {
         const [dx, dy] = [one[0] - other[0] || 0.01, one[1] - other[1]];
-        const push = Math.max(0, (3.2 * this.radius) / Math.hypot(dx, dy) - 1) / 2;
+        const push = Math.max(0, (2 * SITE_SIZE * this.radius) / Math.hypot(dx, dy) - 1) / 2;
         [one[0], one[1], other[0], other[1]] = [one[0] + dx * push, one[1] + dy * push, other[0] - dx * push, other[1] - dy * push];
       }
     }
   }
 
   radiusOf(node) {
-    return this.radius * (node in this.scene.looks ? 1.75 : 1);
+    return this.radius * (node in this.scene.looks && node !== this.scene.failed ? SITE_SIZE : 1);
   }
 
   // A line that is shorter round the back of the globe leaves at one edge and enters at the other.
@@ -128,34 +140,33 @@ class NetworkMap {
       const [[x, y], r] = [this.places[node], 1.3 * this.radiusOf(node) + 2];
       if (router.isLate) d += ring([x, y], r);
     }
-    if (this.scene.failed !== null) {
-      const [[x, y], r] = [this.places[this.scene.failed], 1.3 * this.radiusOf(this.scene.failed) + 2];
-      d += `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
-    }
     this.layers.rings.setAttribute("d", d);
+    const [[x, y], r] = [this.places[this.scene.failed] ?? [], SITE_SIZE * this.radius];
+    this.layers.cross.setAttribute("d", this.scene.failed === null ? "" : `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`);
   }
 
-  // Controllers' names, each on the first side where it is clear of the others.
+  // Controllers' names, and routers' once few are in view or the map is zoomed. Each goes on the first side where it is clear of the others.
   drawLabels(width, height) {
     const isInView = ([x, y]) => x > 0 && x < width && y > 0 && y < height;
     const { looks, selected } = this.scene;
     let sites = Object.keys(looks).map(Number).filter((site) => isInView(this.places[site]));
     if (sites.length > MOST_LABELS) sites = sites.filter((site) => site === selected);
     sites.sort((a, b) => (b === selected) - (a === selected));
-    const gap = 1.75 * this.radius + 5;
-    const taken = sites.map((site) => [this.places[site][0] - gap + 5, this.places[site][1] - gap + 5, 2 * gap - 10, 2 * gap - 10]);
+    const routers = [...this.scene.routers.keys()].filter((node) => !(node in looks) && isInView(this.places[node]));
+    const named = [...sites, ...(routers.length <= (this.camera.zoom > 1 ? MOST_ROUTER_LABELS : MOST_LABELS / 2) ? routers : [])];
+    const taken = named.map((node) => [...this.places[node].map((at) => at - this.radiusOf(node)), 2 * this.radiusOf(node), 2 * this.radiusOf(node)]);
     const overlaps = (a, b) => a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
-    replace(this.layers.labels, sites.flatMap((site) => {
-      const [[x, y], name] = [this.places[site], this.network.labels[site]];
+    replace(this.layers.labels, named.flatMap((site) => {
+      const [[x, y], name, gap] = [this.places[site], this.network.labels[site], 1.2 * this.radiusOf(site) + 3];
       const text = (name.length > 28 ? `${name.slice(0, 27)}…` : name) + (this.scene.changes?.opened.includes(site) ? " (new)" : "");
-      const length = 7.4 * text.length;
+      const length = (site in looks ? 7.4 : 6) * text.length;
       const sides = [["start", x + gap, y - 7, 0], ["end", x - gap - length, y - 7, 1], ["middle", x - length / 2, y - gap - 14, 0.5], ["middle", x - length / 2, y + gap, 0.5]];
       const side = sides.find(([, left, top]) =>
         left > 0 && left + length < width && !taken.some((box) => overlaps(box, [left, top, length, 14])));
       if (!side) return [];
       const [anchor, left, top, along] = side;
       taken.push([left, top, length, 14]);
-      return svg("text", { x: left + along * length, y: top + 11, "text-anchor": anchor }, text);
+      return svg("text", { class: site in looks ? "" : "router", x: left + along * length, y: top + 11, "text-anchor": anchor }, text);
     }));
   }
 
@@ -170,6 +181,12 @@ class NetworkMap {
     [camera.zoom, this.scale] = [zoom, scale];
     cancelAnimationFrame(this.frame);
     this.frame = requestAnimationFrame(() => this.draw());
+  }
+
+  // Pan to a node that zooming has left outside the map.
+  reveal(node) {
+    const [[x, y], { clientWidth: width, clientHeight: height }] = [this.places[node], this.element];
+    if (x < 0 || x > width || y < 0 || y > height) this.move(1, [0, 0], [width / 2 - x, height / 2 - y]);
   }
 
   fit() {

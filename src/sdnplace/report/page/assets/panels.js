@@ -15,7 +15,7 @@ function listControllers(element, network, scene, onSelect) {
     const age = scene.changes?.opened.includes(site) ? "new" : "kept";
     const used = share || !load ? percent(share) : `${load.toLocaleString("en")}/s`;
     return html("li", {}, html("button",
-      { "data-site": site, "aria-pressed": site === scene.selected, class: isDown || share >= 1 ? "late" : "", click: () => onSelect(site) },
+      { "data-site": site, "aria-pressed": site === scene.selected, class: isDown ? "down" : share >= 1 ? "late" : "", click: () => onSelect(site) },
       svg("svg", { viewBox: "-1.5 -1.5 3 3", width: 18, height: 18, "aria-hidden": true },
         svg("path", { d: shape, fill: colour, stroke: "var(--ink)", "stroke-width": 0.15 })),
       html("span", { class: "name", title: network.labels[site] }, network.labels[site],

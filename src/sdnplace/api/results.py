@@ -1,0 +1,92 @@
+"""The results of studies as users hold them: each prints briefly, shows as a table in a notebook, and plots."""
+
+from typing import TYPE_CHECKING
+
+from sdnplace.api.plan import Plan
+from sdnplace.formats.files import FilePath, write_atomically
+from sdnplace.report.terminal.batch import comparison_headline, comparison_table
+from sdnplace.report.terminal.trade_offs import (
+    front_headline,
+    front_table,
+    front_text,
+    sweep_headline,
+    sweep_table,
+    sweep_text,
+)
+from sdnplace.studies import sweep
+from sdnplace.studies.batches import compare
+from sdnplace.studies.fronts import pareto
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class Sweep(sweep.Sweep[Plan]):
+    def __str__(self) -> str:
+        return sweep_text(self)
+
+    def __repr__(self) -> str:
+        return f"<Sweep: {sweep_headline(self)}>"
+
+    def _repr_html_(self) -> str:
+        from sdnplace.report.page.html import notebook_html
+
+        return notebook_html(sweep_headline(self), "", sweep_table(self), self.steps[0].plan.notes)
+
+    def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Figure":
+        from sdnplace.report.figures.canvas import save_figure
+        from sdnplace.report.figures.sweep import plot_sweep
+
+        return save_figure(plot_sweep(self, ax), path)
+
+    def report(self, path: FilePath, *, title: str | None = None) -> None:
+        from sdnplace.report.page.html import sweep_page
+
+        write_atomically(path, sweep_page(self, title))
+
+
+class Front(pareto.Front[Plan]):
+    def __str__(self) -> str:
+        return front_text(self)
+
+    def __repr__(self) -> str:
+        return f"<Front: {front_headline(self)}>"
+
+    def _repr_html_(self) -> str:
+        from sdnplace.report.page.html import notebook_html
+
+        about = f"The front is {self.coverage}."
+        return notebook_html(front_headline(self), about, front_table(self), self.points[0].plan.notes)
+
+    def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Figure":
+        """A panel for each pair of measures; on `ax`, only the first two."""
+        from sdnplace.report.figures.canvas import save_figure
+        from sdnplace.report.figures.front import plot_front
+
+        return save_figure(plot_front(self, ax), path)
+
+    def report(self, path: FilePath, *, title: str | None = None) -> None:
+        from sdnplace.report.page.html import front_page
+
+        write_atomically(path, front_page(self, title))
+
+
+class Comparison(compare.Comparison):
+    def __str__(self) -> str:
+        return f"{comparison_headline(self.rows)}\n\n{comparison_table(self.rows)}"
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {comparison_headline(self.rows)}>"
+
+    def _repr_html_(self) -> str:
+        from sdnplace.report.page.html import notebook_html
+
+        return notebook_html(comparison_headline(self.rows), "", comparison_table(self.rows), ())
+
+    def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Figure":
+        """Each method's controllers above the minimum, and its time."""
+        from sdnplace.report.figures.canvas import save_figure
+        from sdnplace.report.figures.comparison import plot_comparison
+
+        return save_figure(plot_comparison(self, ax), path)
