@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    found = re.findall(r"^ *```(\w+)\n(.*?)^ *```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return [(language, textwrap.dedent(code)) for language, code in found]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
@@ -26,7 +28,7 @@ def test_blocks_run(page, cli, examples):
         if language == "python":
             exec(code, namespace)
         elif language == "text":  # what the last command printed, up to any "..."
-            assert all(line.removesuffix("...") in printed for line in code.splitlines())
+            assert all(line.removesuffix("...") in printed for line in code.splitlines()), printed
         for program, *arguments in commands:
             if language == "sh":
                 result = cli(*arguments)

@@ -55,7 +55,7 @@ def test_the_live_commands_fit(cli, monkeypatch):
     cli("solve", "topozoo/Abilene", "--bound", "500", "--rate", "50", "-o", "plan.json")
     with controllers.os_ken() as (address, _):
         results = [
-            cli("rehearse", "plan.json", address, "--duration", "0.5"),
+            on_a_terminal(cli, monkeypatch, "rehearse", "plan.json", address, "--duration", "0.5"),
             on_a_terminal(cli, monkeypatch, "measure", address, "--duration", "4"),
         ]
     assert all(40 < max(map(len, result.out.splitlines())) <= 80 for result in results)

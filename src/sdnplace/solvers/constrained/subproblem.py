@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from itertools import cycle
+from itertools import cycle, islice
 from typing import Literal
 
 import numpy as np
@@ -55,14 +55,16 @@ class ConstrainedSubproblem(Subproblem):
         if (
             self._with_backups
             and self.instance.is_plain
-            and len(self.instance.routers) > tuning.FEW_ROUTERS
+            and len(self.instance.routers) > tuning.FRESH_ROUTERS
             and not warm
         ):
             yield from self._cover_and_spares(rng)
         is_small = self.instance.is_complete and len(self.instance.pooled.cap) <= tuning.SEARCH_PAIRS
+        is_small &= len(np.unique(self.instance.first_slot)) <= tuning.MASTER_SITES or not self.instance.is_plain
         for restart, temperature in enumerate(cycle(tuning.TEMPERATURES)):
             effort = 2 ** min(restart // 2, 20)
-            start = self.best or self._with_sites(_compatible_sites(self.instance))
+            is_fresh = restart % 2 == 0 and len(self.instance.routers) <= tuning.FRESH_ROUTERS
+            start = (None if is_fresh else self.best) or self._with_sites(_compatible_sites(self.instance))
             yield from self._descend(start, self.budget, temperature, tuning.PATIENCE * effort, rng)
             if is_small and restart % 2 == 0:
                 yield from self._follow_master(effort, rng)
@@ -99,14 +101,10 @@ class ConstrainedSubproblem(Subproblem):
                 master.exclude(is_open, is_proven=True)
 
     def _cover_and_spares(self, rng: Random) -> Iterator[None]:
-        """The search for a cover, until it stalls; then spares; and from there the annealing."""
+        """A few turns of the search for a cover; then spares; and from there the annealing."""
         normal = self.instance.in_normal_running
-        plain, idle = CoverSubproblem(normal, self.clock), 0
-        steps = plain.search(rng)
-        while idle < tuning.COVER_PATIENCE and not plain.is_settled:
-            upper = plain.upper
-            yield next(steps)
-            idle = idle + 1 if plain.upper == upper else 0
+        for _ in islice((plain := CoverSubproblem(normal, self.clock)).search(rng), tuning.COVER_TURNS):
+            yield
         if plain.best:
             self.offer((spares := Spares(self.instance, plain.best)).solution)
             yield from spares.reduce(rng)

@@ -26,8 +26,7 @@ FAILURES_AT_ONCE = 4  # added to the master in a round: more make fewer rounds, 
 SEARCH_PAIRS, PROOF_PAIRS = 12_000, 120_000  # the most for HiGHS: where the search waits for it; beside the search
 FIRST_NODES = 50  # of branch and bound, for a search that waits; doubled as starts go by
 
-FEW_ROUTERS, COVER_PATIENCE = (
-    60,
-    12,
-)  # with more, backups start from a cover, searched until so many turns bring nothing
+FRESH_ROUTERS = 400  # up to so many, every other start is from scratch; with more, backups start from a cover
+COVER_TURNS = 6  # of the search for that cover
+MASTER_SITES = 60  # the most for which the search waits for the master, where it has no other constraint to mind
 LARGE_PAIRS, ROUTERS_SEEN = 300_000, 60  # past so many, a closed site is annealed with only its nearest routers

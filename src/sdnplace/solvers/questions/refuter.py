@@ -20,11 +20,17 @@ if TYPE_CHECKING:
 # Ascents that are cut short find the neighbourhood, and whole ones the place.
 _COARSE_TURNS, _COARSE_GAP, _FINE_GAP = 32, 0.02, 0.005
 _FIRST_PROOF_S, _PROOF_SHARE, _LONGEST_GAP = 1.0, 0.25, 0.1  # the best plan is tried first, unless it is that far off
+_LARGE_ROUTERS, _FIRST_GUESS, _TIME_FOR_COUNT = (
+    1000,
+    0.7,
+    1.8,
+)  # where each question takes a second, guesses beat halving
 
 
 class Refuter:
     def __init__(self, bisection: "Bisection", clock: Clock) -> None:
         self._bisection, self._clock = bisection, clock
+        self._reached = 1.0  # the last lower bound on the count, over what would have refuted
         self._multipliers = CarriedMultipliers(len(bisection.problem.rates))
 
     def run(self) -> None:
@@ -51,13 +57,22 @@ class Refuter:
             self._refutes(tried_ms * (1 - 0.9 * OBJECTIVE_PRECISION), None, turn.seconds_left)
 
     def _bisect(self, ceiling_ms: float, gap: float, refutes: Callable[[float], bool]) -> float:
-        bisection = self._bisection
+        bisection, is_large = self._bisection, len(self._bisection.problem.rates) > _LARGE_ROUTERS
+        guess_ms = min(ceiling_ms, bisection.best_ms) * _FIRST_GUESS * (is_large and gap == _COARSE_GAP)
         while (
             bisection.lower_ms < (ceiling_ms := min(ceiling_ms, bisection.best_ms)) * (1 - gap)
             and not self._clock.is_over
         ):
-            middle_ms = (bisection.lower_ms + ceiling_ms) / 2
-            ceiling_ms = ceiling_ms if refutes(middle_ms) else middle_ms
+            middle_ms = (
+                guess_ms if bisection.lower_ms < guess_ms < ceiling_ms else (bisection.lower_ms + ceiling_ms) / 2
+            )
+            if refutes(middle_ms):
+                guess_ms = 0.0
+            else:  # how far the count fell short says about how much shorter the time must be
+                ceiling_ms, guess_ms = (
+                    middle_ms,
+                    middle_ms * min(1 - gap / 2, self._reached**_TIME_FOR_COUNT) * is_large,
+                )
         return ceiling_ms
 
     def _refutes(self, limit_ms: float, turns: int | None, proof_s: float) -> bool:
@@ -78,6 +93,7 @@ class Refuter:
         for part in parts:
             if self._is_open(decomposition, part):
                 part.prove(part.clock.within(proof_clock.seconds_left / (1 if part is parts[-1] else 3)))
+        self._reached = decomposition.lower_bound / (bisection.controllers + 1)
         is_refuted = decomposition.lower_bound > bisection.controllers or any(
             part.best is None and part.lower > len(part.instance.sites) for part in parts
         )
