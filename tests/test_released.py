@@ -23,7 +23,7 @@ def arguments_of(function):
 
 
 def keys_in(document, above=""):
-    items = document.items() if isinstance(document, dict) else [("[]", each) for each in document[:1]]
+    items = document.items() if isinstance(document, dict) else [("[]", each) for each in document]
     inner = (keys_in(value, f"{above}{key}.") for key, value in items if isinstance(value, dict | list))
     return {f"{above}{key}" for key, _ in items}.union(*inner)
 

@@ -66,12 +66,12 @@ def test_a_wrong_unit_is_asked_about(ask, solve, name, cause):
 def test_a_unit_of_its_own(inspect, solve, name, across_ms):
     assert size(inspect(name)) == (4, 3, across_ms)
     assert len(solve(name)["controllers"]) == 1
-    assert "assumed" not in notes(solve(name))
+    assert "assumed" not in notes(solve(name, "--capacity", "30000"))
 
 
 def test_an_assumed_unit_is_named_with_the_way_to_change_it(solve):
     assert re.search("ms was assumed.*--column length_km=3", notes(solve("three-columns-km.txt")))
-    in_km = solve("three-columns-km.txt", "--column", "length_km=3")
+    in_km = solve("three-columns-km.txt", "--column", "length_km=3", "--capacity", "30000")
     assert (len(in_km["controllers"]), "assumed" in notes(in_km)) == (2, False)
 
 

@@ -67,7 +67,7 @@ def test_shell_commands_keep_names_as_text(hostile_plan, write, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (("MIL,br-mil,192.0.2.7\n", ""), "no bridge for Milan"),
+        (("MIL,br-mil,192.0.2.7,7\n", ""), "no bridge for Milan"),
         (("192.0.2.4", ""), "no controller address for Frankfurt"),
         (("192.0.2.4", "192.0.2.4; reboot"), "row 5, column 'address'"),
         (("192.0.2.4", "ptcp:6653"), "not an address to connect to"),

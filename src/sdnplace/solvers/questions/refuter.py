@@ -92,6 +92,8 @@ class Refuter:
         proof_clock = clock.within(proof_s)
         for part in parts:
             if self._is_open(decomposition, part):
+                # It is enough to know that this part needs more than the others leave it.
+                part.upper = min(part.upper, part.lower + bisection.controllers - decomposition.lower_bound + 1)
                 part.prove(part.clock.within(proof_clock.seconds_left / (1 if part is parts[-1] else 3)))
         self._reached = decomposition.lower_bound / (bisection.controllers + 1)
         is_refuted = decomposition.lower_bound > bisection.controllers or any(
@@ -102,7 +104,5 @@ class Refuter:
         return is_refuted
 
     def _is_open(self, decomposition: Decomposition, part: Subproblem) -> bool:
-        """It is enough to know that a part needs more than the others leave it, so its `upper` is lowered to that."""
-        room = self._bisection.controllers - decomposition.lower_bound
-        part.upper = min(part.upper, part.lower + max(room, -1) + 1)
-        return room >= 0 and not part.is_settled and not part.clock.is_over
+        is_refuted = decomposition.lower_bound > self._bisection.controllers
+        return not (is_refuted or part.is_settled or part.clock.is_over)
