@@ -5,7 +5,7 @@ import time
 import kmedoids
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import eye_array, hstack, kron
+from scipy.sparse import csc_array, eye_array, hstack, kron
 from scipy.spatial.distance import cdist
 
 import sdnplace
@@ -13,6 +13,7 @@ from benchmarks.cases import generated_graph
 from sdnplace.model.posing import pose
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.solvers.milp.constraints import exact_program
+from sdnplace.solvers.milp.highs import Program
 from sdnplace.solvers.questions.context import Context
 from sdnplace.solvers.questions.fewest import instance_for
 from sdnplace.support.clock import Clock
@@ -76,6 +77,19 @@ def plain_model(distances: np.ndarray, count: int, minimize: str, cap: float, li
     return found.get("mip_dual_bound") or 0.0, found.fun or np.inf
 
 
+def on_highs(program: Program, limit_s: float) -> tuple[float, float]:
+    cost, lower, upper, low, high, starts, rows, values, is_whole = program._arrays()
+    constraints = LinearConstraint(csc_array((values, rows, starts), (len(low), len(cost))), low, high)
+    found = milp(
+        cost,
+        constraints=constraints,
+        integrality=is_whole,
+        bounds=Bounds(lower, upper),
+        options={"time_limit": limit_s},
+    )
+    return found.get("mip_dual_bound") or 0.0, found.fun or np.inf
+
+
 def beside_highs(limit_s: float) -> None:
     rows, distances = [], clustered_distances(150)
     for minimize, cap in (("mean-delay", np.inf), ("mean-delay", 17), ("worst-delay", np.inf), ("worst-delay", 17)):
@@ -88,14 +102,9 @@ def beside_highs(limit_s: float) -> None:
         )
     for routers in (60, 150):
         plan, seconds = timed(sdnplace.solve, generated_graph(routers), 22, survive="controller", time_limit=limit_s)
-        context, lowers = (
-            Context(pose(plan.problem.network, bound_ms=22, survive="controller"), Clock.lasting(limit_s)),
-            [0.0],
-        )
-        found, theirs = timed(
-            exact_program(instance_for(context, 22), routers, True).solution, context.clock, lowers.append, 2**24
-        )
-        whole = f"{np.ceil(max(lowers) - 1e-6):.0f} to {found.count if found else 'no plan'}"
+        context = Context(pose(plan.problem.network, bound_ms=22, survive="controller"), Clock.lasting(limit_s))
+        (lower, upper), theirs = timed(on_highs, exact_program(instance_for(context, 22), routers, True), limit_s)
+        whole = f"{np.ceil(lower - 1e-6) + 0:.0f} to {upper:.0f}"
         rows.append(
             [
                 f"backups, {routers} routers",

@@ -124,10 +124,8 @@ def rehearse(
     On Ctrl-C, the KeyboardInterrupt has the rehearsal so far in `result`.
     """
     plan, target, seconds = as_plan(plan), controller_address(address), _duration_s(duration_s)
-    rng, rehearser = (
-        np.random.default_rng(require_whole("the seed", seed, 0)),
-        rehearsal.Rehearser(plan, site, all_sites, fail),
-    )
+    rng = np.random.default_rng(require_whole("the seed", seed, 0))
+    rehearser = rehearsal.Rehearser(plan, site, all_sites, fail)
     _log.warning(
         f"Sending up to {max(map(rehearser.load, rehearser.sites)):,.0f} packet-ins a second to {target}: the load of"
         f" {counted(len(rehearser.sites), 'planned controller')}, for {seconds:g} s each. Ctrl-C stops."

@@ -109,10 +109,8 @@ class Plan:
             served.setdefault(site, []).append(router)
         controllers = []
         for site, members in served.items():
-            ids, load = (
-                tuple(routers[router].id for router in members),
-                max(map(math.fsum, problem.rate_table[members].T)),
-            )
+            ids = tuple(routers[router].id for router in members)
+            load = max(map(math.fsum, problem.rate_table[members].T))
             worst_ms = max((self.response_ms[router] for router in ids), default=0.0)
             utilisation = load / slots.capacity[site].item()
             controllers.append(Controller(slots.site_id(site), ids, load, utilisation, worst_ms, slots.ids[site]))

@@ -141,11 +141,9 @@ def _checked(plan: Plan) -> Plan:
 
 
 def _plan_of_paper_method(context: Context, method: str, bound_ms: float) -> Plan:
-    problem, instance, rng = (
-        context.problem,
-        instance_for(context, bound_ms),
-        np.random.default_rng(context.problem.seed),
-    )
+    problem = context.problem
+    instance = instance_for(context, bound_ms)
+    rng = np.random.default_rng(context.problem.seed)
     clock = context.clock
     clock.deadline += 0.5  # they have nothing to show until they finish
     if method == "greedy":

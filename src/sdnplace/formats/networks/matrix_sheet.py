@@ -64,10 +64,8 @@ def is_square(sheet: Sheet, header_row: int) -> bool:
 def read_matrix(sheet: Sheet, header_row: int, draft: Draft) -> None:
     if header_row == NO_HEADER:
         table, about = sheet.table(NO_HEADER, draft.hints, draft.notes), ["", ""]
-        routers, sites = (
-            [str(row) for row in range(len(table.rows))],
-            {index: str(index) for index in range(len(table.header))},
-        )
+        routers = [str(row) for row in range(len(table.rows))]
+        sites = {index: str(index) for index in range(len(table.header))}
         draft.notes.append(f"{sheet.origin} has no names, so its rows and columns are numbered from 0.")
     else:
         rows, first = [*sheet.rows], _first_column(sheet, header_row)

@@ -133,10 +133,8 @@ def _read_positions(sheets: list[Sheet], own: Found | None, node_tables: list[Ta
 
 def _no_ends_error(sheet: Sheet, hints: Hints) -> InputError:
     header_row = widest_row(sheet)
-    titles, below = (
-        sheet.titles(header_row),
-        [sheet.titles(row) for row in range(len(sheet.rows))[header_row + 1 :][:200]],
-    )
+    titles = sheet.titles(header_row)
+    below = [sheet.titles(row) for row in range(len(sheet.rows))[header_row + 1 :][:200]]
     cells = {index: {row[index] for row in below if index < len(row)} for index, title in enumerate(titles) if title}
     # The two ends are the likeliest pair of columns to hold names, and to share some.
     ends = max(

@@ -19,9 +19,7 @@ def frame_sheet(frame: Any, origin: str, index_title: str | None = None) -> Shee
     if frame.index.nlevels > 1:
         header, cells = [*frame.index.names, *header], np.hstack([np.array(labels, dtype=object), cells])
     elif frame.index.name not in header and (frame.index.name is not None or is_text or set(header) & set(labels)):
-        header, cells = (
-            [frame.index.name or index_title, *header],
-            np.column_stack([np.fromiter(labels, object), cells]),
-        )
+        header = [frame.index.name or index_title, *header]
+        cells = np.column_stack([np.fromiter(labels, object), cells])
     rows: list[Row] = list(enumerate([header, *cells.tolist()]))
     return Sheet(origin, rows)

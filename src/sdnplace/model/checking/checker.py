@@ -68,11 +68,9 @@ def _zone_faults(problem: Problem, placement: Placement) -> Iterator[str]:
 def _spacing_faults(problem: Problem, placement: Placement) -> Iterator[str]:
     if (limit_ms := problem.max_controller_delay_ms) is None:
         return
-    sites, paths, label = (
-        np.unique(problem.slot_table.site[placement.sites]),
-        Paths(problem.network),
-        problem.network.router_label,
-    )
+    sites = np.unique(problem.slot_table.site[placement.sites])
+    paths = Paths(problem.network)
+    label = problem.network.router_label
     for batch in paths.batches(sites):
         delays_ms = np.where(batch[:, None] == sites, 0, paths.rtt_between_sites_ms(batch, sites) / 2)
         one, other = np.unravel_index(delays_ms.argmax(), delays_ms.shape)

@@ -19,10 +19,8 @@ def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Figure:
     methods = sorted((each for each in comparison.summary if each.plans), key=lambda each: each.above_minimum or 0)
     if not methods:
         raise NoPlanError("no method found a plan, so there is nothing to plot")
-    ax, shares = (
-        ax or new_figure(5.5, 1.5 + 0.45 * len(methods)).add_subplot(),
-        [each.above_minimum or 0 for each in methods],
-    )
+    ax = ax or new_figure(5.5, 1.5 + 0.45 * len(methods)).add_subplot()
+    shares = [each.above_minimum or 0 for each in methods]
     is_cut = len(shares) > 2 and shares[-1] > _OUTLIER * shares[-2] > 0
     longest = 1.4 * shares[-2] if is_cut else max(shares[-1], 0.01)
     bars = ax.barh(range(len(methods)), [min(share, longest) for share in shares], 0.34, color=COLOURS[0])

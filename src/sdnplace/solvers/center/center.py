@@ -18,12 +18,10 @@ from sdnplace.support.clock import Clock
 from sdnplace.support.compiled import is_interpreted
 
 _TURN_WORK = 2_000_000  # pairs visited
-_FIRST_DROP, _DROP_DIVISOR, _LEAST_DROP, _DROP_TURNS = (
-    0.05,
-    3,
-    0.002,
-    3,
-)  # the radius falls by shares while that is easy
+_FIRST_DROP = 0.05
+_DROP_DIVISOR = 3
+_LEAST_DROP = 0.002
+_DROP_TURNS = 3  # the radius falls by shares while that is easy
 _ROUTERS_EACH = 40  # where controllers have more, the search starts on a few routers, and adds those that it misses
 _LEAST_ADDED, _ADDED_SHARE = 8, 0.05
 _MOST_RELAXED_PAIRS, _STEPS, _NEAR_ENOUGH = 400_000, 300, 0.002

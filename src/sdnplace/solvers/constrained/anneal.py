@@ -160,10 +160,8 @@ def _propose_exchange(state: SearchState, rules: Rules, schedule: Schedule, inde
     """Move a client to another open site, perhaps in return for one there. At its twin's site, they change places."""
     client, twin = state.clients[index], twin_of(state, rules, index)
     draws = 1 + below(1 + client.open_options // 2) if schedule.penalty else 1
-    pair, home = (
-        _draw_option(state, client.first_option, client.open_options, min(draws, tuning.SITE_DRAWS)),
-        client.site,
-    )
+    pair = _draw_option(state, client.first_option, client.open_options, min(draws, tuning.SITE_DRAWS))
+    home = client.site
     away = state.pairs[pair].site
     target, partner, back = state.sites[away], twin, NOBODY
     if away == home:

@@ -7,7 +7,11 @@ stage is a relaxation, so its optimum is a lower bound. So it stays when a choic
 import numpy as np
 
 from sdnplace.solvers.constrained import tuning
-from sdnplace.solvers.milp.constraints import define_cover_constraints, define_failure_constraints
+from sdnplace.solvers.milp.constraints import (
+    define_cover_constraints,
+    define_failure_constraints,
+    define_far_router_constraints,
+)
 from sdnplace.solvers.milp.highs import OnLowerBound
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
@@ -44,6 +48,7 @@ class Master:
             if not self._takes(len(pooled.cap)):
                 return False
             self._serves = define_cover_constraints(self._program, self._normal)
+            define_far_router_constraints(self._program, self._normal, self._serves)
             return True
         slots = np.bincount(pooled.first_slot, is_open * pooled.capacity.clip(max=1e18), len(is_open))
         sites = [

@@ -132,11 +132,9 @@ class ConstrainedSubproblem(Subproblem):
 
     def _search_sites(self, is_open: Bools, turns: int, rng: Random) -> Generator[None, None, bool]:
         search, budget = Annealer(self.instance, self._with_sites(is_open)), self.instance.costs[is_open].sum()
-        for turn in range(turns):
+        for turn, temperature in enumerate(np.geomspace(*tuning.PACKING_TEMPERATURES, turns).tolist()):
             resiting_share = tuning.RESITING_SHARE * (3 * turn >= 2 * turns)
-            if self.offer(
-                search.find_plan(budget, tuning.TEMPERATURES[0], slice_work(self.instance), rng, resiting_share)
-            ):
+            if self.offer(search.find_plan(budget, temperature, slice_work(self.instance), rng, resiting_share)):
                 return True
             yield
         return False

@@ -22,6 +22,7 @@ MOST_DOUBLINGS = 8  # each cooling is followed by a longer one
 
 ASCENT_STEPS, BACKUP_ASCENT_STEPS = 300, 600
 CANDIDATE_TURNS = 6  # of search on a choice of sites from the master program, before that is doubted
+PACKING_TEMPERATURES = (0.04, 0.004)  # from and to, over those turns
 FAILURES_AT_ONCE = 4  # added to the master in a round: more make fewer rounds, and slower ones
 SEARCH_PAIRS, PROOF_PAIRS = 12_000, 120_000  # the most for HiGHS: where the search waits for it; beside the search
 FIRST_NODES = 50  # of branch and bound, for a search that waits; doubled as starts go by

@@ -62,12 +62,10 @@ def _site_to_open(state: SearchState, unserved: int) -> int:
     for place in range(counters.open):
         site = state.sites[state.open_sites[place]]
         cheapest = cheapest if site.existing else min(cheapest, max(site.cost, site.sole_weight))
-    closed, best, best_score, enough = (
-        client.options - client.open_options,
-        NOBODY,
-        -np.inf,
-        counters.work + tuning.SAMPLE_PAIRS,
-    )
+    closed = client.options - client.open_options
+    best = NOBODY
+    best_score = -np.inf
+    enough = counters.work + tuning.SAMPLE_PAIRS
     for turn in range(closed):
         pick = turn if closed <= tuning.FEW_SITES else below(closed)
         candidate = state.options[client.first_option + client.open_options + pick].site

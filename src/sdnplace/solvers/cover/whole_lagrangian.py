@@ -86,10 +86,8 @@ def _fill(
             after[load], takes[place, load] = before[load], False
         without, rest, kept, taken = before[weight:], before, after[weight:], takes[place, weight:]
         for load in range(room + 1 - weight):
-            kept[load], taken[load] = (
-                max(without[load], rest[load] + multiplier),
-                rest[load] + multiplier > without[load],
-            )
+            kept[load] = max(without[load], rest[load] + multiplier)
+            taken[load] = rest[load] + multiplier > without[load]
         before, after = after, before
         if before[room] > best:
             best, farthest = before[room], place

@@ -84,10 +84,8 @@ class Branching:
         lower_ms, gain_ms, is_chosen = ascent.gains_ms()
         self.on_choice(np.flatnonzero(is_chosen))
         slack_ms, is_free, status = self._goal_ms() - lower_ms, status == FREE, status.copy()
-        worst_in_ms, best_out_ms = (
-            gain_ms[is_free & is_chosen].min(initial=np.inf),
-            gain_ms[is_free & ~is_chosen].max(initial=0),
-        )
+        worst_in_ms = gain_ms[is_free & is_chosen].min(initial=np.inf)
+        best_out_ms = gain_ms[is_free & ~is_chosen].max(initial=0)
         status[is_free & ~is_chosen & (worst_in_ms - gain_ms >= slack_ms)] = CLOSED
         status[is_free & is_chosen & (gain_ms - best_out_ms >= slack_ms)] = OPEN
         return status

@@ -52,13 +52,11 @@ def _fractional(items: Any, first: int, room: float) -> tuple[float, float]:
 def _sort_by_density(items: Any) -> None:
     for done in range(len(items)):
         item, place = items[done], done
-        gain, rate, router, pair, density = (
-            item.gain,
-            item.rate,
-            item.router,
-            item.pair,
-            item.gain / (item.rate + 1e-100),
-        )
+        gain = item.gain
+        rate = item.rate
+        router = item.router
+        pair = item.pair
+        density = item.gain / (item.rate + 1e-100)
         while place and items[place - 1].density < density:
             items[place], place = items[place - 1], place - 1
         item = items[place]

@@ -71,11 +71,9 @@ class Ascent:
         self, core: Core, status: Statuses, count: int, multipliers: Floats, knapsack_nodes: int = tuning.KNAPSACK_NODES
     ) -> None:
         self._core, self._left = core, count - int((status == OPEN).sum())
-        routers, sites, pairs = (
-            np.zeros(len(multipliers), _ROUTER),
-            np.zeros(len(status), _SITE),
-            len(core.site) * bool(len(core.cap)),
-        )
+        routers = np.zeros(len(multipliers), _ROUTER)
+        sites = np.zeros(len(status), _SITE)
+        pairs = len(core.site) * bool(len(core.cap))
         routers["multiplier"] = routers["best"] = np.minimum(multipliers, core.radius_ms)
         sizes = np.bincount(core.site[:pairs], minlength=len(status))
         sites["first"] = sizes.cumsum() - sizes
@@ -160,17 +158,13 @@ def _evaluate(core: Core, state: _State, left: int) -> float:
             pair += 1
         for taken in range(core.router_start[index], pair if len(core.cap) else 0):
             site = state.sites[core.site[taken]]
-            item, site.items, site.load = (
-                state.items[site.first + site.items],
-                site.items + 1,
-                site.load + core.rate[index],
-            )
-            item.gain, item.rate, item.router, item.pair = (
-                multiplier - core.rtt_ms[taken],
-                core.rate[index],
-                index,
-                taken,
-            )
+            item = state.items[site.first + site.items]
+            site.items = site.items + 1
+            site.load = site.load + core.rate[index]
+            item.gain = multiplier - core.rtt_ms[taken]
+            item.rate = core.rate[index]
+            item.router = index
+            item.pair = taken
             item.is_taken = True
     for site in range(len(core.cap)):
         if state.sites[site].load > core.cap[site] and state.status[site] != CLOSED:

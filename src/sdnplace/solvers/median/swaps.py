@@ -71,10 +71,8 @@ class Swaps:
 
 
 def warm_up() -> None:
-    swaps, rng = (
-        Swaps(NearPairs.of_table(np.zeros((1, 1)), np.ones(1), np.zeros(1, dtype=bool)), 1),
-        np.random.default_rng(0),
-    )
+    swaps = Swaps(NearPairs.of_table(np.zeros((1, 1)), np.ones(1), np.zeros(1, dtype=bool)), 1)
+    rng = np.random.default_rng(0)
     swaps.start_from(np.zeros(1, dtype=np.int64))
     swaps.descend(1, rng)
     swaps.anneal(0.0, 1, rng)

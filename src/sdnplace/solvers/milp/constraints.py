@@ -8,6 +8,8 @@ from sdnplace.solvers.milp.regions import define_region_constraints
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.support.arrays import Floats, Ints
 
+_FAR_SHORTFALL = 0.002  # of a cap; smaller ones are not worth a row
+
 
 def exact_program(
     instance: Instance, budget: float, with_backups: bool = False, pair_cost: Floats | None = None
@@ -47,6 +49,22 @@ def _define_service(program: PlacementProgram, instance: Instance, serves: Ints,
     program.rows(len(pairs), (pairs, serves, 1), (pairs, is_open[instance.pair_site], -1), upper=0)
     for share in instance.shares.T:
         program.rows(len(pool), (instance.pair_site, serves, share), (pool, is_open, -1), upper=0)
+
+
+def define_far_router_constraints(program: PlacementProgram, pooled: Instance, serves: Ints) -> None:
+    """On top of `define_cover_constraints`. A site that serves a far router has one slot with that router's low cap.
+
+    Its other slots have at most the site's highest cap c_j, so load_j <= c_j * (its open slots) - (c_j - cap_ij) x_ij.
+    """
+    sites, unit, ceiling = np.arange(len(pooled.sites)), max(pooled.cap.max(), 1e-300), np.zeros(len(pooled.sites))
+    np.maximum.at(ceiling, pooled.pair_site, pooled.cap / unit)
+    spare, shortfall = program.variables(len(sites), upper=np.inf), ceiling[pooled.pair_site] - pooled.cap / unit
+    for rate in pooled.rates[pooled.pair_router].T / unit:
+        room = (pooled.first_slot, program.is_open, -ceiling[pooled.first_slot])
+        program.rows(len(sites), (pooled.pair_site, serves, rate), (sites, spare, 1), room, upper=0)
+    far = np.flatnonzero(shortfall > _FAR_SHORTFALL)
+    rows = np.arange(len(far))
+    program.rows(len(far), (rows, serves[far], shortfall[far]), (rows, spare[pooled.pair_site[far]], -1), upper=0)
 
 
 def define_load_constraints(program: PlacementProgram) -> None:

@@ -25,16 +25,12 @@ def define_region_constraints(program: PlacementProgram, with_backups: bool = Fa
     if len(instance.routers) * len(pooled.cap) > _MOST_WORK:
         return
     entries = np.ones(len(pooled.cap), dtype=np.int32), (pooled.pair_router, pooled.pair_site)
-    in_range, degree = (
-        csr_array(entries, shape=(len(instance.routers), len(instance.sites))),
-        np.diff(pooled.router_start),
-    )
+    in_range = csr_array(entries, shape=(len(instance.routers), len(instance.sites)))
+    degree = np.diff(pooled.router_start)
     regions = _regions(in_range, degree)
     wholly_inside = regions @ in_range.T == degree
-    needs, regions = (
-        np.ceil((wholly_inside @ router_shares(instance)).max(axis=1) - 1e-6),
-        regions[:, instance.first_slot],
-    )
+    needs = np.ceil((wholly_inside @ router_shares(instance)).max(axis=1) - 1e-6)
+    regions = regions[:, instance.first_slot]
     _define_needs(program, regions[needs > 1], np.ones(len(is_open)), needs[needs > 1], with_backups)
     if len(np.unique(instance.capacity)) > 1 and instance.is_complete:
         ceiling = np.zeros(len(is_open))

@@ -166,10 +166,8 @@ class Instance:
     def pair_loads(self, solution: "Solution") -> PairLoads:
         """Each router at its site; then, where these apply, at its backup, and at its site with a link cut."""
         site_of, backup_of = solution.site_of, solution.backup_of
-        own, amounts = (
-            self.pairs_in_use(site_of),
-            np.vstack([self.rates.T, np.ones(len(site_of))]),
-        )  # the last counts routers
+        own = self.pairs_in_use(site_of)
+        amounts = np.vstack([self.rates.T, np.ones(len(site_of))])  # the last counts routers
         normal = np.array([np.bincount(site_of, each, len(self.sites)) for each in amounts], dtype=np.float64)
         load, members = normal[:-1].max(axis=0), normal[-1]
         if backup_of is None:

@@ -157,10 +157,8 @@ class Bisection:
             if is_proven:
                 self.refute(limit_ms)
             return False if is_proven else None
-        self._best, self.best_ms = (
-            decomposition,
-            max(map(self._worst_ms, decomposition.parts, decomposition.solutions())),
-        )
+        self._best = decomposition
+        self.best_ms = max(map(self._worst_ms, decomposition.parts, decomposition.solutions()))
         if self.question[0] >= self.best_ms:
             self.question[1].stop()
         self._raise_lower(0.0)

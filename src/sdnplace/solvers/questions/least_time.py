@@ -36,10 +36,8 @@ def least_time(context: Context, controllers: int) -> Plan:
         bisection.first_placement(first_guess_ms(context, controllers))
         bisection.tighten(main_clock(context))
         instance, placement = bisection.best()
-        (placement, moves), lower_ms = (
-            refined(context, instance, placement),
-            bisection.lower_ms * bisection.to_objective,
-        )
+        (placement, moves) = refined(context, instance, placement)
+        lower_ms = bisection.lower_ms * bisection.to_objective
     # Whatever the time, the load alone takes this many.
     fewest = problem.rate_table.sum(axis=0).max() / (
         problem.capacities[problem.candidates].max() * problem.max_utilisation

@@ -11,12 +11,13 @@ from sdnplace.solvers.median.swaps import Swaps
 from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
 from sdnplace.solvers.pairs.ranges import Distances
 from sdnplace.solvers.questions.context import Context
-from sdnplace.support.arrays import Bools, Floats, Ints, Random
+from sdnplace.support.arrays import Bools, Floats, Random
 from sdnplace.support.compiled import is_interpreted
 
 # The effort is fixed, so that the result does not depend on the machine.
 _WORK_PER_ROUTER, _CAREFUL_ROUTERS = 5_000, 150  # on larger networks, each router gets less
-_SEED_STARTS, _SEEDS, _LARGE_ROUTERS = 6, 2, 1000
+_SEED_STARTS, _SEEDS = 6, 2  # of the k-median search, and how many of its results are annealed
+_LARGE_ROUTERS, _BACKUP_EFFORT = 1000, 8  # up to so many routers, backups get so many times the work
 _FURTHER_COOLINGS, _NEAR_IDEAL = 1, 1.05  # unless the best is within this factor of what distance alone would cost
 # Where moving routers nearer spoils the mean by this share, further coolings look for plans that need no such moves.
 _SPOILT, _QUEUE_WEIGHTS = 0.01, (1.0, 0.5, 0.25, 0.5, 0.1, 0.01)
@@ -45,7 +46,8 @@ def nearest(
     typical_ms = instance.times_ms(start)[:routers].mean() + 1e-9
     cost_ms, penalty = rtt_ms.copy(), typical_ms * _PENALTY
     if most_total_ms == np.inf:
-        cost_ms[_rank(instance) == 0] -= min(_HOME_BONUS, _MOST_BONUS * routers / start.count) * typical_ms
+        is_home = (rtt_ms == 0) & (np.arange(len(rtt_ms)) == instance.site_start[instance.pair_site])
+        cost_ms[is_home] -= min(_HOME_BONUS, _MOST_BONUS * routers / start.count) * typical_ms
     if rival_cost is not None:
         steep_ms = 100 * (typical_ms * routers + rtt_ms.max())
         cost_ms, penalty = cost_ms + steep_ms * rival_cost, 1e3 * steep_ms
@@ -118,14 +120,9 @@ def _work(routers: int, has_backups: bool) -> int:
     work = (
         _WORK_PER_ROUTER
         * int(min(routers, np.sqrt(routers * _CAREFUL_ROUTERS)))
-        * (8 if has_backups and routers <= _LARGE_ROUTERS else 1)
+        * (_BACKUP_EFFORT if has_backups and routers <= _LARGE_ROUTERS else 1)
     )
     return work // 100 if is_interpreted() else work
-
-
-def _rank(instance: Instance) -> Ints:
-    """For each pair, how many routers are nearer to its site."""
-    return np.arange(len(instance.cap)) - instance.site_start[instance.pair_site]
 
 
 def _normal_rtt_ms(context: Context, instance: Instance) -> Floats:

@@ -20,11 +20,9 @@ if TYPE_CHECKING:
 # Ascents that are cut short find the neighbourhood, and whole ones the place.
 _COARSE_TURNS, _COARSE_GAP, _FINE_GAP = 32, 0.02, 0.005
 _FIRST_PROOF_S, _PROOF_SHARE, _LONGEST_GAP = 1.0, 0.25, 0.1  # the best plan is tried first, unless it is that far off
-_LARGE_ROUTERS, _FIRST_GUESS, _TIME_FOR_COUNT = (
-    1000,
-    0.7,
-    1.8,
-)  # where each question takes a second, guesses beat halving
+_LARGE_ROUTERS = 1000
+_FIRST_GUESS = 0.7
+_TIME_FOR_COUNT = 1.8  # where each question takes a second, guesses beat halving
 
 
 class Refuter:
@@ -69,10 +67,8 @@ class Refuter:
             if refutes(middle_ms):
                 guess_ms = 0.0
             else:  # how far the count fell short says about how much shorter the time must be
-                ceiling_ms, guess_ms = (
-                    middle_ms,
-                    middle_ms * min(1 - gap / 2, self._reached**_TIME_FOR_COUNT) * is_large,
-                )
+                ceiling_ms = middle_ms
+                guess_ms = middle_ms * min(1 - gap / 2, self._reached**_TIME_FOR_COUNT) * is_large
         return ceiling_ms
 
     def _refutes(self, limit_ms: float, turns: int | None, proof_s: float) -> bool:
