@@ -127,7 +127,7 @@ def require_method(method: Method, problem: Problem) -> None:
 
 
 def _finishing_s(problem: Problem) -> float:
-    """About how long the choice among equals and the check take. Checking link cuts takes a search for each link in use."""
+    """About how long the choice among equals and the check take. Each link in use takes a search to check its cut."""
     routers = len(problem.rates)
     return 1e-4 * routers * (1 + 3 * problem.survives_controller) + 2.5e-7 * routers**2 * problem.survives_link
 
