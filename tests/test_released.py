@@ -32,7 +32,7 @@ def surface():
     examples = Path(__file__).parent.parent / "examples"
     network = sdnplace.load(examples / "links.csv", examples / "nodes.csv")
     plan, found = sdnplace.solve(network, 12, survive="both"), {}
-    check, sweep = sdnplace.check(plan, failures=True), sdnplace.sweep(network, (11, 12))
+    check, sweep = sdnplace.check(plan, failures=True, bound_ms=5), sdnplace.sweep(network, (11, 12))
     front, simulation = sdnplace.pareto(network, 3, assign="nearest"), sdnplace.simulate(plan, requests=1000)
     comparison = sdnplace.compare(network, 12, methods=["greedy"], workers=1)
     results = [network, network.nodes[0], network.links[0], plan, plan.problem, plan.controllers[0], plan.measures]
