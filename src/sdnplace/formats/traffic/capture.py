@@ -51,8 +51,8 @@ def read_capture(file: IO[bytes], origin: str, notes: list[str]) -> list[Arrival
         if isinstance(tcp := getattr(packet, "data", None), dpkt.tcp.TCP):
             ends, is_new = (packet.src, tcp.sport, packet.dst, tcp.dport), bool(tcp.flags & dpkt.tcp.TH_SYN)
             if is_new or ends not in current:
-                connections.append(current.setdefault(ends, _Connection(ends)) if not is_new else _Connection(ends))
-                current[ends] = connections[-1]
+                current[ends] = _Connection(ends)
+                connections.append(current[ends])
             stated = (packet.len - 4 * packet.hl if packet.v == 4 else packet.plen) - 4 * tcp.off
             if length := max(stated, len(tcp.data)) or is_new:
                 stream = current[ends].stream
@@ -98,8 +98,7 @@ def _by_switch(connections: list[_Connection], span_s: tuple[float, float], note
         dpids[each.ends[0]] |= {each.dpid} - {None}
     for each in connections:
         dpid = each.dpid or (next(iter(dpids[each.ends[0]])) if len(dpids[each.ends[0]]) == 1 else None)
-        address, rivals = str(ipaddress.ip_address(each.ends[0])), [o for o in connections if _overlap(o, each)]
-        name = f"0x{int(dpid, 16):x}" if dpid else address + f":{each.ends[1]}" * bool(rivals)
+        name = f"0x{int(dpid, 16):x}" if dpid else _address(each, connections)
         groups[name, dpid, each.ends[2:]].append(each)
     if nameless := [*dict.fromkeys(name for name, dpid, _ in groups if dpid is None)]:
         notes.append(
@@ -116,6 +115,13 @@ def _by_switch(connections: list[_Connection], span_s: tuple[float, float], note
             tallies[second - start + 1] += tally
         found.append(Arrivals(name, dpid, times_s, *tallies.cumsum(axis=0).T))
     return found
+
+
+def _address(connection: _Connection, connections: list[_Connection]) -> str:
+    """With its port, where another switch has the same address."""
+    host, port, *_ = connection.ends
+    is_shared = any(_overlap(other, connection) for other in connections)
+    return str(ipaddress.ip_address(host)) + f":{port}" * is_shared
 
 
 def _overlap(one: _Connection, other: _Connection) -> bool:

@@ -15,7 +15,7 @@ class Stream:
         self._next: int | None = None  # a sequence number, counted on past 2**32
         self._ahead: list[tuple[int, float, bytes, int]] = []
         self._start, self._to_skip, self._version = b"", 0, 0  # a version of 0 while the framing is unknown
-        self.lost_bytes = self.unread_bytes = 0
+        self.lost_bytes = 0
 
     def add(self, sequence: int, time_s: float, data: bytes, length: int) -> Iterator[tuple[float, bytes]]:
         """The time and the first bytes of each message that can now be read. `data` may be short of its `length`."""
@@ -43,7 +43,7 @@ class Stream:
 
     def _messages(self, data: bytes) -> Iterator[bytes]:
         if not self._version and len(self._start + data) >= _HEADER_BYTES and not _starts_messages(self._start + data):
-            self.unread_bytes, self._start = self.unread_bytes + len(data), b""
+            self._start = b""
             return
         data, place = self._start + data, self._to_skip
         while place + _HEADER_BYTES <= len(data):

@@ -11,7 +11,7 @@ from sdnplace.solvers.pairs.instance import Instance, Solution
 from sdnplace.solvers.pairs.ranges import Distances, Pairs
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.solvers.questions.decomposition import Decomposition, stranded_routers
-from sdnplace.solvers.questions.feasibility import has_plan
+from sdnplace.solvers.questions.feasibility import has_plan_without_load
 from sdnplace.solvers.questions.no_plan import not_found_error, too_few_error
 from sdnplace.solvers.questions.refuter import Refuter
 from sdnplace.solvers.questions.servable import servable_instance
@@ -119,9 +119,8 @@ class Bisection:
 
     def _too_few_error(self, instance: Instance) -> NoPlanError:
         """Capacity is to blame only if, with no load at all, the controllers would do."""
-        idle = self.problem.replace(rates=(0.0,) * len(self.problem.rates), period_rates=())
         clock = self.context.clock.within(self.context.clock.seconds_left / 3)
-        return too_few_error(self.problem, len(instance.parts()), bool(has_plan(idle, clock)))
+        return too_few_error(self.problem, len(instance.parts()), bool(has_plan_without_load(self.problem, clock)))
 
     def _instance(self, limit_ms: float) -> Instance:
         bound_ms = limit_ms if self.counts_queue and limit_ms < np.inf else None

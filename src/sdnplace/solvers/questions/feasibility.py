@@ -22,3 +22,7 @@ def has_plan(problem: Problem, clock: Clock) -> bool | None:
     if decomposition.meets(most):
         return not Plan(problem, decomposition.best_placement(), 1, "auto").faults() or None
     return False if decomposition.lower_bound > most or decomposition.impossible_part else None
+
+
+def has_plan_without_load(problem: Problem, clock: Clock) -> bool | None:
+    return has_plan(problem.replace(rates=(0.0,) * len(problem.rates), period_rates=()), clock)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.questions.feasibility import has_plan
+from sdnplace.solvers.questions.feasibility import has_plan, has_plan_without_load
 from sdnplace.solvers.questions.no_plan import ImpossibleError
 from sdnplace.support.clock import Clock
 from sdnplace.support.words import amount, counted, rounded_up
@@ -48,8 +48,7 @@ def _blame(problem: Problem, clock: Clock) -> str:
     answers = {name: has_plan(each, clock.within(seconds)) for name, each in alone.items()}
     blame = f"; there is a plan without {' or without '.join(culprits)}" if culprits else ""
     overflowing = [name for name, answer in answers.items() if answer is False]
-    idle = problem.replace(rates=(0.0,) * len(problem.rates), period_rates=())
-    if overflowing and not culprits and has_plan(idle, clock.within(seconds)):
+    if overflowing and not culprits and has_plan_without_load(problem, clock.within(seconds)):
         return f"; the period {' and the period '.join(overflowing)} would overflow even alone"
     return blame or (
         "; each period has a plan alone, but no one plan holds in all" if answers and all(answers.values()) else ""
