@@ -197,6 +197,13 @@ class Instance:
         names = ("pair_site", "pair_router", "rtt_ms", "cap", "cut_rtt_ms", "cut_cap")
         return replace(self, **{name: column[pairs] for name in names if (column := getattr(self, name)) is not None})
 
+    @property
+    def beside_existing(self) -> "Instance":
+        """Without the pairs of sites that are too far from an existing one."""
+        if self.too_far is None:
+            return self
+        return self.with_pairs(~self.too_far[self.existing].any(axis=0)[self.pair_site])
+
     def around(self, solution: "Solution", nearest: int, of_open_sites: int | None = None) -> Bools:
         """The pairs in use, and each site's `nearest` so many. An open site keeps all, unless it has a number too."""
         rank = np.arange(len(self.cap)) - self.site_start[self.pair_site]

@@ -38,8 +38,10 @@ class Decomposition:
     @classmethod
     def on(cls, problem: Problem, instance: Instance, clock: Clock) -> "Decomposition":
         """Under the `router` guarantee. No router may be stranded."""
-        clock = clock.within()
-        return cls(problem, instance, [_subproblem(problem, piece, clock) for piece in instance.parts()], clock)
+        clock, usable = clock.within(), instance.beside_existing
+        if usable is not instance and len(stranded_routers(problem, usable)):
+            usable = instance  # whose part then proves that there is no plan
+        return cls(problem, instance, [_subproblem(problem, piece, clock) for piece in usable.parts()], clock)
 
     @property
     def cost(self) -> int | None:
