@@ -15,12 +15,14 @@ import numpy as np
 from sdnplace.support.processes import start_python
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_Tuple = TypeVar("_Tuple", bound=tuple[Any, ...])
 
 # Kernels allocate nothing, so reference counting (_nrt) is off: it would cost more than the loops themselves.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _log = logging.getLogger("sdnplace")
 _inner_functions: set[object] = set()
+_inlined: set[object] = set()
 _ready: set[ModuleType] = set()
 _uncached: set[object] = set()
 _one_at_a_time = threading.Lock()
@@ -37,7 +39,18 @@ def inner(function: _Function) -> _Function:
     return function
 
 
-@inner
+def inline(function: _Function) -> _Function:
+    """An inner function that is copied into its callers, for where passing a whole state costs more than the work."""
+    _inlined.add(function)
+    return inner(function)
+
+
+def by_reference(arrays: _Tuple) -> _Tuple:
+    """In a kernel, the same named tuple as one pointer. Otherwise each call copies seven words for each array in it."""
+    return arrays
+
+
+@inline
 def below(limit: int) -> int:
     """A random whole number from 0 up to but not including `limit`."""
     return int(np.random.random() * limit)
@@ -63,7 +76,7 @@ def _compiled_kernel(function: FunctionType) -> Any:
 def _compiled_inner(function: FunctionType) -> Any:
     import numba
 
-    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(_linked(function))
+    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=function in _inlined, **_OPTIONS)(_linked(function))
     template_for = dispatcher.get_call_template
 
     def template_with_plain_integers(arguments: tuple[Any, ...], keywords: Any) -> Any:
@@ -82,8 +95,10 @@ def _callees(function: FunctionType) -> dict[str, FunctionType]:
 
 def _linked(function: FunctionType) -> FunctionType:
     """A copy that calls the compiled inner functions."""
+    from sdnplace.support import references
+
     compiled = {name: _compiled_inner(callee) for name, callee in _callees(function).items()}
-    return FunctionType(function.__code__, function.__globals__ | compiled)
+    return FunctionType(function.__code__, function.__globals__ | compiled | {"by_reference": references.by_reference})
 
 
 def _source_files(function: FunctionType) -> set[str]:

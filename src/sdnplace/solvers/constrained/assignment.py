@@ -6,15 +6,18 @@ from itertools import count
 import numpy as np
 
 from sdnplace.model.plan import OBJECTIVE_PRECISION
-from sdnplace.solvers.constrained import annealer, tuning
-from sdnplace.solvers.constrained.annealer import Annealer
+from sdnplace.solvers.annealing import annealer
+from sdnplace.solvers.annealing.annealer import Annealer
+from sdnplace.solvers.constrained import tuning
 from sdnplace.solvers.engine.subproblem import Subproblem, slice_work
 from sdnplace.solvers.milp.constraints import (
     define_assignment_constraints,
     define_backup_constraints,
+    define_cover_constraints,
     define_load_constraints,
     exact_program,
 )
+from sdnplace.solvers.milp.failure_cuts import FailureCuts
 from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
@@ -33,6 +36,7 @@ class AssignmentSubproblem(Subproblem):
         super().__init__(instance, clock)
         self._budget, self._pair_cost, self._start, self.upper = budget, pair_cost, start, np.inf
         self._with_backups, self._is_whole = start.backup_of is not None, bool((pair_cost == pair_cost.round()).all())
+        self._counts_moves = self._is_whole and pair_cost.max() <= 1
         self.offer(start)
         least = np.full(len(instance.routers), np.inf)
         np.minimum.at(least, instance.pair_router, pair_cost)
@@ -47,34 +51,49 @@ class AssignmentSubproblem(Subproblem):
     def search(self, rng: Random) -> Iterator[None]:
         for cooling in count():
             effort = 2 ** min(cooling // 2, tuning.MOST_DOUBLINGS)
-            yield from self._cool(self.best or self._start, 4 * effort, rng.uniform(0.2, 1), rng)
+            moves_sites = cooling % 2 == 1 or not self._counts_moves
+            yield from self._cool(self.best or self._start, 4 * effort, rng.uniform(0.2, 1), rng, moves_sites)
             if cooling % 2 and self._size(is_exact=False) <= tuning.SEARCH_PAIRS * effort and self.instance.is_complete:
                 nodes = min(tuning.FIRST_NODES * effort**2, MOST_NODES)
                 is_exact = not self._with_backups or (effort > 2 and self._size(is_exact=True) <= tuning.SEARCH_PAIRS)
                 if (found := self._solve(self.clock, is_exact, nodes)) and not self.offer(found):
-                    yield from self._cool(found, 4 * effort, 0.2, rng)  # it lacks its backups
+                    yield from self._cool(found, 4 * effort, 0.3, rng, False)  # it lacks its backups
 
     def relax(self) -> Iterator[None]:
         yield from ()
 
     def prove(self, clock: Clock) -> None:
+        if self.instance.is_complete and tuning.LIGHT_PAIRS < len(self.instance.pooled.cap) <= tuning.PROOF_PAIRS:
+            self._solve_split(clock.within(tuning.CUTTING_SHARE * clock.seconds_left))
         for is_exact in (False, True) if self._with_backups else (True,):
             if self.instance.is_complete and self._size(is_exact) <= tuning.PROOF_PAIRS:
                 self.found_by_proof = self._solve(clock, is_exact, None)
 
-    def _cool(self, start: Solution, turns: int, warmth: float, rng: Random) -> Iterator[None]:
+    def _cool(self, start: Solution, turns: int, warmth: float, rng: Random, moves_sites: bool) -> Iterator[None]:
         search = Annealer(self.instance, start, self._pair_cost)
-        typical = 1.0 if self._pair_cost.max() <= 1 and self._is_whole else self._pair_cost.mean() / 4 + 1e-12
-        temperatures = typical * np.geomspace(
-            warmth * tuning.OBJECTIVE_TEMPERATURES[0], tuning.OBJECTIVE_TEMPERATURES[1], turns + 1
+        typical = 1.0 if self._counts_moves else self._pair_cost.mean() / 4 + 1e-12
+        temperatures, penalties = (
+            typical * np.geomspace(warmth * first, last, turns)
+            for first, last in (tuning.OBJECTIVE_TEMPERATURES, tuning.OBJECTIVE_PENALTIES)
         )
-        for turn in range(turns):
-            penalty = typical * tuning.OBJECTIVE_PENALTY * (0.3 + 2 * turn / turns)
-            if search.improve(
-                self._budget, (temperatures[turn], temperatures[turn + 1]), penalty, slice_work(self.instance), rng
-            ):
+        for now, penalty in zip(temperatures, penalties, strict=True):
+            if search.improve(self._budget, (now, now), penalty, slice_work(self.instance), rng, moves_sites):
                 self.offer(search.best)
             yield
+
+    def _solve_split(self, clock: Clock) -> None:
+        """The linear program in which a router may be split, and costs at each site what its cheapest slot does."""
+        instance, normal = self.instance, self.instance.pooled.in_normal_running
+        least = np.full((len(instance.routers), len(instance.sites)), np.inf)
+        np.minimum.at(least, (instance.pair_router, instance.first_slot[instance.pair_site]), self._pair_cost)
+        program = PlacementProgram(instance, self._budget, minimises_cost=False)
+        serves = define_cover_constraints(
+            program, normal, self._counts_moves, least[normal.pair_router, normal.pair_site]
+        )
+        if self._with_backups:
+            FailureCuts(program, normal, serves).cut_relaxation(clock, self._take_lower_bound)
+        else:
+            self._take_lower_bound(program.solve_relaxed(clock).lower_bound)
 
     def _size(self, is_exact: bool) -> int:
         return int((np.diff(self.instance.router_start) ** (1 + (self._with_backups and is_exact))).sum())

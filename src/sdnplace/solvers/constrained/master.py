@@ -12,21 +12,26 @@ from sdnplace.solvers.milp.constraints import (
     define_failure_constraints,
     define_far_router_constraints,
 )
+from sdnplace.solvers.milp.failure_cuts import FailureCuts
 from sdnplace.solvers.milp.highs import OnLowerBound
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
 from sdnplace.solvers.pairs.instance import Instance
-from sdnplace.support.arrays import Bools, Ints
+from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.clock import Clock
 
 
 class Master:
-    def __init__(self, instance: Instance, with_backups: bool, most_pairs: int) -> None:
+    def __init__(self, instance: Instance, with_backups: bool, most_pairs: int, is_for_proof: bool = False) -> None:
+        """Only if it `is_for_proof` may its choices depend on the time."""
+        self._is_for_proof = is_for_proof
         self._instance, self._with_backups, self._room = instance, with_backups, most_pairs
         self._program = PlacementProgram(instance, np.inf)
         define_region_constraints(self._program, with_backups)
         self._normal = instance.pooled.in_normal_running
         self._serves: Ints | None = None
+        self._cuts: FailureCuts | None = None  # in place of the failures' own variables, where pairs are many
+        self._values: Floats | None = None
         self._failures: set[int] = set()
         self._ceiling = np.inf  # no lower bound is above the cost of a choice that was set aside unproven
 
@@ -37,8 +42,11 @@ class Master:
         def report(cost: float) -> None:
             on_lower_bound(min(cost, budget + 1, self._ceiling))
 
+        if self._cuts and self._values is None:
+            self._cuts.cut_relaxation(clock.within(tuning.CUTTING_SHARE * clock.seconds_left), report)
         outcome = self._program.solve(clock, nodes=nodes, on_lower_bound=None if nodes else report)
         report(outcome.lower_bound)
+        self._values = outcome.values
         return None if outcome.values is None else outcome.values[self._program.is_open] > 0.5
 
     def tighten(self, is_open: Bools) -> bool:
@@ -47,9 +55,15 @@ class Master:
         if self._serves is None:
             if not self._takes(len(pooled.cap)):
                 return False
-            self._serves = define_cover_constraints(self._program, self._normal)
-            define_far_router_constraints(self._program, self._normal, self._serves)
+            is_light = len(pooled.cap) > tuning.LIGHT_PAIRS
+            self._serves, self._values = define_cover_constraints(self._program, self._normal, is_light), None
+            if not is_light:
+                define_far_router_constraints(self._program, self._normal, self._serves)
+            elif self._with_backups and self._is_for_proof:
+                self._cuts = FailureCuts(self._program, self._normal, self._serves)
             return True
+        if self._cuts and self._values is not None:
+            return self._cuts.add_broken(self._values)
         slots = np.bincount(pooled.first_slot, is_open * pooled.capacity.clip(max=1e18), len(is_open))
         sites = [
             site for site in np.argsort(-slots, kind="stable").tolist() if slots[site] and site not in self._failures

@@ -7,9 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from sdnplace.solvers.annealing import annealer
+from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.center import covering
-from sdnplace.solvers.constrained import annealer, tuning
-from sdnplace.solvers.constrained.annealer import Annealer
+from sdnplace.solvers.constrained import tuning
 from sdnplace.solvers.constrained.lagrangian import BackupLagrangian
 from sdnplace.solvers.constrained.master import Master
 from sdnplace.solvers.constrained.spares import Spares
@@ -63,9 +64,9 @@ class ConstrainedSubproblem(Subproblem):
         is_small &= len(np.unique(self.instance.first_slot)) <= tuning.MASTER_SITES or not self.instance.is_plain
         for restart, temperature in enumerate(cycle(tuning.TEMPERATURES)):
             effort = 2 ** min(restart // 2, 20)
-            is_fresh = restart % 2 == 0 and len(self.instance.routers) <= tuning.FRESH_ROUTERS
-            start = (None if is_fresh else self.best) or self._with_sites(_compatible_sites(self.instance))
-            yield from self._descend(start, self.budget, temperature, tuning.PATIENCE * effort, rng)
+            for start in islice(self._starts(rng), 1 + effort // 2):
+                patience = tuning.PATIENCE * min(effort, tuning.MOST_EFFORT)
+                yield from self._descend(start, self.budget, temperature, patience, rng)
             if is_small and restart % 2 == 0:
                 yield from self._follow_master(effort, rng)
 
@@ -91,7 +92,7 @@ class ConstrainedSubproblem(Subproblem):
     def prove(self, clock: Clock) -> None:
         if not self.instance.is_complete or len(self.instance.pooled.cap) > 4 * tuning.PROOF_PAIRS:
             return
-        master = Master(self.instance, self._with_backups, tuning.PROOF_PAIRS)
+        master = Master(self.instance, self._with_backups, tuning.PROOF_PAIRS, is_for_proof=True)
         while (is_open := master.choose(self.budget, clock, self._take_lower_bound, None)) is not None:
             if not master.tighten(is_open):
                 suffices = self._settle(is_open, clock, None)
@@ -99,6 +100,18 @@ class ConstrainedSubproblem(Subproblem):
                     self.found_by_proof = suffices or None
                     return
                 master.exclude(is_open, is_proven=True)
+
+    def _starts(self, rng: Random) -> Iterator[Solution]:
+        """The best with a few more sites, some of which may stay in place of others; and on a small network, afresh."""
+        instance = self.instance
+        while True:
+            if self.best is None:
+                yield self._with_sites(_with_more_sites(instance, instance.existing, len(instance.sites), rng))
+            elif len(instance.routers) <= tuning.FRESH_ROUTERS and rng.random() < tuning.FRESH_SHARE:
+                yield self._with_sites(_with_more_sites(instance, instance.existing, 2 * self.best.count, rng))
+            else:
+                more = int(rng.integers(1, tuning.MOST_EXTRA_SITES + 1))
+                yield replace(self.best, is_open=_with_more_sites(instance, self.best.is_open, more, rng))
 
     def _cover_and_spares(self, rng: Random) -> Iterator[None]:
         """A few turns of the search for a cover; then spares; and from there the annealing."""
@@ -133,8 +146,7 @@ class ConstrainedSubproblem(Subproblem):
     def _search_sites(self, is_open: Bools, turns: int, rng: Random) -> Generator[None, None, bool]:
         search, budget = Annealer(self.instance, self._with_sites(is_open)), self.instance.costs[is_open].sum()
         for turn, temperature in enumerate(np.geomspace(*tuning.PACKING_TEMPERATURES, turns).tolist()):
-            resiting_share = tuning.RESITING_SHARE * (3 * turn >= 2 * turns)
-            if self.offer(search.find_plan(budget, temperature, slice_work(self.instance), rng, resiting_share)):
+            if self.offer(search.find_plan(budget, temperature, slice_work(self.instance), rng, 3 * turn >= 2 * turns)):
                 return True
             yield
         return False
@@ -172,10 +184,15 @@ class ConstrainedSubproblem(Subproblem):
             self.instance.with_pairs(self.instance.around(start, tuning.ROUTERS_SEEN)) if is_large else self.instance
         )
         search, idle = Annealer(instance, start), 0
+        own = min(search.spent, budget + 2 * self.instance.costs.mean()) if self.best and budget == self.budget else 0
         while idle < patience:
             now = temperature * (tuning.COLDEST / temperature) ** (idle / patience)
-            found = self.offer(search.find_plan(budget, now, slice_work(self.instance), rng))
-            if search.spent <= budget or search.spent <= self.instance.costs[self.instance.existing].sum():
+            plan = search.find_plan(max(budget, own), now, slice_work(self.instance), rng)
+            found = self.offer(plan)
+            if plan and own > budget:
+                own, idle = min(own, self.cost(plan)) - 1, 0
+                continue
+            if search.spent <= max(budget, own) or search.spent <= self.instance.costs[self.instance.existing].sum():
                 idle = 0 if found else idle + 1  # otherwise it is still closing sites
                 if idle % 4 == 0 and self.best:
                     budget = min(self.budget, self._schedule.next_count(self.upper, found))
@@ -195,11 +212,17 @@ def _cheapest(instance: Instance, count: int) -> float:
     return float(instance.costs[instance.existing].sum() + further.sum())
 
 
-def _compatible_sites(instance: Instance) -> Bools:
-    """Many sites that may all be open together: the existing ones, and then those that clash with fewest."""
-    if instance.too_far is None:
-        return np.ones(len(instance.sites), dtype=bool)
-    is_open = instance.existing.copy()
-    for site in np.argsort(instance.too_far.sum(axis=1), kind="stable").tolist():
-        is_open[site] |= not instance.too_far[site, is_open].any()
+def _with_more_sites(instance: Instance, is_open: Bools, more: int, rng: Random) -> Bools:
+    """Sites that may all be open together. Cheap ones, and those that clash with few, are likelier."""
+    is_open, too_far = is_open.copy(), instance.too_far
+    is_useful = ~is_open & (np.diff(instance.site_start) > 0)
+    order = np.flatnonzero(is_useful)
+    handicap = (instance.costs + 1e-9) * (1 if too_far is None else (1 + too_far.sum(axis=1)) ** 2)
+    order = order[np.argsort(handicap[order] * rng.exponential(size=len(order)) ** 0.5, kind="stable")]
+    if too_far is None:
+        is_open[order[:more]] = True
+        return is_open
+    for site in order.tolist():
+        if more and not too_far[site, is_open].any():
+            is_open[site], more = True, more - 1
     return is_open

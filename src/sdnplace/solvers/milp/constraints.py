@@ -32,21 +32,29 @@ def define_assignment_constraints(program: PlacementProgram, pair_cost: ArrayLik
     _define_service(program, instance, program.serves, np.arange(len(instance.sites)))
 
 
-def define_cover_constraints(program: PlacementProgram, pooled: Instance) -> Ints:
-    """A relaxation: routers may be split, and the slots of a site pool their capacity. Returns its variables."""
-    serves = program.variables(len(pooled.cap))
-    _define_service(program, pooled, serves, pooled.first_slot)
+def define_cover_constraints(
+    program: PlacementProgram, pooled: Instance, is_light: bool = False, pair_cost: ArrayLike = 0
+) -> Ints:
+    """A relaxation: routers may be split, and the slots of a site pool their capacity. Returns its variables.
+
+    If it `is_light`, there is no row for each pair. That loses little where capacity binds, and is many times quicker.
+    """
+    serves = program.variables(len(pooled.cap), cost=pair_cost)
+    _define_service(program, pooled, serves, pooled.first_slot, is_light)
     return serves
 
 
-def _define_service(program: PlacementProgram, instance: Instance, serves: Ints, pool: Ints) -> None:
+def _define_service(
+    program: PlacementProgram, instance: Instance, serves: Ints, pool: Ints, is_light: bool = False
+) -> None:
     """sum_j x_ij = 1, x_ij <= y_j, and in each period sum_i (r_i / cap_ij) x_ij <= y_j.
 
     Every plan meets the last row, as r_i / cap_ij <= r_i / load_j for each router at j.
     """
     pairs, is_open = np.arange(len(instance.cap)), program.is_open
     program.rows(len(instance.routers), (instance.pair_router, serves, 1), lower=1, upper=1)
-    program.rows(len(pairs), (pairs, serves, 1), (pairs, is_open[instance.pair_site], -1), upper=0)
+    if not is_light:
+        program.rows(len(pairs), (pairs, serves, 1), (pairs, is_open[instance.pair_site], -1), upper=0)
     for share in instance.shares.T:
         program.rows(len(pool), (instance.pair_site, serves, share), (pool, is_open, -1), upper=0)
 

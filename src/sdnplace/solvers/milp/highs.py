@@ -81,6 +81,12 @@ class Program:
             return Outcome(-np.inf, None)
         return _Worker.take().solve((self._arrays(), options), clock, on_lower_bound)
 
+    def solve_relaxed(self, clock: Clock) -> Outcome:
+        """With no variable whole. The values are from the middle of the optimal face, where cuts bite best."""
+        *arrays, whole = self._arrays()
+        options = _OPTIONS | {"solver": "ipm", "run_crossover": "off"}
+        return _Worker.take().solve(((*arrays, np.zeros_like(whole)), options), clock, None)
+
     def _arrays(self) -> tuple[Any, ...]:
         cost, lower, upper, whole = (np.concatenate(part).astype(float) for part in zip(*self._variables, strict=True))
         row_limits = (np.concatenate(part).astype(float) for part in zip(*self._row_limits, strict=True))

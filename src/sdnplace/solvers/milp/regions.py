@@ -15,6 +15,7 @@ from sdnplace.solvers.pairs.instance import router_shares
 from sdnplace.support.arrays import Bools, Floats, Ints
 
 _MOST_WORK = 50_000_000  # routers times pairs, past which regions are not worth finding
+_MOST_FAILURE_ROWS = 8000  # about; they go to the regions that need most of their sites
 _GROWTHS = 3
 
 
@@ -46,7 +47,10 @@ def _define_needs(program: PlacementProgram, regions: Bools, size: Floats, needs
     if not with_backups or (not instance.sites_fail_whole and (size == 1).all()):
         program.rows(len(needs), (rows, is_open[slots], size[slots]), lower=needs + with_backups)
         return
-    lost = program.variables(len(needs), upper=np.inf)
+    order = np.argsort(-needs / (regions @ size), kind="stable")
+    tightest = order[regions[order].sum(axis=1).cumsum() <= _MOST_FAILURE_ROWS]
+    needs, (rows, slots) = needs[tightest], np.nonzero(regions[tightest])
+    lost = program.variables(len(needs), upper=size.sum())
     program.rows(len(needs), (rows, is_open[slots], size[slots]), (np.arange(len(needs)), lost, -1), lower=needs)
     if not instance.sites_fail_whole:
         rows, slots = rows[instance.first_slot[slots] == slots], slots[instance.first_slot[slots] == slots]

@@ -202,7 +202,7 @@ class Instance:
         """Without the pairs of sites that are too far from an existing one."""
         if self.too_far is None:
             return self
-        return self.with_pairs(~self.too_far[self.existing].any(axis=0)[self.pair_site])
+        return self.with_pairs((self.existing @ self.too_far == 0)[self.pair_site])
 
     def around(self, solution: "Solution", nearest: int, of_open_sites: int | None = None) -> Bools:
         """The pairs in use, and each site's `nearest` so many. An open site keeps all, unless it has a number too."""

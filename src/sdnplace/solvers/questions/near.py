@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sdnplace.solvers.constrained import annealer
-from sdnplace.solvers.constrained.annealer import Annealer
+from sdnplace.solvers.annealing import annealer
+from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.cover.greedy import nearest_solution
 from sdnplace.solvers.median import swaps
 from sdnplace.solvers.median.near_pairs import NearPairs

@@ -1,0 +1,179 @@
+"""The compiled search within a budget for sites.
+
+With no objective it stops as soon as nothing is overloaded and nobody waits. With one, it keeps the best plan met.
+Sites that stay overloaded and clients that keep waiting grow in weight, until the trouble is pushed elsewhere.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sdnplace.solvers.annealing import tuning
+from sdnplace.solvers.annealing.energy import energy_change, keep_trial, settle_trial
+from sdnplace.solvers.annealing.exchanges import propose_exchange
+from sdnplace.solvers.annealing.resiting import close_cheapest, draw_opening, draw_slide, try_opening
+from sdnplace.solvers.annealing.state import State, begin_trial, fail_together, move, open_site, undo
+from sdnplace.solvers.pairs.instance import NOBODY
+from sdnplace.support.arrays import Bools, Ints
+from sdnplace.support.compiled import below, by_reference, inline, inner, kernel
+
+
+class Schedule(NamedTuple):
+    budget: float
+    hottest: float
+    coldest: float
+    penalty: float  # the price of one unit of overload, once cold; 0 where there is no objective
+    resiting_share: float  # of the work
+    thrift: float  # what a unit of cost counts as; 0 where sites cost alike
+    work: int
+    seed: int
+
+
+@kernel
+def begin(state: State, is_open: Bools, pair_of: Ints) -> None:
+    """From a state in which everybody waits."""
+    state = by_reference(state)
+    for site in range(len(is_open)):
+        if is_open[site]:
+            open_site(state, site)
+    begin_trial(state)
+    for client in range(len(pair_of)):
+        if pair_of[client] != NOBODY:
+            move(state, client, pair_of[client])
+    settle_trial(state, 1.0, np.inf)
+
+
+@kernel
+def anneal(state: State, schedule: Schedule, best: Ints, least: float) -> float:
+    """Returns the least objective of any plan met, if that is below `least`, with its clients' sites in `best`."""
+    np.random.seed(schedule.seed)
+    state = by_reference(state)
+    totals, penalty, temperature = state.totals[0], schedule.penalty or 1.0, 0.0
+    totals.work, totals.resiting_work, grace = 0, 0, tuning.GRACE_SWEEPS if schedule.thrift else 0
+    while totals.work < schedule.work:
+        while totals.spent > schedule.budget and (grace <= 0 or totals.spent > 1.2 * schedule.budget):
+            if totals.work >= schedule.work or not close_cheapest(state, penalty):
+                return least
+        temperature = schedule.hottest * (schedule.coldest / schedule.hottest) ** (totals.work / schedule.work)
+        penalty = (schedule.penalty or 1.0) * (schedule.coldest / temperature) ** tuning.PENALTY_RAMP
+        for trial in range(totals.clients + 8):
+            is_plan = not totals.troubled and not totals.waiting and totals.spent <= schedule.budget
+            if is_plan and (schedule.penalty == 0 or trial % (1 + totals.clients // 4) == 0):
+                least = _record(state, best, least)
+            if is_plan and schedule.penalty == 0:
+                return least
+            totals.work, allowance = totals.work + 70, -temperature * math.log(1 - np.random.random())
+            client = below(totals.clients) if np.random.random() > tuning.FOCUS else _pick_troubled(state)
+            begin_trial(state)
+            if totals.resiting_work < schedule.resiting_share * totals.work:
+                _try_resiting(state, schedule, client, penalty, allowance)
+            elif propose_exchange(state, client, penalty, allowance, schedule.penalty > 0):
+                settle_trial(state, penalty, allowance)
+        _reweigh(state)
+        grace -= 1
+    is_plan = not totals.troubled and not totals.waiting and totals.spent <= schedule.budget
+    return _record(state, best, least) if is_plan else least
+
+
+@inline
+def _try_resiting(state: State, schedule: Schedule, client: int, penalty: float, allowance: float) -> None:
+    totals, has_objective = state.totals[0], schedule.penalty > 0
+    totals.resiting_work -= totals.work - 70
+    if np.random.random() < tuning.SLIDE_SHARE:
+        (new, old), heat = draw_slide(state, client), tuning.SLIDE_HEAT
+    else:
+        new, old, heat = draw_opening(state, client, has_objective), NOBODY, tuning.OPENING_HEAT
+    if new != NOBODY:
+        allowance *= 1.0 if has_objective else heat
+        try_opening(state, new, old, schedule.budget, penalty, allowance, schedule.thrift)
+    totals.resiting_work += totals.work
+
+
+@inline
+def _pick_troubled(state: State) -> int:
+    """A waiting client, or one at an overloaded site or at a site that could take one of those."""
+    totals = state.totals[0]
+    if not totals.troubled and not totals.waiting:
+        return below(totals.clients)
+    if not totals.troubled or (totals.waiting and np.random.random() < tuning.WAITING_FOCUS):
+        return int(state.queues[below(totals.waiting)].waiting)
+    member = _any_member(state, state.queues[below(totals.troubled)].troubled, NOBODY)
+    if np.random.random() < tuning.NEIGHBOUR_FOCUS:
+        router = state.clients[member if member < totals.routers else member - totals.routers]
+        return _any_member(state, state.lists[router.first_option + below(router.options)].option_site, member)
+    return member
+
+
+@inline
+def _any_member(state: State, index: int, otherwise: int) -> int:
+    site = state.sites[index]
+    place = below(site.routers + site.backups)
+    if place < site.routers:
+        return int(state.lists[site.first_pair + place].router)
+    return int(state.lists[site.first_pair + place - site.routers].backup) if site.backups else otherwise
+
+
+@inner
+def _reweigh(state: State) -> None:
+    totals = state.totals[0]
+    for place in range(totals.open):
+        site = state.sites[state.queues[place].open]
+        site.weight = 1 + (site.weight - 1) * tuning.OVERLOAD_DECAY + tuning.OVERLOAD_GROWTH * (site.overload > 0)
+    for place in range(totals.waiting):
+        state.clients[state.queues[place].waiting].weight += tuning.WAITING_GROWTH
+
+
+@inner
+def _objective(state: State) -> float:
+    totals, total = state.totals[0], 0.0
+    for place in range(totals.open):
+        total += state.sites[state.queues[place].open].objective
+    for client in range(totals.clients):
+        total += state.clients[client].cost
+    return total
+
+
+@inner
+def _record(state: State, best: Ints, least: float) -> float:
+    total = _objective(state)
+    if total < least:
+        for client in range(len(best)):
+            best[client] = state.clients[client].site
+    return min(total, least)
+
+
+@kernel
+def shorten_paths(state: State, most: float, best: Ints) -> float:
+    """Move clients to pairs that cost less until none can be while the plan holds, with an objective within `most`."""
+    state = by_reference(state)
+    totals, total, has_moved = state.totals[0], _objective(state), True
+    while has_moved:
+        has_moved = False
+        for index in range(totals.clients):
+            router = state.clients[index % totals.routers]
+            for place in range(router.first_option, router.first_option + router.options):
+                begin_trial(state)
+                if _propose_shorter(state, index, state.lists[place].option_pair):
+                    change = energy_change(state, 1e100, np.inf)
+                    if change > min(1e50, most - total):
+                        undo(state)
+                    else:
+                        keep_trial(state)
+                        total, has_moved = total + change, True
+    return _record(state, best, np.inf)
+
+
+@inner
+def _propose_shorter(state: State, index: int, pair: int) -> bool:
+    """A router may change places with its backup."""
+    routers, client, target = state.totals[0].routers, state.clients[index], state.pairs[pair]
+    twin = index + routers if index < routers else index - routers
+    if (target.cost if index < routers else target.backup_cost) >= client.cost - 1e-12 * abs(client.cost):
+        return False
+    if index < routers and state.clients[twin].pair == pair:
+        move(state, twin, client.pair)
+    elif fail_together(state, target.site, state.clients[twin].site):
+        return False
+    move(state, index, pair)
+    return True

@@ -1,0 +1,207 @@
+"""Trials that change which sites are open. A site joins the routers' options only once its trial is kept."""
+
+import numpy as np
+
+from sdnplace.solvers.annealing import tuning
+from sdnplace.solvers.annealing.energy import energy_change, likeliest_pair, peak_load, settle_trial
+from sdnplace.solvers.annealing.state import (
+    State,
+    backup_site,
+    begin_trial,
+    close_site,
+    fail_together,
+    move,
+    open_site,
+    touch,
+    undo,
+)
+from sdnplace.solvers.pairs.instance import NOBODY
+from sdnplace.support.compiled import below, inner
+
+
+@inner
+def draw_slide(state: State, index: int) -> tuple[int, int]:
+    """A closed site, and an open one close to it that it may replace. That is the client's, or one near to it."""
+    router = state.clients[index % state.totals[0].routers]
+    old = state.clients[index].site
+    if old == NOBODY or np.random.random() < tuning.NEIGHBOUR_FOCUS:
+        near = state.sites[router.nearest_site]
+        other = state.clients[state.pairs[near.first_pair + below(near.end_pair - near.first_pair)].router]
+        old = state.lists[other.first_option + below(other.options)].option_site if other.options else NOBODY
+    if old == NOBODY or state.sites[old].existing:
+        return NOBODY, NOBODY
+    site, power = state.sites[old], tuning.SLIDE_POWER if len(state.sites) >= state.totals[0].routers else 1
+    pair = site.first_pair + int(np.random.random() ** power * (site.end_pair - site.first_pair - 1)) + 1
+    if pair >= site.end_pair:
+        return NOBODY, NOBODY
+    new = state.clients[state.pairs[pair].router].nearest_site
+    return NOBODY if new == site.first_slot else _closed_slot(state, new), int(old)
+
+
+@inner
+def draw_opening(state: State, index: int, has_objective: bool) -> int:
+    """A closed site in range of a client: of a few, the cheapest, or with an objective the nearest."""
+    router = index % state.totals[0].routers
+    first, end = state.clients[router].first_option, state.clients[router + 1].first_option
+    best, least = NOBODY, np.inf
+    for _ in range(1 + below(tuning.SITE_DRAWS if has_objective else 4) if end > first else 0):
+        pair = state.pairs[state.lists[first + below(end - first)].any_pair]
+        score = pair.cost if has_objective else state.sites[pair.site].price
+        if score < least:
+            best, least = pair.site, score
+    return NOBODY if best == NOBODY else _closed_slot(state, state.sites[best].first_slot)
+
+
+@inner
+def _closed_slot(state: State, slot: int) -> int:
+    while slot != NOBODY and state.sites[slot].is_open:
+        slot = state.sites[slot].next_slot
+    return slot
+
+
+@inner
+def try_opening(
+    state: State, new: int, old: int, budget: float, penalty: float, allowance: float, thrift: float
+) -> None:
+    """It replaces `old`, if there is one. Sites close that may not stay beside it or that the budget cannot bear."""
+    closing = _mark_closings(state, new, old, max(budget, state.totals[0].spent))
+    saved = -state.sites[new].price
+    if closing >= 0:
+        begin_trial(state)
+        state.sites[new].weight = 1.0 if old == NOBODY else state.sites[old].weight
+        if old != NOBODY:
+            _inherit(state, new, old)
+        for place in range(closing):
+            _vacate(state, state.queues[place].closing, penalty)
+            saved += state.sites[state.queues[place].closing].price
+        _attract(state, new)
+        is_kept = settle_trial(state, penalty, allowance + thrift * saved)
+        for place in range(closing):
+            state.sites[state.queues[place].closing].is_closing = False
+            if is_kept:
+                close_site(state, state.queues[place].closing)
+        if is_kept:
+            open_site(state, new)
+
+
+@inner
+def _mark_closings(state: State, new: int, old: int, budget: float) -> int:
+    """How many sites must close for `new` to open, listed in `closing` and marked; -1 if too many must."""
+    totals, queues, closing = state.totals[0], state.queues, 0
+    spent, clashes = totals.spent + state.sites[new].price, totals.open if len(state.too_far) else 0
+    totals.work += clashes
+    for turn in range(-1, clashes + tuning.MOST_CLOSINGS):
+        if turn < clashes:
+            index = old if turn < 0 else queues[turn].open if state.too_far[new, queues[turn].open] else NOBODY
+        else:
+            index = _least_used(state) if spent > budget and totals.open else NOBODY
+        if index != NOBODY and not state.sites[index].is_closing:
+            queues[closing].closing, closing, spent = index, closing + 1, spent - state.sites[index].price
+            state.sites[index].is_closing = True
+    is_possible = spent <= budget and closing <= 2 * tuning.MOST_CLOSINGS
+    for place in range(closing):
+        is_possible = is_possible and not state.sites[queues[place].closing].existing
+    for place in range(0 if is_possible else closing):
+        state.sites[queues[place].closing].is_closing = False
+    return closing if is_possible else -1
+
+
+@inner
+def _least_used(state: State) -> int:
+    """For its price, of a few open sites that may close."""
+    best, least = NOBODY, np.inf
+    for _ in range(1 + below(8)):
+        index = state.queues[below(state.totals[0].open)].open
+        site = state.sites[index]
+        if not site.existing and site.routers + 1 < least * site.price:
+            best, least = index, (site.routers + 1) / site.price
+    return best
+
+
+@inner
+def _inherit(state: State, new: int, old: int) -> None:
+    """Hand over the clients that the new site can take as they are, which keeps a tight packing whole."""
+    totals, site, former = state.totals[0], state.sites[new], state.sites[old]
+    need = min(former.limit, peak_load(state, totals.routers + old) + former.inherited)
+    totals.work += 2 * (site.end_pair - site.first_pair)
+    for pair in range(site.first_pair, site.end_pair):
+        router = state.pairs[pair].router
+        own, spare = state.clients[router].site, backup_site(state, router)
+        if own == old or spare == old:
+            index, other = router + (own != old) * totals.routers, own + spare - old
+            if state.pairs[pair].cap >= min(need, state.clients[index].cap) and not fail_together(state, new, other):
+                move(state, index, pair)
+
+
+@inner
+def _vacate(state: State, closing: int, penalty: float) -> None:
+    """Its clients go where they seem to fit best. A router that fits nowhere else goes to its backup."""
+    site, routers = state.sites[closing], state.totals[0].routers
+    touch(state, closing)
+    while site.backups:
+        index = state.lists[site.first_pair].backup
+        move(state, index, likeliest_pair(state, index, penalty))
+    while site.routers:
+        index = state.lists[site.first_pair].router
+        pair, spare = likeliest_pair(state, index, penalty), backup_site(state, index)
+        if pair == NOBODY and spare != NOBODY and not state.sites[spare].is_closing:
+            pair = state.clients[index + routers].pair
+            move(state, index + routers, NOBODY)
+        move(state, index, pair)
+
+
+@inner
+def _attract(state: State, new: int) -> None:
+    """Bring over, nearest first, whoever waits, and some that gain by it or relieve an overloaded site."""
+    totals, site = state.totals[0], state.sites[new]
+    totals.work += 4 * (site.end_pair - site.first_pair)
+    for place in range(site.first_pair, site.end_pair):
+        pair = state.pairs[place]
+        client, spare = state.clients[pair.router], backup_site(state, pair.router)
+        if client.site == new or spare == new:
+            continue
+        load = peak_load(state, totals.routers + new) + peak_load(state, pair.router)
+        fits = load <= min(site.limit, pair.cap) and site.routers < totals.most_routers
+        is_wanted = client.site == NOBODY or (fits and (pair.cost < client.cost or _is_unrelieved(state, client.site)))
+        if is_wanted and not fail_together(state, new, spare):
+            move(state, pair.router, place)
+        elif not fail_together(state, new, client.site) and (
+            totals.clients > totals.routers if spare == NOBODY else fits and _is_unrelieved(state, spare)
+        ):
+            move(state, pair.router + totals.routers, place)
+
+
+@inner
+def _is_unrelieved(state: State, index: int) -> bool:
+    site = state.sites[index]
+    return bool(site.overload > 0 and site.touched != state.totals[0].trial)
+
+
+@inner
+def close_cheapest(state: State, penalty: float) -> bool:
+    """Of a few sites tried, that whose loss does least harm for what it saves. False if none can close."""
+    totals, best, least, trials = state.totals[0], NOBODY, np.inf, 0
+    start = below(totals.open)
+    for turn in range(totals.open):
+        candidate = state.queues[(start + turn) % totals.open].open
+        site = state.sites[candidate]
+        if trials < tuning.CLOSING_TRIALS and not site.existing and site.price > 0:
+            _try_closing(state, candidate, penalty)
+            harm = energy_change(state, penalty, np.inf) / penalty + 1e-3 * (1 + totals.moves)
+            undo(state)
+            trials += 1 if harm > 0.01 else 8  # where sites idle, there is no need to look further
+            if harm / site.price < least:
+                best, least = candidate, harm / site.price
+    if best != NOBODY:
+        _try_closing(state, best, penalty)
+        settle_trial(state, penalty, np.inf)
+        close_site(state, best)
+    return best != NOBODY
+
+
+@inner
+def _try_closing(state: State, index: int, penalty: float) -> None:
+    begin_trial(state)
+    state.sites[index].is_closing = True
+    _vacate(state, index, penalty)
+    state.sites[index].is_closing = False

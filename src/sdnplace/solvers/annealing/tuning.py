@@ -1,0 +1,18 @@
+"""What the annealing trades. Overload is in typical rates, and a sweep is one trial for each client."""
+
+RESITING_SHARE = 0.2  # of the work goes to moving controllers, and the rest to moving clients
+SLIDE_SHARE = 0.85  # of those trials slide a controller along; the others open one anywhere
+SLIDE_HEAT, OPENING_HEAT = 4.0, 10.0  # these run hotter, as later trials mend much of the overload that they leave
+SLIDE_POWER = 4  # a higher one makes shorter slides, which are likelier to be kept
+MOST_CLOSINGS = 3  # cheap sites that may go to pay for a dear one
+SITE_DRAWS = 10  # with an objective, the nearest of up to so many sites is tried: shorter moves are likelier to pay
+FOCUS, WAITING_FOCUS, NEIGHBOUR_FOCUS = 0.7, 0.2, 0.3  # shares of trials that start at trouble; waiting; one site away
+SWAP_SHARE = 0.5  # of exchanges take a client in return, which keeps tight sites level
+NEW_BACKUP_SHARE = 0.2  # of routers that move also choose their backup afresh
+WAITING_GROWTH, OVERLOAD_GROWTH, OVERLOAD_DECAY = 0.1, 0.01, 0.998  # of weights, in each sweep
+THRIFT = 1.0  # what the cost of a typical site counts as, so that savings are made before the budget needs them
+ROOM_NOISE = 0.3  # in the estimate of a site's room, so that clients do not all crowd into one
+FLAW = 0.05  # for any overload at all, so that the last request counts too
+CLOSING_TRIALS = 40  # sites whose closing is tried out, to get within the budget
+GRACE_SWEEPS = 10  # before that, where slides to cheaper sites might do
+PENALTY_RAMP = 0.8  # the penalty grows as this power of the cooling, so that a hot search can cross overloaded plans
