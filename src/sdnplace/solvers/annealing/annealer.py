@@ -34,6 +34,10 @@ class Annealer:
         return float(self._state.totals["spent"][0])
 
     @property
+    def is_plan(self) -> bool:
+        return not self._state.totals["troubled"][0] and not self._state.totals["waiting"][0]
+
+    @property
     def best(self) -> Solution:
         return Solution.of(self.instance, *self._best.reshape(-1, len(self.instance.routers)).copy())
 

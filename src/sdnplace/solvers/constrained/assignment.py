@@ -37,6 +37,7 @@ class AssignmentSubproblem(Subproblem):
         self._budget, self._pair_cost, self._start, self.upper = budget, pair_cost, start, np.inf
         self._with_backups, self._is_whole = start.backup_of is not None, bool((pair_cost == pair_cost.round()).all())
         self._counts_moves = self._is_whole and pair_cost.max() <= 1
+        self._caution = 1.0  # the objective counts so many times less, while coolings fail to come back to a plan
         self.offer(start)
         least = np.full(len(instance.routers), np.inf)
         np.minimum.at(least, instance.pair_router, pair_cost)
@@ -63,7 +64,7 @@ class AssignmentSubproblem(Subproblem):
         yield from ()
 
     def prove(self, clock: Clock) -> None:
-        if self.instance.is_complete and tuning.LIGHT_PAIRS < len(self.instance.pooled.cap) <= tuning.PROOF_PAIRS:
+        if self.instance.is_complete and tuning.MANY_PAIRS < len(self.instance.pooled.cap) <= tuning.PROOF_PAIRS:
             self._solve_split(clock.within(tuning.CUTTING_SHARE * clock.seconds_left))
         for is_exact in (False, True) if self._with_backups else (True,):
             if self.instance.is_complete and self._size(is_exact) <= tuning.PROOF_PAIRS:
@@ -71,15 +72,21 @@ class AssignmentSubproblem(Subproblem):
 
     def _cool(self, start: Solution, turns: int, warmth: float, rng: Random, moves_sites: bool) -> Iterator[None]:
         search = Annealer(self.instance, start, self._pair_cost)
-        typical = 1.0 if self._counts_moves else self._pair_cost.mean() / 4 + 1e-12
+        typical = self._caution * (1.0 if self._counts_moves else self._pair_cost.mean() / 4 + 1e-12)
         temperatures, penalties = (
             typical * np.geomspace(warmth * first, last, turns)
             for first, last in (tuning.OBJECTIVE_TEMPERATURES, tuning.OBJECTIVE_PENALTIES)
         )
-        for now, penalty in zip(temperatures, penalties, strict=True):
+        # Where that leaves some overload, the objective counts for less and less beside it.
+        repairs = np.geomspace(1.5, tuning.MOST_REPAIR_FACTOR, turns)
+        temperatures = np.concatenate([temperatures, penalties[-1] * repairs * tuning.REPAIR_TEMPERATURE])
+        for turn, (now, penalty) in enumerate(zip(temperatures, [*penalties, *penalties[-1] * repairs], strict=True)):
+            if turn >= turns and search.is_plan:
+                break
             if search.improve(self._budget, (now, now), penalty, slice_work(self.instance), rng, moves_sites):
                 self.offer(search.best)
             yield
+        self._caution = max(1.0, self._caution / 1.5) if search.is_plan else min(self._caution * 4, 1e3)
 
     def _solve_split(self, clock: Clock) -> None:
         """The linear program in which a router may be split, and costs at each site what its cheapest slot does."""

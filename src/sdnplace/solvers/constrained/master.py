@@ -55,9 +55,11 @@ class Master:
         if self._serves is None:
             if not self._takes(len(pooled.cap)):
                 return False
-            is_light = len(pooled.cap) > tuning.LIGHT_PAIRS
-            self._serves, self._values = define_cover_constraints(self._program, self._normal, is_light), None
-            if not is_light:
+            self._serves, self._values = (
+                define_cover_constraints(self._program, self._normal, is_light=True),
+                None,
+            )
+            if len(pooled.cap) <= tuning.MANY_PAIRS:
                 define_far_router_constraints(self._program, self._normal, self._serves)
             elif self._with_backups and self._is_for_proof:
                 self._cuts = FailureCuts(self._program, self._normal, self._serves)

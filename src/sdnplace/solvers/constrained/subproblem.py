@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from itertools import cycle, islice
+from itertools import cycle, islice, takewhile
 from typing import Literal
 
 import numpy as np
@@ -64,7 +64,7 @@ class ConstrainedSubproblem(Subproblem):
         is_small &= len(np.unique(self.instance.first_slot)) <= tuning.MASTER_SITES or not self.instance.is_plain
         for restart, temperature in enumerate(cycle(tuning.TEMPERATURES)):
             effort = 2 ** min(restart // 2, 20)
-            for start in islice(self._starts(rng), 1 + effort // 2):
+            for start in islice(self._starts(rng), tuning.STARTS * effort if restart else 1):
                 patience = tuning.PATIENCE * min(effort, tuning.MOST_EFFORT)
                 yield from self._descend(start, self.budget, temperature, patience, rng)
             if is_small and restart % 2 == 0:
@@ -95,7 +95,9 @@ class ConstrainedSubproblem(Subproblem):
         master = Master(self.instance, self._with_backups, tuning.PROOF_PAIRS, is_for_proof=True)
         while (is_open := master.choose(self.budget, clock, self._take_lower_bound, None)) is not None:
             if not master.tighten(is_open):
-                suffices = self._settle(is_open, clock, None)
+                plans = self._plans_on(is_open, tuning.PROOF_TURNS, np.random.default_rng(0))
+                found = next(filter(None, takewhile(lambda _: not clock.is_over, plans)), None)
+                suffices = found or self._settle(is_open, clock, None)
                 if suffices is not False:
                     self.found_by_proof = suffices or None
                     return
@@ -135,7 +137,7 @@ class ConstrainedSubproblem(Subproblem):
                 is_open
             ):
                 continue
-            found = self._settle(is_open, self.clock, nodes) if effort > 1 else None
+            found = self._settle(is_open, self.clock, nodes) if effort > 2 else None
             if not (found and self.offer(found)):
                 master.exclude(is_open, is_proven=found is False)
                 doubts += found is not False
@@ -144,12 +146,17 @@ class ConstrainedSubproblem(Subproblem):
             yield
 
     def _search_sites(self, is_open: Bools, turns: int, rng: Random) -> Generator[None, None, bool]:
-        search, budget = Annealer(self.instance, self._with_sites(is_open)), self.instance.costs[is_open].sum()
-        for turn, temperature in enumerate(np.geomspace(*tuning.PACKING_TEMPERATURES, turns).tolist()):
-            if self.offer(search.find_plan(budget, temperature, slice_work(self.instance), rng, 3 * turn >= 2 * turns)):
+        for plan in self._plans_on(is_open, turns, rng):
+            if self.offer(plan):
                 return True
             yield
         return False
+
+    def _plans_on(self, is_open: Bools, turns: int, rng: Random) -> Iterator[Solution | None]:
+        """What each turn of a cooling finds, for the cost of these sites. Towards its end they may move."""
+        search, budget = Annealer(self.instance, self._with_sites(is_open)), self.instance.costs[is_open].sum()
+        for turn, temperature in enumerate(np.geomspace(*tuning.PACKING_TEMPERATURES, turns).tolist()):
+            yield search.find_plan(budget, temperature, slice_work(self.instance), rng, 3 * turn >= 2 * turns)
 
     def _settle(self, is_open: Bools, clock: Clock, nodes: int | None) -> Solution | Literal[False] | None:
         """A solution on these sites, or False for a proof that there is none, by the exact program."""

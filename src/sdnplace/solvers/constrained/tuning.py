@@ -2,6 +2,7 @@
 
 TEMPERATURES, COLDEST = (0.03, 0.06, 0.02, 0.1), 0.015  # each fresh start cools from the next: hot explores
 PATIENCE, WARM_PATIENCE = 10, 8  # turns without a better plan before a fresh start; the first doubles as starts go by
+STARTS = 4  # between two turns of the master program, at first
 MOST_EFFORT = 4  # the patience grows to so many times the first; from there on, starts grow in number
 FRESH_SHARE, MOST_EXTRA_SITES = 0.3, 4  # of starts are from scratch; the others add so many sites to the best
 
@@ -10,14 +11,15 @@ OBJECTIVE_PENALTIES = (
     3.0,
     7.0,
 )  # likewise, for a unit of overload: lower crosses tight packings, and may not come back
+MOST_REPAIR_FACTOR, REPAIR_TEMPERATURE = 30, 0.005  # for the penalty, to be rid of the last overload; over the penalty
 MOST_DOUBLINGS = 8  # each cooling is followed by a longer one
 
 ASCENT_STEPS, BACKUP_ASCENT_STEPS = 300, 600
-CANDIDATE_TURNS = 6  # of search on a choice of sites from the master program, before that is doubted
+CANDIDATE_TURNS, PROOF_TURNS = 6, 60  # of search on a choice of the master program; the same beside the search
 PACKING_TEMPERATURES = (0.04, 0.004)  # from and to, over those turns
 FAILURES_AT_ONCE = 4  # added to the master in a round: more make fewer rounds, and slower ones
 SEARCH_PAIRS, PROOF_PAIRS = 12_000, 120_000  # the most for HiGHS: where the search waits for it; beside the search
-LIGHT_PAIRS = 4_000  # past so many, the master has no row for each pair, and takes failures as cuts
+MANY_PAIRS = 4_000  # past so many, the master has no row for a far router, and takes failures as cuts
 CUTTING_SHARE = 0.6  # of the time for a proof may go to rounds of those on the linear program
 FIRST_NODES = 50  # of branch and bound, for a search that waits; doubled as starts go by
 
