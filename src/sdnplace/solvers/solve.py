@@ -11,7 +11,7 @@ from sdnplace.errors import CheckError, InputError, NoPlanError
 from sdnplace.model.placement import Placement, slot_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.annealing import annealer
+from sdnplace.solvers.annealing import annealer, first_come
 from sdnplace.solvers.center.center import Center
 from sdnplace.solvers.constrained.subproblem import ConstrainedSubproblem
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
@@ -102,12 +102,14 @@ def compile_search(problem: Problem) -> None:
         if problem.survives_controller
         else CoverSubproblem
     )
-    make_ready(kind.kernel_modules + (annealer, swaps) + (detours,) * problem.survives_link)
+    make_ready(kind.kernel_modules + (annealer, first_come, swaps) + (detours,) * problem.survives_link)
 
 
 def every_kernel_module() -> list[ModuleType]:
     kinds = CoverSubproblem, ConstrainedSubproblem, MeanSubproblem, CapacitatedMedian, Median, Center
-    return list(dict.fromkeys([*(module for kind in kinds for module in kind.kernel_modules), detours]))
+    return list(
+        dict.fromkeys([*(module for kind in kinds for module in kind.kernel_modules), first_come, swaps, detours])
+    )
 
 
 def require_method(method: Method, problem: Problem) -> None:

@@ -13,10 +13,6 @@ class Reference(types.Type):  # type: ignore[misc]
         self.target = target
         super().__init__(f"Reference({target})")
 
-    @property
-    def mangling_args(self) -> tuple[str, tuple[int]]:
-        return "Reference", (self.target._code,)
-
 
 @register_model(Reference)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]

@@ -13,7 +13,16 @@ from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.energy import energy_change, keep_trial, settle_trial
 from sdnplace.solvers.annealing.exchanges import propose_exchange
 from sdnplace.solvers.annealing.resiting import close_cheapest, draw_opening, draw_slide, try_opening
-from sdnplace.solvers.annealing.state import State, begin_trial, fail_together, move, open_site, undo
+from sdnplace.solvers.annealing.state import (
+    State,
+    begin_trial,
+    close_site,
+    fail_together,
+    move,
+    open_site,
+    pair_with,
+    undo,
+)
 from sdnplace.solvers.pairs.instance import NOBODY
 from sdnplace.support.arrays import Bools, Ints
 from sdnplace.support.compiled import below, by_reference, inline, inner, kernel
@@ -31,16 +40,21 @@ class Schedule(NamedTuple):
 
 
 @kernel
-def begin(state: State, is_open: Bools, pair_of: Ints) -> None:
-    """From a state in which everybody waits."""
+def begin(state: State, is_open: Bools, site_of: Ints) -> None:
+    """A client waits if its site is not open and in its range."""
     state = by_reference(state)
-    for site in range(len(is_open)):
-        if is_open[site]:
-            open_site(state, site)
     begin_trial(state)
-    for client in range(len(pair_of)):
-        if pair_of[client] != NOBODY:
-            move(state, client, pair_of[client])
+    for client in range(len(site_of)):
+        move(state, client, NOBODY)
+    for index in range(len(is_open)):
+        state.sites[index].weight = 1.0
+        if is_open[index] and not state.sites[index].is_open:
+            open_site(state, index)
+        elif state.sites[index].is_open and not is_open[index]:
+            close_site(state, index)
+    for client in range(len(site_of)):
+        state.clients[client].weight = 1.0
+        move(state, client, pair_with(state, client % state.totals[0].routers, site_of[client]))
     settle_trial(state, 1.0, np.inf)
 
 

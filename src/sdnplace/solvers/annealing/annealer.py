@@ -22,12 +22,21 @@ class Annealer:
         queue: Queue | None = None,
         backup_cost: Floats | None = None,
     ) -> None:
-        used = [start.site_of] if start.backup_of is None else [start.site_of, start.backup_of]
-        self.instance, self._best, self.least = instance, np.concatenate(used), np.inf
-        self._state = _empty_state(instance, len(self._best), queue or Queue(0.0))
-        self._state.pairs["cost"] = 0 if pair_cost is None else pair_cost
+        self.instance = instance
+        self._state = _empty_state(instance, len(instance.routers) * (1 + (start.backup_of is not None)))
         self._state.pairs["backup_cost"] = 0 if backup_cost is None else backup_cost
-        begin(self._state, start.is_open, np.concatenate([instance.pairs_in_use(sites) for sites in used]))
+        self.restart(start, pair_cost, queue)
+
+    def restart(self, start: Solution, pair_cost: Floats | None = None, queue: Queue | None = None) -> None:
+        """Quicker than a new annealer."""
+        used, totals = (
+            [start.site_of] if start.backup_of is None else [start.site_of, start.backup_of],
+            self._state.totals,
+        )
+        self._best, self.least = np.concatenate(used), np.inf
+        self._state.pairs["cost"] = 0 if pair_cost is None else pair_cost
+        totals["unit_wait_ms"], totals["overhead_ms"] = queue or Queue(0.0)
+        begin(self._state, start.is_open, self._best)
 
     @property
     def spent(self) -> float:
@@ -58,12 +67,12 @@ class Annealer:
         penalty: float,
         work: int,
         rng: Random,
-        moves_sites: bool = True,
+        resiting_share: float = tuning.RESITING_SHARE,
     ) -> bool:
         """Cool from one temperature to the other. True if `best` is better for it."""
         before, (hottest, coldest) = self.least, map(float, temperatures)
         schedule = Schedule(
-            float(budget), hottest, coldest, float(penalty), moves_sites * tuning.RESITING_SHARE, 0.0, work, _seed(rng)
+            float(budget), hottest, coldest, float(penalty), float(resiting_share), 0.0, work, _seed(rng)
         )
         self.least = anneal(self._state, schedule, self._best, self.least)
         return self.least < before
@@ -83,7 +92,7 @@ def _seed(rng: Random) -> int:
     return int(rng.integers(2**31))
 
 
-def _empty_state(instance: Instance, needs: int, queue: Queue) -> State:
+def _empty_state(instance: Instance, needs: int) -> State:
     """No site is open, and each of so many clients waits."""
     routers, slots = len(instance.routers), len(instance.sites)
     clients, sites, totals = np.zeros(2 * routers, CLIENT), np.zeros(slots, SITE), np.zeros(1, TOTALS)
@@ -111,7 +120,6 @@ def _empty_state(instance: Instance, needs: int, queue: Queue) -> State:
     pairs["cap"], pairs["cut_cap"] = instance.cap, instance.cap if instance.cut_cap is None else instance.cut_cap
     totals["routers"], totals["clients"], totals["waiting"] = routers, needs, needs
     totals["most_routers"], totals["per_rate"] = instance.most_routers, 1 / (instance.rates.mean() or 1.0)
-    totals["unit_wait_ms"], totals["overhead_ms"] = queue
     loads = np.vstack([instance.rates, np.zeros((2 * slots, instance.rates.shape[1]))])
     too_far = np.zeros((0, 0), dtype=bool) if instance.too_far is None else np.ascontiguousarray(instance.too_far)
     return State(clients, sites, pairs, lists, queues, journal, totals, np.ascontiguousarray(loads), too_far)

@@ -77,13 +77,14 @@ class AssignmentSubproblem(Subproblem):
             typical * np.geomspace(warmth * first, last, turns)
             for first, last in (tuning.OBJECTIVE_TEMPERATURES, tuning.OBJECTIVE_PENALTIES)
         )
+        share = moves_sites * tuning.OBJECTIVE_RESITING_SHARE
         # Where that leaves some overload, the objective counts for less and less beside it.
         repairs = np.geomspace(1.5, tuning.MOST_REPAIR_FACTOR, turns)
         temperatures = np.concatenate([temperatures, penalties[-1] * repairs * tuning.REPAIR_TEMPERATURE])
         for turn, (now, penalty) in enumerate(zip(temperatures, [*penalties, *penalties[-1] * repairs], strict=True)):
             if turn >= turns and search.is_plan:
                 break
-            if search.improve(self._budget, (now, now), penalty, slice_work(self.instance), rng, moves_sites):
+            if search.improve(self._budget, (now, now), penalty, slice_work(self.instance), rng, share):
                 self.offer(search.best)
             yield
         self._caution = max(1.0, self._caution / 1.5) if search.is_plan else min(self._caution * 4, 1e3)

@@ -11,6 +11,7 @@ OBJECTIVE_PENALTIES = (
     3.0,
     7.0,
 )  # likewise, for a unit of overload: lower crosses tight packings, and may not come back
+OBJECTIVE_RESITING_SHARE = 0.2  # of the work goes to moving controllers
 MOST_REPAIR_FACTOR, REPAIR_TEMPERATURE = 30, 0.005  # for the penalty, to be rid of the last overload; over the penalty
 MOST_DOUBLINGS = 8  # each cooling is followed by a longer one
 

@@ -27,7 +27,8 @@ def greedy_solution(instance: Instance, clock: Clock, multipliers: Floats | None
         else multipliers + _TIE_BREAK * share
     )
     unserved, site_of = np.ones(len(instance.routers), dtype=bool), np.full(len(instance.routers), NOBODY)
-    queue = [(-np.inf if existing else -1e300, site) for site, existing in enumerate(instance.existing.tolist())]
+    in_range = np.bincount(instance.pair_site, worth[instance.pair_router], len(instance.sites))
+    queue = [(-most, site) for site, most in enumerate(np.where(instance.existing, np.inf, in_range).tolist())]
     heapq.heapify(queue)
     left = len(instance.routers)
     while queue and left:

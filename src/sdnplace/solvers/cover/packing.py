@@ -12,7 +12,7 @@ from sdnplace.solvers.cover import tuning
 from sdnplace.solvers.engine.start import lone_router, new_state
 from sdnplace.solvers.engine.state import SearchState, close_site, move, open_site, pair_with, unassign
 from sdnplace.solvers.pairs.instance import NOBODY
-from sdnplace.support.compiled import below, inner, kernel
+from sdnplace.support.compiled import below, by_reference, inner, kernel
 
 
 def warm_up() -> None:
@@ -27,6 +27,7 @@ def repack(state: SearchState, temperature: float, trials: int, seed: int, is_la
     If not, sites stay overloaded for the next call, unless this `is_last`: then routers wait until none is.
     """
     np.random.seed(seed)
+    state = by_reference(state)
     counters = state.counters[0]
     for place in range(counters.waiting):
         if state.clients[state.pool[place]].open_options == 0:

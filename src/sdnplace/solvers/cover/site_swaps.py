@@ -12,7 +12,7 @@ from sdnplace.solvers.cover.ejection_chains import gather_room, insert
 from sdnplace.solvers.engine.start import lone_router, new_state
 from sdnplace.solvers.engine.state import SearchState, close_site, new_stamp, open_site, reweigh, unassign, undo
 from sdnplace.solvers.pairs.instance import NOBODY
-from sdnplace.support.compiled import below, inner, kernel
+from sdnplace.support.compiled import below, by_reference, inner, kernel
 
 
 def warm_up() -> None:
@@ -24,6 +24,7 @@ def warm_up() -> None:
 def search(state: SearchState, count: int, growth: float, work: int, seed: int) -> bool:
     """Do about `work` units of work. True as soon as at most `count` sites serve everybody."""
     np.random.seed(seed)
+    state = by_reference(state)
     counters = state.counters[0]
     counters.work = 0
     while counters.work < work and (counters.open > count or counters.waiting):

@@ -20,10 +20,8 @@ from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.compiled import kernel
 
 
-def new_state(
-    instance: Instance, solution: Solution, weight: Floats, dual_value: Floats | float = 0, heed_caps: bool = True
-) -> SearchState:
-    """A state with one client for each router, as in `solution`. With `heed_caps`, those that do not fit wait."""
+def new_state(instance: Instance, solution: Solution, weight: Floats, dual_value: Floats | float = 0) -> SearchState:
+    """A state with one client for each router, as in `solution`. Those that do not fit wait."""
     clients, sites = np.zeros(len(instance.routers), CLIENT), np.zeros(len(instance.sites), SITE)
     options, pairs = np.zeros(len(instance.cap), OPTION), np.zeros(len(instance.cap), PAIR)
     clients["rate"], clients["weight"], clients["site"], clients["pair"] = instance.rate, weight, NOBODY, NOBODY
@@ -32,12 +30,11 @@ def new_state(
     sites["capacity"], sites["existing"], sites["dual_value"] = instance.capacity, instance.existing, dual_value
     sites["head"], sites["limit"], sites["second_limit"] = NOBODY, np.inf, np.inf
     pairs["cap"], pairs["rtt_ms"] = instance.cap, instance.rtt_ms
-    pairs["cut_cap"] = instance.cap if instance.cut_cap is None else instance.cut_cap
     pairs["site"], pairs["client"] = instance.pair_site, instance.pair_router
     journal, counters = np.zeros(16 * len(clients) + 1000, MOVE), np.zeros(1, COUNTERS)
-    lists = (np.zeros(len(clients) + len(sites) + 1, dtype=np.int64) for _ in range(5))
+    lists = (np.zeros(len(clients) + len(sites) + 1, dtype=np.int64) for _ in range(4))
     state = SearchState(clients, sites, options, pairs, journal, counters, *lists)
-    _begin(state, instance.pairs_by_router, solution.is_open, instance.pairs_in_use(solution.site_of), heed_caps)
+    _begin(state, instance.pairs_by_router, solution.is_open, instance.pairs_in_use(solution.site_of))
     return state
 
 
@@ -53,7 +50,7 @@ def lone_router() -> tuple[Instance, Solution]:
 
 
 @kernel
-def _begin(state: SearchState, pairs_by_client: Ints, is_open: Bools, pair_of: Ints, heed_caps: bool) -> None:
+def _begin(state: SearchState, pairs_by_client: Ints, is_open: Bools, pair_of: Ints) -> None:
     for place in range(len(pairs_by_client)):
         option, pair = state.options[place], state.pairs[pairs_by_client[place]]
         option.cap, option.site, option.pair, pair.option = pair.cap, pair.site, pairs_by_client[place], place
@@ -65,6 +62,6 @@ def _begin(state: SearchState, pairs_by_client: Ints, is_open: Bools, pair_of: I
         if pair_of[client] != NOBODY:
             pair = state.pairs[pair_of[client]]
             site = state.sites[pair.site]
-            if not heed_caps or site.load + state.clients[client].rate <= min(site.limit, pair.cap):
+            if site.load + state.clients[client].rate <= min(site.limit, pair.cap):
                 move(state, client, pair_of[client])
     state.counters[0].step = 1000  # so that no site counts as just changed

@@ -19,21 +19,19 @@ def record_type(floats: str, ints: str, flags: str = "", whole: type = np.int32)
 
 
 CLIENT = record_type(
-    "rate weight cap cut_cap rtt_ms",  # weight: the cost of leaving it waiting; the rest are of its present pair
+    "rate weight cap rtt_ms",  # weight: the cost of leaving it waiting; the rest are of its present pair
     "site pair next previous pool_place first_option options open_options seen ejected_by pair_ahead",
 )
 SITE = record_type(
     # limit: the least cap among its clients. sole_weight: of the clients that have no other open site in range.
-    # inherited: the most load that a failure elsewhere sends here.
-    "load limit second_limit rtt_sum_ms capacity sole_weight dual_value cost scratch"
-    " weight overload trial_overload trial_cost inherited trial_inherited",
+    "load limit second_limit rtt_sum_ms capacity sole_weight dual_value cost scratch",
     "head members first_pair end_pair open_place changed measured seen",
     "is_open existing",
 )
 OPTION = record_type("cap", "site pair")  # a client's pairs, kept with those of open sites first
-PAIR = record_type("cap cut_cap rtt_ms", "site client option")
+PAIR = record_type("cap rtt_ms", "site client option")
 MOVE = record_type("", "client pair")
-COUNTERS = record_type("", "step stamp waiting open moves work troubled", whole=np.int64)
+COUNTERS = record_type("", "step stamp waiting open moves work", whole=np.int64)
 
 
 class SearchState(NamedTuple):
@@ -45,9 +43,8 @@ class SearchState(NamedTuple):
     counters: Any  # one record of counters
     pool: Ints
     open_sites: Ints
-    queue: Ints  # scratch space, as are the next two
+    queue: Ints  # scratch space, as is the next
     batch: Ints
-    closing: Ints
 
 
 @inner
@@ -98,7 +95,7 @@ def _reassign(state: SearchState, index: int, pair: int) -> None:
         join_pool(state, index)
         return
     client.site, client.cap, client.rtt_ms = state.pairs[pair].site, state.pairs[pair].cap, state.pairs[pair].rtt_ms
-    site, client.cut_cap = state.sites[client.site], state.pairs[pair].cut_cap
+    site = state.sites[client.site]
     client.previous, client.next = NOBODY, site.head
     if site.head != NOBODY:
         state.clients[site.head].previous = index

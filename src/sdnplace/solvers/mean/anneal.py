@@ -14,7 +14,7 @@ from sdnplace.solvers.engine.state import SearchState, close_site, move, open_si
 from sdnplace.solvers.mean import tuning
 from sdnplace.solvers.pairs.instance import NOBODY
 from sdnplace.solvers.pairs.queueing import Queue, spare_for_wait, wait_ms
-from sdnplace.support.compiled import below, inner, kernel
+from sdnplace.support.compiled import below, by_reference, inner, kernel
 
 
 class CostModel(NamedTuple):
@@ -36,6 +36,7 @@ def anneal(
 ) -> float:
     """Get to `count` open sites, then search at one temperature until the total is at most `goal_ms`. Returns it."""
     np.random.seed(seed)
+    state = by_reference(state)
     counters = state.counters[0]
     counters.work = 0
     while counters.open > count:

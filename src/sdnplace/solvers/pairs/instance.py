@@ -146,6 +146,10 @@ class Instance:
     def wait_ms(self, sites: Ints | slice, load: Floats) -> Floats:
         return np.asarray(wait_ms(self.queue, np.maximum(self.capacity[sites] - load, 1e-100)))
 
+    def even_wait_ms(self, controllers: int) -> float:
+        """At the largest site, with an even share of the load."""
+        return float(self.wait_ms(slice(None), np.full(1, self.rates.sum(axis=0).max() / controllers)).min())
+
     def admits(self, solution: "Solution") -> bool:
         """Whether each router has a pair with its site and its backup, and accepts the loads that it meets there."""
         group, is_open = self.failure_group, solution.is_open

@@ -24,6 +24,8 @@ def service_range(instance: Instance, site: int, unserved: Bools) -> list[int]:
         if run:
             taken += routers[:run].tolist()
             load = loads[run - 1]
+        if run == len(routers):
+            break
         may_fit = run + np.flatnonzero(load + rates[run:] <= caps[run:])
         routers, rates, caps = routers[may_fit], rates[may_fit], caps[may_fit]
     return taken

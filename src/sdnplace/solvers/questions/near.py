@@ -1,9 +1,13 @@
 """Among equally good plans, the least mean response, and no router sent past a controller that could take it."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
-from sdnplace.solvers.annealing import annealer
+from sdnplace.solvers.annealing import annealer, first_come
 from sdnplace.solvers.annealing.annealer import Annealer
+from sdnplace.solvers.annealing.first_come import first_come_solution
 from sdnplace.solvers.cover.greedy import nearest_solution
 from sdnplace.solvers.median import swaps
 from sdnplace.solvers.median.near_pairs import NearPairs
@@ -15,13 +19,16 @@ from sdnplace.support.arrays import Bools, Floats, Random
 from sdnplace.support.compiled import is_interpreted
 
 # The effort is fixed, so that the result does not depend on the machine.
-_WORK_PER_ROUTER, _CAREFUL_ROUTERS = 5_000, 150  # on larger networks, each router gets less
-_SEED_STARTS, _SEEDS = 6, 2  # of the k-median search, and how many of its results are annealed
+_WORK_PER_ROUTER, _CAREFUL_ROUTERS = 8_000, 150  # on larger networks, each router gets less, and in one cooling
+_SEED_STARTS = 6  # of the k-median search
 _LARGE_ROUTERS, _BACKUP_EFFORT = 1000, 8  # up to so many routers, backups get so many times the work
-_FURTHER_COOLINGS, _NEAR_IDEAL = 1, 1.05  # unless the best is within this factor of what distance alone would cost
-# Where moving routers nearer spoils the mean by this share, further coolings look for plans that need no such moves.
-_SPOILT, _QUEUE_WEIGHTS = 0.01, (1.0, 0.5, 0.25, 0.5, 0.1, 0.01)
-_HOTTEST, _COLDEST, _PENALTY = 1.0, 0.03, 40.0  # over a router's mean response
+_ROUNDS, _BACKUP_ROUNDS = 10, 4  # of further search, unless the best is close to what distance alone would cost
+_CLOSE = 1.01
+_AGREEMENT = 1.01  # they also end when a fresh draft has come so close to the best
+_MORE_AGREEMENTS = 6  # or so many, where moving routers nearer has spoilt a better plan
+_HOT, _WARM, _COLD, _PENALTY = 0.5, 0.15, 0.03, 30.0  # over a router's mean response
+_QUEUE_WEIGHTS = (1.0, 0.3, 1.0, 0.05)  # in turn: a search that minds queues less finds plans that need no moves
+_RESITING_SHARE = 0.3  # of the work goes to moving controllers
 _HOME_BONUS = 0.5  # likewise, for a site that serves its own router: engineers expect that, even where it saves nothing
 _MOST_BONUS = 0.015  # of the total, which is all that the bonuses can cost
 _BACKUP_WEIGHT = 1e-3  # of a backup's round trip: enough to order them, and never to cost the mean much
@@ -41,79 +48,140 @@ def nearest(
     is_plain = instance.cost is None and instance.period_rate is None and start.backup_of is None
     if budget < 2 and is_plain and rival_cost is None:
         return _best_single_site(instance, start, rtt_ms)
-    if context.was_interrupted or not context.clock.make_ready([annealer, swaps]):
+    if context.was_interrupted or not context.clock.make_ready([annealer, first_come, swaps]):
         return start
-    typical_ms = instance.times_ms(start)[:routers].mean() + 1e-9
-    cost_ms, penalty = rtt_ms.copy(), typical_ms * _PENALTY
-    if most_total_ms == np.inf:
-        is_home = (rtt_ms == 0) & (np.arange(len(rtt_ms)) == instance.site_start[instance.pair_site])
-        cost_ms[is_home] -= min(_HOME_BONUS, _MOST_BONUS * routers / start.count) * typical_ms
-    if rival_cost is not None:
-        steep_ms = 100 * (typical_ms * routers + rtt_ms.max())
-        cost_ms, penalty = cost_ms + steep_ms * rival_cost, 1e3 * steep_ms
+    rng = np.random.default_rng(context.problem.seed)
+    search = _Search(instance, start, budget, rtt_ms, rival_cost, most_total_ms, rng)
+    if routers > _CAREFUL_ROUTERS or rival_cost is not None:
+        search.cool(start, _HOT)
+        return search.result
+    seed, distance_ms = _median_seed(replace(instance, rtt_ms=rtt_ms), start, rng)
+    enough_ms = _CLOSE * (distance_ms + routers * instance.even_wait_ms(start.count))
+    enough_ms *= instance.cost is None  # otherwise a budget may buy more controllers
+    search.complete(seed)
+    agreements = 0
+    for turn in range(_ROUNDS if start.backup_of is None else _BACKUP_ROUNDS):
+        if search.least_ms <= enough_ms:
+            break
+        before_ms = search.total_ms
+        agreements += search.complete(search.first_come()) < before_ms * _AGREEMENT
+        if search.least_ms > enough_ms and (turn == 0 or not agreements):
+            search.cool(search.best, _HOT, _QUEUE_WEIGHTS[turn % len(_QUEUE_WEIGHTS)])
+        agreements *= search.total_ms * _AGREEMENT >= before_ms
+        if agreements >= (_MORE_AGREEMENTS if search.total_ms > search.ideal_ms * _AGREEMENT else 1):
+            break
+    return search.result
 
-    def annealer_on(pairs: Bools, solution: Solution, queue_weight: float = 1.0) -> Annealer:
+
+class _Search:
+    """Each step makes a plan, moves its routers nearer while it holds, and keeps it if it is the `best` of those."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        start: Solution,
+        budget: float,
+        rtt_ms: Floats,
+        rival_cost: Floats | None,
+        most_total_ms: float,
+        rng: Random,
+    ) -> None:
+        self._instance, self._budget, self._rtt_ms, self._rng = instance, budget, rtt_ms, rng
+        self._routers, self._most_total_ms = len(instance.routers), most_total_ms
+        self._work = _work(self._routers, start.backup_of is not None)
+        self._cost_ms, self._steep_ms, self.least_ms = rtt_ms.copy(), 0.0, np.inf
+        self.best, self.total_ms = start, self._total_ms(start)
+        self.ideal_ms = self.total_ms  # the least of any plan met, before its routers were moved nearer
+        self._on_all_pairs: Annealer | None = None
+        is_first = np.arange(len(rtt_ms)) == instance.site_start[instance.pair_site]
+        self._is_home = is_first & (rtt_ms == 0) & (most_total_ms == np.inf)
+        if rival_cost is not None:
+            self._steep_ms = 100 * (self.total_ms + rtt_ms.max() + 1e-9)
+            self._cost_ms += self._steep_ms * rival_cost
+
+    @property
+    def result(self) -> Solution:
+        if self.least_ms == np.inf:
+            self._settle(self.best)
+        return self.best
+
+    def first_come(self) -> Solution:
+        return first_come_solution(
+            self._instance, self._cost_ms, self.best, self._budget, self._typical_ms, self._work, self._rng
+        )
+
+    def complete(self, draft: Solution) -> float:
+        """It may lack backups, or be overloaded. Returns the total of the plan that came of it."""
+        if draft.serves_all and self._instance.admits(draft):
+            total_ms = self._total_ms(draft)
+            return total_ms if total_ms * (1 - _MOST_BONUS) > self.least_ms else self._settle(draft)
+        return self.cool(draft, _WARM)
+
+    def cool(self, start: Solution, heat: float, queue_weight: float = 1.0) -> float:
+        search, typical_ms = self._annealer(_near_pairs, start, queue_weight), self._typical_ms
+        penalty = 1e3 * self._steep_ms or typical_ms * _PENALTY
+        if search.improve(
+            self._budget, (typical_ms * heat, typical_ms * _COLD), penalty, self._work, self._rng, _RESITING_SHARE
+        ):
+            return self._settle(search.best)
+        return np.inf
+
+    def _settle(self, solution: Solution) -> float:
+        search = self._annealer(_open_pairs, solution)
+        self.ideal_ms = min(self.ideal_ms, self._total_ms(solution))
+        search.shorten_paths(self._most_total_ms)
+        if self._instance.admits(found := search.best):
+            total_ms, pairs = self._total_ms(found), self._instance.pairs_in_use(found.site_of)
+            worth_ms = total_ms * (1 - _MOST_BONUS * self._is_home[pairs].sum() / found.count)
+            worth_ms += (self._cost_ms - self._rtt_ms)[pairs].sum()
+            if worth_ms < self.least_ms:
+                self.best, self.total_ms, self.least_ms = found, total_ms, worth_ms
+            return total_ms
+        return np.inf
+
+    def _annealer(
+        self, pairs_for: Callable[[Instance, Solution], Bools], solution: Solution, queue_weight: float = 1.0
+    ) -> Annealer:
+        """On a large network, it sees only some pairs."""
+        instance, backup_cost = self._instance, _BACKUP_WEIGHT * self._rtt_ms
         queue = instance.queue._replace(unit_wait_ms=instance.queue.unit_wait_ms * queue_weight)
-        return Annealer(instance.with_pairs(pairs), solution, cost_ms[pairs], queue, _BACKUP_WEIGHT * rtt_ms[pairs])
+        bonus_ms = min(_HOME_BONUS, _MOST_BONUS * self._routers / solution.count) * self._typical_ms
+        cost_ms = self._cost_ms - bonus_ms * self._is_home
+        if self._routers > _CAREFUL_ROUTERS:
+            pairs = pairs_for(instance, solution)
+            return Annealer(instance.with_pairs(pairs), solution, cost_ms[pairs], queue, backup_cost[pairs])
+        if self._on_all_pairs is None:
+            self._on_all_pairs = Annealer(instance, solution, cost_ms, queue, backup_cost)
+        else:
+            self._on_all_pairs.restart(solution, cost_ms, queue)
+        return self._on_all_pairs
 
-    def made_stable(solution: Solution) -> Annealer:
-        stable = annealer_on(solution.is_open[instance.pair_site], solution)
-        stable.shorten_paths(most_total_ms)
-        return stable
+    @property
+    def _typical_ms(self) -> float:
+        return self.total_ms / self._routers + 1e-9
 
-    def cooled(solution: Solution, queue_weight: float = 1.0) -> Annealer:
-        search = annealer_on(_near_pairs(instance, solution), solution, queue_weight)
-        search.improve(budget, temperatures, penalty, _work(routers, start.backup_of is not None), rng)
-        return search
-
-    rng, temperatures = np.random.default_rng(context.problem.seed), (typical_ms * _HOTTEST, typical_ms * _COLDEST)
-    is_careful = routers <= _CAREFUL_ROUTERS
-    seeds, distance_ms = (
-        _median_seeds(instance, start, rng)
-        if is_careful and instance.is_plain and rival_cost is None and not context.problem.survives_link
-        else ([], 0.0)
-    )
-    ideal_ms = distance_ms + routers * _even_wait_ms(instance, start)
-    if (
-        seeds
-        and seeds[0].serves_all
-        and instance.admits(seeds[0])
-        and instance.times_ms(seeds[0]).sum() <= min(most_total_ms, ideal_ms * (1 + _SPOILT))
-    ):
-        return seeds[0]
-    ideal = min(map(cooled, [start, *seeds]), key=lambda each: each.least)
-    for _ in range(_FURTHER_COOLINGS if is_careful and ideal.least > ideal_ms * _NEAR_IDEAL else 0):
-        ideal = min(ideal, cooled(ideal.best), key=lambda each: each.least)
-    best = made_stable(ideal.best)
-    for queue_weight in _QUEUE_WEIGHTS if is_careful and most_total_ms == np.inf else ():
-        if best.least - ideal.least > _SPOILT * typical_ms * routers:
-            best = min(best, made_stable(cooled(best.best, queue_weight).best), key=lambda each: each.least)
-    return best.best if instance.admits(best.best) else start
+    def _total_ms(self, solution: Solution) -> float:
+        instance, sites = self._instance, solution.site_of
+        load = np.max([np.bincount(sites, rate)[sites] for rate in instance.rates.T], axis=0)
+        return float((self._rtt_ms[instance.pairs_in_use(sites)] + instance.wait_ms(sites, load)).sum())
 
 
-def _median_seeds(instance: Instance, start: Solution, rng: Random) -> tuple[list[Solution], float]:
-    """The best sites by distance alone, each router at its nearest, and the least sum of round trips found."""
+def _median_seed(instance: Instance, start: Solution, rng: Random) -> tuple[Solution, float]:
+    """The best sites found by distance alone, each router at its nearest, and their sum of round trips."""
     pairs = NearPairs.of_instance(instance, len(instance.routers) * instance.rtt_ms.max() + 1)
     search, found = Swaps(pairs, start.count), {}
     for turn in range(_SEED_STARTS):
         worth = start.is_open if turn == 0 else rng.random(len(instance.sites)) + instance.existing
         search.start_from(np.argsort(-1.0 * worth, kind="stable")[: start.count])
         search.descend(10**8, rng)
-        found[tuple(search.best.tolist())] = search.least_ms
-    seeds = []
-    for sites in sorted(found, key=found.__getitem__)[:_SEEDS]:
-        is_open = np.zeros(len(instance.sites), dtype=bool)
-        is_open[list(sites)] = True
-        near = instance.with_pairs(is_open[instance.pair_site])
-        if np.diff(near.router_start).min():
-            waiting = None if start.backup_of is None else np.full(len(start.site_of), NOBODY)
-            seeds.append(Solution(is_open, nearest_solution(near).site_of, waiting))
-    return seeds, min(found.values())
-
-
-def _even_wait_ms(instance: Instance, start: Solution) -> float:
-    """At the largest site, with an even share of the load."""
-    return float(instance.wait_ms(slice(None), np.full(1, instance.rate.sum() / start.count)).min())
+        found[search.least_ms] = search.best.copy()
+    is_open = np.isin(np.arange(len(instance.sites)), found[min(found)])
+    near = instance.with_pairs(is_open[instance.pair_site])
+    is_barred = instance.too_far is not None and instance.too_far[np.ix_(is_open, is_open)].any()
+    if is_barred or instance.cost is not None or not np.diff(near.router_start).min():
+        return start, min(found)
+    waiting = None if start.backup_of is None else np.full(len(start.site_of), NOBODY)
+    return Solution(is_open, nearest_solution(near).site_of, waiting), min(found)
 
 
 def _work(routers: int, has_backups: bool) -> int:
@@ -146,3 +214,7 @@ def _best_single_site(instance: Instance, start: Solution, rtt_ms: Floats) -> So
 def _near_pairs(instance: Instance, solution: Solution) -> Bools:
     seen = max(_SITES_SEEN, _CONTROLLERS_SEEN * len(instance.routers) // solution.count)
     return instance.around(solution, seen if len(instance.routers) <= _LARGE_ROUTERS else seen // 4, seen)
+
+
+def _open_pairs(instance: Instance, solution: Solution) -> Bools:
+    return solution.is_open[instance.pair_site]
