@@ -169,8 +169,9 @@ def shorten_paths(state: State, most: float, best: Ints) -> float:
             for place in range(router.first_option, router.first_option + router.options):
                 begin_trial(state)
                 if _propose_shorter(state, index, state.lists[place].option_pair):
-                    change = energy_change(state, 1e100, np.inf)
-                    if change > min(1e50, most - total):
+                    allowance = min(1e50, most - total)
+                    change = energy_change(state, 1e100, allowance)
+                    if change > allowance:
                         undo(state)
                     else:
                         keep_trial(state)
@@ -185,6 +186,10 @@ def _propose_shorter(state: State, index: int, pair: int) -> bool:
     twin = index + routers if index < routers else index - routers
     if (target.cost if index < routers else target.backup_cost) >= client.cost - 1e-12 * abs(client.cost):
         return False
+    for period in range(state.loads.shape[1]):
+        load = state.loads[routers + target.site, period] + state.loads[min(index, twin), period]
+        if load > min(target.cap, state.sites[target.site].limit):
+            return False
     if index < routers and state.clients[twin].pair == pair:
         move(state, twin, client.pair)
     elif fail_together(state, target.site, state.clients[twin].site):

@@ -9,15 +9,14 @@ import numpy as np
 
 from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.annealing.annealer import Annealer
-from sdnplace.solvers.center import covering
 from sdnplace.solvers.constrained import tuning
 from sdnplace.solvers.constrained.lagrangian import BackupLagrangian
 from sdnplace.solvers.constrained.master import Master
-from sdnplace.solvers.constrained.spares import Spares
+from sdnplace.solvers.constrained.spares import with_spares
+from sdnplace.solvers.cover import lagrangian
 from sdnplace.solvers.cover.greedy import greedy_solution, nearest_solution
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
-from sdnplace.solvers.cover.subproblem import CoverSubproblem
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import CountSchedule, Subproblem, slice_work
 from sdnplace.solvers.milp.constraints import exact_program
@@ -30,16 +29,17 @@ _COST_PRECISION = 5e-7  # of its cost: a plan that saves less is not looked for
 
 
 class ConstrainedSubproblem(Subproblem):
-    kernel_modules = (annealer, covering, *CoverSubproblem.kernel_modules)
+    kernel_modules = (annealer, lagrangian)
 
     def __init__(self, instance: Instance, clock: Clock, with_backups: bool) -> None:
         super().__init__(instance, clock)
         self._with_backups = with_backups
+        self._annealer: Annealer | None = None
         self.needs_at_least(_cheapest(instance, rounded_up_safely(quick_lower_bound(instance, 1 + with_backups))))
         self._schedule = CountSchedule(self.lower)
         self.offer(nearest_solution(instance, with_backups))
         cover = greedy_solution(instance.in_normal_running, clock)
-        self.offer(Spares(instance, cover).solution if with_backups and cover.serves_all else cover)
+        self.offer(with_spares(instance, cover) if with_backups and cover.serves_all else cover)
 
     @property
     def budget(self) -> float:
@@ -53,13 +53,6 @@ class ConstrainedSubproblem(Subproblem):
     def search(self, rng: Random) -> Iterator[None]:
         if (warm := self.warm_start) is not None and self.cost(warm) < self.upper:
             yield from self._descend(warm, self.cost(warm), tuning.TEMPERATURES[0], tuning.WARM_PATIENCE, rng)
-        if (
-            self._with_backups
-            and self.instance.is_plain
-            and len(self.instance.routers) > tuning.FRESH_ROUTERS
-            and not warm
-        ):
-            yield from self._cover_and_spares(rng)
         is_small = self.instance.is_complete and len(self.instance.pooled.cap) <= tuning.SEARCH_PAIRS
         is_small &= len(np.unique(self.instance.first_slot)) <= tuning.MASTER_SITES or not self.instance.is_plain
         for restart, temperature in enumerate(cycle(tuning.TEMPERATURES)):
@@ -114,19 +107,6 @@ class ConstrainedSubproblem(Subproblem):
             else:
                 more = int(rng.integers(1, tuning.MOST_EXTRA_SITES + 1))
                 yield replace(self.best, is_open=_with_more_sites(instance, self.best.is_open, more, rng))
-
-    def _cover_and_spares(self, rng: Random) -> Iterator[None]:
-        """A few turns of the search for a cover; then spares; and from there the annealing."""
-        normal = self.instance.in_normal_running
-        for _ in islice((plain := CoverSubproblem(normal, self.clock)).search(rng), tuning.COVER_TURNS):
-            yield
-        if plain.best:
-            self.offer((spares := Spares(self.instance, plain.best)).solution)
-            yield from spares.reduce(rng)
-            if not self.offer(start := spares.solution) and not start.serves_all:
-                yield from self._descend(
-                    start, min(self.budget, start.count + 2), tuning.TEMPERATURES[0], tuning.PATIENCE, rng
-                )
 
     def _follow_master(self, effort: int, rng: Random) -> Iterator[None]:
         """Search on the master's choices of sites. The first that is found to suffice is the cheapest."""
@@ -186,11 +166,7 @@ class ConstrainedSubproblem(Subproblem):
     def _descend(
         self, start: Solution, budget: float, temperature: float, patience: int, rng: Random
     ) -> Iterator[None]:
-        is_large = self.size > tuning.LARGE_PAIRS and start.serves_all
-        instance = (
-            self.instance.with_pairs(self.instance.around(start, tuning.ROUTERS_SEEN)) if is_large else self.instance
-        )
-        search, idle = Annealer(instance, start), 0
+        search, idle = self._annealer_at(start), 0
         own = min(search.spent, budget + 2 * self.instance.costs.mean()) if self.best and budget == self.budget else 0
         while idle < patience:
             now = temperature * (tuning.COLDEST / temperature) ** (idle / patience)
@@ -204,6 +180,13 @@ class ConstrainedSubproblem(Subproblem):
                 if idle % 4 == 0 and self.best:
                     budget = min(self.budget, self._schedule.next_count(self.upper, found))
             yield
+
+    def _annealer_at(self, start: Solution) -> Annealer:
+        if self._annealer is None:
+            self._annealer = Annealer(self.instance, start)
+        else:
+            self._annealer.restart(start)
+        return self._annealer
 
     def _with_sites(self, is_open: Bools) -> Solution:
         """Everybody waits for one of these."""

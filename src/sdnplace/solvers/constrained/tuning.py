@@ -24,7 +24,5 @@ MANY_PAIRS = 4_000  # past so many, the master has no row for a far router, and 
 CUTTING_SHARE = 0.6  # of the time for a proof may go to rounds of those on the linear program
 FIRST_NODES = 50  # of branch and bound, for a search that waits; doubled as starts go by
 
-FRESH_ROUTERS = 400  # up to so many, every other start is from scratch; with more, backups start from a cover
-COVER_TURNS = 6  # of the search for that cover
+FRESH_ROUTERS = 400  # up to so many, some starts are from scratch
 MASTER_SITES = 60  # the most for which the search waits for the master, where it has no other constraint to mind
-LARGE_PAIRS, ROUTERS_SEEN = 300_000, 60  # past so many, a closed site is annealed with only its nearest routers

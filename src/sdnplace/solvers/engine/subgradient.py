@@ -11,7 +11,7 @@ from sdnplace.support.arrays import Floats
 class Oracle(Protocol):
     size: int  # the pairs that one call goes through
 
-    def __call__(self, multipliers: Floats) -> tuple[float, Floats]:
+    def __call__(self, multipliers: Floats, /) -> tuple[float, Floats]:
         """The Lagrangian's value at these multipliers, and a subgradient."""
 
 

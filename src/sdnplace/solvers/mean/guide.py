@@ -13,10 +13,7 @@ from sdnplace.support.arrays import Floats
 
 
 def core_of(instance: Instance, radius_ms: float | Floats) -> Core:
-    cap = np.zeros(len(instance.sites))
-    np.maximum.at(cap, instance.pair_site, instance.cap)
-    cap = cap if instance.is_complete else np.where(cap > 0, cap, instance.cap_ceiling)
-    return Core.of(NearPairs.of_instance(instance, radius_ms), instance.rate, cap)
+    return Core.of(NearPairs.of_instance(instance, radius_ms), instance.rate, instance.highest_possible_cap)
 
 
 def first_multipliers(core: Core, count: int) -> Floats:

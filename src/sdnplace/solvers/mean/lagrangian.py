@@ -10,112 +10,167 @@ it, and for any toll (a multiplier on load) t >= 0, a set of c of them costs at 
 
     (the c smallest of rtt_ij - u_i + t * r_i)  +  min over 0 <= L <= cap_j of (c * wait_j(L) - t * L).
 
-So v_j may be the least over c of the greatest over any tolls. Where pairs are left out, multipliers are kept below
-their round trips, so that they could not lower any v_j.
+So v_j may be the least over c of the greatest over any tolls.
+
+Far pairs are left out. Each u_i is a base toll p times r_i, plus at most the router's radius, within which all its
+pairs are listed. A pair with rtt_ij >= u_i - p * r_i, listed or not, has rtt_ij - u_i + t * r_i >= (t - p) * r_i. So in
+their place each site is offered any number of routers at the least that this can be. With all pairs listed, p is 0.
 """
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdnplace.solvers.engine.start import lone_router
+from sdnplace.solvers.engine.state import record_type
 from sdnplace.solvers.mean import tuning
-from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.instance import NOBODY, Instance
 from sdnplace.solvers.pairs.queueing import Queue, spare_for_slope, wait_ms
-from sdnplace.support.arrays import Floats, Ints
-from sdnplace.support.compiled import inner, kernel
+from sdnplace.support.arrays import Bools, Floats, Ints
+from sdnplace.support.compiled import by_reference, inner, kernel
+
+_SITE = record_type("cap capacity toll value_ms", "most_routers routers")  # the last and the toll are behind its value
+_SLOT = record_type("key_ms least_ms toll", "router")  # the c-th best router; the lower bound on any c, and its toll
+
+
+class _Sites(NamedTuple):
+    start: Ints
+    pair_router: Any
+    rtt_ms: Floats
+    rate: Floats
+    queue: Queue
+    sites: Any
+    slots: Any
+    left_out_rates: Floats  # the least and the most; empty if no pair is left out
+    base_toll: float
+    gaining: Ints  # scratch: one site's pairs with rtt_ij < u_i
 
 
 class TotalLagrangian:
     """The Lagrangian for `count` controllers as an oracle for `ascend`."""
 
-    def __init__(self, instance: Instance, count: int) -> None:
-        self.size = len(instance.cap)
-        self.instance, self.count = instance, count
-        self._values_ms, self._tolls = np.zeros(len(instance.sites)), np.zeros(len(instance.sites))
-        self._taken = np.zeros(len(instance.cap))
-        self._scratch = np.zeros((3, len(instance.routers) + 1)), np.zeros(len(instance.routers) + 1, dtype=np.int64)
-        self._pair_rate = instance.rate[instance.pair_router]
+    def __init__(self, instance: Instance, count: int, mean_ms: float) -> None:
+        radius_ms = instance.radius_for(tuning.BOUND_NEIGHBOURS * len(instance.sites) // count)
+        self.radius_ms = np.minimum(np.maximum(radius_ms, tuning.LEAST_RADIUS * mean_ms), instance.horizon_ms)
+        self._mean_ms = mean_ms
+        near = instance.with_pairs(instance.rtt_ms <= self.radius_ms[instance.pair_router])
+        self.size, self.instance, self.count, self._cutoff_ms = len(near.cap), instance, count, 0.0
+        sites, routers = np.zeros(len(instance.sites), _SITE), len(instance.routers)
+        sites["cap"], sites["capacity"] = instance.highest_possible_cap, instance.capacity
+        sites["most_routers"] = np.searchsorted(np.sort(instance.rate).cumsum(), sites["cap"] * (1 + 1e-9), "right")
+        pairs = near.site_start, near.pair_router.astype(np.uint32), near.rtt_ms
+        rates = instance.rate[: len(instance.rate) * np.isfinite(self.radius_ms).any()]
+        left_out = np.array([rates.min(), rates.max()] if len(rates) else [])
+        slots, gaining = np.zeros(routers + 1, _SLOT), np.zeros(routers + 1, dtype=np.int64)
+        self._sites = _Sites(*pairs, instance.rate, instance.queue, sites, slots, left_out, 0.0, gaining)
         self.totals_ms = np.zeros(0)  # the lower bound for each count from 0 up, at the multipliers last asked
 
-    def __call__(self, multipliers: Floats) -> tuple[float, Floats]:
-        instance = self.instance
-        pairs = instance.site_start, instance.rtt_ms - multipliers[instance.pair_router], self._pair_rate, instance.cap
-        _value_sites(
-            *pairs, instance.capacity, instance.queue, self._tolls, *self._scratch, self._values_ms, self._taken
+    def __call__(self, above_base_ms: Floats) -> tuple[float, Floats]:
+        """The multipliers are given without the base toll's part, and must be within `radius_ms`."""
+        values_ms, served = self._sites.sites["value_ms"], np.zeros(len(above_base_ms))
+        _value_sites(self._sites, above_base_ms, self.instance.existing, tuning.SCREEN * self._cutoff_ms)
+        order = np.lexsort((values_ms, ~self.instance.existing))
+        base_ms = self._sites.base_toll * self.instance.rate.sum()
+        self.totals_ms = above_base_ms.sum() + base_ms + np.concatenate([[0], values_ms[order].cumsum()])
+        self._cutoff_ms = float(values_ms[order[self.count - 1]])
+        _count_service(self._sites, above_base_ms, order[: self.count], served)
+        return float(self.totals_ms[self.count]), 1 - served
+
+    def set_base_toll(self) -> None:
+        """A share of what a request adds to the others' waits, if the load is even and the wait within the mean."""
+        instance, unit_wait_ms = self.instance, self.instance.queue.unit_wait_ms
+        spare = max(
+            instance.capacity.max() - instance.rate.sum() / self.count, unit_wait_ms / (self._mean_ms + 1e-100), 1e-9
         )
-        order = np.lexsort((self._values_ms, ~instance.existing))
-        self.totals_ms = multipliers.sum() + np.concatenate([[0], self._values_ms[order].cumsum()])
-        is_open = np.zeros(len(order))
-        is_open[order[: self.count]] = 1
-        served = np.bincount(instance.pair_router, self._taken * is_open[instance.pair_site], len(multipliers))
-        return float(self.totals_ms[self.count]), 1 - served.astype(np.float64)
+        toll = tuning.BASE_TOLL_SHARE * len(instance.rate) / self.count * unit_wait_ms / spare**2
+        self._sites = self._sites._replace(base_toll=float(toll) * bool(len(self._sites.left_out_rates)))
 
 
 def warm_up() -> None:
-    TotalLagrangian(lone_router()[0], 1)(np.ones(1))
+    TotalLagrangian(lone_router()[0], 1, 1.0)(np.ones(1))
 
 
 @kernel
-def _value_sites(
-    site_start: Ints,
-    margin_ms: Floats,
-    rate: Floats,
-    cap: Floats,
-    capacity: Floats,
-    queue: Queue,
-    tolls: Floats,
-    floats: Floats,
-    pairs: Ints,
-    values_ms: Floats,
-    taken: Floats,
-) -> None:
-    """Each site's v_j, with the pairs behind it marked in `taken`. `tolls` carries each site's toll between calls."""
-    least_ms, toll_for, keys = floats[0], floats[1], floats[2]
-    for site in range(len(capacity)):
-        size, gain_ms, load = 0, 0.0, 0.0
-        for pair in range(site_start[site], site_start[site + 1]):
-            taken[pair] = 0
-            if margin_ms[pair] < 0:
-                pairs[size], least_ms[size + 1], size = pair, -np.inf, size + 1
-                gain_ms, load = gain_ms - margin_ms[pair], load + rate[pair]
-        values_ms[site] = 0
-        if size == 0:
-            continue
-        if queue.unit_wait_ms == 0 and load <= cap[pairs[0]]:  # nothing holds it back from taking them all
-            values_ms[site], best_size = -gain_ms, size
-        else:
-            centre = tolls[site] if tolls[site] > 0 else 0.3 * gain_ms / max(load, 1e-100)
-            for turn in range(-tuning.TOLLS_EACH_WAY - 1, tuning.TOLLS_EACH_WAY + 1):
-                toll = 0.0 if turn < -tuning.TOLLS_EACH_WAY else centre * tuning.TOLL_STEP ** (turn * abs(turn) / 2)
-                _sort_by_tolled_margin(pairs, keys, size, margin_ms, rate, toll)
-                _raise_lower_bounds(keys[:size], toll, cap[pairs[0]], capacity[site], queue, floats)
-            best_size = 0
-            for routers in range(1, size + 1):
-                if least_ms[routers] < values_ms[site]:
-                    values_ms[site], best_size = least_ms[routers], routers
-            tolls[site] = toll_for[max(best_size, 1)]
-            _sort_by_tolled_margin(pairs, keys, size, margin_ms, rate, tolls[site])
-        for place in range(best_size):
-            taken[pairs[place]] = 1
+def _value_sites(sites: _Sites, above_base_ms: Floats, existing: Bools, cutoff_ms: float) -> None:
+    """Each site's v_j. Its last toll is tried first, and others only if it may then be among the lowest."""
+    sites = by_reference(sites)
+    for index in range(len(existing)):
+        site, size = sites.sites[index], _find_gaining(sites, above_base_ms, index)
+        most = site.most_routers if len(sites.left_out_rates) else min(size, site.most_routers)
+        for routers in range(most):
+            sites.slots[routers].least_ms = -np.inf
+        centre = site.toll or _first_toll(sites, above_base_ms, size)
+        for turn in range(2 * tuning.TOLLS_EACH_WAY + 2):
+            steps = (turn + 1) // 2 * (1 if turn % 2 else -1)
+            toll = centre * tuning.TOLL_STEP ** (steps * abs(steps) / 2) if steps <= tuning.TOLLS_EACH_WAY else 0.0
+            _rank(sites, above_base_ms, size, most, toll)
+            _raise_lower_bounds(sites, site, most, toll)
+            if site.value_ms >= cutoff_ms and not existing[index]:
+                break
+
+
+@kernel
+def _count_service(sites: _Sites, above_base_ms: Floats, chosen: Ints, served: Floats) -> None:
+    sites = by_reference(sites)
+    for index in chosen:
+        site = sites.sites[index]
+        _rank(sites, above_base_ms, _find_gaining(sites, above_base_ms, index), site.routers, site.toll)
+        for place in range(site.routers):
+            if sites.slots[place].router != NOBODY:
+                served[sites.slots[place].router] += 1
 
 
 @inner
-def _sort_by_tolled_margin(pairs: Ints, keys: Floats, size: int, margin_ms: Floats, rate: Floats, toll: float) -> None:
-    """By insertion, as the order for the last toll is nearly right."""
-    for done in range(size):
-        pair, place = pairs[done], done
-        key = margin_ms[pair] + toll * rate[pair]
-        while place and keys[place - 1] > key:
-            keys[place], pairs[place], place = keys[place - 1], pairs[place - 1], place - 1
-        keys[place], pairs[place] = key, pair
+def _find_gaining(sites: _Sites, above_base_ms: Floats, index: int) -> int:
+    gaining, rtt_ms, pair_router, size = sites.gaining, sites.rtt_ms, sites.pair_router, 0
+    for pair in range(sites.start[index], sites.start[index + 1]):
+        gaining[size] = pair
+        size += rtt_ms[pair] < above_base_ms[pair_router[pair]]
+    return size
 
 
 @inner
-def _raise_lower_bounds(keys: Floats, toll: float, cap: float, capacity: float, queue: Queue, best: Floats) -> None:
-    """For each number of routers, keep this toll's lower bound if it is the greatest so far."""
-    least_ms, toll_for, margin_ms = best[0], best[1], 0.0
-    for routers in range(1, len(keys) + 1):
-        margin_ms += keys[routers - 1]
-        load = 0.0 if toll == 0 else min(cap, max(0.0, capacity - spare_for_slope(queue, toll / routers)))
-        lower_ms = margin_ms + routers * wait_ms(queue, capacity - load) - toll * load
-        if lower_ms > least_ms[routers]:
-            least_ms[routers], toll_for[routers] = lower_ms, toll
+def _first_toll(sites: _Sites, above_base_ms: Floats, size: int) -> float:
+    gain_ms, load = 0.0, 1e-100
+    for pair in sites.gaining[:size]:
+        router = sites.pair_router[pair]
+        gain_ms, load = gain_ms + above_base_ms[router] - sites.rtt_ms[pair], load + sites.rate[router]
+    return sites.base_toll + 0.5 * gain_ms / load
+
+
+@inner
+def _rank(sites: _Sites, above_base_ms: Floats, size: int, most: int, toll: float) -> None:
+    """Into the slots, in order, the `most` routers with the least rtt_ij - u_i + t * r_i. One left out is NOBODY."""
+    slots, rtt_ms, pair_router, rate, worst_ms = sites.slots, sites.rtt_ms, sites.pair_router, sites.rate, np.inf
+    for left_out_rate in sites.left_out_rates:
+        worst_ms = min(worst_ms, (toll - sites.base_toll) * left_out_rate)
+    for place in range(most):
+        slots[place].key_ms, slots[place].router = worst_ms, NOBODY
+    filled = 0
+    for pair in sites.gaining[: size if most else 0]:
+        router = pair_router[pair]
+        key_ms = rtt_ms[pair] - above_base_ms[router] + (toll - sites.base_toll) * rate[router]
+        if key_ms < worst_ms:
+            place, filled = min(filled, most - 1), filled + 1
+            while place and slots[place - 1].key_ms > key_ms:
+                slots[place].key_ms, slots[place].router = slots[place - 1].key_ms, slots[place - 1].router
+                place -= 1
+            slots[place].key_ms, slots[place].router = key_ms, router
+            worst_ms = slots[most - 1].key_ms
+
+
+@inner
+def _raise_lower_bounds(sites: _Sites, site: Any, most: int, toll: float) -> None:
+    """For each number of routers, keep this toll's lower bound if it is the greatest so far. The least is v_j."""
+    margin_ms, site.value_ms, site.routers = 0.0, 0.0, 0
+    for routers in range(1, most + 1):
+        slot, load = sites.slots[routers - 1], 0.0
+        margin_ms += slot.key_ms
+        if toll > 0:
+            load = min(site.cap, max(0.0, site.capacity - spare_for_slope(sites.queue, toll / routers)))
+        lower_ms = margin_ms + routers * wait_ms(sites.queue, max(site.capacity - load, 1e-100)) - toll * load
+        if lower_ms > slot.least_ms:
+            slot.least_ms, slot.toll = lower_ms, toll
+        if slot.least_ms < site.value_ms:
+            site.value_ms, site.routers = slot.least_ms, routers
+    site.toll = sites.slots[max(site.routers - 1, 0)].toll if most else 0.0

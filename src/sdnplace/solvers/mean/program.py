@@ -1,4 +1,4 @@
-"""The least total response time on at most k sites, as an integer self.
+"""The least total response time on at most k sites, as an integer program.
 
 z_jc says that site j serves exactly c routers, and then p_jc is its utilisation. Their waits add up to
 c / (1 - p_jc) times an idle one, which is convex in p_jc and so lies above each of its tangents. With some tangents
@@ -43,9 +43,7 @@ class TotalProgram(PlacementProgram):
 
     def _define_queue_constraints(self) -> None:
         instance, is_open, sites = self.instance, self.is_open, np.arange(len(self.instance.sites))
-        ceiling = np.zeros(len(sites))
-        ceiling[instance.pair_site] = instance.cap
-        rates = np.sort(instance.rate)
+        ceiling, rates = instance.highest_cap, np.sort(instance.rate)
         self._site, rank = np.nonzero(rates.cumsum() <= ceiling[:, None] * (1 + 1e-12))
         self._size, cells, capacity = rank + 1, np.arange(len(rank)), instance.capacity[self._site]
         least = rates.cumsum()[rank] / capacity

@@ -31,7 +31,7 @@ class MeanSubproblem(Subproblem):
     def __init__(self, instance: Instance, clock: Clock, bound_ms: float, start: Solution) -> None:
         bound_ms = bound_ms * (1 + EASE) - instance.queue.overhead_ms  # which every router has alike
         super().__init__(replace(instance, queue=instance.queue._replace(overhead_ms=0.0)), clock)
-        self._start = start
+        self._start, self._has_descended = start, False
         self._most_ms = bound_ms * len(instance.routers)
         self.needs_at_least(quick_lower_bound(instance))
         self.offer(start)
@@ -58,25 +58,34 @@ class MeanSubproblem(Subproblem):
             found = (yield from annealer.cool(sites, self._most_ms, turns, rng)) and self.offer(annealer.solution)
             if not found and is_small and failures >= tuning.MEAN_EXACT_AFTER:
                 found = self.offer(self._solve(sites, self.clock, min(4 ** (failures - 2), MOST_NODES)))
+            self._has_descended |= not found
             failures = 0 if found else failures + 1
             yield
 
     def relax(self) -> Iterator[None]:
         instance, (steps, most_steps) = self.instance, tuning.MEAN_STEPS
-        dual = TotalLagrangian(instance, int(self.lower))
-        multipliers = np.full(len(instance.routers), self._most_ms / len(instance.routers))
+
+        while self.size > tuning.SMALL_PAIRS and not self._has_descended:
+            self.clock.pause()
+            yield
+
+        def aim() -> int:
+            return min(int(max(self.lower, tuning.AIM * self.upper * self._has_descended)), len(instance.sites))
 
         def rule_out_counts(_: float) -> None:
             too_few = np.flatnonzero(dual.totals_ms > self._most_ms * (1 + 1e-9))
             self.needs_at_least(too_few.max(initial=0) + 1)
-            dual.count = min(int(self.lower), len(instance.sites))
+            dual.count = aim()
 
+        dual = TotalLagrangian(instance, aim(), mean_ms := self._most_ms / len(instance.routers))
+        multipliers, step_size = np.full(len(instance.routers), 2 * mean_ms), tuning.MEAN_STEP_SIZE
         while steps < most_steps:
             lower = self.lower
-            multipliers = yield from ascend(
-                dual, multipliers, steps, instance.horizon_ms, rule_out_counts, tuning.MEAN_STEP_SIZE
+            dual.set_base_toll()
+            multipliers = yield from ascend(dual, multipliers, steps, dual.radius_ms, rule_out_counts, step_size)
+            steps, step_size = (
+                (steps, tuning.MEAN_STEP_SIZE / 2) if self.lower > lower else (3 * steps, tuning.MEAN_STEP_SIZE / 4)
             )
-            steps *= 1 if self.lower > lower else 3
 
     def prove(self, clock: Clock) -> None:
         while self.instance.is_complete and len(self.instance.cap) <= tuning.MEAN_PROOF_PAIRS and not clock.is_over:

@@ -62,11 +62,8 @@ def _thinned(instance: Instance, start: Solution, sites_each: int) -> Instance:
     """Each router's nearest sites, and the one that it starts at."""
     if len(instance.cap) <= 2 * sites_each * len(instance.routers):
         return instance
-    order = np.argsort(instance.rtt_ms)
-    order = order[np.argsort(instance.pair_router[order].astype(np.uint16), kind="stable")]
-    keep = start.site_of[instance.pair_router] == instance.pair_site
-    keep[order[np.arange(len(order)) - instance.router_start[instance.pair_router[order]] < sites_each]] = True
-    return instance.with_pairs(keep)
+    is_near = instance.rtt_ms <= instance.radius_for(sites_each)[instance.pair_router]
+    return instance.with_pairs(is_near | (start.site_of[instance.pair_router] == instance.pair_site))
 
 
 def solve_exactly(

@@ -15,8 +15,13 @@ LEAST_SITES_SEEN, NEIGHBOURHOODS = 64, 8  # a router sees so many sites, or so m
 MEAN_EXACT_PAIRS, MEAN_EXACT_AFTER = 1_000, 6  # the search turns to HiGHS with so few pairs, after so many coolings
 MEDIAN_EXACT_AFTER = 16
 MEAN_PROOF_PAIRS, MEDIAN_PROOF_PAIRS = 12_000, 100_000  # the most for HiGHS to prove a lower bound
-MEAN_STEPS, MEAN_STEP_SIZE = (60, 2000), 0.05  # of subgradient ascent, tripled while it rules out no count
-TOLL_STEP, TOLLS_EACH_WAY = 1.3, 3  # multipliers on load tried round each site's last: more are tighter, and slower
+MEAN_STEPS, MEAN_STEP_SIZE = (60, 2000), 0.15  # of subgradient ascent: tripled, and finer, while it rules out no count
+TOLL_STEP, TOLLS_EACH_WAY = 1.3, 1  # multipliers on load tried round each site's last: more are tighter, and slower
+BOUND_NEIGHBOURS = 10  # controllers' worth of sites that each router sees in the lower bound
+BASE_TOLL_SHARE = 0.7  # more lets multipliers rise further, and makes the pairs that are left out look better
+LEAST_RADIUS = 4.0  # and those within so many times the mean
+SCREEN = 0.97  # a site whose last toll shows that it cannot gain this share of the last one chosen gets no other
+AIM = 0.97  # of the best count, for the ascent: multipliers that suit far too few controllers take long to undo
 
 GUIDING_ASCENT = (100, 0.1, 0.01)  # steps, and the first and last size
 BREADTHS = (2.0, 1.8, 3.0, 2.0, 6.0, 2.4, 12.0)  # sites to choose from, for each controller: fewer settle sooner

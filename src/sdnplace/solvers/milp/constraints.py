@@ -64,8 +64,8 @@ def define_far_router_constraints(program: PlacementProgram, pooled: Instance, s
 
     Its other slots have at most the site's highest cap c_j, so load_j <= c_j * (its open slots) - (c_j - cap_ij) x_ij.
     """
-    sites, unit, ceiling = np.arange(len(pooled.sites)), max(pooled.cap.max(), 1e-300), np.zeros(len(pooled.sites))
-    np.maximum.at(ceiling, pooled.pair_site, pooled.cap / unit)
+    sites, unit = np.arange(len(pooled.sites)), max(pooled.cap.max(), 1e-300)
+    ceiling = pooled.highest_cap / unit
     spare, shortfall = program.variables(len(sites), upper=np.inf), ceiling[pooled.pair_site] - pooled.cap / unit
     for rate in pooled.rates[pooled.pair_router].T / unit:
         room = (pooled.first_slot, program.is_open, -ceiling[pooled.first_slot])
@@ -81,8 +81,7 @@ def define_load_constraints(program: PlacementProgram) -> None:
     unit, sites = max(instance.cap.max(), 1e-300), np.arange(len(instance.sites))
     cap = (instance.cap if instance.cut_cap is None else instance.cut_cap) / unit
     program.load = program.variables(instance.rates.shape[1] * len(sites)).reshape(-1, len(sites))
-    ceiling = np.zeros(len(sites))
-    np.maximum.at(ceiling, instance.pair_site, instance.cap / unit)
+    ceiling = instance.highest_cap / unit
     for load, rate in zip(program.load, instance.rates[instance.pair_router].T / unit, strict=True):
         program.rows(len(sites), (instance.pair_site, serves, rate), (sites, load, -1), lower=0, upper=0)
         most = np.minimum(ceiling, np.bincount(instance.pair_site, rate, len(sites)))
@@ -122,8 +121,7 @@ def define_backup_constraints(program: PlacementProgram, whole: bool = True) -> 
         program.rows(len(rows), (handover, backs_up, rate), (rows, load[heir], 1), (rows, carried, -1), upper=0)
     program.rows(len(rows), (rows, carried, 1), (rows, peak[heir], -1), upper=0)
     program.rows(len(pairs), (pairs, peak[instance.pair_site], 1), (pairs, serves, shortfall), upper=1)
-    ceiling = np.zeros(sites)
-    np.maximum.at(ceiling, instance.pair_site, instance.cap / unit)
+    ceiling = instance.highest_cap / unit
     program.rows(sites, (np.arange(sites), peak, 1), (np.arange(sites), program.is_open, -ceiling), upper=0)
     if np.isfinite(instance.most_routers):
         members = program.variables(sites, upper=instance.most_routers)

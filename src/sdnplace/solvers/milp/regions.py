@@ -34,9 +34,7 @@ def define_region_constraints(program: PlacementProgram, with_backups: bool = Fa
     regions = regions[:, instance.first_slot]
     _define_needs(program, regions[needs > 1], np.ones(len(is_open)), needs[needs > 1], with_backups)
     if len(np.unique(instance.capacity)) > 1 and instance.is_complete:
-        ceiling = np.zeros(len(is_open))
-        np.maximum.at(ceiling, instance.pair_site, instance.cap)
-        loads = (wholly_inside @ instance.rates).max(axis=1)
+        ceiling, loads = instance.highest_cap, (wholly_inside @ instance.rates).max(axis=1)
         is_tight, unit = loads > ceiling[ceiling > 0].min(initial=np.inf), max(ceiling.max(), 1e-300)
         _define_needs(program, regions[is_tight], ceiling / unit, loads[is_tight] / unit * (1 - 1e-9), with_backups)
 

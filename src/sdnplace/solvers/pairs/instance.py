@@ -101,6 +101,31 @@ class Instance:
         return bool(np.isinf(self.horizon_ms).all())
 
     @cached_property
+    def highest_cap(self) -> Floats:
+        """Of each site's pairs; 0 if it has none."""
+        highest = np.zeros(len(self.sites))
+        np.maximum.at(highest, self.pair_site, self.cap)
+        return highest
+
+    @property
+    def highest_possible_cap(self) -> Floats:
+        """The same, allowing for pairs that are left out."""
+        return (
+            self.highest_cap if self.is_complete else np.where(self.highest_cap > 0, self.highest_cap, self.cap_ceiling)
+        )
+
+    def radius_for(self, sites_each: int) -> Floats:
+        """For each router, a round trip within which all its pairs are listed, and which holds about so many or all."""
+        horizon_ms, has_more = np.broadcast_to(self.horizon_ms, len(self.rate)), np.diff(self.router_start) > sites_each
+        if len(self.cap) <= 2 * sites_each * len(self.rate):
+            return horizon_ms.copy()
+        radius_ms = np.full(len(self.rate), self.rtt_ms.mean() / 2 + 1e-100)
+        for factor in 4 ** (0.5 ** np.arange(6)):
+            within = np.bincount(self.pair_router, self.rtt_ms <= radius_ms[self.pair_router], len(radius_ms))
+            radius_ms *= np.where(within > sites_each, 1 / factor, factor)
+        return np.where(has_more, np.minimum(radius_ms * factor**2, horizon_ms), horizon_ms)
+
+    @cached_property
     def site_start(self) -> Ints:
         return np.searchsorted(self.pair_site, np.arange(len(self.sites) + 1))
 

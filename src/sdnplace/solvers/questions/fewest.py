@@ -57,11 +57,11 @@ def decomposed(context: Context, bound_ms: float | None, clock: Clock) -> Decomp
         return Decomposition.on(problem, instance_for(context, bound_ms), clock)
     pairs = context.pairs(within_ms := bound_ms * len(problem.rates))
     instance = servable_instance(context, pairs, within_ms, None)
-    if error := mean_error(problem, instance, bound_ms):
-        raise error
     # A solution that keeps every router within the bound keeps their mean within it too.
     start = greedy_solution(build_instance(problem, pairs.within(bound_ms), bound_ms), clock)
     if not start.serves_all:
+        if error := mean_error(problem, instance, bound_ms):
+            raise error
         start = nearest_solution(instance)
     return Decomposition(problem, instance, [MeanSubproblem(instance, clock, bound_ms, start)], clock)
 

@@ -20,6 +20,7 @@ from sdnplace.support.compiled import is_interpreted
 
 # The effort is fixed, so that the result does not depend on the machine.
 _WORK_PER_ROUTER, _CAREFUL_ROUTERS = 8_000, 150  # on larger networks, each router gets less, and in one cooling
+_FEW_ROUTERS = 16  # fewer get as much work
 _SEED_STARTS = 6  # of the k-median search
 _LARGE_ROUTERS, _BACKUP_EFFORT = 1000, 8  # up to so many routers, backups get so many times the work
 _ROUNDS, _BACKUP_ROUNDS = 10, 4  # of further search, unless the best is close to what distance alone would cost
@@ -127,7 +128,7 @@ class _Search:
         return np.inf
 
     def _settle(self, solution: Solution) -> float:
-        search = self._annealer(_open_pairs, solution)
+        search = self._annealer(_open_pairs, solution, has_bonus=False)
         self.ideal_ms = min(self.ideal_ms, self._total_ms(solution))
         search.shorten_paths(self._most_total_ms)
         if self._instance.admits(found := search.best):
@@ -140,13 +141,17 @@ class _Search:
         return np.inf
 
     def _annealer(
-        self, pairs_for: Callable[[Instance, Solution], Bools], solution: Solution, queue_weight: float = 1.0
+        self,
+        pairs_for: Callable[[Instance, Solution], Bools],
+        solution: Solution,
+        queue_weight: float = 1.0,
+        has_bonus: bool = True,
     ) -> Annealer:
         """On a large network, it sees only some pairs."""
         instance, backup_cost = self._instance, _BACKUP_WEIGHT * self._rtt_ms
         queue = instance.queue._replace(unit_wait_ms=instance.queue.unit_wait_ms * queue_weight)
         bonus_ms = min(_HOME_BONUS, _MOST_BONUS * self._routers / solution.count) * self._typical_ms
-        cost_ms = self._cost_ms - bonus_ms * self._is_home
+        cost_ms = self._cost_ms - has_bonus * bonus_ms * self._is_home
         if self._routers > _CAREFUL_ROUTERS:
             pairs = pairs_for(instance, solution)
             return Annealer(instance.with_pairs(pairs), solution, cost_ms[pairs], queue, backup_cost[pairs])
@@ -187,7 +192,7 @@ def _median_seed(instance: Instance, start: Solution, rng: Random) -> tuple[Solu
 def _work(routers: int, has_backups: bool) -> int:
     work = (
         _WORK_PER_ROUTER
-        * int(min(routers, np.sqrt(routers * _CAREFUL_ROUTERS)))
+        * int(max(_FEW_ROUTERS, min(routers, np.sqrt(routers * _CAREFUL_ROUTERS))))
         * (_BACKUP_EFFORT if has_backups and routers <= _LARGE_ROUTERS else 1)
     )
     return work // 100 if is_interpreted() else work
