@@ -6,15 +6,16 @@ from itertools import count
 
 import numpy as np
 
-from sdnplace.solvers.cover import lagrangian, packing, site_swaps, tuning, whole_lagrangian
+from sdnplace.solvers.annealing import annealer
+from sdnplace.solvers.annealing.annealer import Annealer
+from sdnplace.solvers.cover import lagrangian, site_swaps, tuning, whole_lagrangian
+from sdnplace.solvers.cover.columns import solve_by_columns
 from sdnplace.solvers.cover.greedy import greedy_solution
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
-from sdnplace.solvers.cover.packing import repack
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.cover.site_swaps import search
 from sdnplace.solvers.cover.whole_lagrangian import WholeLagrangian
 from sdnplace.solvers.engine.start import new_state, site_of_clients
-from sdnplace.solvers.engine.state import SearchState
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import Subproblem, slice_work
 from sdnplace.solvers.milp.constraints import define_cover_constraints, exact_program
@@ -27,11 +28,13 @@ from sdnplace.support.clock import Clock
 
 
 class CoverSubproblem(Subproblem):
-    kernel_modules = (site_swaps, lagrangian, packing, whole_lagrangian)
+    kernel_modules = (site_swaps, lagrangian, annealer, whole_lagrangian)
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
         super().__init__(instance, clock)
         self._cost_if_open = np.zeros(len(instance.sites))  # a lower bound on the solutions that open each site
+        self._whole_multipliers: Floats | None = None
+        self._annealer: Annealer | None = None
         self.needs_at_least(quick_lower_bound(instance))
         self.offer(greedy_solution(instance, clock))
 
@@ -59,6 +62,13 @@ class CoverSubproblem(Subproblem):
             for growth in tuning.WEIGHT_GROWTHS:
                 yield from descend(start, self.upper - 1, growth, tuning.PATIENCE * effort)
                 start = self.best or start
+            if self._has_few_each and effort > 1:
+                if effort == 2:
+                    multipliers = yield from self._ascend_whole(multipliers)
+                self.offer(
+                    self._by_columns(multipliers, tuning.FIRST_SETS * effort, self.clock, tuning.SET_NODES * effort)
+                )
+                start = self.best or start
             if len(instance.cap) <= min(tuning.EXACT_PAIRS, tuning.FIRST_EXACT_PAIRS * effort):
                 program, nodes = exact_program(instance, self.upper - 1), min(4 * effort**2, MOST_NODES)
                 self.offer(program.solution(self.clock, self.lower_bounds_below(self.upper), nodes))
@@ -67,7 +77,7 @@ class CoverSubproblem(Subproblem):
     def relax(self) -> Iterator[None]:
         if not self.instance.is_complete:
             return
-        dual, pairs, routers = CoverLagrangian(self.instance), len(self.instance.cap), len(self.instance.routers)
+        dual, pairs = CoverLagrangian(self.instance), len(self.instance.cap)
         if self.proof_multipliers is None:
             multipliers = yield from self._ascend(dual, dual.first_multipliers(), tuning.FIRST_STEPS)
         else:
@@ -77,14 +87,16 @@ class CoverSubproblem(Subproblem):
         self.proof_multipliers = multipliers
         if pairs > tuning.FINE_PAIRS:
             multipliers = yield from self._ascend(dual, multipliers, tuning.FINE_STEPS, tuning.FINE_STEP_SIZE)
-        is_coarse = pairs <= tuning.WHOLE_PAIRS and routers <= tuning.WHOLE_ROUTERS_EACH * self.lower
-        if is_coarse:
-            yield from self._ascend(
-                WholeLagrangian(self.instance), multipliers, tuning.WHOLE_STEPS, tuning.FINE_STEP_SIZE
-            )
+        if self._has_few_each:
+            self._whole_multipliers = yield from self._ascend_whole(multipliers)
 
     def prove(self, clock: Clock) -> None:
         """From the quickest relaxation to the problem itself. Each asks only about solutions better than the best."""
+        if self._whole_multipliers is not None:
+            turn = clock.within(clock.seconds_left / 2)
+            self.found_by_proof = self._by_columns(self._whole_multipliers, tuning.PROOF_SETS, turn, None)
+            if self.found_by_proof:
+                return
         for stage in ("sites", "split", "exact"):
             upper = self.upper
             useful = self.instance.with_pairs((self._cost_if_open < upper - 0.99)[self.instance.pair_site])
@@ -101,6 +113,20 @@ class CoverSubproblem(Subproblem):
                 turn = clock.within(clock.seconds_left / 4) if stage == "sites" else clock
                 program.solve(turn, on_lower_bound=self.lower_bounds_below(upper))
 
+    @property
+    def _has_few_each(self) -> bool:
+        is_small = self.instance.is_complete and self.size <= tuning.WHOLE_PAIRS
+        return is_small and len(self.instance.routers) <= tuning.WHOLE_ROUTERS_EACH * self.upper
+
+    def _ascend_whole(self, multipliers: Floats) -> Generator[None, None, Floats]:
+        return self._ascend(WholeLagrangian(self.instance), multipliers, tuning.WHOLE_STEPS, tuning.FINE_STEP_SIZE)
+
+    def _by_columns(self, multipliers: Floats, most_sets: int, clock: Clock, nodes: int | None) -> Solution | None:
+        upper = self.upper
+        found, is_refuted = solve_by_columns(self.instance, multipliers, int(upper) - 1, most_sets, clock, nodes)
+        self.raise_lower(upper * is_refuted)
+        return found
+
     def _ascend(
         self, dual: CoverLagrangian | WholeLagrangian, multipliers: Floats, steps: int, *step_size: float
     ) -> Generator[None, None, Floats]:
@@ -116,12 +142,24 @@ class CoverSubproblem(Subproblem):
         self, weight: Floats, value: Floats, rng: Random, start: Solution, sites: float, growth: float, patience: int
     ) -> Iterator[None]:
         """Look for a solution with `sites` sites, then with one fewer, until `patience` turns pass without one."""
-        state, idle = new_state(self.instance, start, weight, value), 0
+        state, idle, annealed_for = new_state(self.instance, start, weight, value), 0, None
         for step in count(1):
-            found = search(state, int(sites), growth, slice_work(self.instance), int(rng.integers(2**31)))
-            if not found and idle % tuning.TURNS_PER_REPACK == tuning.TURNS_PER_REPACK - 1:
-                found = self._repack(state, idle, rng)
-            if found and not self.offer(Solution.of(self.instance, site_of_clients(state))):
+            work, found = slice_work(self.instance), None
+            if (
+                idle >= tuning.TURNS_BEFORE_ANNEALING
+                and idle % tuning.AP < tuning.AN
+                and state.counters["open"][0] <= sites
+            ):
+                if annealed_for != sites:
+                    annealed_for, packer = (
+                        sites,
+                        self._annealer_at(Solution(state.sites["is_open"].copy(), site_of_clients(state))),
+                    )
+                if found := packer.find_plan(sites, rng.uniform(*tuning.ANNEALING_TEMPERATURES), tuning.AW * work, rng):
+                    state = new_state(self.instance, found, state.clients["weight"], value)
+            elif search(state, int(sites), growth, work, int(rng.integers(2**31))):
+                found = Solution.of(self.instance, site_of_clients(state))
+            if found and not self.offer(found):
                 return  # rounding in the running loads; a fresh start clears it
             sites, idle = (self.upper - 1, 0) if found else (sites, idle + 1)
             if not found or step % 20 == 0 or self.clock.is_over:
@@ -129,19 +167,12 @@ class CoverSubproblem(Subproblem):
             if idle >= patience:
                 return
 
-    def _repack(self, state: SearchState, idle: int, rng: Random) -> bool:
-        """True if everybody fits. If time runs out first, the state is left overloaded, and is not used again."""
-        if state.counters["open"][0] >= self.upper:
-            return False
-        hottest = self.instance.rate.mean() * 10 ** rng.uniform(*tuning.REPACK_LOG_TEMPERATURES)
-        trials = min(tuning.MOST_REPACK_TRIALS, slice_work(self.instance) // 100 * (1 + idle // 10))
-        for turns_left in range(tuning.REPACK_LEVELS, 0, -1):
-            temperature, seed = float(hottest * turns_left / tuning.REPACK_LEVELS), int(rng.integers(2**31))
-            if self.clock.is_over:
-                break
-            if repack(state, temperature, trials, seed, turns_left == 1):
-                return True
-        return False
+    def _annealer_at(self, start: Solution) -> Annealer:
+        if self._annealer is None:
+            self._annealer = Annealer(self.instance, start)
+        else:
+            self._annealer.restart(start)
+        return self._annealer
 
 
 def _in_one_turn(ascent: Generator[None, None, Floats], clock: Clock) -> Generator[None, None, Floats]:

@@ -11,9 +11,9 @@ RETRIES, RETRY_BREADTH, CHAIN_BREADTH = 2, 100, 20  # ejection chains: wider one
 CLOSING_TRIALS = 12  # sites whose closing is tried out at each step
 FEW_SITES, SAMPLE_PAIRS = 16, 3000  # up to so many candidates are all scored; of more, a sample with so many pairs
 
-TURNS_PER_REPACK, REPACK_LEVELS, MOST_REPACK_TRIALS = 4, 20, 200_000  # annealing's share, against site swaps
-REPACK_LOG_TEMPERATURES = (-2.3, -1.2)  # the range of its first temperature, over the mean rate
-RESITING_SHARE = 0.02  # of its trials move a controller; they cost far more than moving a router
+TURNS_BEFORE_ANNEALING = 2  # without a better cover; from then on it takes turns with the site swaps
+AP, AN, AW = 2, 1, 2
+ANNEALING_TEMPERATURES = (0.008, 0.025)  # each turn draws one
 
 SEARCH_STEPS, FIRST_STEPS, FINE_STEPS, WHOLE_STEPS = (30, 120), 300, 1500, 500  # of subgradient ascent
 WARM_STEPS = 15  # from the multipliers of a similar problem
@@ -22,3 +22,7 @@ FULL_ASCENT_PAIRS = 500_000  # past so many, an ascent takes fewer steps
 WHOLE_PAIRS, WHOLE_ROUTERS_EACH = 20_000, 8  # the most for which 0-1 knapsacks pay
 RELAXATION_PAIRS = 80_000  # the most that HiGHS is given for a lower bound
 FIRST_EXACT_PAIRS, EXACT_PAIRS = 60, 4_000  # the same for a cover: it doubles with the patience, up to the second
+
+FIRST_SETS, PROOF_SETS = 1000, 20_000  # of routers for HiGHS to choose from: times the patience; for a proof
+SET_NODES = 200  # of branch and bound, likewise
+MOST_SETS_TRIED, LEAST_SLACK = 2_000_000, 0.003  # past so many, only sets with a smaller shortfall are listed
