@@ -3,7 +3,6 @@
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from itertools import cycle, islice, takewhile
-from typing import Literal
 
 import numpy as np
 
@@ -19,9 +18,9 @@ from sdnplace.solvers.cover.lagrangian import CoverLagrangian
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import CountSchedule, Subproblem, slice_work
-from sdnplace.solvers.milp.constraints import exact_program
+from sdnplace.solvers.milp.constraints import verdict_on_sites
 from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
-from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
+from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution, Verdict
 from sdnplace.support.arrays import Bools, Random
 from sdnplace.support.clock import Clock
 
@@ -138,27 +137,11 @@ class ConstrainedSubproblem(Subproblem):
         for turn, temperature in enumerate(np.geomspace(*tuning.PACKING_TEMPERATURES, turns).tolist()):
             yield search.find_plan(budget, temperature, slice_work(self.instance), rng, 3 * turn >= 2 * turns)
 
-    def _settle(self, is_open: Bools, clock: Clock, nodes: int | None) -> Solution | Literal[False] | None:
-        """A solution on these sites, or False for a proof that there is none, by the exact program."""
-        instance, lower_bounds = self.instance.with_pairs(is_open[self.instance.pair_site]), [0.0]
-        if (np.diff(instance.router_start) ** (1 + self._with_backups)).sum() > (
-            tuning.SEARCH_PAIRS if nodes else tuning.PROOF_PAIRS
-        ):
+    def _settle(self, is_open: Bools, clock: Clock, nodes: int | None) -> Verdict:
+        options = np.bincount(self.instance.pair_router, is_open[self.instance.pair_site])
+        if (options ** (1 + self._with_backups)).sum() > (tuning.SEARCH_PAIRS if nodes else tuning.PROOF_PAIRS):
             return None
-        program = exact_program(
-            replace(instance, existing=is_open),
-            instance.costs[is_open].sum(),
-            self._with_backups,
-            np.zeros(len(instance.cap)),
-        )
-        found = program.solution(clock, lower_bounds.append, nodes)
-        return (
-            Solution.of(self.instance, found.site_of, found.backup_of)
-            if found
-            else False
-            if np.inf in lower_bounds
-            else None
-        )
+        return verdict_on_sites(self.instance, is_open, self._with_backups, clock, nodes)
 
     def _take_lower_bound(self, cost: float) -> None:
         self.raise_lower(cost if cost >= self.budget + 1 else rounded_up_safely(cost))

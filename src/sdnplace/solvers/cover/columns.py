@@ -31,7 +31,7 @@ class _Sets(NamedTuple):
 def solve_by_columns(
     instance: Instance, multipliers: Floats, count: int, most_sets: int, clock: Clock, nodes: int | None = None
 ) -> tuple[Solution | None, bool]:
-    """A solution with `count` sites, from the `most_sets` likeliest sets; and whether it is proven that there is none."""
+    """A solution with `count` sites, from the `most_sets` likeliest sets; and whether none can exist."""
     dual = WholeLagrangian(instance)
     slack = full_slack = count - dual(multipliers)[0] + 1e-6
     ceiling = np.where(instance.existing, dual.site_values, np.maximum(dual.site_values, 1))

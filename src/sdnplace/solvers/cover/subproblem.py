@@ -9,6 +9,7 @@ import numpy as np
 from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.cover import lagrangian, site_swaps, tuning, whole_lagrangian
+from sdnplace.solvers.cover.branching import refute
 from sdnplace.solvers.cover.columns import solve_by_columns
 from sdnplace.solvers.cover.greedy import greedy_solution
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
@@ -18,7 +19,7 @@ from sdnplace.solvers.cover.whole_lagrangian import WholeLagrangian
 from sdnplace.solvers.engine.start import new_state, site_of_clients
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import Subproblem, slice_work
-from sdnplace.solvers.milp.constraints import define_cover_constraints, exact_program
+from sdnplace.solvers.milp.constraints import define_cover_constraints, exact_program, verdict_on_sites
 from sdnplace.solvers.milp.highs import MOST_NODES
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
@@ -92,15 +93,20 @@ class CoverSubproblem(Subproblem):
 
     def prove(self, clock: Clock) -> None:
         """From the quickest relaxation to the problem itself. Each asks only about solutions better than the best."""
-        if self._whole_multipliers is not None:
+        if self._whole_multipliers is not None and not clock.is_over:
             turn = clock.within(clock.seconds_left / 2)
             self.found_by_proof = self._by_columns(self._whole_multipliers, tuning.PROOF_SETS, turn, None)
-            if self.found_by_proof:
-                return
+        if self.proof_multipliers is not None and len(self.instance.sites) <= tuning.BRANCHING_SITES:
+            self._branch(self.proof_multipliers, clock.within(tuning.BRANCHING_SHARE * clock.seconds_left))
         for stage in ("sites", "split", "exact"):
             upper = self.upper
             useful = self.instance.with_pairs((self._cost_if_open < upper - 0.99)[self.instance.pair_site])
-            if clock.is_over or not self.instance.is_complete or len(useful.cap) > tuning.RELAXATION_PAIRS:
+            if (
+                clock.is_over
+                or self.found_by_proof
+                or not self.instance.is_complete
+                or len(useful.cap) > tuning.RELAXATION_PAIRS
+            ):
                 return
             if np.diff(useful.router_start).min() == 0:
                 self.raise_lower(upper)
@@ -116,10 +122,20 @@ class CoverSubproblem(Subproblem):
     @property
     def _has_few_each(self) -> bool:
         is_small = self.instance.is_complete and self.size <= tuning.WHOLE_PAIRS
-        return is_small and len(self.instance.routers) <= tuning.WHOLE_ROUTERS_EACH * self.upper
+        return is_small and len(self.instance.routers) <= tuning.WHOLE_ROUTERS_EACH * self.lower
 
     def _ascend_whole(self, multipliers: Floats) -> Generator[None, None, Floats]:
         return self._ascend(WholeLagrangian(self.instance), multipliers, tuning.WHOLE_STEPS, tuning.FINE_STEP_SIZE)
+
+    def _branch(self, multipliers: Floats, clock: Clock) -> None:
+        """Rule out one count after another, from the lowest."""
+        settle = partial(verdict_on_sites, self.instance, with_backups=False, clock=clock)
+        while not self.is_settled and not self.found_by_proof:
+            verdict = refute(self.instance, count := int(self.lower), multipliers, settle, clock)
+            if verdict is not False:
+                self.found_by_proof = verdict
+                return
+            self.raise_lower(count + 1)
 
     def _by_columns(self, multipliers: Floats, most_sets: int, clock: Clock, nodes: int | None) -> Solution | None:
         upper = self.upper

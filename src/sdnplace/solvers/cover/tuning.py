@@ -15,14 +15,18 @@ TURNS_BEFORE_ANNEALING = 2  # without a better cover; from then on it takes turn
 AP, AN, AW = 2, 1, 2
 ANNEALING_TEMPERATURES = (0.008, 0.025)  # each turn draws one
 
-SEARCH_STEPS, FIRST_STEPS, FINE_STEPS, WHOLE_STEPS = (30, 120), 300, 1500, 500  # of subgradient ascent
+SEARCH_STEPS, FIRST_STEPS, FINE_STEPS, WHOLE_STEPS = (30, 120), 300, 1500, 300  # of subgradient ascent
 WARM_STEPS = 15  # from the multipliers of a similar problem
 FINE_PAIRS, FINE_STEP_SIZE = 2000, 0.03  # a second, finer ascent pays past so many pairs
 FULL_ASCENT_PAIRS = 500_000  # past so many, an ascent takes fewer steps
-WHOLE_PAIRS, WHOLE_ROUTERS_EACH = 20_000, 8  # the most for which 0-1 knapsacks pay
+WHOLE_PAIRS, WHOLE_ROUTERS_EACH = 20_000, 6  # the most for which 0-1 knapsacks pay
 RELAXATION_PAIRS = 80_000  # the most that HiGHS is given for a lower bound
 FIRST_EXACT_PAIRS, EXACT_PAIRS = 60, 4_000  # the same for a cover: it doubles with the patience, up to the second
 
 FIRST_SETS, PROOF_SETS = 1000, 20_000  # of routers for HiGHS to choose from: times the patience; for a proof
 SET_NODES = 200  # of branch and bound, likewise
 MOST_SETS_TRIED, LEAST_SLACK = 2_000_000, 0.003  # past so many, only sets with a smaller shortfall are listed
+
+NODE_STEPS, NODE_STEP_SIZE, MOST_MULTIPLIER = 100, 0.15, 10.0  # of the ascent at each node of a proof
+MEMORY = 0.95  # of which sites it has chosen, from one step to the next
+BRANCHING_SITES, BRANCHING_SHARE = 400, 0.7  # the most for which that is tried; its share of the time, before HiGHS

@@ -50,3 +50,11 @@ def ascend(
         if step % steps_at_once == 0:
             yield
     return best
+
+
+def finished(ascent: Generator[None, None, Floats]) -> Floats:
+    while True:
+        try:
+            next(ascent)
+        except StopIteration as end:
+            return np.asarray(end.value)

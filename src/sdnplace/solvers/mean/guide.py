@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sdnplace.solvers.engine.quotas import OPEN
 from sdnplace.solvers.mean import tuning
 from sdnplace.solvers.mean.total import Annealer
-from sdnplace.solvers.median.lagrangian import OPEN, Ascent, Core
+from sdnplace.solvers.median.lagrangian import Ascent, Core
 from sdnplace.solvers.median.near_pairs import NearPairs
 from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
 from sdnplace.support.arrays import Floats

@@ -1,4 +1,4 @@
-"""Branch and bound on the Lagrangian: on sites, and with capacities also on pairs.
+"""Branch and bound on the Lagrangian: on sites, and with capacities first on regions and last on pairs.
 
 The nodes that wait, with those that were given up, share out all the solutions that are cheaper than the goal. So the
 least of their lower bounds, and the goal, is a lower bound.
@@ -7,14 +7,17 @@ least of their lower bounds, and the goal, is a lower bound.
 import heapq
 import math
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdnplace.solvers.engine.bracket import Bracket
+from sdnplace.solvers.engine.quotas import CLOSED, FREE, NO_QUOTAS, OPEN, Statuses
+from sdnplace.solvers.engine.regions import MOST_SITES, Regions
 from sdnplace.solvers.median import tuning
-from sdnplace.solvers.median.lagrangian import CLOSED, FREE, OPEN, Ascent, Core, Statuses
+from sdnplace.solvers.median.lagrangian import Ascent, Core
 from sdnplace.support.arrays import Bools, Floats, Ints
 
 _ROUNDING = 1e-9
@@ -28,6 +31,8 @@ class _Node(NamedTuple):
     status: Statuses
     multipliers: Floats
     banned: Ints  # pairs of `core`
+    limits: Any = NO_QUOTAS
+    knapsack_nodes: int = tuning.KNAPSACK_NODES
 
 
 class Branching:
@@ -94,25 +99,41 @@ class Branching:
         keep = node.status[node.core.site] != CLOSED
         keep[node.banned] = False
         core = node.core.where(keep)
-        ascent = Ascent(core, node.status, self._sites, node.multipliers)
-        yield from ascent.run(*tuning.NODE_ASCENT, self._goal_ms())
+        quotas = self._regions.quotas(node.limits, self._sites) if self._regions else None
+        ascent = Ascent(core, node.status, self._sites, node.multipliers, node.knapsack_nodes, quotas)
+        yield from ascent.run(*(tuning.REGION_ASCENT if quotas else tuning.NODE_ASCENT), self._goal_ms())
         if (lower_ms := max(node.lower_ms, ascent.lower_ms)) >= self._goal_ms():
             return
         status = self._fixed(ascent, node.status)
+        node = node._replace(lower_ms=lower_ms, status=status, multipliers=ascent.multipliers)
+        if self._regions and not ascent.is_exact and (splits := self._regions.splits(node.limits, ascent.shares[0])):
+            for limits in splits:
+                heapq.heappush(self._waiting, node._replace(number=-next(self._numbers), limits=limits))
+            return
         branches = [] if ascent.is_exact else self._branches(core, status, *ascent.shares)
-        if not branches:
+        if not branches and len(core.cap) and node.knapsack_nodes < tuning.MOST_KNAPSACK_NODES:
+            heapq.heappush(self._waiting, node._replace(knapsack_nodes=30 * node.knapsack_nodes))
+        elif not branches:
             yield from ascent.run(*tuning.ROOT_ASCENTS[1], self._goal_ms())
             if (lower_ms := max(lower_ms, ascent.lower_ms)) < self._goal_ms():
                 self._floor_ms = lower_ms
         shares_core = 2 * len(core.site) > len(node.core.site)  # which saves memory
         for child, banned in branches:
             if (child == OPEN).sum() <= self._sites:
-                pairs = (
+                pairs, banned = (
                     (node.core, np.append(node.banned, np.flatnonzero(keep)[banned])) if shares_core else (core, banned)
                 )
                 heapq.heappush(
-                    self._waiting, _Node(lower_ms, -next(self._numbers), pairs[0], child, ascent.multipliers, pairs[1])
+                    self._waiting, node._replace(number=-next(self._numbers), core=pairs, status=child, banned=banned)
                 )
+
+    @cached_property
+    def _regions(self) -> Regions | None:
+        core = self._core
+        if not 0 < len(core.cap) <= MOST_SITES:
+            return None
+        routers = np.repeat(np.arange(len(core.rate)), np.diff(core.router_start))
+        return Regions.of(routers, core.site.astype(np.int64), core.rtt_ms, (len(core.rate), len(core.cap)))
 
     def _branches(
         self, core: Core, status: Statuses, site_share: Floats, pair_share: Floats

@@ -1,12 +1,15 @@
 """Each function adds one kind of constraint, with its variables, to a `PlacementProgram`."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
-from sdnplace.solvers.pairs.instance import Instance
-from sdnplace.support.arrays import Floats, Ints
+from sdnplace.solvers.pairs.instance import Instance, Solution, Verdict
+from sdnplace.support.arrays import Bools, Floats, Ints
+from sdnplace.support.clock import Clock
 
 _FAR_SHORTFALL = 0.002  # of a cap; smaller ones are not worth a row
 
@@ -22,6 +25,19 @@ def exact_program(
     if with_backups:
         define_backup_constraints(program)
     return program
+
+
+def verdict_on_sites(
+    instance: Instance, is_open: Bools, with_backups: bool, clock: Clock, nodes: int | None = None
+) -> Verdict:
+    """On the solutions that use only these sites, by the exact program."""
+    kept, lower_bounds = replace(instance.with_pairs(is_open[instance.pair_site]), existing=is_open), [0.0]
+    if np.diff(kept.router_start).min() <= with_backups:
+        return False
+    program = exact_program(kept, instance.costs[is_open].sum(), with_backups, np.zeros(len(kept.cap)))
+    if found := program.solution(clock, lower_bounds.append, nodes):
+        return Solution.of(instance, found.site_of, found.backup_of)
+    return False if np.inf in lower_bounds else None
 
 
 def define_assignment_constraints(program: PlacementProgram, pair_cost: ArrayLike = 0) -> None:

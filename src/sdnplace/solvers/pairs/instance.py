@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -303,6 +303,9 @@ class Solution:
             if used is not None:
                 is_open[used[used != NOBODY]] = True
         return cls(is_open, site_of, backup_of)
+
+
+Verdict = Solution | Literal[False] | None  # a solution, a proof that there is none, or neither
 
 
 def router_shares(instance: Instance) -> Floats:

@@ -176,6 +176,13 @@ class Bisection:
         next_ms = min(times.min(where=times > limit_ms, initial=self.best_ms) for times in listed)
         return max(limit_ms, min(float(next_ms), self.pairs.complete_to_ms))
 
+    def last_possible_ms(self, limit_ms: float) -> float:
+        """The shortest time that poses the same question."""
+        if self.counts_queue:
+            return limit_ms
+        listed = (times for times in (self.pairs.rtt_ms, self.pairs.cut_rtt_ms) if times is not None)
+        return float(max(times.max(where=times <= limit_ms, initial=0) for times in listed))
+
     def refute(self, limit_ms: float) -> None:
         self._raise_lower(self._next_possible_ms(limit_ms))
 

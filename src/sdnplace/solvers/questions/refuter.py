@@ -37,12 +37,12 @@ class Refuter:
         if bisection.is_small:
             self._try_the_best(_FIRST_PROOF_S)
         self._bisect(ceiling_ms * (1 + _COARSE_GAP), _FINE_GAP, lambda ms: self._refutes(ms, None, 0))
+        gap, seconds = _FINE_GAP, 0.0 if bisection.is_small else _FIRST_PROOF_S
         while not clock.is_over:
-            if bisection.lower_ms > bisection.best_ms * (1 - _LONGEST_GAP):
-                self._try_the_best(1.5 * _PROOF_SHARE * clock.seconds_left)
-            self._bisect(
-                np.inf, _FINE_GAP, lambda ms: self._refutes(ms, None, max(0.25, _PROOF_SHARE * clock.seconds_left))
-            )
+            if seconds and bisection.lower_ms > bisection.best_ms * (1 - _LONGEST_GAP):
+                self._try_the_best(seconds)
+            self._bisect(np.inf, gap, lambda ms: self._refutes(ms, None, max(0.25, _PROOF_SHARE * clock.seconds_left)))
+            gap, seconds = max(gap / 3, OBJECTIVE_PRECISION), 2 * _PROOF_SHARE * clock.seconds_left
             clock.pause()
 
     def _try_the_best(self, seconds: float) -> None:
@@ -67,7 +67,7 @@ class Refuter:
             if refutes(middle_ms):
                 guess_ms = 0.0
             else:  # how far the count fell short says about how much shorter the time must be
-                ceiling_ms = middle_ms
+                ceiling_ms = bisection.last_possible_ms(middle_ms)
                 guess_ms = middle_ms * min(1 - gap / 2, self._reached**_TIME_FOR_COUNT) * is_large
         return ceiling_ms
 
