@@ -31,13 +31,14 @@ from sdnplace.support.clock import Clock
 class CoverSubproblem(Subproblem):
     kernel_modules = (site_swaps, lagrangian, annealer, whole_lagrangian)
 
-    def __init__(self, instance: Instance, clock: Clock) -> None:
+    def __init__(self, instance: Instance, clock: Clock, needs_solution: bool = True) -> None:
         super().__init__(instance, clock)
         self._cost_if_open = np.zeros(len(instance.sites))  # a lower bound on the solutions that open each site
         self._whole_multipliers: Floats | None = None
         self._annealer: Annealer | None = None
         self.needs_at_least(quick_lower_bound(instance))
-        self.offer(greedy_solution(instance, clock))
+        if needs_solution or self.size <= tuning.TINY_PAIRS:
+            self.offer(greedy_solution(instance, clock))
 
     def search(self, rng: Random) -> Iterator[None]:
         instance, dual = self.instance, CoverLagrangian(self.instance)

@@ -16,6 +16,7 @@ AP, AN, AW = 2, 1, 2
 ANNEALING_TEMPERATURES = (0.008, 0.025)  # each turn draws one
 
 SEARCH_STEPS, FIRST_STEPS, FINE_STEPS, WHOLE_STEPS = (30, 120), 300, 1500, 300  # of subgradient ascent
+TINY_PAIRS = 300  # with so few, a greedy cover often settles it sooner than any ascent
 WARM_STEPS = 15  # from the multipliers of a similar problem
 FINE_PAIRS, FINE_STEP_SIZE = 2000, 0.03  # a second, finer ascent pays past so many pairs
 FULL_ASCENT_PAIRS = 500_000  # past so many, an ascent takes fewer steps

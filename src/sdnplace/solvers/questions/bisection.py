@@ -19,7 +19,7 @@ from sdnplace.support.clock import Clock
 from sdnplace.support.processes import in_thread
 
 _MOST_SPREAD = 100  # controllers, for a lower bound that takes a shortest-path search each
-_QUICK_ROUNDS, _QUICK_ROUNDS_IF_LARGE, _LARGE_ROUTERS = 40, 6, 500  # of search, before a question is left open
+_QUICK_ROUNDS, _QUICK_ROUNDS_IF_LARGE, _LARGE_ROUTERS = 12, 6, 500  # of search, before a question is left open
 _GREEDY_DROP, _FIRST_DEPTH, _LEAST_DEPTH = 0.1, 0.2, 0.002  # shares of the best time
 _RISES = (0.3, 0.6, 1.0, 1.5, 2.0, 2.0, 3.0, 3.0)  # of the time in a dive, for each share of controllers too many
 _SMALL_ROUTERS = 120  # with fewer, a proof of the best plan is tried before any finer bound
@@ -126,11 +126,13 @@ class Bisection:
         bound_ms = limit_ms if self.counts_queue and limit_ms < np.inf else None
         return build_instance(self.problem, self.pairs.within(limit_ms * (1 + 1e-9)), bound_ms)
 
-    def decomposition(self, limit_ms: float, clock: Clock) -> Decomposition | None:
+    def decomposition(self, limit_ms: float, clock: Clock, needs_solution: bool = True) -> Decomposition | None:
         """None if some router is left without a site."""
         instance = self._instance(limit_ms)
         return (
-            None if len(stranded_routers(self.problem, instance)) else Decomposition.on(self.problem, instance, clock)
+            None
+            if len(stranded_routers(self.problem, instance))
+            else Decomposition.on(self.problem, instance, clock, needs_solution)
         )
 
     def _ask(self, limit_ms: float, clock: Clock, rounds: int | None = None) -> bool | None:

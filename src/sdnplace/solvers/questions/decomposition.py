@@ -36,12 +36,14 @@ class Decomposition:
         self._idle_sites, self._idle_cost = instance.sites[is_idle], instance.costs[is_idle].sum()  # of use to nobody
 
     @classmethod
-    def on(cls, problem: Problem, instance: Instance, clock: Clock) -> "Decomposition":
+    def on(cls, problem: Problem, instance: Instance, clock: Clock, needs_solution: bool = True) -> "Decomposition":
         """Under the `router` guarantee. No router may be stranded."""
         clock, usable = clock.within(), instance.beside_existing
         if usable is not instance and len(stranded_routers(problem, usable)):
             usable = instance  # whose part then proves that there is no plan
-        return cls(problem, instance, [_subproblem(problem, piece, clock) for piece in usable.parts()], clock)
+        return cls(
+            problem, instance, [_subproblem(problem, piece, clock, needs_solution) for piece in usable.parts()], clock
+        )
 
     @property
     def cost(self) -> int | None:
@@ -102,12 +104,12 @@ def placement_of(instance: Instance, solution: Solution) -> Placement:
     )
 
 
-def _subproblem(problem: Problem, instance: Instance, clock: Clock) -> Subproblem:
+def _subproblem(problem: Problem, instance: Instance, clock: Clock, needs_solution: bool) -> Subproblem:
     """The search for a cover takes slots as sites, but proofs on few sites go better with each site's slots pooled."""
     has_few_sites = instance.location is not None and len(np.unique(instance.location)) <= _FEW_SITES
     if problem.survives_controller or not instance.is_plain or has_few_sites:
         return ConstrainedSubproblem(instance, clock, problem.survives_controller)
-    return CoverSubproblem(instance, clock)
+    return CoverSubproblem(instance, clock, needs_solution)
 
 
 def _numbers_among(sites: Ints, wanted: Ints) -> Ints:

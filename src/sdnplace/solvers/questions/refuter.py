@@ -75,7 +75,7 @@ class Refuter:
         """By the relaxations, for so many turns, and then by integer programs for so long."""
         bisection = self._bisection
         bisection.question = limit_ms, clock = limit_ms, self._clock.within()
-        decomposition = bisection.decomposition(limit_ms, clock)
+        decomposition = bisection.decomposition(limit_ms, clock, needs_solution=False)
         if decomposition is None:
             return bisection.refute_if_complete(limit_ms)
         parts = sorted(decomposition.parts, key=lambda part: part.size)
