@@ -102,7 +102,7 @@ def _empty_state(instance: Instance, needs: int) -> State:
     clients["place"][:needs] = queues["waiting"][:needs] = np.arange(needs)
     clients["first_option"][: routers + 1], clients["nearest_site"][:routers] = (
         instance.router_start,
-        _nearest(instance),
+        instance.first_slot[instance.nearest_site],
     )
     sites["first_pair"], sites["end_pair"] = instance.site_start[:-1], instance.site_start[1:]
     sites["capacity"], sites["price"], sites["existing"] = instance.capacity, instance.costs, instance.existing
@@ -123,15 +123,6 @@ def _empty_state(instance: Instance, needs: int) -> State:
     loads = np.vstack([instance.rates, np.zeros((2 * slots, instance.rates.shape[1]))])
     too_far = np.zeros((0, 0), dtype=bool) if instance.too_far is None else np.ascontiguousarray(instance.too_far)
     return State(clients, sites, pairs, lists, queues, journal, totals, np.ascontiguousarray(loads), too_far)
-
-
-def _nearest(instance: Instance) -> Ints:
-    """For each router, the first slot of its nearest site."""
-    least_ms, nearest = np.full(len(instance.routers), np.inf), np.zeros(len(instance.routers), dtype=np.int64)
-    np.minimum.at(least_ms, instance.pair_router, instance.rtt_ms)
-    pairs = np.flatnonzero(instance.rtt_ms == least_ms[instance.pair_router])
-    nearest[instance.pair_router[pairs]] = instance.first_slot[instance.pair_site[pairs]]
-    return nearest
 
 
 def _next_slots(instance: Instance) -> Ints:

@@ -1,6 +1,6 @@
 """Steers a search for a least total to the sites that the k-median Lagrangian favours. Nothing is proven here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -25,28 +25,26 @@ def first_multipliers(core: Core, count: int) -> Floats:
 
 class Guide:
     def __init__(self, instance: Instance, core: Core, count: int) -> None:
-        self._instance, self.count = instance, count
-        self._ascent = Ascent(
-            core, (instance.existing * OPEN).astype(np.int8), count, first_multipliers(core, count), knapsack_nodes=0
-        )
-        self._ranking = np.arange(len(instance.sites))
-
-    @property
-    def total_ms(self) -> float:
-        """About the least sum of round trips."""
-        return self._ascent.lower_ms
+        self._instance, self._core, self.count = instance, core, count
+        self.rank = np.arange(len(instance.sites))  # of each site, from 0 for the likeliest
+        self.total_ms = 0.0  # about the least sum of round trips
 
     def learn(self) -> Iterator[None]:
-        yield from self._ascent.run(*tuning.GUIDING_ASCENT, np.inf)
-        gain_ms = self._ascent.gains_ms()[1]
-        worth = self._ascent.shares[0] + 0.1 * gain_ms / (gain_ms.max() + 1e-100) + 2 * self._instance.existing
-        self._ranking = np.argsort(-worth, kind="stable")
+        """With routers that may be split, which is quick and smooth; and for the total, briefly with whole ones."""
+        core, status = self._core, (self._instance.existing * OPEN).astype(np.int8)
+        split = Ascent(core, status, self.count, first_multipliers(core, self.count), knapsack_nodes=0)
+        yield from split.run(*tuning.GUIDING_ASCENT, np.inf)
+        gain_ms = split.gains_ms()[1]
+        worth = split.shares[0] + 0.1 * gain_ms / (gain_ms.max() + 1e-100) + 2 * self._instance.existing
+        self.rank = np.argsort(np.argsort(-worth, kind="stable"))
+        yield from (whole := Ascent(core, status, self.count, split.multipliers)).run(*tuning.WHOLE_ASCENT, np.inf)
+        self.total_ms = whole.lower_ms
 
-    def annealer(self, cooling: int, start: Solution | None, total_ms: float) -> Annealer:
+    def annealer(self, breadths: Sequence[float], cooling: int, start: Solution | None, total_ms: float) -> Annealer:
         """On the best few sites, and those of `start`. Each cooling in turn has another breadth."""
-        instance, rank = self._instance, np.argsort(self._ranking)
+        instance, rank = self._instance, self.rank
         start = start or Solution(rank < self.count, np.full(len(instance.routers), NOBODY))
-        breadth = tuning.BREADTHS[cooling % len(tuning.BREADTHS)]
+        breadth = breadths[cooling % len(breadths)]
         keep = (start.is_open | (rank < breadth * self.count + 2))[instance.pair_site]
         keep |= (np.bincount(instance.pair_router, keep, len(instance.routers)) < 2)[instance.pair_router]
         return Annealer(instance.with_pairs(keep), start, self.count, total_ms, int(tuning.NEIGHBOURS_SEEN * breadth))

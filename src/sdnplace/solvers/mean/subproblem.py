@@ -1,6 +1,6 @@
 """The fewest controllers under the `mean` guarantee, the paper's Definition 1."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -13,10 +13,12 @@ from sdnplace.solvers.mean import anneal, lagrangian, tuning
 from sdnplace.solvers.mean.enumeration import fewest_within, is_tiny
 from sdnplace.solvers.mean.guide import Guide, core_of
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
+from sdnplace.solvers.mean.neighbourhoods import Neighbourhoods, by_annealing
 from sdnplace.solvers.mean.total import Annealer, solve_exactly
 from sdnplace.solvers.median import lagrangian as median_lagrangian
 from sdnplace.solvers.milp.highs import MOST_NODES
 from sdnplace.solvers.pairs.instance import EASE, Instance, Solution
+from sdnplace.support.arrays import Ints, Random
 from sdnplace.support.clock import Clock
 
 
@@ -43,7 +45,7 @@ class MeanSubproblem(Subproblem):
     def holds(self, solution: Solution) -> bool:
         return super().holds(solution) and bool(self.instance.times_ms(solution).sum() <= self._most_ms)
 
-    def search(self, rng: np.random.Generator) -> Iterator[None]:
+    def search(self, rng: Random) -> Iterator[None]:
         fewest = max(1, int(quick_lower_bound(self.instance)))
         annealer = Annealer(self.instance, self.best or self._start, fewest, self._most_ms)
         schedule, failures, is_small = CountSchedule(fewest), 0, len(self.instance.cap) <= tuning.MEAN_EXACT_PAIRS
@@ -53,14 +55,27 @@ class MeanSubproblem(Subproblem):
             if failures and self.best and self.size > tuning.SMALL_PAIRS:
                 if guide is None or guide.count > 1.05 * sites:
                     yield from (guide := Guide(self.instance, core_of(self.instance, self._most_ms), sites)).learn()
-                annealer, guided = guide.annealer(guided, self.best, self._most_ms), guided + 1
+                annealer, guided = guide.annealer(tuning.BREADTHS, guided, self.best, self._most_ms), guided + 1
             turns = 4 * 2 ** min(failures, tuning.MOST_DOUBLINGS) if sites == self.upper - 1 else 2
             found = (yield from annealer.cool(sites, self._most_ms, turns, rng)) and self.offer(annealer.solution)
+            if not found and guide and sites == self.upper - 1:
+                found = yield from self._solve_groups(annealer.solution, guide.rank, rng)
             if not found and is_small and failures >= tuning.MEAN_EXACT_AFTER:
                 found = self.offer(self._solve(sites, self.clock, min(4 ** (failures - 2), MOST_NODES)))
             self._has_descended |= not found
             failures = 0 if found else failures + 1
             yield
+
+    def _solve_groups(self, near_miss: Solution, rank: Ints, rng: Random) -> Generator[None, None, bool]:
+        if not near_miss.serves_all or not self.instance.admits(near_miss):
+            return False
+        search = Neighbourhoods(self.instance, near_miss, rank)
+        if search.total_ms <= tuning.NEAR_MISS * self._most_ms:
+            for is_better in search.improve(tuning.ANNEALED_GROUP_SIZE, by_annealing, tuning.ANNEALED_SWEEPS, rng):
+                if is_better and search.total_ms <= self._most_ms and self.offer(search.solution):
+                    return True
+                yield
+        return False
 
     def relax(self) -> Iterator[None]:
         instance, (steps, most_steps) = self.instance, tuning.MEAN_STEPS

@@ -23,7 +23,7 @@ class Annealer:
 
     def __init__(self, instance: Instance, start: Solution, count: int, total_ms: float, sites_seen: int = 0) -> None:
         sites_seen = sites_seen or max(tuning.LEAST_SITES_SEEN, tuning.NEIGHBOURHOODS * len(instance.sites) // count)
-        self.instance = _thinned(instance, start, sites_seen)
+        self.instance = thinned(instance, start, sites_seen)
         steep_ms = 4 * (self.instance.rtt_ms.max() + total_ms / count) + 1e-9
         self._typical_ms = total_ms / len(instance.routers)
         self._costs = CostModel(instance.queue, total_ms + 1e-9, float(steep_ms), float(instance.rate.mean()) or 1.0)
@@ -50,6 +50,14 @@ class Annealer:
                     break
         return False
 
+    def mend(self, count: int, rng: Random) -> None:
+        """A short, mild cooling."""
+        work = tuning.MENDING_WORK * len(self.instance.routers)
+        for temperature_ms in [*self._typical_ms * np.array(tuning.MENDING_TEMPERATURES), 0.0]:
+            anneal.anneal(
+                self._state, self._costs_at(temperature_ms), count, -1.0, temperature_ms, work, int(rng.integers(2**31))
+            )
+
     def _costs_at(self, temperature_ms: float) -> CostModel:
         """Where no queue makes a full site dear, overload is cheap while it is hot, so that controllers can move."""
         if self._costs.queue.unit_wait_ms or not temperature_ms:
@@ -58,7 +66,7 @@ class Annealer:
         return self._costs._replace(overload_ms=float(price_ms), flaw=tuning.FLAW)
 
 
-def _thinned(instance: Instance, start: Solution, sites_each: int) -> Instance:
+def thinned(instance: Instance, start: Solution, sites_each: int) -> Instance:
     """Each router's nearest sites, and the one that it starts at."""
     if len(instance.cap) <= 2 * sites_each * len(instance.routers):
         return instance

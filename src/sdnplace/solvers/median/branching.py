@@ -42,12 +42,14 @@ class Branching:
         self._bracket, self._sites, self._unit_ms, self._numbers = bracket, sites, unit_ms, count()
         self._floor_ms = math.inf  # the least lower bound of the nodes that were given up
         self._core, self._status = core, (existing * OPEN).astype(np.int8)
+        self.nodes = 0  # expanded so far
         self._waiting: list[_Node] = []
         self.on_choice: Callable[[Ints], None] = lambda _: None  # gets the sites that each relaxation chooses
+        self.on_shares: Callable[[Core, Floats, Floats], None] = lambda *_: None  # and how often each site and pair was
 
-    def root(self, multipliers: Floats) -> Iterator[None]:
+    def root(self, multipliers: Floats, ascents: int = len(tuning.ROOT_ASCENTS)) -> Iterator[None]:
         node = _Node(0.0, 0, self._core, self._status, multipliers, np.zeros(0, dtype=np.int64))
-        for schedule in tuning.ROOT_ASCENTS:
+        for schedule in tuning.ROOT_ASCENTS[:ascents]:
             ascent, core = Ascent(node.core, node.status, self._sites, node.multipliers), node.core
             for _ in ascent.run(*schedule, self._goal_ms()):
                 self._report(ascent.lower_ms)
@@ -67,6 +69,7 @@ class Branching:
         while self._waiting and self._waiting[0].lower_ms < self._goal_ms():
             if len(self._waiting) > tuning.MOST_NODES:
                 return
+            self.nodes += 1
             yield from self._expand(heapq.heappop(self._waiting))
             self._report(self._waiting[0].lower_ms if self._waiting else math.inf)
             yield
@@ -103,6 +106,9 @@ class Branching:
         ascent = Ascent(core, node.status, self._sites, node.multipliers, node.knapsack_nodes, quotas)
         yield from ascent.run(*(tuning.REGION_ASCENT if quotas else tuning.NODE_ASCENT), self._goal_ms())
         if (lower_ms := max(node.lower_ms, ascent.lower_ms)) >= self._goal_ms():
+            return
+        self.on_shares(core, *ascent.shares)
+        if lower_ms >= self._goal_ms():
             return
         status = self._fixed(ascent, node.status)
         node = node._replace(lower_ms=lower_ms, status=status, multipliers=ascent.multipliers)

@@ -139,6 +139,15 @@ class Instance:
         small = np.uint16 if len(self.routers) <= 2**16 else np.int64  # short keys get a radix sort
         return np.argsort(self.pair_router.astype(small), kind="stable")
 
+    @cached_property
+    def nearest_site(self) -> Ints:
+        """For each router that has a pair."""
+        least_ms, nearest = np.full(len(self.routers), np.inf), np.zeros(len(self.routers), dtype=np.int64)
+        np.minimum.at(least_ms, self.pair_router, self.rtt_ms)
+        pairs = np.flatnonzero(self.rtt_ms == least_ms[self.pair_router])
+        nearest[self.pair_router[pairs]] = self.pair_site[pairs]
+        return nearest
+
     @property
     def pairs(self) -> Pairs:
         """In the problem's numbers."""
