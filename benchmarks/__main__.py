@@ -5,7 +5,7 @@ import os
 import platform
 from functools import partial
 
-from benchmarks import live, planner, product, questions, solver
+from benchmarks import live, near, planner, product, questions, solver
 from sdnplace.api.warm_up import compile_everything
 
 
@@ -14,6 +14,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--cp-sat-python", help="a Python that has OR-Tools; without it CP-SAT is left out")
     parser.add_argument("--large-limit", type=float, default=10, help="seconds for each case of the part large")
+    parser.add_argument("--cases", type=int, default=10, help="of the part large-planner")
     parser.add_argument("--trials", type=int, default=10, help="of the part rehearsals")
     parser.add_argument("--profile-plot", help="where that part saves the plot of its first profile")
     parser.add_argument("--limit", type=float, default=10, help="seconds for each case of faster-pam and highs")
@@ -27,7 +28,8 @@ def main() -> None:
         "faster-pam": partial(questions.faster_pam, options.limit),
         "highs": partial(questions.beside_highs, options.limit),
         "planner": planner.planner,
-        "large-planner": planner.large_planner,
+        "large-planner": partial(planner.large_planner, options.cases),
+        "near": near.near,
         "generator": live.generator,
         "rehearsals": partial(live.rehearsals, options.trials, options.profile_plot),
         "scale": product.scale,

@@ -47,8 +47,8 @@ def planner_case(seed: int, routers: int, sites: int) -> tuple[nx.Graph, dict[st
 
 
 def planner() -> None:
-    """Cases with no plan are left out, and counted. A re-plan is proven only if its moves are too."""
-    seconds, proven, impossible = [], 0, 0
+    """Cases with no plan are left out, and counted."""
+    seconds, proven, with_moves, impossible = [], 0, 0, 0
     for seed in count():
         rng = random.Random(f"size {seed}")
         try:
@@ -61,21 +61,19 @@ def planner() -> None:
                 continue
             plan = None
         seconds.append(time.perf_counter() - started)
-        if (
-            plan
-            and plan.status == "optimal"
-            and (not plan.changes or len(plan.changes.moved) == plan.lower_bound_moves)
-        ):
-            proven += 1
+        proven += (is_proven := bool(plan and plan.status == "optimal"))
+        if plan and is_proven and (not plan.changes or len(plan.changes.moved) == plan.lower_bound_moves):
+            with_moves += 1
         else:
             print(f"Case {seed}: {plan.headline if plan else 'no plan found'}", flush=True)
         if len(seconds) == 100:
             break
-    print(f"{proven} of 100 proven, in a median of {median(seconds):.2f} s; {impossible} others had no plan")
+    print(f"{proven} of 100 proven, and {with_moves} with their moves too")
+    print(f"The median time was {median(seconds):.2f} s; {impossible} others had no plan")
 
 
-def large_planner() -> None:
-    for seed in range(6):
+def large_planner(cases: int) -> None:
+    for seed in range(cases):
         try:
             graph, settings = planner_case(seed, 1000, 100)
             plan = sdnplace.solve(graph, **settings, time_limit=60)

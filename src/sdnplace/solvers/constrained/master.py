@@ -11,6 +11,7 @@ from sdnplace.solvers.milp.constraints import (
     define_cover_constraints,
     define_failure_constraints,
     define_far_router_constraints,
+    define_radius_constraints,
 )
 from sdnplace.solvers.milp.failure_cuts import FailureCuts
 from sdnplace.solvers.milp.highs import OnLowerBound
@@ -60,7 +61,9 @@ class Master:
                 None,
             )
             if len(pooled.cap) <= tuning.MANY_PAIRS:
-                define_far_router_constraints(self._program, self._normal, self._serves)
+                is_thorough = self._is_for_proof and not self._with_backups  # the search tries the quicker kind
+                define = define_radius_constraints if is_thorough else define_far_router_constraints
+                define(self._program, self._normal, self._serves)
             elif self._with_backups and self._is_for_proof:
                 self._cuts = FailureCuts(self._program, self._normal, self._serves)
             return True

@@ -30,7 +30,8 @@ from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.compiled import by_reference, inner, kernel
 
 _SITE = record_type("cap capacity toll value_ms", "most_routers routers")  # the last and the toll are behind its value
-_SLOT = record_type("key_ms least_ms toll", "router")  # the c-th best router; the lower bound on any c, and its toll
+# The c-th best router, and the lower bound on any c routers, with the toll and the load of those that gave it.
+_SLOT = record_type("key_ms least_ms toll load step", "router")
 
 
 class _Sites(NamedTuple):
@@ -38,6 +39,7 @@ class _Sites(NamedTuple):
     pair_router: Any
     rtt_ms: Floats
     rate: Floats
+    mean_rate: float
     queue: Queue
     sites: Any
     slots: Any
@@ -62,7 +64,17 @@ class TotalLagrangian:
         rates = instance.rate[: len(instance.rate) * np.isfinite(self.radius_ms).any()]
         left_out = np.array([rates.min(), rates.max()] if len(rates) else [])
         slots, gaining = np.zeros(routers + 1, _SLOT), np.zeros(routers + 1, dtype=np.int64)
-        self._sites = _Sites(*pairs, instance.rate, instance.queue, sites, slots, left_out, 0.0, gaining)
+        self._sites = _Sites(
+            *pairs,
+            instance.rate,
+            float(instance.rate.mean()) or 1.0,
+            instance.queue,
+            sites,
+            slots,
+            left_out,
+            0.0,
+            gaining,
+        )
         self.totals_ms = np.zeros(0)  # the lower bound for each count from 0 up, at the multipliers last asked
 
     def __call__(self, above_base_ms: Floats) -> tuple[float, Floats]:
@@ -98,15 +110,14 @@ def _value_sites(sites: _Sites, above_base_ms: Floats, existing: Bools, cutoff_m
         site, size = sites.sites[index], _find_gaining(sites, above_base_ms, index)
         most = site.most_routers if len(sites.left_out_rates) else min(size, site.most_routers)
         for routers in range(most):
-            sites.slots[routers].least_ms = -np.inf
-        centre = site.toll or _first_toll(sites, above_base_ms, size)
-        for turn in range(2 * tuning.TOLLS_EACH_WAY + 2):
-            steps = (turn + 1) // 2 * (1 if turn % 2 else -1)
-            toll = centre * tuning.TOLL_STEP ** (steps * abs(steps) / 2) if steps <= tuning.TOLLS_EACH_WAY else 0.0
+            sites.slots[routers].least_ms, sites.slots[routers].step = -np.inf, tuning.TOLL_STEP
+        toll = site.toll or _first_toll(sites, above_base_ms, size)
+        for _ in range(tuning.MOST_TOLLS):
             _rank(sites, above_base_ms, size, most, toll)
             _raise_lower_bounds(sites, site, most, toll)
-            if site.value_ms >= cutoff_ms and not existing[index]:
+            if site.routers == 0 or (site.value_ms >= cutoff_ms and not existing[index]):
                 break
+            toll = _next_toll(sites, site)
 
 
 @kernel
@@ -131,11 +142,22 @@ def _find_gaining(sites: _Sites, above_base_ms: Floats, index: int) -> int:
 
 @inner
 def _first_toll(sites: _Sites, above_base_ms: Floats, size: int) -> float:
-    gain_ms, load = 0.0, 1e-100
+    gain_ms, load = 0.0, sites.mean_rate
     for pair in sites.gaining[:size]:
         router = sites.pair_router[pair]
         gain_ms, load = gain_ms + above_base_ms[router] - sites.rtt_ms[pair], load + sites.rate[router]
     return sites.base_toll + 0.5 * gain_ms / load
+
+
+@inner
+def _next_toll(sites: _Sites, site: Any) -> float:
+    """For the number of routers whose lower bound is least: towards what their last request adds to their waits."""
+    slot = sites.slots[site.routers - 1]
+    wanted = (
+        site.routers * sites.queue.unit_wait_ms / (site.capacity - slot.load) ** 2 if slot.load <= site.cap else np.inf
+    )
+    step, slot.step = slot.step, np.sqrt(slot.step)
+    return float(slot.toll * min(max(wanted / (slot.toll + 1e-300), 1 / step), step))
 
 
 @inner
@@ -162,15 +184,19 @@ def _rank(sites: _Sites, above_base_ms: Floats, size: int, most: int, toll: floa
 @inner
 def _raise_lower_bounds(sites: _Sites, site: Any, most: int, toll: float) -> None:
     """For each number of routers, keep this toll's lower bound if it is the greatest so far. The least is v_j."""
-    margin_ms, site.value_ms, site.routers = 0.0, 0.0, 0
+    margin_ms, taken, site.value_ms, site.routers = 0.0, 0.0, 0.0, 0
     for routers in range(1, most + 1):
         slot, load = sites.slots[routers - 1], 0.0
         margin_ms += slot.key_ms
+        if slot.router != NOBODY:
+            taken += sites.rate[slot.router]
+        else:
+            taken += sites.left_out_rates[int(toll < sites.base_toll)]
         if toll > 0:
             load = min(site.cap, max(0.0, site.capacity - spare_for_slope(sites.queue, toll / routers)))
         lower_ms = margin_ms + routers * wait_ms(sites.queue, max(site.capacity - load, 1e-100)) - toll * load
         if lower_ms > slot.least_ms:
-            slot.least_ms, slot.toll = lower_ms, toll
+            slot.least_ms, slot.toll, slot.load = lower_ms, toll, taken
         if slot.least_ms < site.value_ms:
             site.value_ms, site.routers = slot.least_ms, routers
     site.toll = sites.slots[max(site.routers - 1, 0)].toll if most else 0.0

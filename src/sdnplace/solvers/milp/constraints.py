@@ -12,6 +12,7 @@ from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.clock import Clock
 
 _FAR_SHORTFALL = 0.002  # of a cap; smaller ones are not worth a row
+_RING_STEP = 1.15  # each ring falls so many times further short of the highest cap
 
 
 def exact_program(
@@ -89,6 +90,36 @@ def define_far_router_constraints(program: PlacementProgram, pooled: Instance, s
     far = np.flatnonzero(shortfall > _FAR_SHORTFALL)
     rows = np.arange(len(far))
     program.rows(len(far), (rows, serves[far], shortfall[far]), (rows, spare[pooled.pair_site[far]], -1), upper=0)
+
+
+def define_radius_constraints(program: PlacementProgram, pooled: Instance, serves: Ints) -> None:
+    """The same in whole steps, which a split router cannot evade. It is slower, and far stronger where caps bind.
+
+    A site's pairs fall into rings, each reached or not. If it is, some slot has at most that ring's first cap.
+    """
+    unit, sites, pool = max(pooled.cap.max(), 1e-300), len(pooled.sites), pooled.first_slot
+    ceiling = pooled.highest_cap / unit
+    shortfall = ceiling[pooled.pair_site] - pooled.cap / unit
+    level = np.log(np.maximum(shortfall / _FAR_SHORTFALL, 1)) // np.log(_RING_STEP)
+    is_new_site = np.diff(pooled.pair_site, prepend=-1) > 0
+    is_first = is_new_site | (np.diff(level, prepend=0) > 0)
+    ring, site, is_innermost = is_first.cumsum() - 1, pooled.pair_site[is_first], is_new_site[is_first]
+    loss = np.where(is_innermost, 0, np.diff(shortfall[is_first], prepend=0))
+    reaches, rings, pairs = program.variables(len(site), whole=True), np.arange(len(site)), np.arange(len(ring))
+    inner = np.where(is_innermost, program.is_open[site], np.roll(reaches, 1))
+    program.rows(len(rings), (rings, reaches, 1), (rings, inner, -1), upper=0)
+    program.rows(len(pairs), (pairs, serves, 1), (pairs, reaches[ring], -1), upper=0)
+    program.rows(len(pooled.routers), (pooled.pair_router, reaches[ring], 1), lower=1)
+    for rate in pooled.rates[pooled.pair_router].T / unit:
+        program.rows(
+            sites,
+            (pooled.pair_site, serves, rate),
+            (site, reaches, loss),
+            (pool, program.is_open, -ceiling[pool]),
+            upper=0,
+        )
+    load = pooled.rates.sum(axis=0).max() / unit
+    program.rows(1, (0, program.is_open, ceiling[pool]), (0, reaches, -loss), lower=load * (1 - 1e-9))
 
 
 def define_load_constraints(program: PlacementProgram) -> None:

@@ -23,10 +23,10 @@ _WORK_PER_ROUTER, _CAREFUL_ROUTERS = 8_000, 150  # on larger networks, each rout
 _FEW_ROUTERS = 16  # fewer get as much work
 _SEED_STARTS = 6  # of the k-median search
 _LARGE_ROUTERS, _BACKUP_EFFORT = 1000, 8  # up to so many routers, backups get so many times the work
-_ROUNDS, _BACKUP_ROUNDS = 10, 4  # of further search, unless the best is close to what distance alone would cost
+_ROUNDS, _BACKUP_ROUNDS = 14, 4  # of further search, unless the best is close to what distance alone would cost
 _CLOSE = 1.01
-_AGREEMENT = 1.01  # they also end when a fresh draft has come so close to the best
-_MORE_AGREEMENTS = 6  # or so many, where moving routers nearer has spoilt a better plan
+_AGREEMENT, _AGREEMENTS = 1.01, 2  # they also end when so many fresh drafts have come so close to the best
+_MORE_AGREEMENTS = 8  # or so many, where moving routers nearer has spoilt a better plan
 _HOT, _WARM, _COLD, _PENALTY = 0.5, 0.15, 0.03, 30.0  # over a router's mean response
 _QUEUE_WEIGHTS = (1.0, 0.3, 1.0, 0.05)  # in turn: a search that minds queues less finds plans that need no moves
 _RESITING_SHARE = 0.3  # of the work goes to moving controllers
@@ -69,7 +69,7 @@ def nearest(
         if search.least_ms > enough_ms and (turn == 0 or not agreements):
             search.cool(search.best, _HOT, _QUEUE_WEIGHTS[turn % len(_QUEUE_WEIGHTS)])
         agreements *= search.total_ms * _AGREEMENT >= before_ms
-        if agreements >= (_MORE_AGREEMENTS if search.total_ms > search.ideal_ms * _AGREEMENT else 1):
+        if agreements >= (_MORE_AGREEMENTS if search.total_ms > search.ideal_ms * _AGREEMENT else _AGREEMENTS):
             break
     return search.result
 
