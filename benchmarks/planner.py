@@ -46,6 +46,13 @@ def planner_case(seed: int, routers: int, sites: int) -> tuple[nx.Graph, dict[st
     return graph, settings
 
 
+def gap_of(plan: sdnplace.Plan) -> float:
+    """Of its cost, or its count, from the lower bound on that."""
+    return (
+        plan.cost / plan.lower_bound_cost if plan.lower_bound_cost else len(plan.controllers) / plan.lower_bound
+    ) - 1
+
+
 def planner() -> None:
     """Cases with no plan are left out, and counted."""
     seconds, proven, with_moves, impossible = [], 0, 0, 0
@@ -61,8 +68,8 @@ def planner() -> None:
                 continue
             plan = None
         seconds.append(time.perf_counter() - started)
-        proven += (is_proven := bool(plan and plan.status == "optimal"))
-        if plan and is_proven and (not plan.changes or len(plan.changes.moved) == plan.lower_bound_moves):
+        proven += bool(plan and gap_of(plan) == 0)
+        if plan and plan.status == "optimal":
             with_moves += 1
         else:
             print(f"Case {seed}: {plan.headline if plan else 'no plan found'}", flush=True)
@@ -80,5 +87,6 @@ def large_planner(cases: int) -> None:
         except sdnplace.NoPlanError as error:
             print(f"Case {seed}: {error}")
             continue
-        gap = plan.cost / plan.lower_bound_cost if plan.lower_bound_cost else len(plan.controllers) / plan.lower_bound
-        print(f"Case {seed}: {gap - 1:.1%} from its lower bound; {plan.headline}; {', '.join(settings)}", flush=True)
+        print(
+            f"Case {seed}: {gap_of(plan):.1%} from its lower bound; {plan.headline}; {', '.join(settings)}", flush=True
+        )

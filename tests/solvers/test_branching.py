@@ -20,9 +20,10 @@ from sdnplace.solvers.engine.quotas import CLOSED, OPEN, QUOTA, choose
 from sdnplace.solvers.engine.regions import Regions
 from sdnplace.solvers.engine.subgradient import ascend, finished
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
-from sdnplace.solvers.milp.constraints import define_cover_constraints, define_radius_constraints, verdict_on_sites
+from sdnplace.solvers.milp.constraints import verdict_on_sites
 from sdnplace.solvers.milp.failure_cuts import FailureCuts
 from sdnplace.solvers.milp.program import PlacementProgram
+from sdnplace.solvers.milp.relaxations import define_cover_constraints, define_radius_constraints
 from sdnplace.support.clock import Clock
 
 

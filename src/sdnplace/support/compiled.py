@@ -113,6 +113,11 @@ def is_interpreted() -> bool:
     return bool(numba.config.DISABLE_JIT)
 
 
+def affordable(work: int) -> int:
+    """So much work for a kernel, or what takes as long in plain Python."""
+    return work // 100 if is_interpreted() else work
+
+
 def has_cache() -> bool:
     """Whether the kernels that have been loaded so far had somewhere to be kept."""
     return not _uncached

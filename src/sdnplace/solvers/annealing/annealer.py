@@ -82,6 +82,14 @@ class Annealer:
         self.least = shorten_paths(self._state, float(most), self._best)
 
 
+def annealer_at(start: Solution, instance: Instance, used: Annealer | None) -> Annealer:
+    """With no objective. One that was `used` on this instance is started afresh."""
+    if used is None:
+        return Annealer(instance, start)
+    used.restart(start)
+    return used
+
+
 def warm_up() -> None:
     annealer = Annealer(*lone_router())
     annealer.find_plan(1, 1.0, 0, np.random.default_rng(0))

@@ -15,7 +15,7 @@ from sdnplace.solvers.pairs.instance import Solution
 from sdnplace.solvers.pairs.table import RoundTrips
 from sdnplace.support.arrays import Floats, Ints, Random
 from sdnplace.support.clock import Clock
-from sdnplace.support.compiled import is_interpreted
+from sdnplace.support.compiled import affordable
 
 _TURN_WORK = 2_000_000  # pairs visited
 _FIRST_DROP = 0.05
@@ -118,7 +118,7 @@ class Center(Bracket):
             turn = clock.within(max(0.3, _PROOF_SHARE * clock.seconds_left))
 
     def _cover(self, search: Covering, turns: float, rng: Random) -> Generator[None, None, bool]:
-        while not search.search(_TURN_WORK // (100 if is_interpreted() else 1), rng):
+        while not search.search(affordable(_TURN_WORK), rng):
             if (turns := turns - 1) <= 0:
                 return False
             yield

@@ -13,7 +13,6 @@ from sdnplace.solvers.engine.subproblem import Subproblem, slice_work
 from sdnplace.solvers.milp.constraints import (
     define_assignment_constraints,
     define_backup_constraints,
-    define_cover_constraints,
     define_load_constraints,
     exact_program,
 )
@@ -21,6 +20,7 @@ from sdnplace.solvers.milp.failure_cuts import FailureCuts
 from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
+from sdnplace.solvers.milp.relaxations import define_cover_constraints
 from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
 from sdnplace.support.arrays import Floats, Random
 from sdnplace.support.clock import Clock
@@ -54,7 +54,8 @@ class AssignmentSubproblem(Subproblem):
             effort = 2 ** min(cooling // 2, tuning.MOST_DOUBLINGS)
             moves_sites = cooling % 2 == 1 or not self._counts_moves
             yield from self._cool(self.best or self._start, 4 * effort, rng.uniform(0.2, 1), rng, moves_sites)
-            if cooling % 2 and self._size(is_exact=False) <= tuning.SEARCH_PAIRS * effort and self.instance.is_complete:
+            is_time = cooling % 2 and (not self._with_backups or effort >= tuning.BACKUP_PROGRAM_EFFORT)
+            if is_time and self._size(is_exact=False) <= tuning.SEARCH_PAIRS * effort and self.instance.is_complete:
                 nodes = min(tuning.FIRST_NODES * effort**2, MOST_NODES)
                 is_exact = not self._with_backups or (effort > 2 and self._size(is_exact=True) <= tuning.SEARCH_PAIRS)
                 if (found := self._solve(self.clock, is_exact, nodes)) and not self.offer(found):

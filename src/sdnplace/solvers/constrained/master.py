@@ -7,16 +7,16 @@ stage is a relaxation, so its optimum is a lower bound. So it stays when a choic
 import numpy as np
 
 from sdnplace.solvers.constrained import tuning
-from sdnplace.solvers.milp.constraints import (
+from sdnplace.solvers.milp.failure_cuts import FailureCuts
+from sdnplace.solvers.milp.highs import OnLowerBound
+from sdnplace.solvers.milp.program import PlacementProgram
+from sdnplace.solvers.milp.regions import define_region_constraints
+from sdnplace.solvers.milp.relaxations import (
     define_cover_constraints,
     define_failure_constraints,
     define_far_router_constraints,
     define_radius_constraints,
 )
-from sdnplace.solvers.milp.failure_cuts import FailureCuts
-from sdnplace.solvers.milp.highs import OnLowerBound
-from sdnplace.solvers.milp.program import PlacementProgram
-from sdnplace.solvers.milp.regions import define_region_constraints
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.clock import Clock

@@ -7,7 +7,7 @@ from itertools import cycle, islice, takewhile
 import numpy as np
 
 from sdnplace.solvers.annealing import annealer
-from sdnplace.solvers.annealing.annealer import Annealer
+from sdnplace.solvers.annealing.annealer import Annealer, annealer_at
 from sdnplace.solvers.constrained import tuning
 from sdnplace.solvers.constrained.lagrangian import BackupLagrangian
 from sdnplace.solvers.constrained.master import Master
@@ -112,9 +112,8 @@ class ConstrainedSubproblem(Subproblem):
         master = Master(self.instance, self._with_backups, tuning.SEARCH_PAIRS * effort)
         nodes, doubts = min(tuning.FIRST_NODES * effort**2, MOST_NODES), 0
         while (is_open := master.choose(self.budget, self.clock, self._take_lower_bound, nodes)) is not None:
-            if (yield from self._search_sites(is_open, tuning.CANDIDATE_TURNS * effort, rng)) or master.tighten(
-                is_open
-            ):
+            suffices = yield from self._search_sites(is_open, tuning.CANDIDATE_TURNS * effort, rng)
+            if suffices or master.tighten(is_open):
                 continue
             found = self._settle(is_open, self.clock, nodes) if effort > 2 else None
             if not (found and self.offer(found)):
@@ -149,27 +148,21 @@ class ConstrainedSubproblem(Subproblem):
     def _descend(
         self, start: Solution, budget: float, temperature: float, patience: int, rng: Random
     ) -> Iterator[None]:
-        search, idle = self._annealer_at(start), 0
-        own = min(search.spent, budget + 2 * self.instance.costs.mean()) if self.best and budget == self.budget else 0
+        """With sites to spare, it first looks for plans that cost more than the budget: they lead elsewhere."""
+        search = self._annealer = annealer_at(start, self.instance, self._annealer)
+        costs, idle = self.instance.costs, 0
+        detour = min(search.spent, budget + 2 * costs.mean()) if self.best and budget == self.budget else 0
         while idle < patience:
             now = temperature * (tuning.COLDEST / temperature) ** (idle / patience)
-            plan = search.find_plan(max(budget, own), now, slice_work(self.instance), rng)
+            plan = search.find_plan(max(budget, detour), now, slice_work(self.instance), rng)
             found = self.offer(plan)
-            if plan and own > budget:
-                own, idle = min(own, self.cost(plan)) - 1, 0
-                continue
-            if search.spent <= max(budget, own) or search.spent <= self.instance.costs[self.instance.existing].sum():
-                idle = 0 if found else idle + 1  # otherwise it is still closing sites
+            if plan and detour > budget:
+                detour, idle = min(detour, self.cost(plan)) - 1, 0
+            elif search.spent <= max(budget, detour, costs[self.instance.existing].sum()):  # else it is still closing
+                idle = 0 if found else idle + 1
                 if idle % 4 == 0 and self.best:
                     budget = min(self.budget, self._schedule.next_count(self.upper, found))
             yield
-
-    def _annealer_at(self, start: Solution) -> Annealer:
-        if self._annealer is None:
-            self._annealer = Annealer(self.instance, start)
-        else:
-            self._annealer.restart(start)
-        return self._annealer
 
     def _with_sites(self, is_open: Bools) -> Solution:
         """Everybody waits for one of these."""

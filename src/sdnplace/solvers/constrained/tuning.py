@@ -7,12 +7,10 @@ MOST_EFFORT = 4  # the patience grows to so many times the first; from there on,
 FRESH_SHARE, MOST_EXTRA_SITES = 0.3, 4  # of starts are from scratch; the others add so many sites to the best
 
 OBJECTIVE_TEMPERATURES = (0.25, 0.03)  # from at most and to, over what a router typically costs
-OBJECTIVE_PENALTIES = (
-    3.0,
-    7.0,
-)  # likewise, for a unit of overload: lower crosses tight packings, and may not come back
+OBJECTIVE_PENALTIES = (3.0, 7.0)  # likewise, for a unit of overload: lower crosses tight packings, and may stay there
 OBJECTIVE_RESITING_SHARE = 0.2  # of the work goes to moving controllers
 MOST_REPAIR_FACTOR, REPAIR_TEMPERATURE = 30, 0.005  # for the penalty, to be rid of the last overload; over the penalty
+BACKUP_PROGRAM_EFFORT = 16  # with backups, HiGHS is slow: the search waits for it only once coolings are so long
 MOST_DOUBLINGS = 8  # each cooling is followed by a longer one
 
 ASCENT_STEPS, BACKUP_ASCENT_STEPS = 300, 600

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from sdnplace.solvers.annealing import annealer
-from sdnplace.solvers.annealing.annealer import Annealer
+from sdnplace.solvers.annealing.annealer import Annealer, annealer_at
 from sdnplace.solvers.cover import lagrangian, site_swaps, tuning, whole_lagrangian
 from sdnplace.solvers.cover.branching import refute
 from sdnplace.solvers.cover.columns import solve_by_columns
@@ -19,10 +19,11 @@ from sdnplace.solvers.cover.whole_lagrangian import WholeLagrangian
 from sdnplace.solvers.engine.start import new_state, site_of_clients
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import Subproblem, slice_work
-from sdnplace.solvers.milp.constraints import define_cover_constraints, exact_program, verdict_on_sites
+from sdnplace.solvers.milp.constraints import exact_program, verdict_on_sites
 from sdnplace.solvers.milp.highs import MOST_NODES
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
+from sdnplace.solvers.milp.relaxations import define_cover_constraints
 from sdnplace.solvers.pairs.instance import Instance, Solution
 from sdnplace.support.arrays import Floats, Random
 from sdnplace.support.clock import Clock
@@ -64,7 +65,7 @@ class CoverSubproblem(Subproblem):
             for growth in tuning.WEIGHT_GROWTHS:
                 yield from descend(start, self.upper - 1, growth, tuning.PATIENCE * effort)
                 start = self.best or start
-            if self._has_few_each and effort > 1:
+            if self._has_few_each(self.upper) and effort > 1:
                 if effort == 2:
                     multipliers = yield from self._ascend_whole(multipliers)
                 self.offer(
@@ -89,7 +90,7 @@ class CoverSubproblem(Subproblem):
         self.proof_multipliers = multipliers
         if pairs > tuning.FINE_PAIRS:
             multipliers = yield from self._ascend(dual, multipliers, tuning.FINE_STEPS, tuning.FINE_STEP_SIZE)
-        if self._has_few_each:
+        if self._has_few_each(self.lower):
             self._whole_multipliers = yield from self._ascend_whole(multipliers)
 
     def prove(self, clock: Clock) -> None:
@@ -99,15 +100,14 @@ class CoverSubproblem(Subproblem):
             self.found_by_proof = self._by_columns(self._whole_multipliers, tuning.PROOF_SETS, turn, None)
         if self.proof_multipliers is not None and len(self.instance.sites) <= tuning.BRANCHING_SITES:
             self._branch(self.proof_multipliers, clock.within(tuning.BRANCHING_SHARE * clock.seconds_left))
+        if self.instance.is_complete and not self.found_by_proof:
+            self._solve_programs(clock)
+
+    def _solve_programs(self, clock: Clock) -> None:
         for stage in ("sites", "split", "exact"):
             upper = self.upper
             useful = self.instance.with_pairs((self._cost_if_open < upper - 0.99)[self.instance.pair_site])
-            if (
-                clock.is_over
-                or self.found_by_proof
-                or not self.instance.is_complete
-                or len(useful.cap) > tuning.RELAXATION_PAIRS
-            ):
+            if clock.is_over or len(useful.cap) > tuning.RELAXATION_PAIRS:
                 return
             if np.diff(useful.router_start).min() == 0:
                 self.raise_lower(upper)
@@ -120,10 +120,9 @@ class CoverSubproblem(Subproblem):
                 turn = clock.within(clock.seconds_left / 4) if stage == "sites" else clock
                 program.solve(turn, on_lower_bound=self.lower_bounds_below(upper))
 
-    @property
-    def _has_few_each(self) -> bool:
+    def _has_few_each(self, controllers: float) -> bool:
         is_small = self.instance.is_complete and self.size <= tuning.WHOLE_PAIRS
-        return is_small and len(self.instance.routers) <= tuning.WHOLE_ROUTERS_EACH * self.lower
+        return is_small and len(self.instance.routers) <= tuning.WHOLE_ROUTERS_EACH * controllers
 
     def _ascend_whole(self, multipliers: Floats) -> Generator[None, None, Floats]:
         return self._ascend(WholeLagrangian(self.instance), multipliers, tuning.WHOLE_STEPS, tuning.FINE_STEP_SIZE)
@@ -159,37 +158,24 @@ class CoverSubproblem(Subproblem):
         self, weight: Floats, value: Floats, rng: Random, start: Solution, sites: float, growth: float, patience: int
     ) -> Iterator[None]:
         """Look for a solution with `sites` sites, then with one fewer, until `patience` turns pass without one."""
-        state, idle, annealed_for = new_state(self.instance, start, weight, value), 0, None
+        state, idle, work = new_state(self.instance, start, weight, value), 0, slice_work(self.instance)
+        packer: Annealer | None = None
         for step in count(1):
-            work, found = slice_work(self.instance), None
-            if (
-                idle >= tuning.TURNS_BEFORE_ANNEALING
-                and idle % tuning.AP < tuning.AN
-                and state.counters["open"][0] <= sites
-            ):
-                if annealed_for != sites:
-                    annealed_for, packer = (
-                        sites,
-                        self._annealer_at(Solution(state.sites["is_open"].copy(), site_of_clients(state))),
-                    )
-                if found := packer.find_plan(sites, rng.uniform(*tuning.ANNEALING_TEMPERATURES), tuning.AW * work, rng):
+            found = None
+            if idle and idle % 2 == 0 and state.counters["open"][0] <= sites:  # annealing takes every other turn
+                reached = Solution(state.sites["is_open"].copy(), site_of_clients(state))
+                packer = self._annealer = packer or annealer_at(reached, self.instance, self._annealer)
+                if found := packer.find_plan(sites, rng.uniform(*tuning.ANNEALING_TEMPERATURES), 2 * work, rng):
                     state = new_state(self.instance, found, state.clients["weight"], value)
             elif search(state, int(sites), growth, work, int(rng.integers(2**31))):
                 found = Solution.of(self.instance, site_of_clients(state))
             if found and not self.offer(found):
                 return  # rounding in the running loads; a fresh start clears it
-            sites, idle = (self.upper - 1, 0) if found else (sites, idle + 1)
+            sites, idle, packer = (self.upper - 1, 0, None) if found else (sites, idle + 1, packer)
             if not found or step % 20 == 0 or self.clock.is_over:
                 yield
             if idle >= patience:
                 return
-
-    def _annealer_at(self, start: Solution) -> Annealer:
-        if self._annealer is None:
-            self._annealer = Annealer(self.instance, start)
-        else:
-            self._annealer.restart(start)
-        return self._annealer
 
 
 def _in_one_turn(ascent: Generator[None, None, Floats], clock: Clock) -> Generator[None, None, Floats]:

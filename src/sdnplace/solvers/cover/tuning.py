@@ -11,9 +11,7 @@ RETRIES, RETRY_BREADTH, CHAIN_BREADTH = 2, 100, 20  # ejection chains: wider one
 CLOSING_TRIALS = 12  # sites whose closing is tried out at each step
 FEW_SITES, SAMPLE_PAIRS = 16, 3000  # up to so many candidates are all scored; of more, a sample with so many pairs
 
-TURNS_BEFORE_ANNEALING = 2  # without a better cover; from then on it takes turns with the site swaps
-AP, AN, AW = 2, 1, 2
-ANNEALING_TEMPERATURES = (0.008, 0.025)  # each turn draws one
+ANNEALING_TEMPERATURES = (0.008, 0.025)  # the range for the annealing that packs tight cases
 
 SEARCH_STEPS, FIRST_STEPS, FINE_STEPS, WHOLE_STEPS = (30, 120), 300, 1500, 300  # of subgradient ascent
 TINY_PAIRS = 300  # with so few, a greedy cover often settles it sooner than any ascent

@@ -9,7 +9,7 @@ from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs.instance import Instance, Solution
 from sdnplace.support.arrays import Floats
 from sdnplace.support.clock import Clock
-from sdnplace.support.compiled import is_interpreted
+from sdnplace.support.compiled import affordable
 
 _FIRST_DROP, _DROP_DIVISOR = 0.15, 3  # the share of the gap that a count skips, and how a miss shrinks it
 _WORK_PER_ROUTER, _LEAST_WORK, _MOST_WORK = 8000, 300_000, 20_000_000  # longer turns check the clock less often
@@ -53,9 +53,7 @@ class CountSchedule:
 
 def slice_work(instance: Instance) -> int:
     """The work in one turn of a compiled search: about a millisecond for 50 routers, and at most some fifty."""
-    return int(np.clip(_WORK_PER_ROUTER * len(instance.routers), _LEAST_WORK, _MOST_WORK)) // (
-        100 if is_interpreted() else 1
-    )
+    return affordable(int(np.clip(_WORK_PER_ROUTER * len(instance.routers), _LEAST_WORK, _MOST_WORK)))
 
 
 class CarriedMultipliers:

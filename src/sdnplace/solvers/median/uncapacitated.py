@@ -16,7 +16,7 @@ from sdnplace.solvers.pairs.instance import Solution
 from sdnplace.solvers.pairs.table import RoundTrips
 from sdnplace.support.arrays import Ints, Random
 from sdnplace.support.clock import Clock
-from sdnplace.support.compiled import is_interpreted
+from sdnplace.support.compiled import affordable
 
 _LEVELS = 20  # of temperature, in one cooling
 
@@ -97,7 +97,7 @@ class Median(Bracket):
 def cool(search: Swaps, sweeps: int, typical_ms: float, rng: Random) -> Iterator[None]:
     """From hot to frozen, where `typical_ms` is what one controller's routers cost."""
     work = sweeps * (len(search.pairs.router) + 20 * len(search.pairs.existing)) // _LEVELS
-    turn_work = tuning.TURN_WORK // (100 if is_interpreted() else 1)
+    turn_work = affordable(tuning.TURN_WORK)
     for temperature_ms in typical_ms * np.geomspace(tuning.HOTTEST, tuning.COLDEST, _LEVELS):
         for done in range(0, work, turn_work):
             search.anneal(temperature_ms, min(turn_work, work - done), rng)

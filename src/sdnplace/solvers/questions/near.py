@@ -16,15 +16,15 @@ from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
 from sdnplace.solvers.pairs.ranges import Distances
 from sdnplace.solvers.questions.context import Context
 from sdnplace.support.arrays import Bools, Floats, Random
-from sdnplace.support.compiled import is_interpreted
+from sdnplace.support.compiled import affordable
 
 # The effort is fixed, so that the result does not depend on the machine.
 _WORK_PER_ROUTER, _CAREFUL_ROUTERS = 8_000, 150  # on larger networks, each router gets less, and in one cooling
 _FEW_ROUTERS = 16  # fewer get as much work
 _SEED_STARTS = 6  # of the k-median search
 _LARGE_ROUTERS, _BACKUP_EFFORT = 1000, 8  # up to so many routers, backups get so many times the work
-_ROUNDS, _BACKUP_ROUNDS = 14, 4  # of further search, unless the best is close to what distance alone would cost
-_CLOSE = 1.01
+_ROUNDS, _CLOSE = 12, 1.01  # of further search, unless the best is so close to what distance alone would cost
+_GRACE_S = 0.4  # or the time limit is so long past
 _AGREEMENT, _AGREEMENTS = 1.01, 2  # they also end when so many fresh drafts have come so close to the best
 _MORE_AGREEMENTS = 8  # or so many, where moving routers nearer has spoilt a better plan
 _HOT, _WARM, _COLD, _PENALTY = 0.5, 0.15, 0.03, 30.0  # over a router's mean response
@@ -60,18 +60,23 @@ def nearest(
     enough_ms = _CLOSE * (distance_ms + routers * instance.even_wait_ms(start.count))
     enough_ms *= instance.cost is None  # otherwise a budget may buy more controllers
     search.complete(seed)
-    agreements = 0
-    for turn in range(_ROUNDS if start.backup_of is None else _BACKUP_ROUNDS):
-        if search.least_ms <= enough_ms:
-            break
+    _search_until_agreed(context, search, enough_ms)
+    return search.result
+
+
+def _search_until_agreed(context: Context, search: "_Search", enough_ms: float) -> None:
+    agreements, has_backups, clock = 0, search.best.backup_of is not None, context.clock
+    for turn in range(_ROUNDS):
+        if search.least_ms <= enough_ms or context.was_interrupted or clock.now > clock.deadline + _GRACE_S:
+            return
         before_ms = search.total_ms
         agreements += search.complete(search.first_come()) < before_ms * _AGREEMENT
-        if search.least_ms > enough_ms and (turn == 0 or not agreements):
+        if search.least_ms > enough_ms and (turn == 0 or not agreements or has_backups):
             search.cool(search.best, _HOT, _QUEUE_WEIGHTS[turn % len(_QUEUE_WEIGHTS)])
         agreements *= search.total_ms * _AGREEMENT >= before_ms
-        if agreements >= (_MORE_AGREEMENTS if search.total_ms > search.ideal_ms * _AGREEMENT else _AGREEMENTS):
-            break
-    return search.result
+        is_spoilt = search.total_ms > search.ideal_ms * _AGREEMENT
+        if agreements >= (_MORE_AGREEMENTS if is_spoilt else _AGREEMENTS + has_backups):
+            return
 
 
 class _Search:
@@ -195,7 +200,7 @@ def _work(routers: int, has_backups: bool) -> int:
         * int(max(_FEW_ROUTERS, min(routers, np.sqrt(routers * _CAREFUL_ROUTERS))))
         * (_BACKUP_EFFORT if has_backups and routers <= _LARGE_ROUTERS else 1)
     )
-    return work // 100 if is_interpreted() else work
+    return affordable(work)
 
 
 def _normal_rtt_ms(context: Context, instance: Instance) -> Floats:
