@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from itertools import cycle, islice, takewhile
+from itertools import cycle, takewhile
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from sdnplace.solvers.constrained import tuning
 from sdnplace.solvers.constrained.lagrangian import BackupLagrangian
 from sdnplace.solvers.constrained.master import Master
 from sdnplace.solvers.constrained.spares import with_spares
+from sdnplace.solvers.constrained.starts import Starts
 from sdnplace.solvers.cover import lagrangian
 from sdnplace.solvers.cover.greedy import greedy_solution, nearest_solution
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
@@ -20,7 +21,7 @@ from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import CountSchedule, Subproblem, slice_work
 from sdnplace.solvers.milp.constraints import verdict_on_sites
 from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
-from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution, Verdict
+from sdnplace.solvers.pairs.instance import Instance, Solution, Verdict
 from sdnplace.support.arrays import Bools, Random
 from sdnplace.support.clock import Clock
 
@@ -32,7 +33,7 @@ class ConstrainedSubproblem(Subproblem):
 
     def __init__(self, instance: Instance, clock: Clock, with_backups: bool) -> None:
         super().__init__(instance, clock)
-        self._with_backups = with_backups
+        self._with_backups, self._starts = with_backups, Starts(instance, with_backups, self.clock)
         self._annealer: Annealer | None = None
         self.needs_at_least(_cheapest(instance, rounded_up_safely(quick_lower_bound(instance, 1 + with_backups))))
         self._schedule = CountSchedule(self.lower)
@@ -52,13 +53,16 @@ class ConstrainedSubproblem(Subproblem):
     def search(self, rng: Random) -> Iterator[None]:
         if (warm := self.warm_start) is not None and self.cost(warm) < self.upper:
             yield from self._descend(warm, self.cost(warm), tuning.TEMPERATURES[0], tuning.WARM_PATIENCE, rng)
-        is_small = self.instance.is_complete and len(self.instance.pooled.cap) <= tuning.SEARCH_PAIRS
+        is_small = self.instance.is_complete and len(self.instance.pooled.cap) <= tuning.MANY_PAIRS
         is_small &= len(np.unique(self.instance.first_slot)) <= tuning.MASTER_SITES or not self.instance.is_plain
+        is_large = len(self.instance.routers) > tuning.FRESH_ROUTERS
         for restart, temperature in enumerate(cycle(tuning.TEMPERATURES)):
             effort = 2 ** min(restart // 2, 20)
-            for start in islice(self._starts(rng), tuning.STARTS * effort if restart else 1):
-                patience = tuning.PATIENCE * min(effort, tuning.MOST_EFFORT)
-                yield from self._descend(start, self.budget, temperature, patience, rng)
+            for _ in range(tuning.STARTS * effort if restart and not is_large else 1):
+                patience = (
+                    tuning.PATIENCE * min(effort, tuning.MOST_EFFORT) * (tuning.LARGE_PATIENCE if is_large else 1)
+                )
+                yield from self._descend(self._starts.draw(self.best, rng), self.budget, temperature, patience, rng)
             if is_small and restart % 2 == 0:
                 yield from self._follow_master(effort, rng)
 
@@ -95,18 +99,6 @@ class ConstrainedSubproblem(Subproblem):
                     return
                 master.exclude(is_open, is_proven=True)
 
-    def _starts(self, rng: Random) -> Iterator[Solution]:
-        """The best with a few more sites, some of which may stay in place of others; and on a small network, afresh."""
-        instance = self.instance
-        while True:
-            if self.best is None:
-                yield self._with_sites(_with_more_sites(instance, instance.existing, len(instance.sites), rng))
-            elif len(instance.routers) <= tuning.FRESH_ROUTERS and rng.random() < tuning.FRESH_SHARE:
-                yield self._with_sites(_with_more_sites(instance, instance.existing, 2 * self.best.count, rng))
-            else:
-                more = int(rng.integers(1, tuning.MOST_EXTRA_SITES + 1))
-                yield replace(self.best, is_open=_with_more_sites(instance, self.best.is_open, more, rng))
-
     def _follow_master(self, effort: int, rng: Random) -> Iterator[None]:
         """Search on the master's choices of sites. The first that is found to suffice is the cheapest."""
         master = Master(self.instance, self._with_backups, tuning.SEARCH_PAIRS * effort)
@@ -132,7 +124,7 @@ class ConstrainedSubproblem(Subproblem):
 
     def _plans_on(self, is_open: Bools, turns: int, rng: Random) -> Iterator[Solution | None]:
         """What each turn of a cooling finds, for the cost of these sites. Towards its end they may move."""
-        search, budget = Annealer(self.instance, self._with_sites(is_open)), self.instance.costs[is_open].sum()
+        search, budget = Annealer(self.instance, self._starts.on_sites(is_open)), self.instance.costs[is_open].sum()
         for turn, temperature in enumerate(np.geomspace(*tuning.PACKING_TEMPERATURES, turns).tolist()):
             yield search.find_plan(budget, temperature, slice_work(self.instance), rng, 3 * turn >= 2 * turns)
 
@@ -151,6 +143,7 @@ class ConstrainedSubproblem(Subproblem):
         """With sites to spare, it first looks for plans that cost more than the budget: they lead elsewhere."""
         search = self._annealer = annealer_at(start, self.instance, self._annealer)
         costs, idle = self.instance.costs, 0
+        budget = ceiling = min(budget, search.spent) if self.best else budget
         detour = min(search.spent, budget + 2 * costs.mean()) if self.best and budget == self.budget else 0
         while idle < patience:
             now = temperature * (tuning.COLDEST / temperature) ** (idle / patience)
@@ -161,13 +154,8 @@ class ConstrainedSubproblem(Subproblem):
             elif search.spent <= max(budget, detour, costs[self.instance.existing].sum()):  # else it is still closing
                 idle = 0 if found else idle + 1
                 if idle % 4 == 0 and self.best:
-                    budget = min(self.budget, self._schedule.next_count(self.upper, found))
+                    budget = min(self.budget, ceiling, self._schedule.next_count(self.upper, found))
             yield
-
-    def _with_sites(self, is_open: Bools) -> Solution:
-        """Everybody waits for one of these."""
-        waiting = np.full(len(self.instance.routers), NOBODY)
-        return Solution(is_open, waiting, waiting if self._with_backups else None)
 
 
 def _cheapest(instance: Instance, count: int) -> float:
@@ -176,19 +164,3 @@ def _cheapest(instance: Instance, count: int) -> float:
         return np.inf
     further = np.sort(instance.costs[~instance.existing])[: max(0, count - instance.existing.sum())]
     return float(instance.costs[instance.existing].sum() + further.sum())
-
-
-def _with_more_sites(instance: Instance, is_open: Bools, more: int, rng: Random) -> Bools:
-    """Sites that may all be open together. Cheap ones, and those that clash with few, are likelier."""
-    is_open, too_far = is_open.copy(), instance.too_far
-    is_useful = ~is_open & (np.diff(instance.site_start) > 0)
-    order = np.flatnonzero(is_useful)
-    handicap = (instance.costs + 1e-9) * (1 if too_far is None else (1 + too_far.sum(axis=1)) ** 2)
-    order = order[np.argsort(handicap[order] * rng.exponential(size=len(order)) ** 0.5, kind="stable")]
-    if too_far is None:
-        is_open[order[:more]] = True
-        return is_open
-    for site in order.tolist():
-        if more and not too_far[site, is_open].any():
-            is_open[site], more = True, more - 1
-    return is_open

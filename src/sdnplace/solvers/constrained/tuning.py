@@ -1,10 +1,13 @@
 """What the search under constraints trades. Overload is in typical rates, and a turn is one `slice_work`."""
 
-TEMPERATURES, COLDEST = (0.03, 0.06, 0.02, 0.1), 0.015  # each fresh start cools from the next: hot explores
+TEMPERATURES, COLDEST = (0.03, 0.05, 0.02, 0.08), 0.015  # each fresh start cools from the next: hot explores
 PATIENCE, WARM_PATIENCE = 10, 8  # turns without a better plan before a fresh start; the first doubles as starts go by
 STARTS = 4  # between two turns of the master program, at first
 MOST_EFFORT = 4  # the patience grows to so many times the first; from there on, starts grow in number
+LARGE_PATIENCE = 2  # on a large network there is one start at a time, so many times as patient
 FRESH_SHARE, MOST_EXTRA_SITES = 0.3, 4  # of starts are from scratch; the others add so many sites to the best
+FILL = 0.99  # of their caps, in the linear program that suggests cheap sites. With backups it misleads
+SHARE_NOISE = 0.5  # in the order of those sites
 
 OBJECTIVE_TEMPERATURES = (0.25, 0.03)  # from at most and to, over what a router typically costs
 OBJECTIVE_PENALTIES = (3.0, 7.0)  # likewise, for a unit of overload: lower crosses tight packings, and may stay there
