@@ -23,7 +23,7 @@ _WORK_PER_ROUTER, _CAREFUL_ROUTERS = 8_000, 150  # on larger networks, each rout
 _FEW_ROUTERS = 16  # fewer get as much work
 _SEED_STARTS = 6  # of the k-median search
 _LARGE_ROUTERS, _BACKUP_EFFORT = 1000, 8  # up to so many routers, backups get so many times the work
-_ROUNDS, _CLOSE = 12, 1.01  # of further search, unless the best is so close to what distance alone would cost
+_ROUNDS, _CLOSE = 12, 1.02  # of further search, unless the best is so close to what distance alone would cost
 _GRACE_S = 0.4  # or the time limit is so long past
 _AGREEMENT, _AGREEMENTS = 1.01, 2  # they also end when so many fresh drafts have come so close to the best
 _MORE_AGREEMENTS = 8  # or so many, where moving routers nearer has spoilt a better plan
@@ -52,7 +52,9 @@ def nearest(
     if context.was_interrupted or not context.clock.make_ready([annealer, first_come, swaps]):
         return start
     rng = np.random.default_rng(context.problem.seed)
-    search = _Search(instance, start, budget, rtt_ms, rival_cost, most_total_ms, rng)
+    hosts = context.problem.slot_table.site[instance.sites[instance.pair_site]]
+    is_home = (hosts == instance.routers[instance.pair_router]) & (most_total_ms == np.inf)
+    search = _Search(instance, start, budget, rtt_ms, is_home, rival_cost, most_total_ms, rng)
     if routers > _CAREFUL_ROUTERS or rival_cost is not None:
         search.cool(start, _HOT)
         return search.result
@@ -88,6 +90,7 @@ class _Search:
         start: Solution,
         budget: float,
         rtt_ms: Floats,
+        is_home: Bools,
         rival_cost: Floats | None,
         most_total_ms: float,
         rng: Random,
@@ -99,8 +102,7 @@ class _Search:
         self.best, self.total_ms = start, self._total_ms(start)
         self.ideal_ms = self.total_ms  # the least of any plan met, before its routers were moved nearer
         self._on_all_pairs: Annealer | None = None
-        is_first = np.arange(len(rtt_ms)) == instance.site_start[instance.pair_site]
-        self._is_home = is_first & (rtt_ms == 0) & (most_total_ms == np.inf)
+        self._is_home = is_home
         if rival_cost is not None:
             self._steep_ms = 100 * (self.total_ms + rtt_ms.max() + 1e-9)
             self._cost_ms += self._steep_ms * rival_cost
@@ -113,14 +115,14 @@ class _Search:
 
     def first_come(self) -> Solution:
         return first_come_solution(
-            self._instance, self._cost_ms, self.best, self._budget, self._typical_ms, self._work, self._rng
+            self._instance, self._cost_with_bonus_ms, self.best, self._budget, self._typical_ms, self._work, self._rng
         )
 
     def complete(self, draft: Solution) -> float:
         """It may lack backups, or be overloaded. Returns the total of the plan that came of it."""
         if draft.serves_all and self._instance.admits(draft):
             total_ms = self._total_ms(draft)
-            return total_ms if total_ms * (1 - _MOST_BONUS) > self.least_ms else self._settle(draft)
+            return total_ms if total_ms > self.least_ms else self._settle(draft)
         return self.cool(draft, _WARM)
 
     def cool(self, start: Solution, heat: float, queue_weight: float = 1.0) -> float:
@@ -138,7 +140,9 @@ class _Search:
         search.shorten_paths(self._most_total_ms)
         if self._instance.admits(found := search.best):
             total_ms, pairs = self._total_ms(found), self._instance.pairs_in_use(found.site_of)
-            worth_ms = total_ms * (1 - _MOST_BONUS * self._is_home[pairs].sum() / found.count)
+            hosts = self._instance.pair_router[self._is_home & found.is_open[self._instance.pair_site]]
+            strays = np.count_nonzero(self._rtt_ms[pairs[hosts]])
+            worth_ms = total_ms * (1 + _MOST_BONUS * (1 - 0.5**strays))
             worth_ms += (self._cost_ms - self._rtt_ms)[pairs].sum()
             if worth_ms < self.least_ms:
                 self.best, self.total_ms, self.least_ms = found, total_ms, worth_ms
@@ -155,8 +159,7 @@ class _Search:
         """On a large network, it sees only some pairs."""
         instance, backup_cost = self._instance, _BACKUP_WEIGHT * self._rtt_ms
         queue = instance.queue._replace(unit_wait_ms=instance.queue.unit_wait_ms * queue_weight)
-        bonus_ms = min(_HOME_BONUS, _MOST_BONUS * self._routers / solution.count) * self._typical_ms
-        cost_ms = self._cost_ms - has_bonus * bonus_ms * self._is_home
+        cost_ms = self._cost_with_bonus_ms if has_bonus else self._cost_ms
         if self._routers > _CAREFUL_ROUTERS:
             pairs = pairs_for(instance, solution)
             return Annealer(instance.with_pairs(pairs), solution, cost_ms[pairs], queue, backup_cost[pairs])
@@ -165,6 +168,11 @@ class _Search:
         else:
             self._on_all_pairs.restart(solution, cost_ms, queue)
         return self._on_all_pairs
+
+    @property
+    def _cost_with_bonus_ms(self) -> Floats:
+        bonus = min(_HOME_BONUS, _MOST_BONUS * self._routers / self.best.count)
+        return self._cost_ms - bonus * self._typical_ms * self._is_home
 
     @property
     def _typical_ms(self) -> float:
