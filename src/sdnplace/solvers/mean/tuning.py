@@ -17,9 +17,9 @@ MEDIAN_EXACT_AFTER = 16
 MEAN_PROOF_PAIRS, MEDIAN_PROOF_PAIRS = 12_000, 100_000  # the most for HiGHS to prove a lower bound
 MEAN_STEPS, MEAN_STEP_SIZE = (60, 2000), 0.15  # of subgradient ascent: tripled, and finer, while it rules out no count
 TOLL_STEP, MOST_TOLLS = 1.6, 4  # multipliers on load tried at each site: more are tighter, and slower
-BOUND_NEIGHBOURS = 10  # controllers' worth of sites that each router sees in the lower bound
-BASE_TOLL_SHARE = 0.7  # more lets multipliers rise further, and makes the pairs that are left out look better
-LEAST_RADIUS = 4.0  # and those within so many times the mean
+BOUND_NEIGHBOURS = 25  # controllers' worth of sites that each router sees in the lower bound
+BASE_TOLL_SHARE = 0.6  # more lets multipliers rise further, and makes the pairs that are left out look better
+LEAST_RADIUS = 5.0  # and those within so many times the mean
 SCREEN = 0.97  # a site whose last toll shows that it cannot gain this share of the last one chosen gets no other
 AIM = 0.97  # of the best count, for the ascent: multipliers that suit far too few controllers take long to undo
 
