@@ -5,6 +5,7 @@ import random
 from collections import Counter
 from itertools import combinations, product
 
+import networkx as nx
 from oracle import Model, random_graph
 
 CAPACITY = 1500
@@ -32,6 +33,18 @@ def random_case(seed, size=5):
         "prefer": "headroom",
     }
     return graph, {"capacity": CAPACITY} | {name: value for name, value in options.items() if rng.random() < 0.3}
+
+
+def town(seed, routers, sites):
+    """Too large for brute force: routers in a square of 10 ms, with two periods, and some sites that differ in cost."""
+    rng, graph = random.Random(f"town {seed}"), nx.Graph()
+    points = [(rng.uniform(0, 10), rng.uniform(0, 10)) for _ in range(routers)]
+    for node, point in enumerate(points):
+        rates = {period: rng.randint(500, 5000) for period in ("rate_day", "rate_night")}
+        graph.add_node(node, site="yes" if node < sites else "no", cost=rng.randint(8, 30), **rates)
+        for other in sorted(range(node), key=lambda other: math.dist(point, points[other]))[:5]:
+            graph.add_edge(node, other, delay_ms=math.dist(point, points[other]) / 2)
+    return graph
 
 
 class Planner:

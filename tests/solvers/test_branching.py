@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import partial
 from itertools import product
 
+import networkx as nx
 import numpy as np
 import pytest
 from oracle import line_graph, seeds
-from planner_oracle import Planner, random_case
+from planner_oracle import Planner, random_case, town
 from test_bounds import instance_of, servable_case
 
 import sdnplace
@@ -20,10 +21,12 @@ from sdnplace.solvers.engine.quotas import CLOSED, OPEN, QUOTA, choose
 from sdnplace.solvers.engine.regions import Regions
 from sdnplace.solvers.engine.subgradient import ascend, finished
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
+from sdnplace.solvers.milp.branch_and_cut import branch_and_cut, define_cuts
 from sdnplace.solvers.milp.constraints import verdict_on_sites
-from sdnplace.solvers.milp.failure_cuts import FailureCuts
 from sdnplace.solvers.milp.program import PlacementProgram
-from sdnplace.solvers.milp.relaxations import define_cover_constraints, define_radius_constraints
+from sdnplace.solvers.milp.regions import define_region_constraints
+from sdnplace.solvers.milp.relaxations import define_cover_constraints, define_radius_constraints, separators_for
+from sdnplace.solvers.questions.decomposition import solution_in
 from sdnplace.support.clock import Clock
 
 
@@ -91,27 +94,54 @@ def test_listed_sets_see_that_no_two_share_out_the_routers():
     assert solve_by_columns(instance, np.full(5, 0.37), 3, 1000, Clock.lasting(60))[0].count == 3
 
 
-def relaxed_cost(instance, with_cuts):
+def relaxed_cost(instance, with_cuts, with_backups=False):
     program, normal, lowers = PlacementProgram(instance, math.inf), instance.pooled.in_normal_running, []
+    define_region_constraints(program)
     serves = define_cover_constraints(program, normal, is_light=True)
     if with_cuts:
-        cuts = FailureCuts(program, normal, serves)
-        cuts.cut_relaxation(Clock.lasting(60), lowers.append)
-        while (outcome := program.solve(Clock.lasting(60))).values is not None and cuts.add_broken(outcome.values):
-            pass
+        separators = separators_for(program, normal, serves, with_backups)
+        cuts = branch_and_cut(program, separators, Clock.lasting(60), lowers.append)
+        define_cuts(program, cuts)
+        while (values := program.solve(Clock.lasting(60)).values) is not None and (
+            cuts := [cut for separator in separators for cut in separator(values)]
+        ):
+            define_cuts(program, cuts)
     else:
         define_radius_constraints(program, normal, serves)
     return max([*lowers, program.solve(Clock.lasting(60)).lower_bound])
 
 
-@pytest.mark.parametrize("survive", [None, "controller", "site"])
+@pytest.mark.parametrize("survive", [None, "controller", "site", "both"])
 @pytest.mark.parametrize("seed", seeds(15))
-def test_neither_failure_cuts_nor_radii_pass_the_optimum(seed, survive):
+def test_neither_cuts_nor_radii_pass_the_optimum(seed, survive):
     graph, settings = random_case(seed)
     settings, bound_ms = settings | {"survive": survive, "prefer": "near"}, [7, 10, 14, 25][seed % 4]
     if (fewest := Planner(graph, **settings).best(bound_ms, len)[0]) is not None:
         instance = instance_of(pose(sdnplace.load(graph), bound_ms=bound_ms, **settings), bound_ms)
-        assert relaxed_cost(instance, with_cuts=bool(survive)) <= fewest + 1e-6
+        assert relaxed_cost(instance, with_cuts=True, with_backups=bool(survive)) <= fewest + 1e-6
+        assert relaxed_cost(instance, with_cuts=False) <= fewest + 1e-6
+
+
+@pytest.mark.parametrize("survive", [None, "link", "controller", "site", "both"])
+@pytest.mark.parametrize("seed", seeds(2))
+def test_no_cut_is_broken_by_a_plan(seed, survive):
+    """The cuts come from random values, and the plan is packed tightly."""
+    plan = sdnplace.solve(town(seed, 40, 12), 14, slots=2, percentile=90, survive=survive, time_limit=0.2)
+    instance, rng = instance_of(plan.problem, 14), np.random.default_rng(seed)
+    program, normal = PlacementProgram(instance, math.inf), instance.pooled.in_normal_running
+    serves, solution = define_cover_constraints(program, normal, is_light=True), solution_in(instance, plan.placement)
+    separators, values = separators_for(program, normal, serves, plan.problem.survives_controller), np.zeros(10_000)
+    values[program.is_open] = solution.is_open
+    values[serves[normal.pairs_in_use(instance.first_slot[solution.site_of])]] = 1
+    limit = instance.highest_cap * solution.is_open
+    np.minimum.at(limit, solution.site_of, instance.cap[instance.pairs_in_use(solution.site_of)])
+    for free, rate in zip(getattr(separators[0], "free", ()), instance.rates.T, strict=False):
+        room = (limit - np.bincount(solution.site_of, rate, len(limit))) / instance.highest_cap
+        values[free] = np.bincount(instance.first_slot, room, len(limit))
+    guesses = [values * rng.uniform(0.2, 1, len(values)) + rng.random(len(values)) ** 9 for _ in range(5)]
+    cuts = [cut for guess in guesses for separator in separators for cut in separator(guess)]
+    assert len(cuts) > 5
+    assert max(cut.coefficients @ values[cut.variables] for cut in cuts) <= 1e-9
 
 
 def test_failure_cuts_give_each_neighbourhood_its_own_spare():
@@ -119,7 +149,16 @@ def test_failure_cuts_give_each_neighbourhood_its_own_spare():
     graph = line_graph([0, 0, 50, 0, 0], [400] * 6)
     instance = instance_of(pose(sdnplace.load(graph), bound_ms=20, capacity=1050, survive="controller"), 20)
     assert relaxed_cost(instance, with_cuts=False) == pytest.approx(4)
-    assert relaxed_cost(instance, with_cuts=True) == pytest.approx(6)
+    assert relaxed_cost(instance, with_cuts=True, with_backups=True) == pytest.approx(6)
+
+
+def test_radius_cuts_charge_a_site_for_its_farthest_router():
+    """The last router allows its controller 500 requests/s, so 890 need two. By shares they would fit in one."""
+    graph = line_graph([0, 4], [440, 440, 10])
+    nx.set_node_attributes(graph, {"a": "yes", "b": "no", "c": "no"}, "site")
+    instance = instance_of(pose(sdnplace.load(graph), bound_ms=10, capacity=1000.01, slots=2), 10)
+    assert instance.pooled.shares.sum() < 1
+    assert relaxed_cost(instance, with_cuts=True) == pytest.approx(2)
 
 
 @pytest.mark.parametrize("seed", seeds(12))

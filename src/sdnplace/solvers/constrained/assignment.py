@@ -10,17 +10,17 @@ from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.constrained import tuning
 from sdnplace.solvers.engine.subproblem import Subproblem, slice_work
+from sdnplace.solvers.milp.branch_and_cut import branch_and_cut
 from sdnplace.solvers.milp.constraints import (
     define_assignment_constraints,
     define_backup_constraints,
     define_load_constraints,
     exact_program,
 )
-from sdnplace.solvers.milp.failure_cuts import FailureCuts
 from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
-from sdnplace.solvers.milp.relaxations import define_cover_constraints
+from sdnplace.solvers.milp.relaxations import define_cover_constraints, separators_for
 from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
 from sdnplace.support.arrays import Floats, Random
 from sdnplace.support.clock import Clock
@@ -99,10 +99,9 @@ class AssignmentSubproblem(Subproblem):
         serves = define_cover_constraints(
             program, normal, self._counts_moves, least[normal.pair_router, normal.pair_site]
         )
-        if self._with_backups:
-            FailureCuts(program, normal, serves).cut_relaxation(clock, self._take_lower_bound)
-        else:
-            self._take_lower_bound(program.solve_relaxed(clock).lower_bound)
+        branch_and_cut(
+            program, separators_for(program, normal, serves, self._with_backups), clock, self._take_lower_bound
+        )
 
     def _size(self, is_exact: bool) -> int:
         return int((np.diff(self.instance.router_start) ** (1 + (self._with_backups and is_exact))).sum())

@@ -4,10 +4,12 @@ It starts with the needs of regions alone. Then come routers that may be split, 
 stage is a relaxation, so its optimum is a lower bound. So it stays when a choice is cut off that is proven to fail.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from sdnplace.solvers.constrained import tuning
-from sdnplace.solvers.milp.failure_cuts import FailureCuts
+from sdnplace.solvers.milp.branch_and_cut import Separator, branch_and_cut, define_cuts
 from sdnplace.solvers.milp.highs import OnLowerBound
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
@@ -16,9 +18,10 @@ from sdnplace.solvers.milp.relaxations import (
     define_failure_constraints,
     define_far_router_constraints,
     define_radius_constraints,
+    separators_for,
 )
 from sdnplace.solvers.pairs.instance import Instance
-from sdnplace.support.arrays import Bools, Floats, Ints
+from sdnplace.support.arrays import Bools, Ints
 from sdnplace.support.clock import Clock
 
 
@@ -26,13 +29,15 @@ class Master:
     def __init__(self, instance: Instance, with_backups: bool, most_pairs: int, is_for_proof: bool = False) -> None:
         """Only if it `is_for_proof` may its choices depend on the time."""
         self._is_for_proof = is_for_proof
+        if len(instance.pooled.cap) > tuning.MANY_PAIRS and not instance.routers_may_bind:
+            instance = replace(instance, most_routers=np.inf)
         self._instance, self._with_backups, self._room = instance, with_backups, most_pairs
         self._program = PlacementProgram(instance, np.inf)
         define_region_constraints(self._program, with_backups)
         self._normal = instance.pooled.in_normal_running
         self._serves: Ints | None = None
-        self._cuts: FailureCuts | None = None  # in place of the failures' own variables, where pairs are many
-        self._values: Floats | None = None
+        self._separators: list[Separator] = []  # in place of the rows of radii and failures, where pairs are many
+        self._has_cuts, self._values = False, np.zeros(0)
         self._failures: set[int] = set()
         self._ceiling = np.inf  # no lower bound is above the cost of a choice that was set aside unproven
 
@@ -43,12 +48,15 @@ class Master:
         def report(cost: float) -> None:
             on_lower_bound(min(cost, budget + 1, self._ceiling))
 
-        if self._cuts and self._values is None:
-            self._cuts.cut_relaxation(clock.within(tuning.CUTTING_SHARE * clock.seconds_left), report)
+        if self._separators and not self._has_cuts:
+            turn, self._has_cuts = clock.within(tuning.CUTTING_SHARE * clock.seconds_left), True
+            define_cuts(self._program, branch_and_cut(self._program, self._separators, turn, report))
         outcome = self._program.solve(clock, nodes=nodes, on_lower_bound=None if nodes else report)
         report(outcome.lower_bound)
+        if outcome.values is None:
+            return None
         self._values = outcome.values
-        return None if outcome.values is None else outcome.values[self._program.is_open] > 0.5
+        return outcome.values[self._program.is_open] > 0.5
 
     def tighten(self, is_open: Bools) -> bool:
         """Add what may show that this choice fails. False if nothing more can be added."""
@@ -56,19 +64,19 @@ class Master:
         if self._serves is None:
             if not self._takes(len(pooled.cap)):
                 return False
-            self._serves, self._values = (
-                define_cover_constraints(self._program, self._normal, is_light=True),
-                None,
-            )
+            self._serves = define_cover_constraints(self._program, self._normal, is_light=True)
             if len(pooled.cap) <= tuning.MANY_PAIRS:
                 is_thorough = self._is_for_proof and not self._with_backups  # the search tries the quicker kind
                 define = define_radius_constraints if is_thorough else define_far_router_constraints
                 define(self._program, self._normal, self._serves)
-            elif self._with_backups and self._is_for_proof:
-                self._cuts = FailureCuts(self._program, self._normal, self._serves)
+            elif self._is_for_proof:
+                self._separators = separators_for(self._program, self._normal, self._serves, self._with_backups)
             return True
-        if self._cuts and self._values is not None:
-            return self._cuts.add_broken(self._values)
+        if self._separators:
+            define_cuts(
+                self._program, cuts := [cut for separator in self._separators for cut in separator(self._values)]
+            )
+            return bool(cuts)
         slots = np.bincount(pooled.first_slot, is_open * pooled.capacity.clip(max=1e18), len(is_open))
         sites = [
             site for site in np.argsort(-slots, kind="stable").tolist() if slots[site] and site not in self._failures

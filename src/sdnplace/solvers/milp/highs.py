@@ -1,6 +1,7 @@
 """Integer programs, solved by HiGHS in another process: it can overrun its own time limit, but not a kill."""
 
 import atexit
+import copy
 import math
 import os
 import pickle
@@ -11,7 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,6 +52,12 @@ class Program:
         self._entries: list[list[Any]] = []
         self._width = self._height = 0
 
+    def copy(self) -> Self:
+        """What is added to it is not added to this one."""
+        twin = copy.copy(self)
+        twin._variables, twin._row_limits, twin._entries = self._variables[:], self._row_limits[:], self._entries[:]
+        return twin
+
     def variables(
         self, count: int, *, cost: ArrayLike = 0, lower: ArrayLike = 0, upper: ArrayLike = 1, whole: bool = False
     ) -> Ints:
@@ -84,7 +91,7 @@ class Program:
     def solve_relaxed(self, clock: Clock) -> Outcome:
         """With no variable whole. The values are from the middle of the optimal face, where cuts bite best."""
         *arrays, whole = self._arrays()
-        options = _OPTIONS | {"solver": "ipm", "run_crossover": "off"}
+        options = _OPTIONS | {"solver": "ipm", "run_crossover": "off", "ipm_optimality_tolerance": 1e-5}
         return _Worker.take().solve(((*arrays, np.zeros_like(whole)), options), clock, None)
 
     def _arrays(self) -> tuple[Any, ...]:

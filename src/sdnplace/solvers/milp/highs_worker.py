@@ -68,6 +68,8 @@ def run(arrays: tuple[Any, ...], options: dict[str, Any], on_progress: Any) -> t
     status, statuses, info = highs.getModelStatus(), highspy.HighsModelStatus, highs.getInfo()
     if status == statuses.kInfeasible:
         return np.inf, None
+    if options.get("solver") == "ipm" and status != statuses.kOptimal:  # as it may be where there is no solution
+        return run(arrays, options | {"solver": "simplex"}, None)
     if "solver" in options and (solution := highs.getSolution()).dual_valid:
         return dual_bound(arrays, np.array(solution.row_dual)), np.array(solution.col_value)
     if "solver" in options or status not in (statuses.kOptimal, statuses.kSolutionLimit, statuses.kTimeLimit):

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sdnplace.solvers.milp.program import PlacementProgram
-from sdnplace.solvers.pairs.instance import router_shares
+from sdnplace.solvers.pairs.instance import Instance, router_shares
 from sdnplace.support.arrays import Bools, Floats, Ints
 
 _MOST_WORK = 50_000_000  # routers times pairs, past which regions are not worth finding
@@ -28,6 +28,8 @@ def define_region_constraints(program: PlacementProgram, with_backups: bool = Fa
     entries = np.ones(len(pooled.cap), dtype=np.int32), (pooled.pair_router, pooled.pair_site)
     in_range = csr_array(entries, shape=(len(instance.routers), len(instance.sites)))
     degree = np.diff(pooled.router_start)
+    if instance.too_far is not None:
+        _bar_lonely_sites(program, counted, 1 + with_backups)
     regions = _regions(in_range, degree)
     wholly_inside = regions @ in_range.T == degree
     needs = np.ceil((wholly_inside @ router_shares(instance)).max(axis=1) - 1e-6)
@@ -37,6 +39,16 @@ def define_region_constraints(program: PlacementProgram, with_backups: bool = Fa
         ceiling, loads = instance.highest_cap, (wholly_inside @ instance.rates).max(axis=1)
         is_tight, unit = loads > ceiling[ceiling > 0].min(initial=np.inf), max(ceiling.max(), 1e-300)
         _define_needs(program, regions[is_tight], ceiling / unit, loads[is_tight] / unit * (1 - 1e-9), with_backups)
+
+
+def _bar_lonely_sites(program: PlacementProgram, counted: Instance, sites_each: int) -> None:
+    """A site cannot open if the sites that may be open beside it leave some router too few in range."""
+    assert counted.too_far is not None
+    shape, is_barred = (len(counted.routers), len(counted.sites)), np.zeros(len(counted.sites), dtype=bool)
+    in_range = csr_array((np.ones(len(counted.cap), dtype=np.int32), (counted.pair_router, counted.pair_site)), shape)
+    if len(counted.cap) * len(counted.sites) <= _MOST_WORK:
+        is_barred = (in_range @ ~counted.too_far).min(axis=0) < sites_each
+    program.rows(1, (0, program.is_open[is_barred], 1), upper=0)
 
 
 def _define_needs(program: PlacementProgram, regions: Bools, size: Floats, needs: Floats, with_backups: bool) -> None:

@@ -1,10 +1,15 @@
 """Constraints that every plan meets, on routers that may be split. They give lower bounds, and sites to try."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sdnplace.solvers.milp.branch_and_cut import Separator
 from sdnplace.solvers.milp.constraints import define_service_constraints
+from sdnplace.solvers.milp.failure_cuts import FailureCuts
 from sdnplace.solvers.milp.program import PlacementProgram
+from sdnplace.solvers.milp.radius_cuts import radius_cuts
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.support.arrays import Ints
 
@@ -92,3 +97,12 @@ def define_failure_constraints(program: PlacementProgram, normal: Instance, serv
             (normal.pair_site[stays], serves[stays], share[staying]),
         )
         program.rows(len(pool), *loads, (pool[is_left], is_open[is_left], -1), upper=0)
+
+
+def separators_for(program: PlacementProgram, normal: Instance, serves: Ints, with_backups: bool) -> list[Separator]:
+    """On top of `define_cover_constraints`, where pairs are too many for the rows of radii and failures."""
+    if not with_backups:
+        return [partial(radius_cuts, program, normal, serves, [])]
+    failures = FailureCuts(program, normal, serves)
+    free = failures.free if program.instance.cut_cap is None else []  # a cap after a cut leaves that room alone
+    return [failures, partial(radius_cuts, program, normal, serves, free)]

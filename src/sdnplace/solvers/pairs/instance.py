@@ -96,6 +96,11 @@ class Instance:
         )
 
     @property
+    def routers_may_bind(self) -> bool:
+        """Whether the limit on routers is worth a relaxation's rows: so many are no more than load a slot 1.5 times."""
+        return bool(self.most_routers * max(self.rates.mean(axis=0).max(), 1e-300) < 1.5 * self.cap.max())
+
+    @property
     def is_complete(self) -> bool:
         """Whether every usable pair is listed. If not, a lower bound may not rest on a pair's absence."""
         return bool(np.isinf(self.horizon_ms).all())
