@@ -47,6 +47,17 @@ class Annealer:
         return not self._state.totals["troubled"][0] and not self._state.totals["waiting"][0]
 
     @property
+    def trouble(self) -> float:
+        """The overload and the clients that wait, in typical rates."""
+        return float(self._state.sites["overload"].sum() + self._state.totals["waiting"][0])
+
+    @property
+    def overloads(self) -> Floats:
+        """Of each site, as a share of its highest cap."""
+        highest = np.maximum(self.instance.highest_cap, 1e-300)
+        return np.asarray(self._state.sites["overload"] / self._state.totals["per_rate"] / highest)
+
+    @property
     def best(self) -> Solution:
         return Solution.of(self.instance, *self._best.reshape(-1, len(self.instance.routers)).copy())
 

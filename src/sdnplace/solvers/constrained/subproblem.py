@@ -8,7 +8,8 @@ import numpy as np
 
 from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.annealing.annealer import Annealer, annealer_at
-from sdnplace.solvers.constrained import tuning
+from sdnplace.solvers.constrained import best_response, tuning
+from sdnplace.solvers.constrained.diving import Diver, suits_diving
 from sdnplace.solvers.constrained.lagrangian import BackupLagrangian
 from sdnplace.solvers.constrained.master import Master
 from sdnplace.solvers.constrained.spares import with_spares
@@ -29,11 +30,11 @@ _COST_PRECISION = 5e-7  # of its cost: a plan that saves less is not looked for
 
 
 class ConstrainedSubproblem(Subproblem):
-    kernel_modules = (annealer, lagrangian)
+    kernel_modules = (annealer, lagrangian, best_response)
 
     def __init__(self, instance: Instance, clock: Clock, with_backups: bool) -> None:
         super().__init__(instance, clock)
-        self._with_backups, self._starts = with_backups, Starts(instance, with_backups, self.clock)
+        self._with_backups, self._starts = with_backups, Starts(instance, with_backups)
         self._annealer: Annealer | None = None
         self.needs_at_least(_cheapest(instance, rounded_up_safely(quick_lower_bound(instance, 1 + with_backups))))
         self._schedule = CountSchedule(self.lower)
@@ -56,7 +57,11 @@ class ConstrainedSubproblem(Subproblem):
         is_small = self.instance.is_complete and len(self.instance.pooled.cap) <= tuning.MANY_PAIRS
         is_small &= len(np.unique(self.instance.first_slot)) <= tuning.MASTER_SITES or not self.instance.is_plain
         is_large = len(self.instance.routers) > tuning.FRESH_ROUTERS
+        diver = Diver(self.instance, self._with_backups) if suits_diving(self.instance, self._with_backups) else None
         for restart, temperature in enumerate(cycle(tuning.TEMPERATURES)):
+            if diver and restart:
+                for _ in range(tuning.DIVES):
+                    yield from self._dive(diver, rng)
             effort = 2 ** min(restart // 2, 20)
             for _ in range(tuning.STARTS * effort if restart and not is_large else 1):
                 patience = (
@@ -136,6 +141,28 @@ class ConstrainedSubproblem(Subproblem):
 
     def _take_lower_bound(self, cost: float) -> None:
         self.raise_lower(cost if cost >= self.budget + 1 else rounded_up_safely(cost))
+
+    def _dive(self, diver: Diver, rng: Random) -> Iterator[None]:
+        """Sites stay put at first, or the annealer would undo the dive before it has seen its worth."""
+        start = yield from diver.dive(rng)
+        if start is None:
+            return
+        if self.cost(start) > self.budget:
+            diver.ease(1 - self.budget / self.cost(start))
+            return
+        search = self._annealer = annealer_at(start, self.instance, self._annealer)
+        temperatures, has_found = np.geomspace(*tuning.DIVE_TEMPERATURES, tuning.DIVE_TURNS).tolist(), False
+        turn, end = 0, len(temperatures)
+        while turn < end:
+            budget, moves_sites = min(self.budget, self.cost(start)), has_found or 3 * turn > len(temperatures)
+            now, turn = temperatures[turn % len(temperatures)], turn + 1
+            if self.offer(search.find_plan(budget, now, slice_work(self.instance), rng, moves_sites)):
+                has_found, end = True, turn + len(temperatures)
+            elif turn == len(temperatures) and not has_found and search.trouble < tuning.NEAR_MISS:
+                end += len(temperatures)
+            yield
+        if not has_found:
+            diver.tighten(search.overloads)
 
     def _descend(
         self, start: Solution, budget: float, temperature: float, patience: int, rng: Random

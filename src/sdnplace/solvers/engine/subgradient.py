@@ -1,11 +1,13 @@
 """Subgradient ascent with momentum and a step size for each multiplier. Plain steps stall on these duals."""
 
 from collections.abc import Callable, Generator
-from typing import Protocol
+from typing import Protocol, TypeVar, cast
 
 import numpy as np
 
 from sdnplace.support.arrays import Floats
+
+_Result = TypeVar("_Result")
 
 
 class Oracle(Protocol):
@@ -52,9 +54,9 @@ def ascend(
     return best
 
 
-def finished(ascent: Generator[None, None, Floats]) -> Floats:
+def finished(steps: Generator[None, None, _Result]) -> _Result:
     while True:
         try:
-            next(ascent)
+            next(steps)
         except StopIteration as end:
-            return np.asarray(end.value)
+            return cast(_Result, end.value)
