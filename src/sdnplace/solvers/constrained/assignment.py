@@ -20,7 +20,7 @@ from sdnplace.solvers.milp.constraints import (
 from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
-from sdnplace.solvers.milp.relaxations import define_cover_constraints, separators_for
+from sdnplace.solvers.milp.relaxations import define_priced_cover_constraints, separators_for
 from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
 from sdnplace.support.arrays import Floats, Random
 from sdnplace.support.clock import Clock
@@ -37,7 +37,9 @@ class AssignmentSubproblem(Subproblem):
         self._budget, self._pair_cost, self._start, self.upper = budget, pair_cost, start, np.inf
         self._with_backups, self._is_whole = start.backup_of is not None, bool((pair_cost == pair_cost.round()).all())
         self._counts_moves = self._is_whole and pair_cost.max() <= 1
-        self._caution = 1.0  # the objective counts so many times less, while coolings fail to come back to a plan
+        # The objective counts so many times less, while coolings fail to come back to a plan.
+        is_large = len(instance.routers) > tuning.FRESH_ROUTERS
+        self._caution, self._turns = tuning.FIRST_CAUTIONS[is_large], tuning.FIRST_TURNS[is_large]
         self.offer(start)
         least = np.full(len(instance.routers), np.inf)
         np.minimum.at(least, instance.pair_router, pair_cost)
@@ -53,13 +55,13 @@ class AssignmentSubproblem(Subproblem):
         for cooling in count():
             effort = 2 ** min(cooling // 2, tuning.MOST_DOUBLINGS)
             moves_sites = cooling % 2 == 1 or not self._counts_moves
-            yield from self._cool(self.best or self._start, 4 * effort, rng.uniform(0.2, 1), rng, moves_sites)
+            yield from self._cool(self.best or self._start, self._turns * effort, rng.uniform(0.2, 1), rng, moves_sites)
             is_time = cooling % 2 and (not self._with_backups or effort >= tuning.BACKUP_PROGRAM_EFFORT)
             if is_time and self._size(is_exact=False) <= tuning.SEARCH_PAIRS * effort and self.instance.is_complete:
                 nodes = min(tuning.FIRST_NODES * effort**2, MOST_NODES)
                 is_exact = not self._with_backups or (effort > 2 and self._size(is_exact=True) <= tuning.SEARCH_PAIRS)
                 if (found := self._solve(self.clock, is_exact, nodes)) and not self.offer(found):
-                    yield from self._cool(found, 4 * effort, 0.3, rng, False)  # it lacks its backups
+                    yield from self._cool(found, self._turns * effort, 0.3, rng, False)  # it lacks its backups
 
     def relax(self) -> Iterator[None]:
         yield from ()
@@ -74,10 +76,9 @@ class AssignmentSubproblem(Subproblem):
     def _cool(self, start: Solution, turns: int, warmth: float, rng: Random, moves_sites: bool) -> Iterator[None]:
         search = Annealer(self.instance, start, self._pair_cost)
         typical = self._caution * (1.0 if self._counts_moves else self._pair_cost.mean() / 4 + 1e-12)
-        temperatures, penalties = (
-            typical * np.geomspace(warmth * first, last, turns)
-            for first, last in (tuning.OBJECTIVE_TEMPERATURES, tuning.OBJECTIVE_PENALTIES)
-        )
+        (hottest, coldest), (least, most) = tuning.OBJECTIVE_TEMPERATURES, tuning.OBJECTIVE_PENALTIES
+        temperatures = typical * np.geomspace(warmth * hottest / np.sqrt(self._caution), coldest, turns)
+        penalties = typical * np.geomspace(warmth * least, most, turns)
         share = moves_sites * tuning.OBJECTIVE_RESITING_SHARE
         # Where that leaves some overload, the objective counts for less and less beside it.
         repairs = np.geomspace(1.5, tuning.MOST_REPAIR_FACTOR, turns)
@@ -88,17 +89,12 @@ class AssignmentSubproblem(Subproblem):
             if search.improve(self._budget, (now, now), penalty, slice_work(self.instance), rng, share):
                 self.offer(search.best)
             yield
-        self._caution = max(1.0, self._caution / 1.5) if search.is_plan else min(self._caution * 4, 1e3)
+        self._caution = max(1.0, self._caution / 2) if search.is_plan else min(self._caution * 4, 1e3)
 
     def _solve_split(self, clock: Clock) -> None:
-        """The linear program in which a router may be split, and costs at each site what its cheapest slot does."""
-        instance, normal = self.instance, self.instance.pooled.in_normal_running
-        least = np.full((len(instance.routers), len(instance.sites)), np.inf)
-        np.minimum.at(least, (instance.pair_router, instance.first_slot[instance.pair_site]), self._pair_cost)
-        program = PlacementProgram(instance, self._budget, minimises_cost=False)
-        serves = define_cover_constraints(
-            program, normal, self._counts_moves, least[normal.pair_router, normal.pair_site]
-        )
+        """The linear programs in which a router may be split."""
+        program, normal = PlacementProgram(self.instance, self._budget, False), self.instance.pooled.in_normal_running
+        serves = define_priced_cover_constraints(program, normal, self._pair_cost, self._counts_moves)
         branch_and_cut(
             program, separators_for(program, normal, serves, self._with_backups), clock, self._take_lower_bound
         )

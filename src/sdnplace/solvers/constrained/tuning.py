@@ -24,6 +24,8 @@ DIVES = 10  # between two descents from the best plan
 DIVE_TEMPERATURES, DIVE_TURNS = (0.03, 0.008), 36  # of the cooling that follows a dive
 NEAR_MISS = 2.0  # with less overload left, a second cooling follows
 
+FIRST_TURNS = (4, 24)  # of a cooling for an objective; on a large network, where a short one never gets back to a plan
+FIRST_CAUTIONS = (1.0, 4.0)  # likewise; see `AssignmentSubproblem`
 OBJECTIVE_TEMPERATURES = (0.25, 0.03)  # from at most and to, over what a router typically costs
 OBJECTIVE_PENALTIES = (3.0, 7.0)  # likewise, for a unit of overload: lower crosses tight packings, and may stay there
 OBJECTIVE_RESITING_SHARE = 0.2  # of the work goes to moving controllers

@@ -10,8 +10,8 @@ from sdnplace.solvers.milp.constraints import define_service_constraints
 from sdnplace.solvers.milp.failure_cuts import FailureCuts
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.radius_cuts import radius_cuts
-from sdnplace.solvers.pairs.instance import Instance
-from sdnplace.support.arrays import Ints
+from sdnplace.solvers.pairs.instance import NOBODY, Instance
+from sdnplace.support.arrays import Floats, Ints
 
 _FAR_SHORTFALL = 0.002  # of a cap; smaller ones are not worth a row
 _RING_STEP = 1.15  # each ring falls so many times further short of the highest cap
@@ -26,6 +26,30 @@ def define_cover_constraints(
     """
     serves = program.variables(len(pooled.cap), cost=pair_cost)
     define_service_constraints(program, pooled, serves, pooled.first_slot, is_light)
+    return serves
+
+
+def define_priced_cover_constraints(
+    program: PlacementProgram, pooled: Instance, pair_cost: Floats, is_light: bool
+) -> Ints:
+    """The same, with a cost for each pair of the whole instance.
+
+    A router costs at a site what its dearest slot does. It gets back the difference as far as it fits a cheaper one.
+    """
+    instance = program.instance
+    pair = pooled.pairs_between(instance.pair_router, instance.first_slot[instance.pair_site])
+    dearest = np.zeros(len(pooled.cap))
+    np.maximum.at(dearest, pair[pair != NOBODY], pair_cost[pair != NOBODY])
+    serves = define_cover_constraints(program, pooled, is_light, dearest)
+    cheaper = np.flatnonzero((pair != NOBODY) & (pair_cost < dearest[pair]))
+    stays, slots = (
+        program.variables(len(cheaper), cost=(pair_cost - dearest[pair])[cheaper]),
+        np.arange(len(instance.sites)),
+    )
+    shared, row = np.unique(pair[cheaper], return_inverse=True)
+    program.rows(len(shared), (row, stays, 1), (np.arange(len(shared)), serves[shared], -1), upper=0)
+    for share in instance.shares[cheaper].T:
+        program.rows(len(slots), (instance.pair_site[cheaper], stays, share), (slots, program.is_open, -1), upper=0)
     return serves
 
 
