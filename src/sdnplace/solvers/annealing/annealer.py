@@ -29,13 +29,10 @@ class Annealer:
 
     def restart(self, start: Solution, pair_cost: Floats | None = None, queue: Queue | None = None) -> None:
         """Quicker than a new annealer."""
-        used, totals = (
-            [start.site_of] if start.backup_of is None else [start.site_of, start.backup_of],
-            self._state.totals,
-        )
+        used = [start.site_of] if start.backup_of is None else [start.site_of, start.backup_of]
         self._best, self.least = np.concatenate(used), np.inf
         self._state.pairs["cost"] = 0 if pair_cost is None else pair_cost
-        totals["unit_wait_ms"], totals["overhead_ms"] = queue or Queue(0.0)
+        self._state.totals["unit_wait_ms"], self._state.totals["overhead_ms"] = queue or Queue(0.0)
         begin(self._state, start.is_open, self._best)
 
     @property
@@ -93,11 +90,18 @@ class Annealer:
         self.least = shorten_paths(self._state, float(most), self._best)
 
 
-def annealer_at(start: Solution, instance: Instance, used: Annealer | None) -> Annealer:
-    """With no objective. One that was `used` on this instance is started afresh."""
+def annealer_at(
+    start: Solution,
+    instance: Instance,
+    used: Annealer | None,
+    pair_cost: Floats | None = None,
+    queue: Queue | None = None,
+    backup_cost: Floats | None = None,
+) -> Annealer:
+    """One that was `used` on this instance, with this `backup_cost`, is started afresh."""
     if used is None:
-        return Annealer(instance, start)
-    used.restart(start)
+        return Annealer(instance, start, pair_cost, queue, backup_cost)
+    used.restart(start, pair_cost, queue)
     return used
 
 
@@ -119,23 +123,15 @@ def _empty_state(instance: Instance, needs: int) -> State:
     queues, journal = np.zeros(2 * routers + slots + 1, QUEUES), np.zeros(16 * routers + 16, MOVE)
     clients["site"], clients["pair"], clients["weight"] = NOBODY, NOBODY, 1
     clients["place"][:needs] = queues["waiting"][:needs] = np.arange(needs)
-    clients["first_option"][: routers + 1], clients["nearest_site"][:routers] = (
-        instance.router_start,
-        instance.first_slot[instance.nearest_site],
-    )
+    clients["first_option"][: routers + 1] = instance.router_start
+    clients["nearest_site"][:routers] = instance.first_slot[instance.nearest_site]
     sites["first_pair"], sites["end_pair"] = instance.site_start[:-1], instance.site_start[1:]
     sites["capacity"], sites["price"], sites["existing"] = instance.capacity, instance.costs, instance.existing
-    sites["group"], sites["first_slot"], sites["next_slot"] = (
-        instance.failure_group,
-        instance.first_slot,
-        _next_slots(instance),
-    )
+    sites["group"], sites["first_slot"] = instance.failure_group, instance.first_slot
+    sites["next_slot"] = _next_slots(instance)
     sites["limit"], sites["cut_limit"], sites["weight"] = np.inf, np.inf, 1
-    pairs["site"], pairs["router"], lists["any_pair"] = (
-        instance.pair_site,
-        instance.pair_router,
-        instance.pairs_by_router,
-    )
+    pairs["site"], pairs["router"] = instance.pair_site, instance.pair_router
+    lists["any_pair"] = instance.pairs_by_router
     pairs["cap"], pairs["cut_cap"] = instance.cap, instance.cap if instance.cut_cap is None else instance.cut_cap
     totals["routers"], totals["clients"], totals["waiting"] = routers, needs, needs
     totals["most_routers"], totals["per_rate"] = instance.most_routers, 1 / (instance.rates.mean() or 1.0)

@@ -9,15 +9,9 @@ import numpy as np
 
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.state import State, backup_site, fail_together, undo
+from sdnplace.solvers.engine.state import new_stamp
 from sdnplace.solvers.pairs.instance import NOBODY
 from sdnplace.support.compiled import inline, inner
-
-
-@inline
-def new_stamp(state: State) -> int:
-    totals = state.totals[0]
-    totals.stamp = totals.stamp % 2_000_000_000 + 1
-    return int(totals.stamp)
 
 
 @inline
@@ -56,7 +50,7 @@ def _measure(state: State, index: int) -> None:
 @inline
 def _sum_handovers(state: State, site: Any, row: int) -> int:
     """What the site carries after each failure, kept at the group that fails. Returns how many such `sender`s."""
-    totals, loads, stamp, senders = state.totals[0], state.loads, new_stamp(state), 0
+    totals, loads, stamp, senders = state.totals[0], state.loads, new_stamp(state.totals[0]), 0
     totals.work += 5 * site.backups
     for place in range(site.first_pair, site.first_pair + site.backups):
         client = state.lists[place].backup
@@ -122,7 +116,7 @@ def keep_trial(state: State) -> None:
 @inner
 def likeliest_pair(state: State, index: int, penalty: float) -> int:
     """For a client, by an estimate of each open site's room; NOBODY if waiting seems cheaper."""
-    totals, loads, stamp = state.totals[0], state.loads, new_stamp(state)
+    totals, loads, stamp = state.totals[0], state.loads, new_stamp(state.totals[0])
     is_backup, router = index >= totals.routers, index % totals.routers
     client, taken = state.clients[router], state.clients[router].site if is_backup else backup_site(state, router)
     if is_backup and taken != NOBODY:

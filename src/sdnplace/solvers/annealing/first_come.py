@@ -21,6 +21,7 @@ class _Table(NamedTuple):
     cost_ms: Floats  # sites by routers; infinite out of range
     cap: Floats
     rates: Floats
+    peak_rate: Floats
     capacity: Floats
     price: Floats
     existing: Bools
@@ -37,7 +38,9 @@ class _Draft(NamedTuple):
     order: Ints
     site_of: Ints
     sums: Floats  # for each open site: its load in each period, its routers, and its least cap
+    regret_order: Ints
     nearest_ms: Floats  # scratch
+    regret: Floats
 
 
 def first_come_solution(
@@ -51,6 +54,7 @@ def first_come_solution(
         costs,
         caps,
         np.ascontiguousarray(instance.rates),
+        instance.rate,
         instance.capacity,
         instance.costs,
         instance.existing,
@@ -64,7 +68,14 @@ def first_come_solution(
         0.9 * shape[1] * instance.even_wait_ms(start.count),
     )
     sums, best = np.zeros((start.count, table.rates.shape[1] + 2)), np.full(shape[1], NOBODY)
-    draft = _Draft(np.flatnonzero(start.is_open), rng.permutation(shape[1]), best.copy(), sums, np.zeros(shape[1]))
+    draft = _Draft(
+        np.flatnonzero(start.is_open),
+        rng.permutation(shape[1]),
+        best.copy(),
+        sums,
+        np.arange(shape[1]),
+        *np.zeros((2, shape[1])),
+    )
     best_sites, trials = draft.sites.copy(), 1 + work // (shape[1] * (start.count + 4))
     _anneal(table, draft, float(budget), float(typical_ms), trials, int(rng.integers(2**31)), best_sites, best)
     is_open = np.isin(np.arange(shape[0]), best_sites)
@@ -94,7 +105,9 @@ def _anneal(
         temperature_ms = typical_ms * len(order) * hottest * (coldest / hottest) ** (trial / trials)
         allowed_ms, trial_ms = total_ms - temperature_ms * math.log(1 - np.random.random()), np.inf
         if (sites[place] != old or one != other or not trial) and _distance_ms(table, draft) <= allowed_ms:
-            trial_ms, is_refused = _assign(table, draft)
+            trial_ms, is_refused = _assign(table, draft, order)
+            if is_refused and trial_ms > allowed_ms and one == other:  # the order was made for other sites
+                trial_ms, is_refused = _assign_by_regret(table, draft, allowed_ms)
         if trial_ms > allowed_ms:
             sites[place], order[one], order[other] = old, order[other], order[one]
             continue
@@ -119,10 +132,8 @@ def _draw_site(table: _Table, sites: Ints, place: int, budget: float) -> int:
         new = drawn if table.cost_ms[drawn, router] < table.cost_ms[new, router] else new
     spent, is_barred = table.price[new] - table.price[old], table.existing[old]
     for site in sites:
-        spent, is_barred = (
-            spent + table.price[site],
-            is_barred or site == new or (site != old and table.too_far[new, site]),
-        )
+        spent += table.price[site]
+        is_barred = is_barred or site == new or (site != old and table.too_far[new, site])
     return int(old) if is_barred or spent > budget else new
 
 
@@ -142,13 +153,43 @@ def _distance_ms(table: _Table, draft: _Draft) -> float:
 
 
 @inner
-def _assign(table: _Table, draft: _Draft) -> tuple[float, bool]:
+def _assign_by_regret(table: _Table, draft: _Draft, allowed_ms: float) -> tuple[float, bool]:
+    """First come those who would lose most at their second site, for the room that they take. A good order is kept."""
+    nearest_ms, regret, order = draft.nearest_ms, draft.regret, draft.regret_order
+    for router in range(len(order)):
+        nearest_ms[router] = regret[router] = 2 * table.unserved_ms
+    for site in draft.sites:
+        cost_ms = table.cost_ms[site]
+        for router in range(len(order)):
+            regret[router] = min(regret[router], max(nearest_ms[router], cost_ms[router]))
+            nearest_ms[router] = min(nearest_ms[router], cost_ms[router])
+    for router in range(len(order)):
+        regret[router] = (regret[router] - nearest_ms[router]) / (table.peak_rate[router] + 1e-9)
+    _sort_descending(order, regret)
+    total_ms, is_refused = _assign(table, draft, order)
+    for rank in range(len(order) if total_ms <= allowed_ms else 0):
+        draft.order[rank] = order[rank]
+    return total_ms, is_refused
+
+
+@inner
+def _sort_descending(order: Ints, key: Floats) -> None:
+    """By insertion, as it is almost in order."""
+    for rank in range(1, len(order)):
+        moving = order[rank]
+        while rank and key[order[rank - 1]] < key[moving]:
+            order[rank], rank = order[rank - 1], rank - 1
+        order[rank] = moving
+
+
+@inner
+def _assign(table: _Table, draft: _Draft, order: Ints) -> tuple[float, bool]:
     """The total response, and whether anybody was refused at its nearest site."""
     sums, periods, total_ms, is_refused = draft.sums, table.rates.shape[1], 0.0, False
     for place in range(len(sums)):
         for column in range(periods + 2):
             sums[place, column] = np.inf if column > periods else 0.0
-    for router in draft.order:
+    for router in order:
         best, least_ms, nearest_ms, in_range = NOBODY, np.inf, np.inf, 0
         for place in range(len(sums)):
             cost_ms = table.cost_ms[draft.sites[place], router]

@@ -14,7 +14,7 @@ def insert(state: SearchState, root: int, breadth: int) -> float:
     If no chain through `breadth` routers ends in room, the lightest router met waits instead, and its weight is
     returned. A chain visits a site at most once, so its steps cannot interfere.
     """
-    clients, queue, stamp = state.clients, state.queue, new_stamp(state)
+    clients, queue, stamp = state.clients, state.queue, new_stamp(state.counters[0])
     clients[root].ejected_by, clients[root].seen = NOBODY, stamp
     queue[0], done, size, lightest = root, 0, 1, root
     while done < size:
@@ -66,7 +66,7 @@ def _shift(state: SearchState, client: int, pair: int) -> None:
 @inner
 def gather_room(state: SearchState, unserved: int) -> None:
     """Collect scraps of room at one site in range of `unserved`, by trading its routers for smaller ones."""
-    client, stamp = state.clients[unserved], new_stamp(state)
+    client, stamp = state.clients[unserved], new_stamp(state.counters[0])
     option = state.options[client.first_option + below(client.open_options)]
     site = state.sites[option.site]
     limit = min(site.limit, option.cap)

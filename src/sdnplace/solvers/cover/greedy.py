@@ -6,7 +6,7 @@ import numpy as np
 
 from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
 from sdnplace.solvers.paper.ranges import service_range
-from sdnplace.support.arrays import Floats, Ints
+from sdnplace.support.arrays import Floats
 from sdnplace.support.clock import Clock
 
 _GRACE_S = 0.2  # past the deadline, before sites are taken as they come
@@ -46,18 +46,8 @@ def greedy_solution(instance: Instance, clock: Clock, multipliers: Floats | None
 
 def nearest_solution(instance: Instance, with_backups: bool = False) -> Solution:
     """Each router at its nearest site, and backed up by the nearest other."""
-    site_of, group = _nearest_sites(instance.in_normal_running), instance.failure_group
+    site_of, group = instance.in_normal_running.nearest_site.copy(), instance.failure_group
     others = (
         instance.with_pairs(group[instance.pair_site] != group[site_of[instance.pair_router]]) if with_backups else None
     )
-    return Solution.of(instance, site_of, None if others is None else _nearest_sites(others))
-
-
-def _nearest_sites(instance: Instance) -> Ints:
-    """Of sites that tie, a router's own comes first and then the next in turn, so that they share the load."""
-    ahead = (instance.sites[instance.pair_site] - instance.routers[instance.pair_router]) % (instance.sites.max() + 1)
-    least_ms = np.full(len(instance.routers), np.inf)
-    np.minimum.at(least_ms, instance.pair_router, instance.rtt_ms)
-    tied = np.flatnonzero(instance.rtt_ms == least_ms[instance.pair_router])
-    tied = tied[np.lexsort((ahead[tied], instance.pair_router[tied]))]
-    return instance.pair_site[tied[np.searchsorted(instance.pair_router[tied], np.arange(len(least_ms)))]]
+    return Solution.of(instance, site_of, None if others is None else others.nearest_site)

@@ -90,7 +90,7 @@ def _swap_gain(state: SearchState, candidate: int, least_loss: float) -> float:
     """The weight that a site would cover, less that uncovered by the best closing after it. Loads are ignored."""
     clients, sites, pairs, site, gain = state.clients, state.sites, state.pairs, state.sites[candidate], 0.0
     state.counters[0].work += site.end_pair - site.first_pair
-    stamp = new_stamp(state)
+    stamp = new_stamp(state.counters[0])
     for pair in range(site.first_pair, site.end_pair):
         client = clients[pairs[pair].client]
         if client.site == NOBODY:
@@ -106,7 +106,7 @@ def _swap_gain(state: SearchState, candidate: int, least_loss: float) -> float:
 def _open_and_fill(state: SearchState, newest: int) -> None:
     """Open a site, lower the estimated cost of closing each neighbour that it could relieve, and assign whom it can."""
     open_site(state, newest)
-    site, stamp, waiting = state.sites[newest], new_stamp(state), 0
+    site, stamp, waiting = state.sites[newest], new_stamp(state.counters[0]), 0
     site.cost = 0.0
     for pair in range(site.first_pair, site.end_pair):
         client = state.clients[state.pairs[pair].client]

@@ -48,9 +48,8 @@ class SearchState(NamedTuple):
 
 
 @inner
-def new_stamp(state: SearchState) -> int:
+def new_stamp(counters: Any) -> int:
     """A mark that no client or site carries yet."""
-    counters = state.counters[0]
     counters.stamp = counters.stamp % 2_000_000_000 + 1
     return int(counters.stamp)
 

@@ -43,9 +43,10 @@ class CapacitatedMedian(Subproblem):
 
     def search(self, rng: Random) -> Iterator[None]:
         yield from (guide := Guide(self.instance, self._core, self._controllers)).learn()
+        least_ms = yield from guide.estimate_total_ms()
         for cooling in count():
-            start, total_ms = None if self.best is self._start else self.best, max(guide.total_ms, 1e-3 * self.upper)
-            is_loose = cooling > 0 and self.upper > tuning.LOOSE_GAP * total_ms
+            start, total_ms = None if self.best is self._start else self.best, max(least_ms, 1e-3 * self.upper)
+            is_loose = cooling > 0 and self._is_loose(least_ms)
             annealer = guide.annealer(
                 (tuning.LOOSE_BREADTHS if is_loose else tuning.BREADTHS), cooling, start, total_ms
             )
@@ -53,12 +54,16 @@ class CapacitatedMedian(Subproblem):
             doublings = min(cooling // coolings_each, tuning.MOST_DOUBLINGS)
             yield from annealer.cool(self._controllers, -1.0, tuning.FIRST_TURNS * 2**doublings, rng)
             self.offer(annealer.solution)
-            if cooling or self.upper <= tuning.LOOSE_GAP * total_ms:
-                yield from self._solve_groups(guide, min(cooling, 20), rng)
+            if cooling or not self._is_loose(least_ms):
+                yield from self._solve_groups(guide, self._is_loose(least_ms), min(cooling, 20), rng)
             if cooling >= tuning.MEDIAN_EXACT_AFTER and cooling % 2 and self.size <= tuning.MEAN_EXACT_PAIRS:
                 self.offer(self._solve(self.clock, min(2 ** (cooling - 4), MOST_NODES)))
 
-    def _solve_groups(self, guide: Guide, effort: int, rng: Random) -> Iterator[None]:
+    def _is_loose(self, least_ms: float) -> bool:
+        """Whether the Lagrangian is too far below the best solution to guide a search."""
+        return self.upper > tuning.LOOSE_GAP * least_ms
+
+    def _solve_groups(self, guide: Guide, is_loose: bool, effort: int, rng: Random) -> Iterator[None]:
         """By branching where the Lagrangian is close enough to guide that. Groups grow until they are the whole."""
         size, nodes = int(tuning.GROUP_SIZE * tuning.GROUP_GROWTH**effort), tuning.GROUP_NODES * (1 + effort)
 
@@ -70,7 +75,6 @@ class CapacitatedMedian(Subproblem):
         if self.best is None or (size >= self._controllers and len(self.instance.sites) <= MOST_SITES):
             yield from self.branch_and_round(4 * nodes, rng)
             return
-        is_loose = self.upper > tuning.LOOSE_GAP * guide.total_ms
         search = Neighbourhoods(self.instance, self.best, guide.rank)
         steps = (
             search.improve(tuning.ANNEALED_GROUP_SIZE, by_annealing, tuning.ANNEALED_SWEEPS * effort, rng)
@@ -90,10 +94,8 @@ class CapacitatedMedian(Subproblem):
             is_open = np.argsort(np.argsort(-site_share - instance.existing, kind="stable")) < self._controllers
             if site_share[is_open].sum() < tuning.LEAST_CERTAINTY * site_share.sum():
                 return
-            site_of, taken = (
-                np.full(len(instance.routers), NOBODY),
-                np.flatnonzero((pair_share > 0.5) & is_open[core.site]),
-            )
+            site_of = np.full(len(instance.routers), NOBODY)
+            taken = np.flatnonzero((pair_share > 0.5) & is_open[core.site])
             site_of[np.searchsorted(core.router_start, taken, "right") - 1] = core.site[taken]
             search = Annealer(
                 instance.with_pairs(is_open[instance.pair_site]),

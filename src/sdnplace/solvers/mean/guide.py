@@ -1,6 +1,6 @@
 """Steers a search for a least total to the sites that the k-median Lagrangian favours. Nothing is proven here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
@@ -27,18 +27,23 @@ class Guide:
     def __init__(self, instance: Instance, core: Core, count: int) -> None:
         self._instance, self._core, self.count = instance, core, count
         self.rank = np.arange(len(instance.sites))  # of each site, from 0 for the likeliest
-        self.total_ms = 0.0  # about the least sum of round trips
+        self._status = (instance.existing * OPEN).astype(np.int8)
+        self._multipliers = first_multipliers(core, count)
 
     def learn(self) -> Iterator[None]:
-        """With routers that may be split, which is quick and smooth; and for the total, briefly with whole ones."""
-        core, status = self._core, (self._instance.existing * OPEN).astype(np.int8)
-        split = Ascent(core, status, self.count, first_multipliers(core, self.count), knapsack_nodes=0)
+        """With routers that may be split, which is quick and smooth."""
+        split = Ascent(self._core, self._status, self.count, self._multipliers, knapsack_nodes=0)
         yield from split.run(*tuning.GUIDING_ASCENT, np.inf)
         gain_ms = split.gains_ms()[1]
         worth = split.shares[0] + 0.1 * gain_ms / (gain_ms.max() + 1e-100) + 2 * self._instance.existing
         self.rank = np.argsort(np.argsort(-worth, kind="stable"))
-        yield from (whole := Ascent(core, status, self.count, split.multipliers)).run(*tuning.WHOLE_ASCENT, np.inf)
-        self.total_ms = whole.lower_ms
+        self._multipliers = split.multipliers
+
+    def estimate_total_ms(self) -> Generator[None, None, float]:
+        """About the least sum of round trips, from a few more steps with whole routers."""
+        whole = Ascent(self._core, self._status, self.count, self._multipliers)
+        yield from whole.run(*tuning.WHOLE_ASCENT, np.inf)
+        return whole.lower_ms
 
     def annealer(self, breadths: Sequence[float], cooling: int, start: Solution | None, total_ms: float) -> Annealer:
         """On the best few sites, and those of `start`. Each cooling in turn has another breadth."""

@@ -69,12 +69,13 @@ class MeanSubproblem(Subproblem):
     def _solve_groups(self, near_miss: Solution, rank: Ints, rng: Random) -> Generator[None, None, bool]:
         if not near_miss.serves_all or not self.instance.admits(near_miss):
             return False
+        if self.instance.times_ms(near_miss).sum() > tuning.NEAR_MISS * self._most_ms:
+            return False
         search = Neighbourhoods(self.instance, near_miss, rank)
-        if search.total_ms <= tuning.NEAR_MISS * self._most_ms:
-            for is_better in search.improve(tuning.ANNEALED_GROUP_SIZE, by_annealing, tuning.ANNEALED_SWEEPS, rng):
-                if is_better and search.total_ms <= self._most_ms and self.offer(search.solution):
-                    return True
-                yield
+        for is_better in search.improve(tuning.ANNEALED_GROUP_SIZE, by_annealing, tuning.ANNEALED_SWEEPS, rng):
+            if is_better and search.total_ms <= self._most_ms and self.offer(search.solution):
+                return True
+            yield
         return False
 
     def relax(self) -> Iterator[None]:

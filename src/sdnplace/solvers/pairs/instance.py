@@ -146,11 +146,14 @@ class Instance:
 
     @cached_property
     def nearest_site(self) -> Ints:
-        """For each router that has a pair."""
+        """For each router that has a pair. In a tie its own site comes first, then the next in turn, to share load."""
         least_ms, nearest = np.full(len(self.routers), np.inf), np.zeros(len(self.routers), dtype=np.int64)
         np.minimum.at(least_ms, self.pair_router, self.rtt_ms)
-        pairs = np.flatnonzero(self.rtt_ms == least_ms[self.pair_router])
-        nearest[self.pair_router[pairs]] = self.pair_site[pairs]
+        tied = np.flatnonzero(self.rtt_ms == least_ms[self.pair_router])
+        ahead = (self.sites[self.pair_site[tied]] - self.routers[self.pair_router[tied]]) % (self.sites.max() + 1)
+        tied = tied[np.argsort(ahead, kind="stable")]
+        routers, first = np.unique(self.pair_router[tied], return_index=True)
+        nearest[routers] = self.pair_site[tied[first]]
         return nearest
 
     @property

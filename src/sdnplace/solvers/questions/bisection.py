@@ -15,6 +15,7 @@ from sdnplace.solvers.questions.feasibility import has_plan_without_load
 from sdnplace.solvers.questions.no_plan import not_found_error, too_few_error
 from sdnplace.solvers.questions.refuter import Refuter
 from sdnplace.solvers.questions.servable import servable_instance
+from sdnplace.support.arrays import Floats
 from sdnplace.support.clock import Clock
 from sdnplace.support.processes import in_thread
 
@@ -174,16 +175,18 @@ class Bisection:
         """The least time above `limit_ms` that a plan can have: a worst delay is always that of some pair."""
         if self.counts_queue or self._best is None:
             return limit_ms
-        listed = (times for times in (self.pairs.rtt_ms, self.pairs.cut_rtt_ms) if times is not None)
-        next_ms = min(times.min(where=times > limit_ms, initial=self.best_ms) for times in listed)
+        next_ms = min(times.min(where=times > limit_ms, initial=self.best_ms) for times in self._listed_ms)
         return max(limit_ms, min(float(next_ms), self.pairs.complete_to_ms))
 
     def last_possible_ms(self, limit_ms: float) -> float:
         """The shortest time that poses the same question."""
         if self.counts_queue:
             return limit_ms
-        listed = (times for times in (self.pairs.rtt_ms, self.pairs.cut_rtt_ms) if times is not None)
-        return float(max(times.max(where=times <= limit_ms, initial=0) for times in listed))
+        return float(max(times.max(where=times <= limit_ms, initial=0) for times in self._listed_ms))
+
+    @property
+    def _listed_ms(self) -> list[Floats]:
+        return [times for times in (self.pairs.rtt_ms, self.pairs.cut_rtt_ms) if times is not None]
 
     def refute(self, limit_ms: float) -> None:
         self._raise_lower(self._next_possible_ms(limit_ms))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sdnplace.solvers.annealing import annealer, first_come
-from sdnplace.solvers.annealing.annealer import Annealer
+from sdnplace.solvers.annealing.annealer import Annealer, annealer_at
 from sdnplace.solvers.annealing.first_come import first_come_solution
 from sdnplace.solvers.cover.greedy import nearest_solution
 from sdnplace.solvers.median import swaps
@@ -25,12 +25,12 @@ _SEED_STARTS = 6  # of the k-median search
 _LARGE_ROUTERS, _BACKUP_EFFORT = 1000, 8  # up to so many routers, backups get so many times the work
 _ROUNDS, _CLOSE = 12, 1.02  # of further search, unless the best is so close to what distance alone would cost
 _GRACE_S = 0.4  # or the time limit is so long past
-_AGREEMENT, _AGREEMENTS = 1.01, 2  # they also end when so many fresh drafts have come so close to the best
-_MORE_AGREEMENTS = 8  # or so many, where moving routers nearer has spoilt a better plan
+_AGREEMENT, _AGREEMENTS = 1.003, 2  # they also end when so many fresh drafts have come so close to the best
+_MORE_AGREEMENTS, _SPOILT = 8, 1.01  # or so many, where moving routers nearer has made a better plan so much worse
 _HOT, _WARM, _COLD, _PENALTY = 0.5, 0.15, 0.03, 30.0  # over a router's mean response
 _QUEUE_WEIGHTS = (1.0, 0.3, 1.0, 0.05)  # in turn: a search that minds queues less finds plans that need no moves
 _RESITING_SHARE = 0.3  # of the work goes to moving controllers
-_HOME_BONUS = 0.5  # likewise, for a site that serves its own router: engineers expect that, even where it saves nothing
+_HOME_BONUS = 0.5  # of a mean response, for a site that serves its own router: engineers expect that
 _MOST_BONUS = 0.015  # of the total, which is all that the bonuses can cost
 _BACKUP_WEIGHT = 1e-3  # of a backup's round trip: enough to order them, and never to cost the mean much
 _SITES_SEEN, _CONTROLLERS_SEEN = 150, 6  # a site sees so many routers, or so many controllers' worth if more
@@ -76,7 +76,7 @@ def _search_until_agreed(context: Context, search: "_Search", enough_ms: float) 
         if search.least_ms > enough_ms and (turn == 0 or not agreements or has_backups):
             search.cool(search.best, _HOT, _QUEUE_WEIGHTS[turn % len(_QUEUE_WEIGHTS)])
         agreements *= search.total_ms * _AGREEMENT >= before_ms
-        is_spoilt = search.total_ms > search.ideal_ms * _AGREEMENT
+        is_spoilt = search.total_ms > search.ideal_ms * _SPOILT
         if agreements >= (_MORE_AGREEMENTS if is_spoilt else _AGREEMENTS + has_backups):
             return
 
@@ -163,10 +163,7 @@ class _Search:
         if self._routers > _CAREFUL_ROUTERS:
             pairs = pairs_for(instance, solution)
             return Annealer(instance.with_pairs(pairs), solution, cost_ms[pairs], queue, backup_cost[pairs])
-        if self._on_all_pairs is None:
-            self._on_all_pairs = Annealer(instance, solution, cost_ms, queue, backup_cost)
-        else:
-            self._on_all_pairs.restart(solution, cost_ms, queue)
+        self._on_all_pairs = annealer_at(solution, instance, self._on_all_pairs, cost_ms, queue, backup_cost)
         return self._on_all_pairs
 
     @property
