@@ -22,12 +22,15 @@ from sdnplace.support.compiled import affordable
 _WORK_PER_ROUTER, _CAREFUL_ROUTERS = 8_000, 150  # on larger networks, each router gets less, and in one cooling
 _FEW_ROUTERS = 16  # fewer get as much work
 _SEED_STARTS = 6  # of the k-median search
-_LARGE_ROUTERS, _BACKUP_EFFORT = 1000, 8  # up to so many routers, backups get so many times the work
-_ROUNDS, _CLOSE = 12, 1.02  # of further search, unless the best is so close to what distance alone would cost
+_LARGE_ROUTERS, _BACKUP_EFFORT = 1000, 4  # up to so many routers, backups get so many times the work in a cooling
+_ROUNDS, _BACKUP_ROUNDS = 12, 24  # of further search
+_CLOSE = 1.02  # unless the best is so close to what distance alone would cost
 _GRACE_S = 0.4  # or the time limit is so long past
 _AGREEMENT, _AGREEMENTS = 1.003, 2  # they also end when so many fresh drafts have come so close to the best
 _MORE_AGREEMENTS, _SPOILT = 8, 1.01  # or so many, where moving routers nearer has made a better plan so much worse
+_BACKUP_AGREEMENTS = 10  # or so many with backups, of which the drafts know nothing
 _HOT, _WARM, _COLD, _PENALTY = 0.5, 0.15, 0.03, 30.0  # over a router's mean response
+_BACKUP_PENALTIES = (30.0, 10.0, 3.0)  # in turn: it takes a low one to give the spare room to another controller
 _QUEUE_WEIGHTS = (1.0, 0.3, 1.0, 0.05)  # in turn: a search that minds queues less finds plans that need no moves
 _RESITING_SHARE = 0.3  # of the work goes to moving controllers
 _HOME_BONUS = 0.5  # of a mean response, for a site that serves its own router: engineers expect that
@@ -68,16 +71,17 @@ def nearest(
 
 def _search_until_agreed(context: Context, search: "_Search", enough_ms: float) -> None:
     agreements, has_backups, clock = 0, search.best.backup_of is not None, context.clock
-    for turn in range(_ROUNDS):
+    for turn in range(_BACKUP_ROUNDS if has_backups else _ROUNDS):
         if search.least_ms <= enough_ms or context.was_interrupted or clock.now > clock.deadline + _GRACE_S:
             return
         before_ms = search.total_ms
+        search.penalty = _BACKUP_PENALTIES[turn % len(_BACKUP_PENALTIES)] if has_backups else _PENALTY
         agreements += search.complete(search.first_come()) < before_ms * _AGREEMENT
         if search.least_ms > enough_ms and (turn == 0 or not agreements or has_backups):
             search.cool(search.best, _HOT, _QUEUE_WEIGHTS[turn % len(_QUEUE_WEIGHTS)])
         agreements *= search.total_ms * _AGREEMENT >= before_ms
         is_spoilt = search.total_ms > search.ideal_ms * _SPOILT
-        if agreements >= (_MORE_AGREEMENTS if is_spoilt else _AGREEMENTS + has_backups):
+        if agreements >= (_BACKUP_AGREEMENTS if has_backups else _MORE_AGREEMENTS if is_spoilt else _AGREEMENTS):
             return
 
 
@@ -102,7 +106,7 @@ class _Search:
         self.best, self.total_ms = start, self._total_ms(start)
         self.ideal_ms = self.total_ms  # the least of any plan met, before its routers were moved nearer
         self._on_all_pairs: Annealer | None = None
-        self._is_home = is_home
+        self._is_home, self.penalty = is_home, _PENALTY
         if rival_cost is not None:
             self._steep_ms = 100 * (self.total_ms + rtt_ms.max() + 1e-9)
             self._cost_ms += self._steep_ms * rival_cost
@@ -115,7 +119,13 @@ class _Search:
 
     def first_come(self) -> Solution:
         return first_come_solution(
-            self._instance, self._cost_with_bonus_ms, self.best, self._budget, self._typical_ms, self._work, self._rng
+            self._instance,
+            self._cost_with_bonus_ms,
+            self.best,
+            self._budget,
+            self._typical_ms,
+            _work(self._routers),
+            self._rng,
         )
 
     def complete(self, draft: Solution) -> float:
@@ -127,7 +137,7 @@ class _Search:
 
     def cool(self, start: Solution, heat: float, queue_weight: float = 1.0) -> float:
         search, typical_ms = self._annealer(_near_pairs, start, queue_weight), self._typical_ms
-        penalty = 1e3 * self._steep_ms or typical_ms * _PENALTY
+        penalty = 1e3 * self._steep_ms or typical_ms * self.penalty
         if search.improve(
             self._budget, (typical_ms * heat, typical_ms * _COLD), penalty, self._work, self._rng, _RESITING_SHARE
         ):
@@ -199,13 +209,9 @@ def _median_seed(instance: Instance, start: Solution, rng: Random) -> tuple[Solu
     return Solution(is_open, nearest_solution(near).site_of, waiting), min(found)
 
 
-def _work(routers: int, has_backups: bool) -> int:
-    work = (
-        _WORK_PER_ROUTER
-        * int(max(_FEW_ROUTERS, min(routers, np.sqrt(routers * _CAREFUL_ROUTERS))))
-        * (_BACKUP_EFFORT if has_backups and routers <= _LARGE_ROUTERS else 1)
-    )
-    return affordable(work)
+def _work(routers: int, has_backups: bool = False) -> int:
+    work = _WORK_PER_ROUTER * int(max(_FEW_ROUTERS, min(routers, np.sqrt(routers * _CAREFUL_ROUTERS))))
+    return affordable(work * (_BACKUP_EFFORT if has_backups and routers <= _LARGE_ROUTERS else 1))
 
 
 def _normal_rtt_ms(context: Context, instance: Instance) -> Floats:
