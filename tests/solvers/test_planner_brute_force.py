@@ -3,8 +3,9 @@
 import math
 import random
 
+import numpy as np
 import pytest
-from oracle import seeds
+from oracle import line_graph, seeds
 from planner_oracle import Planner, random_case
 
 import sdnplace
@@ -59,6 +60,19 @@ def test_the_fewest_or_cheapest_and_then_the_preference(seed):
             sum(oracle.times(each, oracle.base.rtt)) for each in plans if not oracle.can_move_nearer(bound_ms, each, {})
         ]
         assert sum(oracle.times(assignment, oracle.base.rtt)) <= 1.03 * min(totals)
+
+
+def test_no_router_passes_a_controller_with_room_even_where_that_would_lower_the_mean():
+    """Here every plan within 3% of the least mean breaks that rule, so no search can give both."""
+    graph = line_graph([0, 0, 0.1], [300] * 4)
+    for node, data in graph.nodes(data=True):
+        data.update(site="yes" if node in "ad" else "no", slots=1, cost=None, zone=None, capacity=None)
+    oracle, plan = Planner(graph, capacity=1000), sdnplace.solve(graph, 20, capacity=1000)
+    plans = [each for chosen in oracle.best(20, len)[1] for each in oracle.meeting(20, chosen)]
+    means_ms = [(np.mean(oracle.times(each, oracle.base.rtt)), oracle.can_move_nearer(20, each, {})) for each in plans]
+    least_ms, least_nearest_ms = min(means_ms)[0], min(mean_ms for mean_ms, can_move in means_ms if not can_move)
+    assert plan.measures.mean_response_ms == pytest.approx(least_nearest_ms)
+    assert least_nearest_ms > 3 * least_ms
 
 
 @pytest.mark.parametrize("seed", seeds(40))

@@ -30,7 +30,7 @@ _AGREEMENT, _AGREEMENTS = 1.003, 2  # they also end when so many fresh drafts ha
 _MORE_AGREEMENTS, _SPOILT = 8, 1.01  # or so many, where moving routers nearer has made a better plan so much worse
 _BACKUP_AGREEMENTS = 10  # or so many with backups, of which the drafts know nothing
 _HOT, _WARM, _COLD, _PENALTY = 0.5, 0.15, 0.03, 30.0  # over a router's mean response
-_BACKUP_PENALTIES = (30.0, 10.0, 3.0)  # in turn: it takes a low one to give the spare room to another controller
+_BACKUP_PENALTIES = (10.0, 60.0, 3.0)  # in turn: it takes a low one to give the spare room to another controller
 _QUEUE_WEIGHTS = (1.0, 0.3, 1.0, 0.05)  # in turn: a search that minds queues less finds plans that need no moves
 _RESITING_SHARE = 0.3  # of the work goes to moving controllers
 _HOME_BONUS = 0.5  # of a mean response, for a site that serves its own router: engineers expect that
@@ -133,7 +133,9 @@ class _Search:
         if draft.serves_all and self._instance.admits(draft):
             total_ms = self._total_ms(draft)
             return total_ms if total_ms > self.least_ms else self._settle(draft)
-        return self.cool(draft, _WARM)
+        if (total_ms := self.cool(draft, _WARM)) == np.inf and draft.backup_of is not None:
+            self._work = 2 * _work(self._routers, True)  # it is packed tightly
+        return total_ms
 
     def cool(self, start: Solution, heat: float, queue_weight: float = 1.0) -> float:
         search, typical_ms = self._annealer(_near_pairs, start, queue_weight), self._typical_ms
