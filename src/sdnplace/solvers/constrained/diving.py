@@ -7,7 +7,7 @@ import numpy as np
 from sdnplace.solvers.constrained import tuning
 from sdnplace.solvers.constrained.pools import Pools
 from sdnplace.solvers.pairs.instance import Instance, Solution
-from sdnplace.support.arrays import Floats, Ints, Random
+from sdnplace.support.arrays import Floats, Random
 from sdnplace.support.compiled import is_interpreted
 
 
@@ -24,7 +24,7 @@ class Diver:
     def __init__(self, instance: Instance, with_backups: bool) -> None:
         self._instance, self._pools = instance, Pools(instance, with_backups)
         self._reserve = np.full(len(self._pools.sites), tuning.FIRST_RESERVE)
-        self._most: Ints | None = self._pools.slots if instance.too_far is None else None
+        self._most: Floats | None = self._pools.slots if instance.too_far is None else None
         self._least_cost, self._dives = np.inf, 0
 
     def dive(self, rng: Random) -> Generator[None, None, Solution | None]:
@@ -48,7 +48,8 @@ class Diver:
 
     def ease(self, excess: float) -> None:
         """After a dive that cost too much, by this share."""
-        self._reserve = self._reserve * tuning.RESERVE_DECAY - tuning.RESERVE_EASING * excess
+        eased = self._reserve * tuning.RESERVE_DECAY - tuning.RESERVE_EASING * excess
+        self._reserve = np.maximum(eased, tuning.LEAST_RESERVE)
 
     def tighten(self, overload: Floats) -> None:
         """After one that the annealer could not mend, which left so much of each slot too much."""

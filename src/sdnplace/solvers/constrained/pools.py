@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from sdnplace.solvers.constrained import tuning
 from sdnplace.solvers.constrained.best_response import Market, respond
 from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
-from sdnplace.support.arrays import Floats, Ints
+from sdnplace.support.arrays import Floats
 
 
 class Pools:
@@ -21,7 +21,9 @@ class Pools:
     def __init__(self, instance: Instance, with_backups: bool) -> None:
         self._instance, self._with_backups, pooled = instance, with_backups, instance.pooled
         self.sites, self.pool_of = np.unique(instance.first_slot, return_inverse=True)
-        self.slots, self.existing = np.bincount(self.pool_of), np.bincount(self.pool_of, instance.existing)
+        is_of_use = instance.existing | (np.diff(instance.site_start) > 0)
+        self.slots = np.bincount(self.pool_of, is_of_use).astype(np.float64)
+        self.existing = np.bincount(self.pool_of, instance.existing)
         self.cost = instance.costs[self.sites] / np.percentile(instance.costs[instance.costs > 0], 25)
         self._pairs = pairs = pooled.pairs_by_router
         self._pool = self.pool_of[pooled.pair_site[pairs]]
@@ -30,11 +32,11 @@ class Pools:
         self._reaching = self._in_range.T.tocsr()
         own_cap = pooled.cap if pooled.cut_cap is None else pooled.cut_cap
         self._own_shares, self._backup_shares = (_shares(pooled, cap)[pairs] for cap in (own_cap, pooled.cap))
-        self._no_cost = np.where(own_cap >= pooled.rate[pooled.pair_router], 0, np.inf)[pairs]
+        self._own_cost = np.where(own_cap >= pooled.rate[pooled.pair_router], 0, np.inf)[pairs]
         self._fails_whole = instance.sites_fail_whole or instance.location is None
         self.restart(self.slots, np.zeros(len(self.sites)))
 
-    def restart(self, most: Floats | Ints, reserve: Floats) -> None:
+    def restart(self, most: Floats, reserve: Floats) -> None:
         """Each pool has at `most` so many slots, and counts its loads as higher by its `reserve`."""
         pools, kinds, routers = len(self.sites), self._own_shares.shape[1], len(self._instance.routers)
         failing = pools * self._with_backups
@@ -44,7 +46,7 @@ class Pools:
         self._market = Market(
             self._instance.pooled.router_start,
             self._pool,
-            self._no_cost,
+            self._own_cost,
             self._own_shares * (1 + reserve[self._pool, None]),
             self._backup_shares * (1 + reserve[self._pool, None]),
             np.full(routers, NOBODY),
@@ -54,7 +56,7 @@ class Pools:
             1 - np.eye(pools),
         )
 
-    def can_serve(self, most: Floats | Ints) -> bool:
+    def can_serve(self, most: Floats) -> bool:
         """Whether each router then has the slots in range that it needs."""
         counted = np.minimum(most, 1 if self._fails_whole else 2)
         return bool((self._in_range @ counted).min() > self._with_backups)
