@@ -80,6 +80,7 @@ def planner() -> None:
 
 
 def large_planner(cases: int) -> None:
+    gaps = []
     for seed in range(cases):
         try:
             graph, settings = planner_case(seed, 1000, 100)
@@ -87,6 +88,6 @@ def large_planner(cases: int) -> None:
         except sdnplace.NoPlanError as error:
             print(f"Case {seed}: {error}")
             continue
-        print(
-            f"Case {seed}: {gap_of(plan):.1%} from its lower bound; {plan.headline}; {', '.join(settings)}", flush=True
-        )
+        gaps.append(gap_of(plan))
+        print(f"Case {seed}: {gaps[-1]:.1%} from its lower bound; {plan.headline}; {', '.join(settings)}", flush=True)
+    print(f"{sum(gap <= 0.05 + 1e-9 for gap in gaps)} of {len(gaps)} are within 5%, and {gaps.count(0)} are proven")

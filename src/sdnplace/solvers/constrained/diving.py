@@ -1,4 +1,4 @@
-"""Starts for the annealer on a large network: solve `Pools`, and draw its sizes to whole numbers little by little."""
+"""Starts for the annealer where sites are few and routers many: solve `Pools`, and draw its sizes to whole numbers."""
 
 from collections.abc import Generator, Iterator
 
@@ -12,8 +12,9 @@ from sdnplace.support.compiled import is_interpreted
 
 
 def suits_diving(instance: Instance, with_backups: bool) -> bool:
+    """Where most routers are sites too, the annealer does better by sliding its controllers along."""
     options = np.diff(instance.pooled.router_start)
-    has_few_sites = len(np.unique(instance.first_slot)) <= tuning.DIVE_SITES
+    has_few_sites = len(np.unique(instance.first_slot)) <= min(tuning.DIVE_SITES, len(options) / 2)
     is_in_reach = options.sum() > tuning.DIVE_PAIRS and (options ** (1 + with_backups)).sum() <= tuning.DIVE_CHOICES
     return bool(has_few_sites and is_in_reach and instance.costs.any() and not is_interpreted())
 

@@ -65,12 +65,12 @@ class Master:
             if not self._takes(len(pooled.cap)):
                 return False
             self._serves = define_cover_constraints(self._program, self._normal, is_light=True)
-            if len(pooled.cap) <= tuning.MANY_PAIRS:
+            if self._is_for_proof and len(pooled.cap) > tuning.CUT_PAIRS:
+                self._separators = separators_for(self._program, self._normal, self._serves, self._with_backups)
+            elif len(pooled.cap) <= tuning.MANY_PAIRS:
                 is_thorough = self._is_for_proof and not self._with_backups  # the search tries the quicker kind
                 define = define_radius_constraints if is_thorough else define_far_router_constraints
                 define(self._program, self._normal, self._serves)
-            elif self._is_for_proof:
-                self._separators = separators_for(self._program, self._normal, self._serves, self._with_backups)
             return True
         if self._separators:
             define_cuts(

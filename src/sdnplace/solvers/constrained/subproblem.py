@@ -59,15 +59,15 @@ class ConstrainedSubproblem(Subproblem):
         is_large = len(self.instance.routers) > tuning.FRESH_ROUTERS
         diver = Diver(self.instance, self._with_backups) if suits_diving(self.instance, self._with_backups) else None
         for restart, temperature in enumerate(cycle(tuning.TEMPERATURES)):
-            if diver and restart:
-                for _ in range(tuning.DIVES):
-                    yield from self._dive(diver, rng)
             effort = 2 ** min(restart // 2, 20)
             for _ in range(tuning.STARTS * effort if restart and not is_large else 1):
                 patience = (
                     tuning.PATIENCE * min(effort, tuning.MOST_EFFORT) * (tuning.LARGE_PATIENCE if is_large else 1)
                 )
                 yield from self._descend(self._starts.draw(self.best, rng), self.budget, temperature, patience, rng)
+            if diver:
+                for _ in range(tuning.DIVES):
+                    yield from self._dive(diver, rng)
             if is_small and restart % 2 == 0:
                 yield from self._follow_master(effort, rng)
 

@@ -12,7 +12,7 @@ PRICE_STEP, SPARE_STEP, SIZE_STEP = 0.15, 0.5, 0.25  # of a sweep: longer ones s
 PRESENCE_STIFFNESS = 0.3  # of the rows that give each router open sites in range, where the others have 1
 SHARED_SHORTFALL, SHORTFALL_WEIGHT = 0.05, 0.7  # a lesser loss of cap is shared by many routers; a greater counts so
 
-DIVE_SITES, DIVE_PAIRS, DIVE_CHOICES = 300, 4_000, 3_000_000  # at most; at least; at most, of a site and a backup
+DIVE_SITES, DIVE_PAIRS, DIVE_CHOICES = 300, 1_500, 3_000_000  # at most; at least; at most, of a site and a backup
 FREE_SWEEPS, PULLING_SWEEPS, SWEEPS_PER_TURN = 200, 500, 20
 MOST_PULL = 1.2  # past 1, no slot closes any more
 SETTLING_SWEEPS, MOST_SETTLINGS, SETTLED_RISE = 40, 20, 0.3  # they end once all prices together rise by less
@@ -38,7 +38,8 @@ CANDIDATE_TURNS, PROOF_TURNS = 6, 60  # of search on a choice of the master prog
 PACKING_TEMPERATURES = (0.04, 0.004)  # from and to, over those turns
 FAILURES_AT_ONCE = 4  # added to the master in a round: more make fewer rounds, and slower ones
 SEARCH_PAIRS, PROOF_PAIRS = 12_000, 120_000  # the most for HiGHS: where the search waits for it; beside the search
-MANY_PAIRS = 4_000  # past so many, the master has no row for a far router, and takes failures as cuts
+MANY_PAIRS = 4_000  # past so many, the master has no row for a far router, and the search does not wait for it
+CUT_PAIRS = 2_000  # past so many, a proof takes radii and failures as cuts
 CUTTING_SHARE = 0.95  # of the time for a proof may go to branching on linear programs with those, while that pays
 FIRST_NODES = 50  # of branch and bound, for a search that waits; doubled as starts go by
 
