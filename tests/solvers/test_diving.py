@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from planner_oracle import town
+from oracle import seeds
+from planner_oracle import random_case, town
 from test_bounds import instance_of
 
 import sdnplace
@@ -17,6 +18,7 @@ from sdnplace.solvers.milp.branch_and_cut import branch_and_cut
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
 from sdnplace.solvers.milp.relaxations import define_cover_constraints, separators_for
+from sdnplace.solvers.questions.decomposition import stranded_routers
 from sdnplace.support.clock import Clock
 
 
@@ -60,6 +62,21 @@ def test_a_diver_learns_to_give_starts_that_can_be_mended_where_they_stand(setti
         diver.tighten(search.overloads)
     assert instance.admits(plan)
     assert start.count < 1.4 * instance.shares[instance.pairs_in_use(plan.site_of)].sum(axis=0).max()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", seeds(12))
+def test_a_dive_keeps_existing_controllers_and_spacing_under_any_mix(seed):
+    """With free sites, idle routers, zones and links to cut."""
+    graph, settings = random_case(seed)
+    problem = pose(sdnplace.load(graph), bound_ms=25, minimize="cost", **settings)
+    instance = instance_of(problem, 25).beside_existing
+    if len(stranded_routers(problem, instance)) or not instance.costs.any():
+        return
+    if start := finished(Diver(instance, problem.survives_controller).dive(np.random.default_rng(0))):
+        assert start.is_open[instance.existing].all()
+        assert start.is_open[start.site_of[start.site_of >= 0]].all()
+        assert instance.too_far is None or not instance.too_far[np.ix_(start.is_open, start.is_open)].any()
 
 
 def test_there_is_no_start_where_no_sites_may_be_open_together():
