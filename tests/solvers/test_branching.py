@@ -22,11 +22,16 @@ from sdnplace.solvers.engine.regions import Regions
 from sdnplace.solvers.engine.subgradient import ascend, finished
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
 from sdnplace.solvers.milp.branch_and_cut import branch_and_cut, define_cuts
-from sdnplace.solvers.milp.constraints import verdict_on_sites
+from sdnplace.solvers.milp.constraints import exact_program, verdict_on_sites
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
-from sdnplace.solvers.milp.relaxations import define_cover_constraints, define_radius_constraints, separators_for
-from sdnplace.solvers.questions.decomposition import solution_in
+from sdnplace.solvers.milp.relaxations import (
+    define_cover_constraints,
+    define_priced_cover_constraints,
+    define_radius_constraints,
+    separators_for,
+)
+from sdnplace.solvers.questions.decomposition import solution_in, stranded_routers
 from sdnplace.support.clock import Clock
 
 
@@ -142,6 +147,33 @@ def test_no_cut_is_broken_by_a_plan(seed, survive):
     cuts = [cut for guess in guesses for separator in separators for cut in separator(guess)]
     assert len(cuts) > 5
     assert max(cut.coefficients @ values[cut.variables] for cut in cuts) <= 1e-9
+
+
+def split_cost(instance, pair_cost, with_backups=False):
+    program, normal, lowers = PlacementProgram(instance, math.inf, False), instance.pooled.in_normal_running, []
+    serves = define_priced_cover_constraints(program, normal, pair_cost, is_light=True)
+    branch_and_cut(program, separators_for(program, normal, serves, with_backups), Clock.lasting(60), lowers.append)
+    return lowers[-1]
+
+
+@pytest.mark.parametrize("seed", seeds(25))
+def test_the_bound_on_moves_never_passes_the_exact_program(seed):
+    graph, settings = random_case(seed)
+    problem = pose(sdnplace.load(graph), bound_ms=25, **settings)
+    instance, with_backups = instance_of(problem, 25), problem.survives_controller
+    moves = np.random.default_rng(seed).integers(0, 2, len(instance.cap)).astype(float)
+    if len(stranded_routers(problem, instance)):
+        return
+    if best := exact_program(instance, math.inf, with_backups, moves).solution(Clock.lasting(60), lambda _: None):
+        assert split_cost(instance, moves, with_backups) <= moves[instance.pairs_in_use(best.site_of)].sum() + 1e-4
+
+
+def test_a_move_to_another_slot_of_the_same_site_counts():
+    """Four routers had the first slot, which now holds two."""
+    graph = line_graph([0] * 3, [400] * 4)
+    nx.set_node_attributes(graph, {node: "yes" if node == "a" else "no" for node in graph}, "site")
+    instance = instance_of(pose(sdnplace.load(graph), bound_ms=5, capacity=1000, slots=2), 5)
+    assert split_cost(instance, (instance.pair_site > 0).astype(float)) == pytest.approx(2, abs=1e-3)
 
 
 def test_failure_cuts_give_each_neighbourhood_its_own_spare():

@@ -95,9 +95,8 @@ class AssignmentSubproblem(Subproblem):
         """The linear programs in which a router may be split."""
         program, normal = PlacementProgram(self.instance, self._budget, False), self.instance.pooled.in_normal_running
         serves = define_priced_cover_constraints(program, normal, self._pair_cost, self._counts_moves)
-        branch_and_cut(
-            program, separators_for(program, normal, serves, self._with_backups), clock, self._take_lower_bound
-        )
+        separators = separators_for(program, normal, serves, self._with_backups)
+        branch_and_cut(program, separators, clock, self._take_lower_bound)
 
     def _size(self, is_exact: bool) -> int:
         return int((np.diff(self.instance.router_start) ** (1 + (self._with_backups and is_exact))).sum())

@@ -30,7 +30,7 @@ class Master:
         """Only if it `is_for_proof` may its choices depend on the time."""
         self._is_for_proof = is_for_proof
         if len(instance.pooled.cap) > tuning.MANY_PAIRS and not instance.routers_may_bind:
-            instance = replace(instance, most_routers=np.inf)
+            instance = replace(instance, most_routers=np.inf)  # still a relaxation, and far quicker
         self._instance, self._with_backups, self._room = instance, with_backups, most_pairs
         self._program = PlacementProgram(instance, np.inf)
         define_region_constraints(self._program, with_backups)
@@ -73,9 +73,8 @@ class Master:
                 define(self._program, self._normal, self._serves)
             return True
         if self._separators:
-            define_cuts(
-                self._program, cuts := [cut for separator in self._separators for cut in separator(self._values)]
-            )
+            cuts = [cut for separator in self._separators for cut in separator(self._values)]
+            define_cuts(self._program, cuts)
             return bool(cuts)
         slots = np.bincount(pooled.first_slot, is_open * pooled.capacity.clip(max=1e18), len(is_open))
         sites = [

@@ -1,9 +1,9 @@
 """What `define_failure_constraints` says, as a few rows that are added only when a solution breaks them.
 
 Let s_b be the load that site b can still take in normal running, over its highest cap, and share_i a router's rate
-over the highest cap of any site in its range. Take a site f and a set T of other sites. When f fails,
-its routers that have no site in range outside T must fit into what T has free, as nobody else moves. If just one of
-its controllers fails, the others can keep a controller's worth each. So
+over the highest cap of any site in its range. Take a site f and a set T of other sites. When f fails, its routers that
+have no site in range outside T must fit into what T has free, as nobody else moves. If just one of its controllers
+fails, the others can keep a controller's worth each. So
 
     sum of share_i x_if over those routers  <=  sum of s_b over T  +  the open slots of f that do not fail.
 

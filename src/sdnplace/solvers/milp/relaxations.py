@@ -42,11 +42,8 @@ def define_priced_cover_constraints(
     np.maximum.at(dearest, pair[pair != NOBODY], pair_cost[pair != NOBODY])
     serves = define_cover_constraints(program, pooled, is_light, dearest)
     cheaper = np.flatnonzero((pair != NOBODY) & (pair_cost < dearest[pair]))
-    stays, slots = (
-        program.variables(len(cheaper), cost=(pair_cost - dearest[pair])[cheaper]),
-        np.arange(len(instance.sites)),
-    )
-    shared, row = np.unique(pair[cheaper], return_inverse=True)
+    stays = program.variables(len(cheaper), cost=(pair_cost - dearest[pair])[cheaper])
+    (shared, row), slots = np.unique(pair[cheaper], return_inverse=True), np.arange(len(instance.sites))
     program.rows(len(shared), (row, stays, 1), (np.arange(len(shared)), serves[shared], -1), upper=0)
     for share in instance.shares[cheaper].T:
         program.rows(len(slots), (instance.pair_site[cheaper], stays, share), (slots, program.is_open, -1), upper=0)
