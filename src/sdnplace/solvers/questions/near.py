@@ -21,13 +21,14 @@ from sdnplace.support.compiled import affordable
 # The effort is fixed, so that the result does not depend on the machine.
 _WORK_PER_ROUTER, _CAREFUL_ROUTERS = 8_000, 150  # on larger networks, each router gets less, and in one cooling
 _FEW_ROUTERS = 16  # fewer get as much work
+_DRAFT_EFFORT = 0.6  # of that work, for a draft in which routers come in turn
 _SEED_STARTS = 6  # of the k-median search
 _LARGE_ROUTERS, _BACKUP_EFFORT = 1000, 4  # up to so many routers, backups get so many times the work in a cooling
 _ROUNDS, _BACKUP_ROUNDS = 12, 24  # of further search
 _CLOSE = 1.02  # unless the best is so close to what distance alone would cost
 _GRACE_S = 0.4  # or the time limit is so long past
 _AGREEMENT, _AGREEMENTS = 1.003, 2  # they also end when so many fresh drafts have come so close to the best
-_MORE_AGREEMENTS, _SPOILT = 8, 1.01  # or so many, where moving routers nearer has made a better plan so much worse
+_MORE_AGREEMENTS, _SPOILT = 5, 1.01  # or so many, where moving routers nearer has made a better plan so much worse
 _BACKUP_AGREEMENTS = 10  # or so many with backups, of which the drafts know nothing
 _HOT, _WARM, _COLD, _PENALTY = 0.5, 0.15, 0.03, 30.0  # over a router's mean response
 _BACKUP_PENALTIES = (10.0, 60.0, 3.0)  # in turn: it takes a low one to give the spare room to another controller
@@ -124,7 +125,7 @@ class _Search:
             self.best,
             self._budget,
             self._typical_ms,
-            _work(self._routers),
+            int(_DRAFT_EFFORT * _work(self._routers)),
             self._rng,
         )
 
