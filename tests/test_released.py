@@ -13,10 +13,16 @@ import sdnplace
 from sdnplace.cli.main import app
 
 
+def shown(default):
+    return re.sub(" at 0x[0-9a-fA-F]+", "", repr(default))
+
+
 def arguments_of(function):
     """In order, each with its default; a star marks those that are keywords only."""
     return [
-        "*" * (each.kind == each.KEYWORD_ONLY) + name + ("" if each.default is each.empty else f"={each.default!r}")
+        "*" * (each.kind == each.KEYWORD_ONLY)
+        + name
+        + ("" if each.default is each.empty else f"={shown(each.default)}")
         for name, each in inspect.signature(function).parameters.items()
         if each.kind != each.VAR_KEYWORD
     ]

@@ -10,6 +10,11 @@ import sdnplace
 SAVED = sorted((Path(__file__).parent.parent / "plans").glob("*.json"))
 
 
+def within(document, saved):
+    """Without the keys that have been added since."""
+    return {key: within(document[key], saved[key]) for key in saved} if isinstance(saved, dict) else document
+
+
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: path.name)
 def test_plans_of_every_released_format_open_whole(path):
     saved, plan = json.loads(path.read_text("utf-8")), sdnplace.load_plan(path)
@@ -17,7 +22,7 @@ def test_plans_of_every_released_format_open_whole(path):
     assert document.pop("response_ms") == pytest.approx(saved.pop("response_ms"))
     assert document.pop("measures") == pytest.approx(saved.pop("measures"))
     assert document.pop("objective_ms", 0) == pytest.approx(saved.pop("objective_ms", 0))
-    assert document == saved
+    assert within(document, saved) == saved
 
 
 def test_the_current_format_has_a_saved_plan(uninett_plan):

@@ -37,14 +37,14 @@ def test_percentile_stretches_only_the_wait():
 
 def test_bound_met_exactly_passes_and_a_hair_less_fails():
     assert plan_with([1, 1, 1], bound_ms=6.5).faults() == []
-    assert plan_with([1, 1, 1], bound_ms=6.4999).faults() == ["c waits 6.500 ms for b, above the bound of 6.4999 ms"]
+    assert plan_with([1, 1, 1], bound_ms=6.4999).faults() == ["c waits 6.5000 ms for b, above the bound of 6.4999 ms"]
     assert len(sdnplace.solve(LINE, 6.5, capacity=1000).controllers) == 1
     assert len(sdnplace.solve(LINE, 6.4999, capacity=1000).controllers) == 2
 
 
 def test_mean_guarantee_takes_the_plain_average():
     assert plan_with([1, 1, 1], guarantee="mean", bound_ms=4.5).faults() == []
-    assert "mean response time is 4.500 ms" in plan_with([1, 1, 1], guarantee="mean", bound_ms=4.4).faults()[0]
+    assert "mean response time is 4.50 ms" in plan_with([1, 1, 1], guarantee="mean", bound_ms=4.4).faults()[0]
 
 
 def test_load_must_stay_below_capacity_and_within_utilisation():
@@ -72,7 +72,7 @@ def test_backups_are_judged_under_the_new_loads():
     # Without c, all 600 go to a, and c is 6 ms away: 8.5 ms. Without a, a is as far from c.
     settings = {"site_of": [0, 0, 2], "backup_of": [2, 2, 0], "survive": "controller"}
     assert plan_with(**settings, bound_ms=8.5).faults() == []
-    assert "c waits 8.500 ms for a when the controller at c fails" in plan_with(**settings, bound_ms=8.4).faults()[1]
+    assert "c waits 8.50 ms for a when the controller at c fails" in plan_with(**settings, bound_ms=8.4).faults()[1]
 
 
 def test_link_cut_reroutes_and_a_split_is_left_out():
@@ -80,7 +80,7 @@ def test_link_cut_reroutes_and_a_split_is_left_out():
     ring.add_edge("a", "c", delay_ms=4)  # without b-c, d is 1 + 4 + 1 ms from b
     assert plan_with([1] * 4, graph=ring, survive="link", bound_ms=14.5).faults() == []
     plan = plan_with([1] * 4, graph=ring, survive="link", bound_ms=14.4)
-    assert sorted(plan.faults())[-1].startswith("d waits 14.500 ms for b when the link from b to c is cut")
+    assert sorted(plan.faults())[-1].startswith("d waits 14.5 ms for b when the link from b to c is cut")
     assert [plan.problem.network.link_label(link) for link in plan.splitting_links] == ["c to d"]
 
 

@@ -68,7 +68,7 @@ def test_hover_shows_the_path_and_the_split(open_page, europe):
     mark(page, plan, "BER").hover()
     tip, travel_ms = page.inner_text("#tip"), 2 * (350 + 510) / 200
     assert plan.assignment["BER"] == "FRA"
-    assert f"Travel {travel_ms:.3f} ms + queueing {plan.response_ms['BER'] - travel_ms:.3f} ms" in tip
+    assert f"Travel {travel_ms:.2f} ms + queueing {plan.response_ms['BER'] - travel_ms:.3f} ms" in tip
     assert "Berlin → Prague → Frankfurt" in tip
     assert page.get_attribute(".route", "d").count("M") == 2
 
@@ -210,3 +210,20 @@ def test_a_point_on_an_exhaustive_front_says_what_it_is(open_page, europe):
     header = open_page(sdnplace.pareto(europe, 4, assign="nearest")).inner_text("header")
     assert "Pareto-optimal" in header
     assert not any(words in header for words in ("not proven", "least worst", "minimise", "no plan beats"))
+
+
+def test_a_failed_site_takes_all_its_controllers_with_it(open_page, two_years):
+    plan = two_years[1]
+    page = open_page(plan)
+    page.locator("#controllers button", has_text="Frankfurt#2").click()
+    page.get_by_text("Fail this site").click()
+    assert page.inner_text("#selection-text").startswith("The site Frankfurt has failed.")
+    states = page.locator("#controllers .small").all_inner_texts()
+    assert states.count("failed") == 2
+    assert sum(int(state.split()[0]) for state in states if state != "failed") == len(plan.assignment)
+
+
+def test_warnings_and_the_room_to_grow_stand_under_the_headline(open_page, wan, two_years):
+    page = open_page(sdnplace.solve(wan, 12, previous=two_years[0]))
+    assert "--survive site --max-utilisation 80%" in page.inner_text("header #warnings")
+    assert page.inner_text("header #room").startswith("Traffic can grow by")

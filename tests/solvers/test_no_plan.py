@@ -48,10 +48,10 @@ def assert_remedies_are_least(network, settings):
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"bound_ms": 0.5}, r"c needs 1\.429 ms even with a controller to itself"),
-        ({"bound_ms": 0.5, "guarantee": "mean"}, r"the mean is 1\.263 ms .*c is slowest"),
+        ({"bound_ms": 0.5}, r"c needs 1\.43 ms even with a controller to itself"),
+        ({"bound_ms": 0.5, "guarantee": "mean"}, r"the mean is 1\.26 ms .*c is slowest"),
         ({"bound_ms": 4, "survive": "controller"}, "c has only one site in range"),
-        ({"bound_ms": 4, "exclude": ["c"]}, r"c needs 5\.429 ms"),
+        ({"bound_ms": 4, "exclude": ["c"]}, r"c needs 5\.43 ms"),
         ({"bound_ms": 6, "sites": ["b"]}, "the 1 allowed site in range of c, b, a cannot answer their 600 requests/s"),
     ],
 )

@@ -11,8 +11,9 @@ from sdnplace.formats.files import FilePath
 from sdnplace.formats.plans.reader import SavedPlan, read_plan
 from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.checking.headroom import Headroom, headroom
-from sdnplace.report.terminal.availability import availability_text
-from sdnplace.report.terminal.check import failure_summary, failure_table, headroom_line, verdict_lines
+from sdnplace.report.terminal.availability import availability_summary, availability_text
+from sdnplace.report.terminal.check import failure_summary, failures_text, verdict_lines
+from sdnplace.report.terminal.headroom import headroom_line
 from sdnplace.studies.availability.reachability import Availability, availability_of
 from sdnplace.studies.failures import Failure, Outages
 from sdnplace.support.validate import require_number
@@ -44,20 +45,24 @@ class Check:
     def notes(self) -> tuple[str, ...]:
         return (*(self.plan.notes if self.plan else ()), *(self.availability.notes if self.availability else ()))
 
-    def text(self, width: int | None) -> str:
-        lines = verdict_lines(self.faults, self.plan, self.scale, self.bound_ms)
+    def text(self, width: int | None, is_full: bool = False) -> str:
+        """The verdicts first, and then what goes wrong."""
+        lines, details = verdict_lines(self.faults, self.plan, self.scale, self.bound_ms, is_full), []
         if self.plan and self.headroom:
             lines.append(headroom_line(self.headroom, self.plan))
         if self.plan and self.failures:
-            lines += ["", failure_summary(self.failures), "", failure_table(self.failures, self.plan).text(width)]
+            lines.append(failure_summary(self.failures))
+            details.append(failures_text(self.failures, self.plan, width, is_full))
         if self.plan and self.availability:
-            lines += ["", availability_text(self.availability, self.plan, width)]
-        return "\n".join(lines)
+            lines.append(availability_summary(self.availability))
+            details.append(availability_text(self.availability, self.plan, width, is_full))
+        return "\n\n".join(["\n".join(lines), *details])
 
     def to_dict(self) -> dict[str, Any]:
         room, failures = self.headroom and asdict(self.headroom), self.failures and list(map(asdict, self.failures))
         found: dict[str, Any] = {"faults": self.faults, "scale": self.scale, "headroom": room, "failures": failures}
         found |= {"availability": asdict(self.availability)} if self.availability else {}
+        found |= CheckError(self.faults[0]).to_dict() if self.faults else {}
         return {"passed": self.passed, **finite_or_none(found)}
 
 

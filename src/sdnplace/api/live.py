@@ -48,7 +48,7 @@ class Measurement(measuring.Measurement):
         return profile_document(self.profile) | asdict(self) | {"notes": list(self.notes)}
 
     def save(self, path: FilePath) -> None:
-        write_atomically(path, dump_json(self.to_dict()))
+        write_atomically(path, dump_json(self.to_dict()), "JSON")
 
     def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Figure":
         from sdnplace.report.figures.canvas import save_figure

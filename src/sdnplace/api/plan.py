@@ -18,7 +18,7 @@ class Plan(model.Plan):
     """Where the controllers go and which routers each serves. Made by `solve` and `load_plan`, and always checked."""
 
     def __str__(self) -> str:
-        return "\n".join([plan_text(self), *(f"Note: {note}" for note in self.notes)])
+        return "\n".join([plan_text(self), *(f"Note: {note}" for note in self.notes if note not in self.warnings)])
 
     def to_dict(self) -> dict[str, Any]:
         """The plan document, as `--json` prints it."""
@@ -26,13 +26,13 @@ class Plan(model.Plan):
 
     def save(self, path: FilePath) -> None:
         """Write the plan document, atomically."""
-        write_atomically(path, dump_json(self.to_dict()))
+        write_atomically(path, dump_json(self.to_dict()), "JSON")
 
     def report(self, path: FilePath, *, title: str | None = None) -> None:
         """Write the interactive HTML page: one file that needs no network."""
         from sdnplace.report.page.html import plan_page
 
-        write_atomically(path, plan_page(self, title))
+        write_atomically(path, plan_page(self, title), "HTML")
 
     def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the map, on `ax` if given, and save it if `path` ends in .png, .svg or .pdf."""

@@ -43,7 +43,7 @@ class Sweep(sweep.Sweep[Plan]):
     def report(self, path: FilePath, *, title: str | None = None) -> None:
         from sdnplace.report.page.html import sweep_page
 
-        write_atomically(path, sweep_page(self, title))
+        write_atomically(path, sweep_page(self, title), "HTML")
 
 
 class Front(pareto.Front[Plan]):
@@ -69,7 +69,7 @@ class Front(pareto.Front[Plan]):
     def report(self, path: FilePath, *, title: str | None = None) -> None:
         from sdnplace.report.page.html import front_page
 
-        write_atomically(path, front_page(self, title))
+        write_atomically(path, front_page(self, title), "HTML")
 
 
 class Comparison(compare.Comparison):

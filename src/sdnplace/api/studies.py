@@ -18,7 +18,7 @@ from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.model.network import Network
 from sdnplace.model.posing import pose
 from sdnplace.model.settings import Settings
-from sdnplace.model.wording import CAPACITY_ASSUMED
+from sdnplace.model.wording.problems import CAPACITY_ASSUMED
 from sdnplace.report.terminal.batch import reproduction_text
 from sdnplace.solvers.solve import METHODS
 from sdnplace.studies import sweep as sweeps

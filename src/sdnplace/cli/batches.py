@@ -46,7 +46,8 @@ def compare(
     from sdnplace.report.terminal.batch import comparison_table
 
     bounds_ms, limit_s = values.bounds_ms("--bound", bound), values.seconds("--time-limit", time_limit)
-    require_outputs([output], [*sources, *(reading.nodes or ())], plot)
+    if require_outputs([(output, "CSV")], [*sources, *(reading.nodes or ()), *question.files], plot, as_json):
+        output = None  # the rows are printed
     networks: list[Any] = []
     for source in (each for word in sources for each in (sdnplace.list_networks(word) if word == "paper" else [word])):
         try:

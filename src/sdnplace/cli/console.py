@@ -82,8 +82,13 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
             thread.join()
 
 
-def show_result(as_json: bool, result: Any, text: Callable[[], str], notes: Iterable[str]) -> None:
-    if as_json:
+def show_result(
+    as_json: bool, result: Any, text: Callable[[], str], notes: Iterable[str], is_stdout_taken: bool = False
+) -> None:
+    """Where a file went to standard output, the text joins the notes."""
+    if is_stdout_taken:
+        tell(text())
+    elif as_json:
         show_json(result.to_dict())
     else:
         show(text(), bold_first_line=True)

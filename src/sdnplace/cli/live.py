@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 import sdnplace
 from sdnplace.cli import values
-from sdnplace.cli.console import show, show_result, status_line, tell_notes, width
+from sdnplace.cli.console import show_result, status_line, width
 from sdnplace.cli.options import AsJson, PlanFile, PlotFile, require_outputs
 
 Address = Annotated[str, Argument(metavar="ADDRESS", help="A lab controller, as tcp:HOST:PORT. Never a live one.")]
@@ -31,13 +31,13 @@ def measure(
     """
     from sdnplace.report.terminal.live import measurement_text
 
-    require_outputs([output], [], plot)
+    is_stdout_taken = require_outputs([(output, "JSON")], [], plot, as_json)
     settings: dict[str, Any] = {"duration_s": values.seconds("--duration", duration), "buffer_ids": buffer_ids}
     result = _even_if_stopped(sdnplace.measure, address, switches=switches, seed=seed, **settings)
     for path, write in ((output, result.save), (plot, result.plot)):
         if path:
             write(path)
-    show_result(as_json, result, lambda: measurement_text(result, width()), result.notes)
+    show_result(as_json, result, lambda: measurement_text(result, width()), result.notes, is_stdout_taken)
 
 
 def rehearse(
@@ -82,13 +82,12 @@ def rates(
     from sdnplace.formats.traffic.rates import rates_csv, read_rates
     from sdnplace.report.terminal.rates import rates_text
 
-    require_outputs([output], [file])
+    is_stdout_taken = require_outputs([(output, "CSV")], [file])
     with status_line("reading"):
         found = read_rates(file, values.seconds("--window", window), values.periods(period or []), time_zone)
     if output:
         write_atomically(output, rates_csv(found))
-    show(rates_text(found, width()), bold_first_line=True)
-    tell_notes(found.notes)
+    show_result(False, found, lambda: rates_text(found, width()), found.notes, is_stdout_taken)
 
 
 def _even_if_stopped(run: Callable[..., Any], *arguments: str, **settings: Any) -> Any:

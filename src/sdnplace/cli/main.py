@@ -3,15 +3,16 @@
 import gc
 import os
 import sys
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import sdnplace
 from sdnplace.cli import batches, live, networks, plans, trade_offs
-from sdnplace.cli.console import tell
+from sdnplace.cli.console import show_json, tell
 from sdnplace.cli.groups import with_groups
 from sdnplace.cli.help import GroupedCommand
 from sdnplace.errors import InputError, SdnplaceError
@@ -50,8 +51,20 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "reproduce": batches.reproduce,
     "warm-up": warm_up,
 }
+
+
+class Command(GroupedCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Lists add up. Of a single value the last stands, but never silently."""
+        values, _, given = self.make_parser(ctx).parse_args(args=list(args))
+        for option, times in Counter(given).items():
+            if times > 1 and not option.multiple and not getattr(option, "is_flag", False):
+                tell(f"note: {option.opts[0]} was given {times} times; only the last, {values[option.name]}, counts.")
+        return super().parse_args(ctx, args)
+
+
 for name, command in _COMMANDS.items():
-    app.command(name, cls=GroupedCommand)(with_groups(command))
+    app.command(name, cls=Command)(with_groups(command))
 
 
 @app.callback(invoke_without_command=True)
@@ -74,13 +87,18 @@ def run(arguments: Sequence[str]) -> int:
     try:
         return int(app(arguments, prog_name="sdnplace", standalone_mode=False) or 0)
     except typer.TyperException as error:
-        tell(f"error: {' '.join(error.format_message().split())}")
-        return 2
+        return _fail(InputError(error.format_message()), arguments)
     except SdnplaceError as error:
-        tell(f"{'error: ' * isinstance(error, InputError)}{' '.join(str(error).split())}")
-        return 2 if isinstance(error, InputError) else 1
+        return _fail(error, arguments)
     except (KeyboardInterrupt, typer.Abort):
         return 130
+
+
+def _fail(error: SdnplaceError, arguments: Sequence[str]) -> int:
+    if "--json" in arguments:
+        show_json(error.to_dict())
+    tell(f"{'error: ' * isinstance(error, InputError)}{' '.join(str(error).split())}")
+    return 2 if isinstance(error, InputError) else 1
 
 
 def main() -> None:

@@ -70,7 +70,9 @@ class _TypedSettings:
 
     def settings(self, network: "Network | None") -> dict[str, Any]:
         given = {name: value for name, value in vars(self).items() if value is not None}
-        names = {name: _router_names(value, network) for name, value in given.items() if isinstance(value, list)}
+        names = {
+            name: _router_names(value, network) for name, value in given.items() if SETTINGS[name].metavar == "NAMES"
+        }
         return {name: values.setting(name, value) for name, value in given.items()} | names
 
 
@@ -79,7 +81,9 @@ def _settings_group(title: str, names: Iterable[str]) -> Any:
     fields = []
     for name in names:
         setting = SETTINGS[name]
-        kind = {"NAMES": list[str], "N": int, "P": float, "X": float, "": bool}.get(setting.metavar, str)
+        kind = {"NAMES": list[str], "KINDS": list[str], "N": int, "P": float, "X": float, "": bool}.get(
+            setting.metavar, str
+        )
         option = Option(
             *dict.fromkeys([flag_of(name), flag_of(name).replace("isation", "ization")]),
             metavar=setting.metavar or None,
@@ -120,16 +124,30 @@ def _router_names(texts: list[str], network: "Network | None") -> list[str]:
     return [name for name in names if name]
 
 
-def require_outputs(outputs: list[str | None], inputs: list[str | None], plot: str | None = None) -> None:
-    """Before any work: each output can be written, and none would overwrite an input or another output."""
-    from sdnplace.formats.files import require_writable
+def require_outputs(
+    outputs: list[tuple[str | None, str | None]],
+    inputs: list[str | None],
+    plot: str | None = None,
+    as_json: bool = False,
+) -> bool:
+    """Before any work: each output, given with its format, can be written and would overwrite no input or other output.
+
+    Returns whether one of them takes standard output.
+    """
+    from sdnplace.formats.files import STREAM, require_writable
     from sdnplace.report.figures.canvas import figure_format
 
     if plot is not None:
         figure_format(plot)
-    taken = {os.path.realpath(path): "an input" for path in inputs if path}
-    for path in (path for path in (*outputs, plot) if path is not None):
-        require_writable(path)
+    streamed = [form for path, form in outputs if path == STREAM]
+    if len(streamed) > 1 or (as_json and streamed not in ([], ["JSON"])):
+        raise InputError("only one result can go to standard output; give the other a file's name")
+    taken = {os.path.realpath(path): "an input" for path in inputs if path and path != STREAM}
+    for path, form in (*outputs, (plot, None)):
+        if path is None or path == STREAM:
+            continue
         if role := taken.get(os.path.realpath(path)):
             raise InputError(f"{path} is also {role} of this command, and would be overwritten")
+        require_writable(path, form)
         taken[os.path.realpath(path)] = "another output"
+    return bool(streamed)

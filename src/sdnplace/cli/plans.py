@@ -69,7 +69,8 @@ def solve(
 
     bound_ms = None if bound is None else values.bound("--bound", bound)
     limit_s = None if time_limit is None else values.seconds("--time-limit", time_limit)
-    require_outputs([output, report], [source, *(reading.nodes or ()), *question.files], plot)
+    inputs = [source, *(reading.nodes or ()), *question.files]
+    is_stdout_taken = require_outputs([(output, "JSON"), (report, "HTML")], inputs, plot, as_json)
     network = reading.load(source)
     settings: dict[str, Any] = {
         "controllers": controllers,
@@ -96,7 +97,8 @@ def solve(
         plan.report(report, title=title)
     if plot:
         plan.plot(plot)
-    show_result(as_json, plan, lambda: plan_text(plan, width(), full), plan.notes)
+    notes = [note for note in plan.notes if (as_json and not is_stdout_taken) or note not in plan.warnings]
+    show_result(as_json, plan, lambda: plan_text(plan, width(), full), notes, is_stdout_taken)
 
 
 def check(
@@ -111,6 +113,7 @@ def check(
     node_availability: Annotated[
         str, Option(metavar="SHARE", help="Of nodes that have none of their own.")
     ] = "99.9999%",
+    full: Annotated[bool, Option("--full", help="List every fault, failure and router, the harmless too.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Recompute a plan, and say how far its traffic can grow."""
@@ -125,7 +128,7 @@ def check(
             link_availability=values.share("--link-availability", link_availability),
             node_availability=values.share("--node-availability", node_availability),
         )
-    show_result(as_json, result, lambda: result.text(width()), result.notes)
+    show_result(as_json, result, lambda: result.text(width(), full), result.notes)
     raise Exit(0 if result.passed else 1)
 
 
@@ -148,17 +151,21 @@ def report(
     title: Title = None,
 ) -> None:
     """Write a plan's interactive map as one HTML file."""
+    from sdnplace.formats.files import STREAM
     from sdnplace.report.page.html import is_own_page
 
     plan = sdnplace.load_plan(plan_file)
-    if output is None and plot is None:
+    if output is None and plot is None and plan_file == STREAM:
+        output = STREAM
+    elif output is None and plot is None:
         output = str(Path(plan_file).with_suffix(".html"))
         if Path(output).exists() and not is_own_page(output):
             raise InputError(f"{output} exists, and is not a report; to replace it, give its name with -o")
-    require_outputs([output], [plan_file], plot)
+    require_outputs([(output, "HTML")], [plan_file], plot)
     for path, write in ((output, partial(plan.report, title=title)), (plot, plan.plot)):
         if path:
             write(path)
+        if path and path != STREAM:
             tell(f"Wrote {path}")
 
 
@@ -180,7 +187,7 @@ def export(
     from sdnplace.formats.exports.export import format_for
     from sdnplace.formats.files import write_atomically
 
-    require_outputs([output], [plan_file, switches, previous])
+    require_outputs([(output, None)], [plan_file, switches, previous])
     plan = sdnplace.load_plan(plan_file)
     text = plan.export(format_for(output, form), switches=switches, previous=previous)
     if output:
@@ -221,5 +228,8 @@ def simulate(
 
 
 def _progress_text(progress: "Progress") -> str:
-    best = "no plan yet" if progress.best is None else f"{progress.best:,.6g} {progress.unit}"
-    return f"{best}; lower bound {progress.lower_bound:,.6g}  (Ctrl-C keeps the best so far)"
+    from sdnplace.support.words import figure, money
+
+    shown = figure if progress.unit == "ms" else money
+    best = "no plan yet" if progress.best is None else f"{shown(progress.best)} {progress.unit}"
+    return f"{best}; lower bound {shown(progress.lower_bound)}  (Ctrl-C keeps the best so far)"

@@ -1,6 +1,5 @@
 """Commands that show many plans for one network."""
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -47,7 +46,8 @@ def sweep(
 
     range_ms, limit_s = values.range_ms("--bound", bound), values.seconds("--time-limit", time_limit)
     resolution_ms = None if resolution is None else values.duration_ms("--resolution", resolution)
-    require_outputs([report], [source, *(reading.nodes or ()), *question.files], plot)
+    inputs = [source, *(reading.nodes or ()), *question.files]
+    is_stdout_taken = require_outputs([(report, "HTML")], inputs, plot, as_json)
     network = reading.load(source)
     with status_line("starting") as update:
         result = sdnplace.sweep(
@@ -59,7 +59,8 @@ def sweep(
             progress=lambda tried: update(f"{tried} bounds tried"),
             **question.settings(network),
         )
-    _present(result, as_json, report, title, plot, sweep_text(result, width()), result.steps[0].plan.notes)
+    _write_pictures(result, report, title, plot)
+    show_result(as_json, result, lambda: sweep_text(result, width()), result.steps[0].plan.notes, is_stdout_taken)
 
 
 def pareto(
@@ -93,7 +94,8 @@ def pareto(
     if (point is None) != (output is None):
         raise InputError("--point and -o go together: the number of a point, and the file to save it in")
     limit_s = values.seconds("--time-limit", time_limit)
-    require_outputs([output, report], [source, *(reading.nodes or ())], plot)
+    inputs = [source, *(reading.nodes or ()), *demand.files]
+    is_stdout_taken = require_outputs([(output, "JSON"), (report, "HTML")], inputs, plot, as_json)
     network = reading.load(source)
     settings: dict[str, Any] = demand.settings(network)
     settings |= {"measures": values.words(measures)} if measures else {}
@@ -103,20 +105,12 @@ def pareto(
         if not 1 <= point <= len(result.points):
             raise InputError(f"--point must be from 1 to {len(result.points)} on this front, not {point}")
         result.points[point - 1].plan.save(output)
-    _present(result, as_json, report, title, plot, front_text(result, width()), result.points[0].plan.notes)
+    _write_pictures(result, report, title, plot)
+    show_result(as_json, result, lambda: front_text(result, width()), result.points[0].plan.notes, is_stdout_taken)
 
 
-def _present(
-    result: "Sweep | Front",
-    as_json: bool,
-    report: str | None,
-    title: str | None,
-    plot: str | None,
-    text: str,
-    notes: Iterable[str],
-) -> None:
+def _write_pictures(result: "Sweep | Front", report: str | None, title: str | None, plot: str | None) -> None:
     if report:
         result.report(report, title=title)
     if plot:
         result.plot(plot)
-    show_result(as_json, result, lambda: text, notes)

@@ -9,9 +9,12 @@ import os
 import re
 import secrets
 import shutil
+import sys
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from sdnplace.errors import InputError
 
@@ -19,6 +22,20 @@ MAX_FILE_BYTES = 128 * 2**20
 MAX_NESTING = 64
 
 FilePath = str | os.PathLike[str]
+STREAM = "-"  # in place of a path: standard input or output
+
+_FORMAT_OF_ENDING = {
+    ending: form
+    for form, endings in {
+        "JSON": ".json",
+        "HTML": ".html .htm",
+        "CSV": ".csv",
+        "a picture": ".png .svg .pdf",
+        "another format": ".jpg .jpeg .gif .eps .xlsx .xls .ods .docx .doc .pptx .tsv .xml .gml .graphml .kml .shp"
+        " .geojson .yaml .yml .toml .md .zip .gz",
+    }.items()
+    for ending in endings.split()
+}
 
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open, b"BZh.1AY&SY": bz2.open}
 _MARKS = (
@@ -42,35 +59,49 @@ codecs.register_error("sdnplace-windows-1252", _as_windows_1252)
 
 def read_bytes(path: FilePath, most_bytes: int = MAX_FILE_BYTES) -> bytes:
     """The content, unpacked if it is compressed."""
+    with reading(path) as file:
+        return content_of(file, origin_of(path), most_bytes)
+
+
+@contextmanager
+def reading(path: FilePath) -> Iterator[IO[bytes]]:
+    if path == STREAM and (sys.stdin is None or sys.stdin.closed):
+        raise InputError("standard input can be read only once; give - for one file at most")
     try:
-        with open(path, "rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > most_bytes
-            content = b"" if too_large else file.read(most_bytes + 1)  # a pipe has no size to ask for
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {_reason(error)}") from None
-    if too_large or len(content) > most_bytes:
-        raise InputError(f"{path} is larger than the limit of {most_bytes // 2**20} MB")
-    if len(content := _unpacked(content, path, most_bytes + 1)) > most_bytes:
-        raise InputError(f"{path} unpacks to more than the limit of {most_bytes // 2**20} MB")
+        with sys.stdin.buffer if path == STREAM else open(path, "rb") as file:
+            yield file
+    except (OSError, EOFError) as error:
+        raise InputError(f"cannot read {origin_of(path)}: {_reason(error)}") from None
+
+
+def content_of(file: IO[bytes], origin: str, most_bytes: int = MAX_FILE_BYTES) -> bytes:
+    if len(content := file.read(most_bytes + 1)) > most_bytes:
+        raise InputError(f"{origin} is larger than the limit of {most_bytes // 2**20} MB")
+    if len(content := _decompressed(content, origin, most_bytes + 1)) > most_bytes:
+        raise InputError(f"{origin} unpacks to more than the limit of {most_bytes // 2**20} MB")
     if not content or content.isspace():
-        raise InputError(f"{path} is empty")
+        raise InputError(f"{origin} is empty")
     return content
+
+
+def origin_of(path: FilePath) -> str:
+    return "standard input" if path == STREAM else str(path)
 
 
 def plain_name(path: FilePath) -> Path:
     """The file's name without its folder, as notes travel with the plan, and without .gz or the like."""
-    name = Path(Path(path).name)
+    name = Path(Path(origin_of(path)).name)
     return Path(name.stem) if name.suffix.lower() in (".gz", ".xz", ".bz2") else name
 
 
-def _unpacked(content: bytes, path: FilePath, most_bytes: int) -> bytes:
+def _decompressed(content: bytes, origin: str, most_bytes: int) -> bytes:
     for mark, unpack in _COMPRESSIONS.items():
         if re.match(mark, content):
             try:
                 with unpack(io.BytesIO(content)) as file:
                     return bytes(file.read(most_bytes))
             except (OSError, EOFError, lzma.LZMAError, zlib.error):
-                raise InputError(f"{path} is compressed, but damaged or cut short") from None
+                raise InputError(f"{origin} is compressed, but damaged or cut short") from None
     return content
 
 
@@ -96,9 +127,14 @@ def too_deep(origin: str) -> InputError:
     return InputError(f"{origin} is nested deeper than the limit of {MAX_NESTING} levels")
 
 
-def require_writable(path: FilePath) -> None:
-    """Fail now, rather than after a long run whose result would be lost."""
+def require_writable(path: FilePath, form: str | None = None) -> None:
+    """Fail now, rather than after a long run whose result would be lost. The name must not belie the `form`."""
+    if path == STREAM:
+        return
     target = Path(path)
+    if form and (named := _FORMAT_OF_ENDING.get(target.suffix.lower(), form)) != form:
+        other_way = "; --plot draws a picture" if named == "a picture" else ""
+        raise InputError(f"{path} would hold {form}, not {target.suffix}; end its name in .{form.lower()}{other_way}")
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
     if not target.parent.is_dir():
@@ -108,6 +144,8 @@ def require_writable(path: FilePath) -> None:
 
 
 def make_folder(path: FilePath) -> Path:
+    if path == STREAM:
+        raise InputError("a folder of files cannot go to standard output; give its name")
     try:
         Path(path).mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -115,10 +153,13 @@ def make_folder(path: FilePath) -> Path:
     return Path(path)
 
 
-def write_atomically(path: FilePath, content: str | bytes) -> None:
+def write_atomically(path: FilePath, content: str | bytes, form: str | None = None) -> None:
     """The file holds either what it held before or all of `content`, whatever happens meanwhile."""
-    require_writable(path)
+    require_writable(path, form)
     data = content.encode() if isinstance(content, str) else content
+    if path == STREAM:
+        print(data.decode(), end="")
+        return
     target = Path(path).resolve()
     draft = target.with_name(f".sdnplace-{secrets.token_hex(6)}.tmp")
     try:
@@ -150,5 +191,5 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _reason(error: OSError) -> str:
-    return (error.strerror or str(error)).lower()
+def _reason(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or str(error)).lower()

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -12,10 +14,22 @@ class Deployment:
     site_of_controller: tuple[tuple[str, str], ...]
     controller_of: tuple[tuple[str, str], ...]  # of each router
     backup_of: tuple[tuple[str, str], ...] = ()
+    protections: tuple[tuple[str, Any], ...] = ()  # the settings that it was made with
+    barred_sites: tuple[str, ...] = ()
 
     @property
     def controllers_at_sites(self) -> Counter[str]:
         return Counter(site for _, site in self.site_of_controller)
+
+    @cached_property
+    def place_of(self) -> dict[str | None, tuple[str, int]]:
+        """A controller is its site and its number there, whatever its id."""
+        return {controller: (site, slot_number(controller, site)) for controller, site in self.site_of_controller}
+
+
+def slot_number(controller_id: str, site_id: str) -> int:
+    number = controller_id.removeprefix(site_id).lstrip("#")
+    return int(number) if number.isdecimal() else 1
 
 
 @dataclass(frozen=True)
@@ -32,17 +46,20 @@ class Changes:
 
     @classmethod
     def between(cls, old: Deployment, new: Deployment) -> "Changes":
-        had, has = dict(old.site_of_controller), dict(new.site_of_controller)
+        had, has = set(old.place_of.values()), set(new.place_of.values())
         before, after = dict(old.controller_of), dict(new.controller_of)
-        backup_before, backup_after = dict(old.backup_of), dict(new.backup_of)
         stayed = [router for router in after if router in before]
-        backups = {router: (backup_before.get(router), backup_after.get(router)) for router in stayed}
+
+        def moves(was: Mapping[str, str], now: Mapping[str, str]) -> dict[str, Any]:
+            ends = {router: (was.get(router), now.get(router)) for router in stayed}
+            return {router: (a, b) for router, (a, b) in ends.items() if old.place_of.get(a) != new.place_of.get(b)}
+
         return cls(
-            tuple(each for each in has if each not in had),
-            tuple(each for each in had if each not in has),
-            tuple(each for each in has if each in had),
-            {router: (before[router], after[router]) for router in stayed if before[router] != after[router]},
-            {router: (was, now) for router, (was, now) in backups.items() if was != now},
+            tuple(each for each, _ in new.site_of_controller if new.place_of[each] not in had),
+            tuple(each for each, _ in old.site_of_controller if old.place_of[each] not in has),
+            tuple(each for each, _ in new.site_of_controller if new.place_of[each] in had),
+            moves(before, after),
+            moves(dict(old.backup_of), dict(new.backup_of)),
             tuple(router for router in after if router not in before),
             tuple(router for router in before if router not in after),
         )

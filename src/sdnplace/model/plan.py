@@ -4,19 +4,22 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from sdnplace.errors import CheckError
 from sdnplace.model.changes import Changes, Deployment
 from sdnplace.model.checking.checker import placement_faults, service_faults
+from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.checking.service import Service, promised_services, worst_response_ms
 from sdnplace.model.paths import Paths, splitting_links
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
+from sdnplace.model.wording.warnings import protections_of, warnings_on
 from sdnplace.support.arrays import Ints
 from sdnplace.support.read_only_dict import ReadOnlyDict
-from sdnplace.support.words import amount, counted, in_ms, listed
+from sdnplace.support.words import counted, in_ms, listed, money
 
 OBJECTIVE_PRECISION = 1e-5  # relative; a time and its lower bound meet when they are this close
 EXACT_SPREAD_CELLS = 4_000_000  # controllers times nodes, past which delays between controllers are sampled
@@ -37,8 +40,9 @@ class Measures:
     worst_response_ms: float
     mean_response_ms: float
     imbalance: float  # the busiest controller's load less the idlest one's, in requests a second
-    mean_controller_delay_ms: float  # one way, over the pairs of controllers that can reach each other
-    worst_controller_delay_ms: float
+    # One way, over the pairs of controllers that can reach each other. None if a matrix leaves one out, or none can.
+    mean_controller_delay_ms: float | None
+    worst_controller_delay_ms: float | None
     controller_delays_sampled: bool
 
 
@@ -88,7 +92,9 @@ class Plan:
     @cached_property
     def deployment(self) -> Deployment:
         sites = tuple((controller.id, controller.site) for controller in self.controllers)
-        return Deployment(sites, tuple(self.controller_of.items()), tuple((self.backup_controller_of or {}).items()))
+        lists = tuple(self.controller_of.items()), tuple((self.backup_controller_of or {}).items())
+        barred = tuple(site.id for site in self.problem.network.sites if site.site == "no")
+        return Deployment(sites, *lists, protections_of(self.problem), barred)
 
     @cached_property
     def changes(self) -> Changes | None:
@@ -136,35 +142,60 @@ class Plan:
     @property
     def is_objective_proven(self) -> bool:
         if self.problem.minimize == "cost":
-            return (self.lower_bound_cost or 0) >= self.cost * (1 - OBJECTIVE_PRECISION)
+            return is_cost_proven(self.cost, self.lower_bound_cost or 0)
         if self.objective_ms is None:
             return len(self.placement) == self.lower_bound
         return (self.lower_bound_ms or 0) >= self.objective_ms * (1 - OBJECTIVE_PRECISION)
 
     @property
-    def status(self) -> str:
-        has_fewest_moves = self.changes is None or len(self.changes.moved) == self.lower_bound_moves
-        return "optimal" if self.is_objective_proven and has_fewest_moves else "feasible"
+    def proven(self) -> dict[str, bool]:
+        """What was minimised, in order, and whether each is proven to be the least."""
+        objective = "cost" if self.problem.minimize == "cost" else "count" if self.objective_ms is None else "time"
+        proven = {objective: self.is_objective_proven}
+        if self.changes is not None:
+            proven["moves"] = len(self.changes.moved) == self.lower_bound_moves
+        return proven
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        return "optimal" if all(self.proven.values()) else "feasible"
+
+    @property
+    def proof(self) -> str:
+        """`proven` in words, such as "cost proven, moves not proven"."""
+        return ", ".join(f"{what} {'proven' if is_so else 'not proven'}" for what, is_so in self.proven.items())
 
     @property
     def headline(self) -> str:
         reached = counted(len(self.placement), "controller")
         if self.problem.minimize == "cost":
-            reached += f" at a cost of {amount(self.cost)}"
-            otherwise = f"no plan costs under {amount(self.lower_bound_cost or 0)}"
+            reached += f" at a cost of {money(self.cost)}"
+            otherwise = f"no plan costs under {money(self.lower_bound_cost or 0)}"
         elif self.objective_ms is None:
             otherwise = f"at least {self.lower_bound:,} {'is' if self.lower_bound == 1 else 'are'} needed"
         else:
-            reached += f": {str(self.problem.minimize).replace('-', ' ')} {in_ms(self.objective_ms)}"
-            otherwise = f"no plan beats {in_ms(self.lower_bound_ms or 0)}"
-        headline = f"{reached}, proven minimum" if self.is_objective_proven else f"{reached}; {otherwise}"
-        if self.changes is None:
-            return headline
-        moves = len(self.changes.moved)
-        proof = "the fewest" if moves == self.lower_bound_moves else f"at least {self.lower_bound_moves} must"
-        return (
-            f"{headline}; {len(self.changes.opened)} new; {counted(moves, 'router')} moved{f' ({proof})' * bool(moves)}"
-        )
+            rival_ms = None if self.is_objective_proven else self.lower_bound_ms
+            reached += f": {str(self.problem.minimize).replace('-', ' ')} {in_ms(self.objective_ms, rival_ms)}"
+            otherwise = f"no plan beats {in_ms(self.lower_bound_ms or 0, self.objective_ms, is_floor=True)}"
+        parts = [f"{reached}, proven minimum" if self.status == "optimal" else reached]
+        parts += [] if self.is_objective_proven else [otherwise]
+        if self.changes is not None:
+            moved = f"{counted(len(self.changes.moved), 'router')} moved"
+            if self.changes.moved:
+                moved += " (the fewest)" if self.proven["moves"] else f" (at least {self.lower_bound_moves} must)"
+            parts += [f"{len(self.changes.opened)} new", moved]
+            parts += [] if self.status == "optimal" else [self.proof]
+        return "; ".join(parts)
+
+    @cached_property
+    def headroom(self) -> Headroom:
+        """How far all rates can grow together."""
+        return headroom(self.services, self.problem.bound_ms)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes that belong beside the headline."""
+        return warnings_on(self.problem, [self.problem.slot_table.site_id(slot) for slot in self.placement.sites])
 
     @cached_property
     def measures(self) -> Measures:
@@ -181,7 +212,7 @@ class Plan:
     def notes(self) -> tuple[str, ...]:
         cuts = [self.problem.network.link_label(link) for link in self.splitting_links]
         left_out = f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts, 12)})."
-        return self.problem.notes + (left_out,) * bool(cuts)
+        return self.warnings + self.problem.notes + (left_out,) * bool(cuts)
 
     def faults(self, scale: float = 1.0, bound_ms: float | None = None) -> list[str]:
         """Every way in which the plan breaks its promise, or `bound_ms`, with all rates multiplied by `scale`."""
@@ -190,7 +221,7 @@ class Plan:
             faults.append(f"the lower bound of {self.lower_bound} is above the plan's own count")
         if (self.lower_bound_ms or 0) > (self.objective_ms or 0) * (1 + OBJECTIVE_PRECISION):
             faults.append(f"the lower bound of {self.lower_bound_ms} ms is above what the plan itself reaches")
-        if (self.lower_bound_cost or 0) > self.cost * (1 + 1e-9):
+        if (self.lower_bound_cost or 0) > self.cost * (1 + 1e-12):
             faults.append(f"the lower bound of {self.lower_bound_cost} is above the plan's own cost")
         if self.changes is not None and (self.lower_bound_moves or 0) > len(self.changes.moved):
             faults.append(f"the lower bound of {self.lower_bound_moves} is above the plan's own moves")
@@ -205,14 +236,22 @@ class Plan:
         ids = self.problem.slot_table.ids
         return ReadOnlyDict({ids[router]: ids[slot] for router, slot in enumerate(site_of.tolist())})
 
-    def _controller_delays_ms(self) -> tuple[float, float, bool]:
+    def _controller_delays_ms(self) -> tuple[float | None, float | None, bool]:
         sites, paths = self.problem.slot_table.site[self.placement.sites], Paths(self.problem.network)
-        stride = 1 + len(sites) * len(self.problem.network.nodes) // EXACT_SPREAD_CELLS
-        total_ms, worst_ms, pairs = 0.0, 0.0, 0
+        stride = 1 if paths.measured else 1 + len(sites) * len(self.problem.network.nodes) // EXACT_SPREAD_CELLS
+        total_ms, worst_ms, pairs, is_any_missing = 0.0, 0.0, 0, False
         for batch in paths.batches(np.arange(len(sites))[::stride]):
             rtt_ms = np.where(sites[batch, None] == sites, 0, paths.rtt_between_sites_ms(sites[batch], sites))
             delays_ms = rtt_ms[batch[:, None] != np.arange(len(sites))] / 2
+            is_any_missing |= bool(np.isinf(delays_ms).any())
             delays_ms = delays_ms[np.isfinite(delays_ms)]
             total_ms, pairs = total_ms + float(delays_ms.sum()), pairs + len(delays_ms)
             worst_ms = max(worst_ms, float(delays_ms.max(initial=0)))
+        if is_any_missing and (paths.measured or not pairs):
+            return None, None, False
         return total_ms / max(pairs, 1), worst_ms, stride > 1
+
+
+def is_cost_proven(cost: float, lower_bound: float) -> bool:
+    """Money is exact. The margin is only for the rounding of a sum."""
+    return lower_bound >= cost * (1 - 1e-15)

@@ -8,11 +8,10 @@ import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.model.network import Network
-from sdnplace.model.problem import Problem
-from sdnplace.model.response import ResponseCurve
+from sdnplace.model.problem import FAILURE_KINDS, Problem
 from sdnplace.model.settings import SETTINGS
 from sdnplace.support.arrays import Floats
-from sdnplace.support.validate import names_in, require_number, require_whole
+from sdnplace.support.validate import names_in, require_choice, require_number, require_whole
 from sdnplace.support.words import amount, listed
 
 PLAIN_PERIOD = "base"  # that of the column `rate`, where there are others beside it
@@ -30,6 +29,7 @@ def pose(network: Network, **given: Any) -> Problem:
     if settings["profile"] is not None:
         network, settings = _with_profile(network, settings)
     settings["is_capacity_assumed"] = "capacity" not in given and settings["profile"] is None
+    settings["survive"] = _survival(settings["survive"])
     if settings["survive"] in ("link", "both"):
         network = replace(network, notes=network.notes + network.notes_on_cuts, notes_on_cuts=())
     if hasattr(rate, "items"):  # a mapping, or a pandas series
@@ -40,25 +40,29 @@ def pose(network: Network, **given: Any) -> Problem:
     return Problem(network, tuple(table.max(axis=1).tolist()), rates_note=note, period_rates=by_period, **settings)
 
 
+def _survival(asked: object) -> str | None:
+    """The one word for some kinds of failure. To survive a site is to survive any one of its controllers."""
+    kinds: set[str] = set()
+    for word in (word.strip() for text in names_in("survive", asked) for word in text.split(",")):
+        require_choice("survive", word, FAILURE_KINDS)
+        kinds.update(FAILURE_KINDS[word])
+    if kinds >= {"site", "link"}:
+        raise InputError(
+            "surviving a site does not combine with surviving a link; where each site has one controller,"
+            " --survive controller,link covers the two"
+        )
+    return "site" if "site" in kinds else "both" if len(kinds) > 1 else next(iter(kinds), None)
+
+
 def _with_profile(network: Network, settings: dict[str, Any]) -> tuple[Network, dict[str, Any]]:
     """The profile as the other settings would state it. No site is taken to be faster than what was measured."""
-    profile, percentile = settings["profile"], settings["percentile"]
+    profile = settings["profile"]
     for name in ("capacity", "overhead_ms", "variability"):
         if settings[name] != SETTINGS[name].default:
             raise InputError(f"a profile gives the {name.removesuffix('_ms')} itself; leave out one of the two")
-    stable_share = (profile.stable_load or profile.capacity) / profile.capacity
     most_share = require_number("the maximum utilisation", settings["max_utilisation"])
-    taken = {
-        "capacity": profile.capacity,
-        "max_utilisation": min(most_share, stable_share) if most_share <= 1 else most_share,
-    }
-    if profile.curves:
-        level = percentile and require_number("the percentile", percentile)
-        curve = dict(profile.curves)[profile.curve_name(level)]
-        taken |= {
-            "overhead_ms": curve.overhead_ms,
-            "variability": 1000 * curve.variability / ResponseCurve.at(level).queue_ms,
-        }
+    percentile = settings["percentile"] and require_number("the percentile", settings["percentile"])
+    taken = profile.as_settings(percentile, most_share)
     if faster := [node.id for node in network.nodes if (node.capacity or 0) > profile.capacity]:
         nodes = tuple(replace(node, capacity=None) if node.id in faster else node for node in network.nodes)
         note = f"The capacity of {listed([network.labels[each] for each in faster])} was lowered to the profile's."

@@ -15,13 +15,13 @@ from sdnplace.model.profile import Profile
 from sdnplace.model.response import ResponseCurve
 from sdnplace.model.settings import SETTINGS
 from sdnplace.model.slots import Slots
-from sdnplace.model.wording import in_words, notes_on
+from sdnplace.model.wording.problems import in_words, notes_on
 from sdnplace.support.arrays import Bools, Floats, Ints, read_only
 from sdnplace.support.validate import require_choice, require_number, require_whole
 from sdnplace.support.words import counted
 
 GUARANTEES = ("router", "mean")
-SURVIVALS = ("controller", "site", "link", "both")
+FAILURE_KINDS = {"controller": ("controller",), "site": ("site",), "link": ("link",), "both": ("controller", "link")}
 PREFERENCES = ("near", "headroom")
 OBJECTIVES = ("worst-response", "mean-delay", "worst-delay")
 
@@ -127,7 +127,7 @@ class Problem:
     def _validate_survival(self) -> None:
         if self.survive is None:
             return
-        require_choice("survive", self.survive, SURVIVALS)
+        require_choice("survive", self.survive, FAILURE_KINDS)
         if self.guarantee == "mean" or self.minimize == "mean-delay":
             raise InputError("surviving a failure is a promise to each router, so it does not combine with a mean")
         if self.survives_link and self.network.measured_rtt_ms is not None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from sdnplace.errors import InputError
+from sdnplace.model.response import ResponseCurve
 from sdnplace.support.validate import require_number
 
 MEAN = "mean"
@@ -41,3 +42,18 @@ class Profile:
             wanted = "the mean" if percentile is None else f"percentile {percentile:g}"
             raise InputError(f"the profile has no curve for {wanted}; it has {', '.join(names)}")
         return min(higher, key=float)
+
+    def as_settings(self, percentile: float | None, max_utilisation: float) -> dict[str, float]:
+        """What it says of a problem's capacity, curve and utilisation. A share above 1 is left to be refused."""
+        stable_share = (self.stable_load or self.capacity) / self.capacity
+        settings = {
+            "capacity": self.capacity,
+            "max_utilisation": min(max_utilisation, stable_share) if max_utilisation <= 1 else max_utilisation,
+            "overhead_ms": 0.0,
+            "variability": 1.0,
+        }
+        if self.curves:
+            curve = dict(self.curves)[self.curve_name(percentile)]
+            settings["overhead_ms"] = curve.overhead_ms
+            settings["variability"] = 1000 * curve.variability / ResponseCurve.at(percentile).queue_ms
+        return settings

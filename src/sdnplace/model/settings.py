@@ -22,8 +22,8 @@ class Settings(TypedDict, total=False):
     guarantee: Annotated[str, Setting("router", "KIND", "router: each meets the bound. mean: their average does.")]
     percentile: Annotated[float | None, Setting(None, "P", "Hold this percentile of the response time, such as 99.")]
     survive: Annotated[
-        str | None,
-        Setting(None, "KIND", "Also after one failure: controller, site, link, or both controller and link."),
+        str | Iterable[str] | None,
+        Setting(None, "KINDS", "Also after one failure: controller, site or link; or controller,link for either."),
     ]
     sites: Annotated[Iterable[str] | None, Setting(None, "NAMES", "The only sites for new controllers.")]
     exclude: Annotated[Iterable[str], Setting((), "NAMES", "Sites that may not hold a controller.")]

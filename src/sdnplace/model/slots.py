@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sdnplace.model.changes import Deployment
 from sdnplace.model.network import Network
 from sdnplace.support.arrays import Bools, Floats, Ints, read_only
 
@@ -47,12 +48,20 @@ class Slots:
 
     @cached_property
     def ids(self) -> list[str]:
-        """A first controller has its site's id; the second at FRA is FRA#2."""
-        ids, mark = [site.id for site in self.network.sites], "#"
-        while self.are_several and any(mark in each for each in ids):
-            mark += "#"
-        further = zip(self.site[len(ids) :].tolist(), self.number[len(ids) :].tolist(), strict=True)
-        return ids + [f"{ids[site]}{mark}{number}" for site, number in further]
+        """A first controller has its site's id; the second at FRA is FRA#2, or FRA##2 if a node has that id."""
+        ids, taken = [site.id for site in self.network.sites], set(self.network.node_index)
+        for site, number in zip(self.site[len(ids) :].tolist(), self.number[len(ids) :].tolist(), strict=True):
+            suffix = f"#{number}"
+            while ids[site] + suffix in taken:
+                suffix = f"#{suffix}"
+            ids.append(ids[site] + suffix)
+            taken.add(ids[-1])
+        return ids
+
+    @cached_property
+    def at_place(self) -> dict[tuple[str, int], int]:
+        """By the site's id and the number there."""
+        return {(self.site_id(slot), number): slot for slot, number in enumerate(self.number.tolist())}
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -62,11 +71,16 @@ class Slots:
         return self.network.sites[int(self.site[slot])].id
 
     def label(self, slot: int) -> str:
-        name = self.network.router_label(self.site[slot])
-        return name if self.number[slot] == 1 else f"{name} ({self.number[slot]})"
+        """As its id, with the site's name in place of the site's id."""
+        return self.network.router_label(self.site[slot]) + self.ids[slot].removeprefix(self.site_id(slot))
 
     def label_of(self, controller_id: str) -> str:
         return self.label(self.index[controller_id]) if controller_id in self.index else controller_id
+
+    def slots_of(self, earlier: Deployment) -> dict[str, int]:
+        """For the controllers of an earlier plan that have a slot here, by the ids that they had there."""
+        places = ((each, earlier.place_of[each]) for each, _ in earlier.site_of_controller)
+        return {each: self.at_place[place] for each, place in places if place in self.at_place}
 
     def renumbering(self, in_use: Ints) -> Ints:
         """For each slot, the one to use instead so that no site has a gap in its numbers."""

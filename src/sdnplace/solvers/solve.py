@@ -30,7 +30,7 @@ from sdnplace.solvers.paper.primal_dual import primal_dual, primal_dual_literal
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.solvers.questions.fewest import fewest_controllers, instance_for
 from sdnplace.solvers.questions.least_time import least_time
-from sdnplace.solvers.questions.no_plan import ImpossibleError
+from sdnplace.solvers.questions.no_plan import ObstacleError
 from sdnplace.solvers.questions.remedies import with_remedies
 from sdnplace.support.clock import Clock
 from sdnplace.support.compiled import make_ready
@@ -68,7 +68,7 @@ def solve_problem(
     require_method(method, problem)
     limit_s = DEFAULT_TIME_LIMIT_S if time_limit_s is None else require_number("the time limit", time_limit_s)
     if not problem.candidates.any():
-        raise ImpossibleError("no site may hold a controller")
+        raise ObstacleError("no site may hold a controller")
     if callable(method):
         return _plan_of_own_method(Context(problem, Clock.lasting(np.inf)), method)
     search_s = max(limit_s / 2, limit_s - _finishing_s(problem))
@@ -84,7 +84,7 @@ def solve_problem(
         except NoPlanError as error:
             if context.was_interrupted:
                 raise KeyboardInterrupt from None
-            if isinstance(error, ImpossibleError) and wants_remedies:
+            if isinstance(error, ObstacleError) and wants_remedies:
                 raise with_remedies(error, problem, context.clock, method == "auto") from None
             raise
         _checked(plan)

@@ -4,6 +4,7 @@ A router keeps its controller while it can reach it. Otherwise it goes to its ba
 reach, to the nearest controller left in its zone. If it can reach none, it is cut off.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -44,8 +45,11 @@ class Outages:
 
     def without_controller(self, site: int) -> Service:
         """With the others at its site, where the plan takes those to fail together."""
+        return self._without(self.failing_with(site))
+
+    def failing_with(self, site: int) -> Bools:
         group = failure_groups(self.plan.problem)
-        return self._without(group == group[site])
+        return np.asarray(group == group[site])
 
     def _without(self, is_dead: Bools) -> Service:
         return self._service(self._paths, np.flatnonzero(is_dead[self._normal.sites]), is_dead)
@@ -138,7 +142,12 @@ class Outages:
 def find_controller(plan: Plan, word: str) -> int:
     """The slot of the plan's controller that has this id or label, or else is the first at this site."""
     slots, in_use = plan.problem.slot_table, plan.placement.sites.tolist()
-    named = [slot for slot in in_use if word in (slots.label(slot), plan.problem.network.sites[slots.site[slot]].name)]
+    label = re.sub(r" \((\d+)\)$", r"#\1", word)  # "Frankfurt (2)" is taken for Frankfurt#2
+    named = [
+        slot
+        for slot in in_use
+        if slots.label(slot) in (word, label) or word == plan.problem.network.sites[slots.site[slot]].name
+    ]
     slot = (
         slots.index[word]
         if word in slots.index

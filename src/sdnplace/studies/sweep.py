@@ -10,11 +10,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
-from sdnplace.errors import InputError, NoPlanError
+from sdnplace.errors import ImpossibleError, InputError, NoPlanError
 from sdnplace.model.checking.service import worst_response_ms
-from sdnplace.model.plan import OBJECTIVE_PRECISION, Plan
+from sdnplace.model.plan import Plan, is_cost_proven
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.questions.no_plan import ImpossibleError
 from sdnplace.solvers.solve import compile_search, solve_problem
 from sdnplace.support.clock import Clock
 from sdnplace.support.validate import require_number
@@ -38,7 +37,7 @@ class Step(Generic[AnyPlan]):
     @property
     def is_proven(self) -> bool:
         if self.lower_bound_cost is not None:
-            return self.lower_bound_cost >= self.cost * (1 - OBJECTIVE_PRECISION)
+            return is_cost_proven(self.cost, self.lower_bound_cost)
         return self.lower_bound == self.controllers
 
 
@@ -74,7 +73,13 @@ def sweep_bounds(
     limit_s = require_number("the time limit", time_limit_s)
     compile_search(problem)
     staircase = _Staircase(problem, resolution_ms, limit_s)
-    staircase.sample(high_ms)
+    try:
+        staircase.sample(high_ms)
+    except NoPlanError as error:
+        for options in error.remedies:
+            if options[0] == "--bound":  # which is a range here
+                options[1] = f"{low_ms:g}..{options[1]}"
+        raise
     staircase.sample(low_ms)
     while not staircase.clock.is_over and (bound_ms := staircase.next_bound_ms()) is not None:
         staircase.sample(bound_ms)

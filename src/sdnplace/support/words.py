@@ -1,7 +1,10 @@
 """How counts, lists and quantities are written in messages."""
 
 import math
-from collections.abc import Sequence
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
 
 
 def counted(count: int, noun: str) -> str:
@@ -21,10 +24,37 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 and value == round(value) else f"{value:,.7g}"
 
 
-def in_ms(value_ms: float) -> str:
+def money(value: float) -> str:
+    """Every digit that a price can have."""
+    whole, _, decimals = f"{value:,.6f}".partition(".")
+    if 0 < value < 1e-3:
+        return f"{value:.6g}"
+    return f"{whole}.{decimals.rstrip('0'):0<2}" if int(decimals) else whole
+
+
+def figure(value: float, beside: Iterable[float | None] = (), is_floor: bool = False) -> str:
+    """To three significant digits; or to as many as it takes to tell it from the figures `beside` it."""
+    if value == 0 or not math.isfinite(value):
+        return f"{abs(value):g}"
+    decimals = max(0, 2 - math.floor(math.log10(abs(float(f"{value:.3g}")))))
+    for other in beside:
+        if other is not None and math.isfinite(other) and not math.isclose(value, other, rel_tol=1e-9):
+            while round(value, decimals) == round(other, decimals):
+                decimals += 1
+    if is_floor:  # a lower bound must stay one
+        value = math.floor(value * 10**decimals + 1e-9) / 10**decimals
+    return f"{value:,.{decimals}f}"
+
+
+def in_ms(value_ms: float, *beside_ms: float | None, is_floor: bool = False) -> str:
     if not math.isfinite(value_ms):
-        return "unbounded"
-    return f"{value_ms:,.3f} ms" if value_ms == 0 or value_ms >= 0.01 else f"{value_ms:.3g} ms"
+        return "unknown" if math.isnan(value_ms) else "unbounded"
+    return f"{figure(value_ms, beside_ms, is_floor)} ms"
+
+
+def command_line(options: Iterable[str]) -> str:
+    """As they can be pasted into a shell."""
+    return subprocess.list2cmdline(options) if sys.platform == "win32" else shlex.join(options)
 
 
 def rounded_up(value: float, digits: int = 4) -> float:

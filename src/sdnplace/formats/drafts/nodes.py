@@ -42,7 +42,7 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
         table.numbers(columns.get("rate")),
         capacities,
         _read_sites(table, columns, draft.notes),
-        [answer == "yes" for answer in table.choices(columns.get("junction"), _YES_OR_NO, blank="no")],
+        [answer == "yes" for answer in table.choices("junction", columns.get("junction"), _YES_OR_NO, blank="no")],
         strict=True,
     )
     nodes = [Node(*values, **more) for values, more in zip(fields, planning_fields(table, columns), strict=True)]
@@ -77,7 +77,7 @@ def _read_names(table: Table, columns: dict[str, Column]) -> list[str]:
 
 def _read_sites(table: Table, columns: dict[str, Column], notes: list[str]) -> list[str]:
     column = columns.get("site")
-    sites = table.choices(column, _SITES, blank="")
+    sites = table.choices("site", column, _SITES, blank="")
     blank = "yes"
     if column and "yes" in sites and "no" not in sites and (blanks := sites.count("")):
         which = f"{table.origin}: {column.header!r} never says no, and its {counted(blanks, 'blank')}"
@@ -86,7 +86,7 @@ def _read_sites(table: Table, columns: dict[str, Column], notes: list[str]) -> l
             notes.append(f"{which} may not hold a controller.")
         else:
             notes.append(f"{which} are allowed sites too. To bar them, give {column_option('site', column.header)}.")
-    built = table.choices(columns.get("existing"), _YES_OR_NO, blank="no")
+    built = table.choices("existing", columns.get("existing"), _YES_OR_NO, blank="no")
     return ["existing" if exists == "yes" else site or blank for site, exists in zip(sites, built, strict=True)]
 
 

@@ -72,10 +72,8 @@ def router_records(plan: Plan) -> list[dict[str, object]]:
         if plan.backup is not None:
             record |= {"backup": plan.backup[router.id], "backup_name": names[plan.backup[router.id]]}
         record |= {"has_controller": router.id in sites, "rate": problem.rates[row]}
-        times_ms = {"rtt_ms": rtt_ms, "queue_ms": response_ms - rtt_ms, "response_ms": response_ms}
-        records.append(
-            record | {name: round(time_ms, 6) for name, time_ms in times_ms.items()} | _planning_record(plan, row)
-        )
+        record |= {"rtt_ms": rtt_ms, "queue_ms": response_ms - rtt_ms, "response_ms": response_ms}
+        records.append(record | _planning_record(plan, row))
     return records
 
 

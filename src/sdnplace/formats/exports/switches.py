@@ -2,18 +2,18 @@
 
 import re
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from sdnplace.errors import InputError
 from sdnplace.formats.drafts.directory import Directory
 from sdnplace.formats.drafts.planning import datapath_ids
 from sdnplace.formats.exports.addresses import OPENFLOW_PORT, OVSDB_PORT, parse_address
-from sdnplace.formats.files import FilePath, read_bytes
+from sdnplace.formats.files import FilePath, origin_of, plain_name, read_bytes
 from sdnplace.formats.tables.fields import NODE_FIELDS, Field
 from sdnplace.formats.tables.headers import Column, meanings_in
 from sdnplace.formats.tables.hints import Hints
 from sdnplace.formats.tables.table import Table
 from sdnplace.formats.tables.workbook import read_sheets
+from sdnplace.model.changes import slot_number
 from sdnplace.model.network import Node
 from sdnplace.model.plan import Plan
 from sdnplace.support.words import listed
@@ -77,7 +77,8 @@ class Switches:
 
 def read_switches(plan: Plan, path: FilePath, previous: Plan | None = None) -> Switches:
     nodes = {node.id: node for each in (previous, plan) if each for node in each.problem.network.sites}
-    further = [Node(each, each) for each in plan.problem.slot_table.ids if each not in nodes]
+    slots = plan.problem.slot_table
+    further = [Node(each, each) for each in slots.ids if each not in nodes]
     table, directory = _find_table(path), Directory([*nodes.values(), *further])
     columns, seen = table.columns(_FIELDS), dict[str, int]()
     switches = {node.id: Switch(dpid=node.dpid) for node in directory.nodes.values()}
@@ -87,8 +88,11 @@ def read_switches(plan: Plan, path: FilePath, previous: Plan | None = None) -> S
     for row, (name, bridge, address, db, onos_node, dpid) in enumerate(
         zip(*cells, datapath_ids(table, columns.get("dpid")), strict=True)
     ):
-        if name.rpartition("#")[0].rstrip("#") in nodes and name not in directory.nodes:
-            continue  # a slot that this plan does not have
+        if (site := name.rpartition("#")[0].rstrip("#")) in nodes and name not in directory.nodes:
+            slot = slots.at_place.get((site, slot_number(name, site)), 0)
+            if slots.number[slot] == 1:
+                continue  # a slot that this plan does not have
+            name = slots.ids[slot]
         router = directory.resolve(name, table, row, columns["id"])
         if seen.setdefault(router, row) != row:
             raise table.fault(row, columns["id"], f"{name!r} is already listed at {table.place(seen[router])}")
@@ -97,17 +101,17 @@ def read_switches(plan: Plan, path: FilePath, previous: Plan | None = None) -> S
         address = address and _target(address, OPENFLOW_PORT, table, row, columns["address"])
         db = db and _target(db, OVSDB_PORT, table, row, columns["db"])
         switches[router] = Switch(bridge, address, db, dpid or switches[router].dpid, onos_node)
-    return Switches(str(path), plan, switches)
+    return Switches(origin_of(path), plan, switches)
 
 
 def _find_table(path: FilePath) -> Table:
     def score(titles: list[str]) -> int:
         return meanings_in(titles, _FIELDS, Hints()) >= {"id", "address"}
 
-    for sheet in read_sheets(read_bytes(path), Path(path).name, None, []):
+    for sheet in read_sheets(read_bytes(path), str(plain_name(path)), None, []):
         if (row := sheet.find_header(score)) is not None:
             return sheet.table(row, Hints(), [])
-    raise InputError(f"{path} has no header with the columns id and address")
+    raise InputError(f"{origin_of(path)} has no header with the columns id and address")
 
 
 def _target(text: str, default_port: int, table: Table, row: int, column: Column) -> str:

@@ -15,7 +15,7 @@ from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.drafts.nodes import overlay_nodes
 from sdnplace.formats.drafts.positions import UNLOCATED_RULES
 from sdnplace.formats.drafts.rules import build_network
-from sdnplace.formats.files import decode, plain_name, read_bytes
+from sdnplace.formats.files import STREAM, decode, plain_name, read_bytes
 from sdnplace.formats.graphs.detect import read_graph
 from sdnplace.formats.networks.builtin import find_key, read_builtin
 from sdnplace.formats.networks.matrix import read_array
@@ -60,7 +60,8 @@ def load(
         encoding: The code page of text files that are not Unicode, such as "cp1250".
         decimal: "point" or "comma", for tables in which a number such as 1,234 is ambiguous.
         columns: Which column or attribute holds what, such as {"id": "Site Code", "rtt_us": "mean"}. A key may carry
-            a unit. A value may be a column's number, from 1, or None for no column at all.
+            a unit. It may say its table, as in "link.availability". A value may be a column's number, from 1, or
+            None for no column at all. For a column of yes and no, it may say which values mean yes: "Site Type=DC,Hub".
         sheet: The sheet of a workbook to read, or several.
         read_as: "links", "pairs" for round trips that were measured end to end, or "matrix".
     """
@@ -119,7 +120,7 @@ def _read_source(source: Any, nodes: list[Table], hints: Hints, notes: list[str]
     if not isinstance(source, str | os.PathLike):
         kinds = "a name, a path, a networkx graph, a NumPy array or a pandas frame"
         raise InputError(f"a network comes from {kinds}, not a {type(source).__name__}")
-    is_file = os.path.exists(source) and not os.path.isdir(source)
+    is_file = source == STREAM or (os.path.exists(source) and not os.path.isdir(source))
     if isinstance(source, str) and not is_file and not Path(source).suffix and not os.path.isabs(source):
         return _overlaid(read_builtin(find_key(source), hints), nodes)
     content, name = read_bytes(source), plain_name(source)

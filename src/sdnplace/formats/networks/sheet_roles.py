@@ -9,10 +9,10 @@ from sdnplace.formats.networks.edge_list import is_edge_list
 from sdnplace.formats.networks.matrix_sheet import find_matrix, find_rectangle, is_square
 from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, NODE_FIELDS
 from sdnplace.formats.tables.headers import meanings_in
-from sdnplace.formats.tables.hints import Hints, quoted
+from sdnplace.formats.tables.hints import Hints
 from sdnplace.formats.tables.sheets import HEADER_SEARCH_ROWS, NO_HEADER, Sheet
 from sdnplace.formats.tables.table import is_number
-from sdnplace.support.words import listed
+from sdnplace.support.words import command_line, listed
 
 _KEYS = {"id", "name", "site"}
 
@@ -41,7 +41,7 @@ def _only(found: list[Found], what: str) -> Found | None:
         titles = [each.sheet.title for each in found]
         raise InputError(
             f"more than one sheet could hold the {what} ({listed([each.sheet.origin for each in found])});"
-            f" pick one, as with --sheet {quoted(titles[0])}"
+            f" pick one, as with {command_line(['--sheet', titles[0]])}"
         )
     return found[0] if found else None
 

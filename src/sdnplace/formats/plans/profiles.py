@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from sdnplace.errors import InputError
-from sdnplace.formats.files import FilePath, decode, read_bytes
+from sdnplace.formats.files import FilePath, decode, origin_of, read_bytes
 from sdnplace.formats.json_text import parse_json
 from sdnplace.model.profile import Curve, Profile
 
@@ -16,7 +16,7 @@ def profile_document(profile: Profile) -> dict[str, Any]:
 
 def read_profile(source: FilePath | Mapping[str, Any]) -> Profile:
     """Only `capacity` is needed. Keys that only record the measurement are passed over."""
-    origin = "the profile" if isinstance(source, Mapping) else str(source)
+    origin = "the profile" if isinstance(source, Mapping) else origin_of(source)
     document = (
         source if isinstance(source, Mapping) else parse_json(decode(read_bytes(source), origin, None, []), origin)
     )

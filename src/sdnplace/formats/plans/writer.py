@@ -17,6 +17,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
     document: dict[str, Any] = {
         "format_version": (version := _format_version(plan.problem)),
         "status": plan.status,
+        "proven": plan.proven,
         "lower_bound": plan.lower_bound,
     }
     if plan.objective_ms is not None:
@@ -24,7 +25,9 @@ def plan_document(plan: Plan) -> dict[str, Any]:
     document |= {
         "method": plan.method,
         "notes": list(plan.notes),
+        "warnings": list(plan.warnings),
         "measures": asdict(plan.measures),
+        "headroom": finite_or_none(asdict(plan.headroom)),
         "controllers": [
             {"site": controller.site, "routers": list(controller.routers), "load": controller.load}
             | ({"id": controller.id} if version > 1 else {})
@@ -80,7 +83,8 @@ def _problem_document(problem: Problem, version: int) -> dict[str, Any]:
         }
         settings["profile"] = problem.profile and profile_document(problem.profile)
         settings["previous"] = problem.previous and {
-            name: dict(pairs) for name, pairs in vars(problem.previous).items()
+            name: list(items) if name == "barred_sites" else dict(items)
+            for name, items in asdict(problem.previous).items()
         }
     return settings | {
         "capacity": _capacity(problem.capacity),

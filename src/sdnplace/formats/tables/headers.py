@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sdnplace.errors import InputError
 from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES, NOT_OF_A_LINK, Field
-from sdnplace.formats.tables.hints import Hints, column_option
+from sdnplace.formats.tables.hints import NO_COLUMN, SHARED_MEANINGS, Hints, column_option, table_of
 from sdnplace.formats.tables.units import (
     FILLER,
     KM_PER_UNIT,
@@ -32,6 +32,7 @@ class Column:
     factor: float | None  # from the header's unit to ours; None if the header names no unit
     is_chosen: bool = False  # by the user
     unit_index: int | None = None  # of the column that gives each row's unit
+    yes_values: str = ""  # with commas between them, where the user has said which mean yes
 
 
 class _Match(NamedTuple):
@@ -43,8 +44,8 @@ def meanings_in(header: list[str], fields: Mapping[str, Field], hints: Hints) ->
     """The fields that this row would hold if it were a header. A column chosen by number says nothing about that."""
     named = {
         meaning
-        for meaning, choice in hints.columns.items()
-        if meaning in fields and not choice.header.isdigit() and choice.index_in(header) is not None
+        for meaning, key in hints.keys_for(fields).items()
+        if not hints.columns[key].header.isdigit() and hints.columns[key].index_in(header) is not None
     }
     named |= {"rate" for title in header if "rate" in fields and period_of(title)}
     return named | {found[0] for title in header if (found := _meaning_of(title, fields))}
@@ -56,7 +57,10 @@ def find_columns(
     """For each field that is there, the columns that may hold it, the likeliest first."""
     found = _chosen_columns(header, fields, hints)
     taken = {columns[0].index for columns in found.values()}
-    settled = {*hints.columns, *["delay"] * ("rtt" in found)}  # a delay would outrank the round trip that was chosen
+    settled = {*found, *["delay"] * ("rtt" in found)}  # a delay would outrank the round trip that was chosen
+    for meaning, key in hints.keys_for(fields).items():
+        if key not in SHARED_MEANINGS or hints.columns[key].header.casefold() == NO_COLUMN:
+            settled.add(meaning)  # otherwise it may have been named for the other table
     ranked: dict[str, list[tuple[bool, tuple[int, ...], int, float | None]]] = {}
     for index, title in enumerate(header):
         if index in taken:
@@ -97,13 +101,14 @@ def is_unit_header(title: str) -> bool:
 def _chosen_columns(header: list[str], fields: Mapping[str, Field], hints: Hints) -> dict[str, list[Column]]:
     found = {}
     hints.headers_seen |= dict.fromkeys(filter(None, header))
-    for meaning, choice in hints.columns.items():
-        if meaning in fields and (index := choice.index_in(header)) is not None:
+    for meaning, key in hints.keys_for(fields).items():
+        if (index := (choice := hints.columns[key]).index_in(header)) is not None:
             wanted, title = fields[meaning], header[index]
             factor = choice.factor or last_unit(_header_words(title), wanted.units)
             unit_index = None if choice.factor else _unit_index(header, title, wanted)
-            found[meaning] = [Column(index, title or str(index + 1), wanted.units, factor, True, unit_index)]
-            hints.followed.add(meaning)
+            name, values = title or str(index + 1), choice.values_in(header)
+            found[meaning] = [Column(index, name, wanted.units, factor, True, unit_index, values)]
+            hints.followed |= {key, f"{key} in the {table_of(fields)}s"}
     return found
 
 

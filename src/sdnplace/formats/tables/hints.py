@@ -1,17 +1,18 @@
 """What the user has said about a file, where a guess would not do."""
 
-import shlex
-import subprocess
-import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from sdnplace.errors import InputError, did_you_mean
-from sdnplace.formats.tables.fields import LINK_FIELDS, NODE_FIELDS
+from sdnplace.formats.tables.fields import LINK_FIELDS, NODE_FIELDS, Field
 from sdnplace.formats.tables.units import unit_factor, unit_names, words_of
+from sdnplace.support.words import command_line
 
 NO_COLUMN = "none"
 SHAPES = ("links", "pairs", "matrix")
+SHARED_MEANINGS = LINK_FIELDS.keys() & NODE_FIELDS.keys()
+_TABLES = {"node": NODE_FIELDS, "link": LINK_FIELDS}
+_YES_OR_NO = ("site", "existing", "junction")
 
 
 @dataclass(frozen=True)
@@ -19,19 +20,29 @@ class Choice:
     key: str  # as the user wrote it, such as delay_us
     header: str  # or a column's number, from 1; or NO_COLUMN
     factor: float | None  # of the key's unit
+    takes_values: bool = False  # whether the header may go on with "=" and the values that mean yes
 
     def index_in(self, header: list[str]) -> int | None:
-        for spelling in (str, str.casefold, words_of):
-            if spelling(self.header) and spelling(self.header) in (titles := [spelling(title) for title in header]):
-                return titles.index(spelling(self.header))
-        return int(self.header) - 1 if self.header in map(str, range(1, len(header) + 1)) else None
+        return _index_of(self.header.rpartition("=")[0].strip() if self.values_in(header) else self.header, header)
+
+    def values_in(self, header: list[str]) -> str:
+        """Empty if none are given: a header may hold an "=" of its own."""
+        is_whole = not self.takes_values or "=" not in self.header or self.header in header
+        return "" if is_whole else self.header.rpartition("=")[2].strip()
+
+
+def _index_of(wanted: str, header: list[str]) -> int | None:
+    for spelling in (str, str.casefold, words_of):
+        if spelling(wanted) and spelling(wanted) in (titles := [spelling(title) for title in header]):
+            return titles.index(spelling(wanted))
+    return int(wanted) - 1 if wanted in map(str, range(1, len(header) + 1)) else None
 
 
 @dataclass
 class Hints:
     encoding: str | None = None
     decimal: str | None = None  # the mark itself
-    columns: Mapping[str, Choice] = field(default_factory=dict)  # by meaning
+    columns: Mapping[str, Choice] = field(default_factory=dict)  # by meaning, or as "link.availability"
     sheets: tuple[str, ...] = ()
     read_as: str | None = None
     has_link_delay: bool = False
@@ -39,9 +50,22 @@ class Hints:
     sheets_seen: list[str] = field(default_factory=list)
     headers_seen: dict[str, None] = field(default_factory=dict)
 
+    def keys_for(self, fields: Mapping[str, Field]) -> dict[str, str]:
+        """For each of a table's fields that the user has named a column for, its key in `columns`."""
+        table = table_of(fields)
+        plain = {meaning: meaning for meaning in fields if meaning in self.columns}
+        return plain | {meaning: key for meaning in fields if (key := f"{table}.{meaning}") in self.columns}
+
     def require_followed(self, origin: str) -> None:
         """A hint that was ignored would leave the user believing that it had been taken."""
         self.require_columns_found(self.columns)
+        for meaning in SHARED_MEANINGS & self.columns.keys():
+            number = self.columns[meaning].header
+            if number.isdigit() and {f"{meaning} in the {table}s" for table in _TABLES} <= self.followed:
+                raise InputError(
+                    f"both the nodes and the links have a column {number}; say whose {meaning} it is, as with"
+                    f" {column_option(f'link.{meaning}', number)}"
+                )
         for sheet in self.sheets:
             if f"sheet {sheet}" not in self.followed:
                 found = f"; there are {', '.join(map(repr, self.sheets_seen))}" if self.sheets_seen else ""
@@ -59,12 +83,17 @@ class Hints:
                 )
 
 
+def table_of(fields: Mapping[str, Field]) -> str:
+    return "link" if "source" in fields else "node"
+
+
 def choices(columns: Mapping[str, object]) -> dict[str, Choice]:
-    """From keys such as rtt_us, each with a header."""
+    """From keys such as rtt_us or link.availability, each with a header."""
     found: dict[str, Choice] = {}
-    fields = LINK_FIELDS | NODE_FIELDS
     for key, header in columns.items():
-        meaning, *unit = words_of(str(key)) or [""]
+        words = words_of(str(key)) or [""]
+        table = words[0].removesuffix("s") if words[1:] and words[0].removesuffix("s") in _TABLES else ""
+        fields, (meaning, *unit) = _TABLES.get(table, LINK_FIELDS | NODE_FIELDS), words[bool(table) :]
         if meaning not in fields:
             raise InputError(
                 f"a column's key is one of {', '.join(fields)}, not {key!r}{did_you_mean(meaning, fields)}"
@@ -78,16 +107,13 @@ def choices(columns: Mapping[str, object]) -> dict[str, Choice]:
             str(key),
             NO_COLUMN if header is None else " ".join(str(header).split()),
             unit_factor(unit, fields[meaning].units) if unit else None,
+            meaning in _YES_OR_NO,
         )
+        meaning = f"{table}.{meaning}" if table and meaning in SHARED_MEANINGS else meaning
         if found.setdefault(meaning, choice) is not choice:
             raise InputError(f"both {found[meaning].key} and {key} name the column for the {meaning}; keep one")
     return found
 
 
 def column_option(key: str, header: str) -> str:
-    """As it can be pasted into a shell."""
-    return f"--column {quoted(f'{key}={header}')}"
-
-
-def quoted(word: str) -> str:
-    return subprocess.list2cmdline([word]) if sys.platform == "win32" else shlex.quote(word)
+    return command_line(["--column", f"{key}={header}"])

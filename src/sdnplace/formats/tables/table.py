@@ -12,7 +12,7 @@ import numpy as np
 from sdnplace.errors import InputError
 from sdnplace.formats.tables.fields import Field
 from sdnplace.formats.tables.headers import Column, find_columns
-from sdnplace.formats.tables.hints import Hints
+from sdnplace.formats.tables.hints import Hints, column_option
 from sdnplace.formats.tables.numerals import OTHER_MARK, plain_numbers, readings, split_numeral
 from sdnplace.formats.tables.units import (
     DEGREES,
@@ -33,6 +33,7 @@ from sdnplace.support.words import counted, listed
 _BLANKS = {"", "-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "null", "none"}
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]")
 _ERROR_CELL = re.compile(r"#(?:N/[ADB]|NV|#{3,}|[^\W\d][\w/]*[!?])")  # as spreadsheets show them, in any language
+_FEW_VALUES = 12
 _COMPASS = {"n": 1, "e": 1, "s": -1, "w": -1}
 
 
@@ -140,14 +141,31 @@ class Table:
             self._require_no_error(text, texts.index(text), column)
         return texts
 
-    def choices(self, column: Column | None, meanings: Mapping[str, str], blank: str) -> list[str]:
+    def choices(self, key: str, column: Column | None, meanings: Mapping[str, str], blank: str) -> list[str]:
         """Each cell as one of the keys of `meanings`, whose values list the spellings."""
         spelled = {word: choice for choice, words in meanings.items() for word in words.split()} | {"": blank}
         texts = self.texts(column)
+        if column and column.yes_values:
+            wanted = self._yes_values(column, texts)
+            return ["yes" if text.casefold() in wanted else "no" for text in texts]
         for row, text in enumerate(texts):
             if column and text.casefold() not in spelled:
-                raise self.fault(row, column, f"{text!r} is not one of {', '.join(meanings)}")
+                values = [each for each in dict.fromkeys(texts) if each]
+                rarest = min(values, key=texts.count) if len(values) <= _FEW_VALUES else text
+                option = column_option(key, f"{column.header}={rarest}")
+                cause = f"{text!r} is not one of {', '.join(meanings)}"
+                raise self.fault(row, column, f"{cause}; say which of {listed(values)} mean yes, as with {option}")
         return [spelled[text.casefold()] for text in texts]
+
+    def _yes_values(self, column: Column, texts: list[str]) -> set[str]:
+        held = {text.casefold() for text in texts}
+        is_one = column.yes_values.casefold() in held
+        values = [column.yes_values] if is_one else [value.strip() for value in column.yes_values.split(",")]
+        for value in values:
+            if value.casefold() not in held:
+                found = listed([repr(text) for text in dict.fromkeys(texts) if text], _FEW_VALUES)
+                raise InputError(f"{self.origin}, column {column.header!r}: no row has {value!r}; it holds {found}")
+        return {value.casefold() for value in values}
 
     def numbers(self, column: Column | None, signed: bool = False) -> list[float | None]:
         """A column's numbers in our units, with None for each blank."""

@@ -1,7 +1,10 @@
 """Each switch's rate in its busy period, from a capture or from counters."""
 
 import gzip
+import shutil
+import tempfile
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 from typing import IO, cast
@@ -10,7 +13,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from sdnplace.errors import InputError
-from sdnplace.formats.files import FilePath, decode, plain_name, read_bytes
+from sdnplace.formats.files import FilePath, content_of, decode, plain_name, reading
 from sdnplace.formats.json_text import parse_json
 from sdnplace.formats.tables.csv_out import csv_text
 from sdnplace.formats.traffic.arrivals import Arrivals
@@ -74,17 +77,25 @@ def _zone(name: str) -> tzinfo:
         raise InputError(f"unknown time zone {name!r}; give one such as Europe/Berlin") from None
 
 
+def _start_of(file: IO[bytes]) -> bytes:
+    file.seek(0)
+    start = file.read(4)
+    file.seek(0)
+    return start
+
+
 def _read(path: FilePath, notes: list[str]) -> list[Arrivals]:
     origin = str(plain_name(path))
-    try:
-        with open(path, "rb") as raw:
-            file = cast(IO[bytes], gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw)
-            if file.read(4) in MARKS:
-                file.seek(0)
-                return read_capture(file, origin, notes)
-    except (OSError, EOFError) as error:
-        raise InputError(f"cannot read {path}: {(getattr(error, 'strerror', None) or str(error)).lower()}") from None
-    content = read_bytes(path)
+    with reading(path) as source, ExitStack() as stack:
+        raw = source
+        if not source.seekable():  # a pipe
+            raw = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(source, raw)
+        file = cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if _start_of(raw).startswith(b"\x1f\x8b") else raw
+        if _start_of(file) in MARKS:
+            return read_capture(file, origin, notes)
+        raw.seek(0)
+        content = content_of(raw, origin)
     if b"{" not in content[:200]:
         raise InputError(f"{origin} is neither a pcap or pcapng capture nor Prometheus's JSON")
     return read_range_query(parse_json(decode(content, origin, None, notes), origin), origin, notes)

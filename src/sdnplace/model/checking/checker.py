@@ -75,11 +75,11 @@ def _spacing_faults(problem: Problem, placement: Placement) -> Iterator[str]:
         delays_ms = np.where(batch[:, None] == sites, 0, paths.rtt_between_sites_ms(batch, sites) / 2)
         one, other = np.unravel_index(delays_ms.argmax(), delays_ms.shape)
         if delays_ms[one, other] > tolerated(limit_ms):
-            yield (
-                f"the controllers at {label(batch[one])} and {label(sites[other])} are"
-                f" {in_ms(delays_ms[one, other])} apart,"
-                f" above the limit of {limit_ms:g} ms"
-            )
+            apart = "have no known delay, so cannot meet"
+            if np.isfinite(delays_ms[one, other]):
+                apart = f"are {in_ms(delays_ms[one, other], limit_ms)} apart, above"
+            pair = f"{label(batch[one])} and {label(sites[other])}"
+            yield f"the controllers at {pair} {apart} the limit of {limit_ms:g} ms"
 
 
 def service_faults(service: Service, bound_ms: float | None, scale: float = 1.0) -> Iterator[str]:
@@ -105,11 +105,11 @@ def service_faults(service: Service, bound_ms: float | None, scale: float = 1.0)
     response_ms = service.response_ms(scale)
     if problem.guarantee == "mean":
         if tolerated(bound_ms) < response_ms.mean() < np.inf:
-            yield f"the mean response time is {in_ms(response_ms.mean())}, above the bound of {bound_ms:g} ms"
+            yield f"the mean response time is {in_ms(response_ms.mean(), bound_ms)}, above the bound of {bound_ms:g} ms"
         return
     late = np.flatnonzero(np.isfinite(response_ms) & is_late(response_ms, bound_ms))
     for row in late[np.argsort(-response_ms[late], kind="stable")]:
         yield (
-            f"{label(service.routers[row])} waits {in_ms(response_ms[row])} for {label(service.sites[row])}"
+            f"{label(service.routers[row])} waits {in_ms(response_ms[row], bound_ms)} for {label(service.sites[row])}"
             f"{service.moment(row)}, above the bound of {bound_ms:g} ms"
         )

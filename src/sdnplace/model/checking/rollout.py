@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdnplace.errors import NoPlanError
+from sdnplace.errors import ImpossibleError, NoPlanError
 from sdnplace.model.changes import Changes
 from sdnplace.model.checking.checker import is_overloaded
 from sdnplace.model.plan import Plan
@@ -29,7 +29,7 @@ def rollout(old: Plan, new: Plan) -> list[Step]:
     return [
         *(Step("open", None, None, controller) for controller in changes.opened),
         *(Step("remove", router, old.controller_of[router]) for router in changes.gone_routers),
-        *(Step("move", router, *changes.moved[router]) for router in _Moves(new, changes).order()),
+        *(Step("move", router, *changes.moved[router]) for router in _Moves(old, new, changes).order()),
         *(Step("add", router, None, new.controller_of[router]) for router in changes.new_routers),
         *(
             Step("backup", router, *ends)
@@ -43,13 +43,14 @@ def rollout(old: Plan, new: Plan) -> list[Step]:
 class _Moves:
     """A depth-first search over the sets of moves that have been made."""
 
-    def __init__(self, plan: Plan, changes: Changes) -> None:
+    def __init__(self, old: Plan, plan: Plan, changes: Changes) -> None:
         problem, index = plan.problem, plan.problem.slot_table.index
         self._problem, self._routers = problem, list(changes.moved)
         amounts = np.column_stack([problem.rate_table, np.ones(len(problem.rates))])  # the last counts routers
         self._amount = amounts[[index[router] for router in self._routers]]
         self._target = np.array([index[now] for _, now in changes.moved.values()], dtype=np.int64)
-        self._source = np.array([index.get(was, len(index)) for was, _ in changes.moved.values()], dtype=np.int64)
+        slot_of = problem.slot_table.slots_of(old.deployment)
+        self._source = np.array([slot_of.get(was, len(index)) for was, _ in changes.moved.values()], dtype=np.int64)
         is_there = ~np.isin(list(problem.network.router_index), changes.new_routers)
         self._final = np.zeros((len(index) + 1, amounts.shape[1]))
         np.add.at(self._final, plan.placement.site_of[is_there], amounts[is_there])
@@ -66,7 +67,7 @@ class _Moves:
                 stack.append(self._next_states(done))
         names = listed([self._problem.slot_table.label_of(router) for router in self._routers])
         verdict = "no order of the moves was found" if stack else "there is no order of the moves"
-        raise NoPlanError(
+        raise (NoPlanError if stack else ImpossibleError)(
             f"{verdict} ({names}) in which no controller is overloaded; make them in a quiet hour,"
             f" from the whole export"
         )

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from sdnplace.model.checking.headroom import headroom
 from sdnplace.model.checking.service import Service
 from sdnplace.model.paths import Paths
 from sdnplace.model.plan import Plan
@@ -12,7 +11,7 @@ from sdnplace.model.slots import Slots
 from sdnplace.report.maps import styles
 from sdnplace.report.maps.drawing import Drawing, slot_nodes
 from sdnplace.report.maps.outlines import land_rings, svg_path
-from sdnplace.report.terminal.check import headroom_line
+from sdnplace.report.terminal.headroom import LITTLE_ROOM, growth_line
 from sdnplace.report.terminal.plan import measure_lines, question_line
 from sdnplace.studies.failures import Outages
 from sdnplace.support.arrays import Bools, Floats
@@ -41,13 +40,15 @@ def plan_data(plan: Plan, drawing: Drawing) -> dict[str, Any]:
     network, normal, placement = plan.problem.network, plan.services[0], plan.placement
     nodes, outages, paths = slot_nodes(plan.problem.slot_table), Outages(plan), Paths(network)
     looks = styles.controller_styles(drawing.points[nodes[placement.sites]])
-    room = headroom_line(headroom(plan.services, plan.problem.bound_ms), plan)
     return {
         "headline": plan.headline,
         "isProven": plan.status == "optimal",
-        "badge": "checked and proven" if plan.status == "optimal" else "checked, not proven best",
+        "badge": f"checked; {plan.proof}",
         "question": question_line(plan),
-        "facts": [*measure_lines(plan), room],
+        "warnings": plan.warnings,
+        "room": growth_line(plan),
+        "isTight": plan.headroom.scale < LITTLE_ROOM,
+        "facts": measure_lines(plan),
         "boundMs": plan.bound_ms,
         "looks": dict(zip(nodes[placement.sites].tolist(), looks, strict=True)),
         "backups": None
@@ -64,9 +65,11 @@ def _changes(plan: Plan) -> dict[str, Any] | None:
     if plan.changes is None:
         return None
     slots, nodes = plan.problem.slot_table, slot_nodes(plan.problem.slot_table).tolist()
+    assert plan.problem.previous is not None
+    labels = {old: slots.label(slot) for old, slot in slots.slots_of(plan.problem.previous).items()}
     return {
         "opened": [nodes[slots.index[controller]] for controller in plan.changes.opened],
-        "moved": {nodes[slots.index[router]]: slots.label_of(old) for router, (old, _) in plan.changes.moved.items()},
+        "moved": {nodes[slots.index[router]]: labels.get(old, old) for router, (old, _) in plan.changes.moved.items()},
         "joined": [nodes[slots.index[router]] for router in plan.changes.new_routers],
     }
 
@@ -90,8 +93,11 @@ def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str,
     elif len(outages.overloaded(after)):
         parts.append("A controller is past its limit on load or on routers.")
     elif len(response_ms):
-        parts.append(f"Worst response: {in_ms(response_ms.max())}.")
+        parts.append(f"Worst response: {in_ms(response_ms.max(), plan.bound_ms)}.")
+    slots, down = plan.problem.slot_table, plan.placement.sites[outages.failing_with(site)[plan.placement.sites]]
     return _state(plan, outages, paths, after, np.isin(after.sites, after.sites[moved])) | {
+        "down": nodes[down].tolist(),
+        "name": slots.label(site) if len(down) == 1 else f"The site {slots.label(slots.site[site])}",
         "cutOff": nodes[cut_off].tolist(),
         "isSurvived": not (late or len(cut_off) or len(outages.overloaded(after))),
         "summary": " ".join(parts),
@@ -139,4 +145,4 @@ def _histogram(response_ms: Floats, bound_ms: float | None) -> dict[str, Any]:
 
 
 def _rounded(times_ms: Floats) -> list[float | None]:
-    return [None if np.isinf(ms) else ms for ms in times_ms.round(3).tolist()]
+    return [None if np.isinf(ms) else ms for ms in times_ms.round(6).tolist()]

@@ -16,6 +16,7 @@ from sdnplace.model.network import KM_PER_MS
 from sdnplace.model.plan import Plan
 from sdnplace.report.maps.drawing import draw_slots
 from sdnplace.report.page.data import network_data, plan_data
+from sdnplace.report.terminal.headroom import growth_line
 from sdnplace.report.terminal.plan import controller_table, measure_lines, question_line
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.report.terminal.trade_offs import front_headline, measure_text, sweep_headline
@@ -63,7 +64,7 @@ def front_page(front: Front[Plan], title: str | None = None) -> str:
         {
             "values": finite_or_none(list(point.values.values())),
             "label": f"{number}. "
-            + "; ".join(f"{MEASURES[name]} {measure_text(name, value)}" for name, value in point.values.items()),
+            + "; ".join(f"{MEASURES[name]} {measure_text(front, name, value)}" for name, value in point.values.items()),
         }
         for number, point in enumerate(front.points, 1)
     ]
@@ -92,14 +93,21 @@ def is_own_page(path: FilePath) -> bool:
 
 
 def notebook_table(plan: Plan) -> str:
+    notes = [note for note in plan.notes if note not in plan.warnings]
     return notebook_html(
-        plan.headline, question_line(plan), controller_table(plan), [*measure_lines(plan), *plan.notes]
+        plan.headline,
+        question_line(plan),
+        controller_table(plan),
+        [growth_line(plan), *measure_lines(plan), *notes],
+        plan.warnings,
     )
 
 
-def notebook_html(headline: str, question: str, table: TextTable, facts: Sequence[str]) -> str:
+def notebook_html(
+    headline: str, question: str, table: TextTable, facts: Sequence[str], warnings: Sequence[str] = ()
+) -> str:
     return _TEMPLATES.get_template("notebook.html").render(
-        headline=headline, question=question, table=table, facts=facts
+        headline=headline, question=question, table=table, facts=facts, warnings=warnings
     )
 
 
@@ -120,15 +128,15 @@ def _page(
     network, drawing = first.problem.network, draw_slots(first.problem.slot_table)
     script = "\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS)
     data = [plan_data(plan, drawing) | own for plan, own in zip_longest(plans, words, fillvalue=_NOTHING)]
+    notes = [note for note in first.notes if note not in first.warnings]
+    caveats = [note for note in notes if note not in network.notes or _CHANGES_MEANING.search(note)]
     return _TEMPLATES.get_template("page.html").render(
         name=network.name,
         first=data[0],
         study=study,
         title=title,
-        caveats=(
-            caveats := [note for note in first.notes if note not in network.notes or _CHANGES_MEANING.search(note)]
-        ),
-        notes=[note for note in first.notes if note not in caveats],
+        caveats=caveats,
+        notes=[note for note in notes if note not in caveats],
         queue=_queue_words(first),
         caption=drawing.caption,
         km_per_ms=f"{KM_PER_MS:g}",

@@ -3,15 +3,23 @@
 import math
 
 from sdnplace.model.plan import Plan
+from sdnplace.report.terminal.check import MOST_ROWS
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.availability.reachability import Availability
+from sdnplace.support.words import counted
 
-_MOST_ROWS = 10
 _FIVE_NINES = 0.99999
 
 
-def availability_text(availability: Availability, plan: Plan, width: int | None) -> str:
-    routers, labels = availability.routers, plan.problem.network.labels
+def availability_summary(availability: Availability) -> str:
+    sure = sum(each.low >= _FIVE_NINES for each in availability.routers.values())
+    return f"{sure} of {len(availability.routers)} routers reach a controller with five nines or more."
+
+
+def availability_text(availability: Availability, plan: Plan, width: int | None, is_full: bool) -> str:
+    """Those under five nines, the weakest first; or else the one that is nearest to it."""
+    routers, labels = list(availability.routers.items()), plan.problem.network.labels
+    weak = sum(each.low < _FIVE_NINES for _, each in routers)
     rows = [
         [
             labels[router],
@@ -19,12 +27,11 @@ def availability_text(availability: Availability, plan: Plan, width: int | None)
             _interval(*each.minutes_a_year, 1),
             "; ".join(f"{name} ({share:.0%})" for name, share in each.blame),
         ]
-        for router, each in list(routers.items())[:_MOST_ROWS]
+        for router, each in (routers if is_full else routers[: min(max(weak, 1), MOST_ROWS)])
     ]
-    sure = sum(each.low >= _FIVE_NINES for each in routers.values())
-    rest = " The weakest are below; --json has them all." * (len(routers) > _MOST_ROWS)
-    table = TextTable(["Router", "Nines", "Minutes a year", "Down at those times"], rows, "lrrl")
-    return f"{sure} of {len(routers)} routers reach a controller with five nines or more.{rest}\n\n{table.text(width)}"
+    table = TextTable(["Router", "Nines", "Minutes a year", "Down at those times"], rows, "lrrl").text(width)
+    rest = len(routers) - len(rows)
+    return table + (f"\n--full lists the {counted(rest, 'other router')}, which fare no worse." if rest else "")
 
 
 def _interval(low: float, high: float, decimals: int) -> str:

@@ -10,20 +10,18 @@ def changes_text(changes: Changes, old: Plan, new: Plan, width: int | None = Non
     if not changes:
         return "No changes"
 
-    def name(word: str | None) -> str:
-        slots = new.problem.slot_table if word in new.problem.slot_table.index else old.problem.slot_table
-        return "none" if word is None else slots.label_of(word)
-
+    was, now = old.problem.slot_table.label_of, new.problem.slot_table.label_of
     counts = f"{len(changes.opened)} to open, {len(changes.closed)} to close, {len(changes.kept)} to keep"
     lines = [f"Controllers: {counts}; {counted(len(changes.moved), 'router')} to move", ""]
     groups = {
-        "Open": changes.opened,
-        "Close": changes.closed,
-        "New routers": changes.new_routers,
-        "Routers gone": changes.gone_routers,
+        "Open": [*map(now, changes.opened)],
+        "Close": [*map(was, changes.closed)],
+        "New routers": [*map(now, changes.new_routers)],
+        "Routers gone": [*map(was, changes.gone_routers)],
     }
-    lines += [f"{title}: {listed([*map(name, ids)], len(ids))}" for title, ids in groups.items() if ids]
+    lines += [f"{title}: {listed(names, len(names))}" for title, names in groups.items() if names]
     for title, moves in (("Router", changes.moved), ("Backup of", changes.moved_backups)):
-        if rows := sorted([name(router), name(was), name(now)] for router, (was, now) in moves.items()):
-            lines += ["", TextTable([title, "From", "To"], rows, "lll").text(width)]
+        rows = [[now(router), was(a) if a else "none", now(b) if b else "none"] for router, (a, b) in moves.items()]
+        if rows:
+            lines += ["", TextTable([title, "From", "To"], sorted(rows), "lll").text(width)]
     return "\n".join(lines).replace("\n\n\n", "\n\n")

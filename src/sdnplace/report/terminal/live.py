@@ -5,9 +5,10 @@ import math
 from sdnplace.live.measure import Measurement
 from sdnplace.model.plan import Plan
 from sdnplace.model.profile import MEAN
+from sdnplace.report.terminal.simulation import beside_predicted
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.rehearsal import Rehearsal
-from sdnplace.support.words import counted, listed
+from sdnplace.support.words import counted, figure, in_ms, listed
 
 
 def measurement_text(measurement: Measurement, width: int | None = None) -> str:
@@ -23,21 +24,21 @@ def measurement_text(measurement: Measurement, width: int | None = None) -> str:
             [
                 f"{load:,.0f}",
                 f"{load / profile.capacity:.0%}",
-                f"{min(means_ms):.2f} to {max(means_ms):.2f}",
-                f"{curve.overhead_ms + curve.variability * plain_ms:.2f}" if is_stable else "unstable",
-                f"{plain_ms:.2f}",
-                *(f"{max(point.times_ms[level] for point in points):.2f}" for level in ("95", "99")),
+                f"{figure(min(means_ms))} to {figure(max(means_ms))}",
+                figure(curve.overhead_ms + curve.variability * plain_ms) if is_stable else "unstable",
+                figure(plain_ms),
+                *(figure(max(point.times_ms[level] for point in points)) for level in ("95", "99")),
             ]
         )
     header = ["Requests/s", "Share", "Mean ms", "Curve", "M/M/1", "Worst p95", "Worst p99"]
     curves = [
-        [name if name == MEAN else f"p{name}", f"{each.overhead_ms:.3f}", f"{each.variability:.2f}"]
+        [name if name == MEAN else f"p{name}", figure(each.overhead_ms), f"{each.variability:.2f}"]
         for name, each in profile.curves
     ]
     return "\n".join(
         [
             f"{headline}; stable up to {profile.stable_load:,.0f}",
-            f"{measurement.switches} emulated switches; the wire's {measurement.wire_ms:.3f} ms is taken out",
+            f"{measurement.switches} emulated switches; the wire's {in_ms(measurement.wire_ms)} is taken out",
             "",
             TextTable(header, rows, "rrrrrrr").text(width),
             "",
@@ -52,8 +53,7 @@ def rehearsal_text(rehearsal: Rehearsal, plan: Plan, width: int | None = None) -
     for controller in rehearsal.controllers:
         routers = sorted(controller.routers.items(), key=lambda item: -item[1].measured_ms)
         for router, each in routers[: 20 if len(rehearsal.controllers) == 1 else 1]:
-            measured = f"{each.measured_ms:.3f} ± {each.interval_ms:.3f}"
-            promised = f"{each.predicted_ms:.3f}" if math.isfinite(each.predicted_ms) else "unbounded"
+            measured, promised = beside_predicted(each, rehearsal.bound_ms)
             rows.append([label(controller.id), f"{controller.load:,.0f}", label(router), measured, promised])
     figure = "mean" if plan.problem.percentile is None else f"p{plan.problem.percentile:g}"
     played = f"{sum(each.requests for each in rehearsal.controllers):,} requests"

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.overview import Overview
-from sdnplace.support.words import amount, counted, in_ms
+from sdnplace.support.words import amount, counted, in_ms, rounded_up
 
 
 def overview_text(overview: Overview, width: int | None = None) -> str:
@@ -16,9 +16,9 @@ def overview_text(overview: Overview, width: int | None = None) -> str:
     if math.isinf(overview.tightest_bound_ms):
         worth = "none: some router has no site that can carry its rate"
     else:
-        loosest = in_ms(max(overview.tightest_bound_ms, overview.loosest_bound_ms))
+        loosest = in_ms(rounded_up(max(overview.tightest_bound_ms, overview.loosest_bound_ms), 3))
         worth = (
-            f"{in_ms(overview.tightest_bound_ms)} (the tightest possible) to {loosest} (above it,"
+            f"{in_ms(rounded_up(overview.tightest_bound_ms, 3))} (the tightest possible) to {loosest} (above it,"
             f" capacity alone sets the count)"
         )
     rows = [

@@ -2,6 +2,7 @@
 
 from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.plan import Plan
+from sdnplace.report.terminal.headroom import growth_line
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.support.words import amount, counted, in_ms, listed
 
@@ -17,7 +18,11 @@ def controller_table(plan: Plan) -> TextTable:
         serves = listed(names, len(names)) or "nobody in normal running"
         name = slots.label_of(controller.id) + ", new" * bool(plan.changes and controller.id in plan.changes.opened)
         rows.append([name, str(len(names)), f"{controller.utilisation:.0%}", worst, serves])
-    return TextTable(["Site", "Routers", "Utilisation", "Worst response", "Serves"], rows, "lrrrl")
+    return TextTable(["Controller", "Routers", "Utilisation", "Worst response", "Serves"], rows, "lrrrl")
+
+
+def warning_lines(plan: Plan) -> list[str]:
+    return [f"Warning: {warning}" for warning in plan.warnings]
 
 
 def question_line(plan: Plan) -> str:
@@ -26,18 +31,29 @@ def question_line(plan: Plan) -> str:
     return f"{network.name}, {counted(len(network.routers), 'router')}: {plan.problem.describe()}{method}"
 
 
+def response_line(plan: Plan, scale: float = 1.0) -> str:
+    times_ms, percentile = plan.services[0].response_ms(scale), plan.problem.percentile
+    at = "" if percentile is None else f" at p{percentile:g}"
+    return f"Response time{at}: worst {in_ms(times_ms.max())}, mean {in_ms(times_ms.mean())}."
+
+
 def measure_lines(plan: Plan) -> list[str]:
     measures = plan.measures
-    lines = [f"Response time: worst {in_ms(measures.worst_response_ms)}, mean {in_ms(measures.mean_response_ms)}."]
+    lines = [response_line(plan)]
     if len(plan.services) > 1:
         lines.append(f"After any one failure: worst {in_ms(worst_response_ms(plan.services))}.")
     if len(plan.controllers) > 1:
         sampled = " (from a sample)" if measures.controller_delays_sampled else ""
         lines.append(f"Load imbalance: {amount(round(measures.imbalance, 2))} requests/s from busiest to idlest.")
-        lines.append(
-            f"Delay between controllers, one way: mean {in_ms(measures.mean_controller_delay_ms)},"
-            f" worst {in_ms(measures.worst_controller_delay_ms)}{sampled}."
-        )
+        mean_ms, worst_ms = measures.mean_controller_delay_ms, measures.worst_controller_delay_ms
+        if mean_ms is not None and worst_ms is not None:
+            lines.append(
+                f"Delay between controllers, one way: mean {in_ms(mean_ms)}, worst {in_ms(worst_ms)}{sampled}."
+            )
+        elif plan.problem.network.measured_rtt_ms is None:
+            lines.append("Delay between controllers: unknown, as no links join them.")
+        else:
+            lines.append("Delay between controllers: unknown, as the source does not give it.")
     return lines
 
 
@@ -51,7 +67,17 @@ def plan_text(plan: Plan, width: int | None = None, is_full: bool = False) -> st
             "",
             f"{which}For every controller and its routers, add --full, or save the plan with -o and export it.",
         ]
-    lines = [plan.headline, question_line(plan), "", table.text(width), *about, "", *measure_lines(plan)]
+    lines = [
+        plan.headline,
+        *warning_lines(plan),
+        question_line(plan),
+        growth_line(plan),
+        "",
+        table.text(width),
+        *about,
+        "",
+        *measure_lines(plan),
+    ]
     if len(table.rows) > _LONG_TABLE_ROWS:  # the first line has scrolled away
         lines.append(f"In all: {plan.headline}.")
     return "\n".join(lines)

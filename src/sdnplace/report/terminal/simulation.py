@@ -4,8 +4,8 @@ import math
 
 from sdnplace.model.plan import Plan
 from sdnplace.report.terminal.table import TextTable
-from sdnplace.studies.simulation.simulate import RouterResult, Simulation
-from sdnplace.support.words import counted, listed
+from sdnplace.studies.simulation.simulate import Estimate, RouterResult, Simulation
+from sdnplace.support.words import counted, figure, in_ms, listed
 
 
 def simulation_text(simulation: Simulation, plan: Plan, width: int | None = None) -> str:
@@ -13,16 +13,15 @@ def simulation_text(simulation: Simulation, plan: Plan, width: int | None = None
     labels, level, rows = plan.problem.network.labels, f"{plan.problem.percentile or 99:g}", []
     slowest: dict[str, tuple[str, RouterResult]] = {}
     for router, result in sorted(
-        simulation.routers.items(), key=lambda item: (item[1].requests > 0, item[1].predicted_ms)
+        simulation.routers.items(), key=lambda item: (item[1].requests > 0, item[1].percentiles[level].predicted_ms)
     ):
         slowest[result.site] = router, result
     for controller in sorted(
         simulation.controllers, key=lambda controller: plan.problem.slot_table.label_of(controller.site).casefold()
     ):
         router, result = slowest[controller.site]
-        tail = result.percentiles[level]
-        figures = _beside(result.mean_ms, result.interval_ms, result.predicted_ms)
-        figures += _beside(tail.measured_ms, tail.interval_ms, tail.predicted_ms)
+        mean = Estimate(result.mean_ms, result.interval_ms, result.predicted_ms)
+        figures = beside_predicted(mean, plan.bound_ms) + beside_predicted(result.percentiles[level], plan.bound_ms)
         rows.append(
             [
                 plan.problem.slot_table.label_of(controller.site),
@@ -37,9 +36,14 @@ def simulation_text(simulation: Simulation, plan: Plan, width: int | None = None
     return "\n".join([_verdict(simulation, plan), ran, "", TextTable(header, rows, "lrlrrrr").text(width)])
 
 
-def _beside(measured_ms: float, interval_ms: float, predicted_ms: float) -> list[str]:
-    measured = "too few" if math.isnan(measured_ms + interval_ms) else f"{measured_ms:.3f} ± {interval_ms:.3f}"
-    return [measured, f"{predicted_ms:.3f}" if math.isfinite(predicted_ms) else "unbounded"]
+def beside_predicted(estimate: Estimate, bound_ms: float | None = None) -> list[str]:
+    """A measured time with its interval, to as many decimals, and the predicted one."""
+    predicted = in_ms(estimate.predicted_ms).removesuffix(" ms")
+    if math.isnan(estimate.measured_ms + estimate.interval_ms):
+        return ["unknown" if math.isnan(estimate.predicted_ms) else "too few", predicted]
+    measured = figure(estimate.measured_ms, [bound_ms])
+    decimals = len(measured.partition(".")[2])
+    return [f"{measured} ± {math.ceil(estimate.interval_ms * 10**decimals) / 10**decimals:,.{decimals}f}", predicted]
 
 
 def _verdict(simulation: Simulation, plan: Plan) -> str:

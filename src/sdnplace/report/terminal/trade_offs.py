@@ -7,7 +7,7 @@ from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.fronts.measures import MEASURES
 from sdnplace.studies.fronts.pareto import Front
 from sdnplace.studies.sweep import Sweep
-from sdnplace.support.words import amount, counted, listed
+from sdnplace.support.words import amount, counted, figure, listed, money
 
 _BAR_WIDTH = 20
 
@@ -16,7 +16,7 @@ def sweep_headline(sweep: Sweep[Plan]) -> str:
     first, last = sweep.steps[0], sweep.steps[-1]
     if first.lower_bound_cost is not None:
         return (
-            f"From a cost of {amount(first.cost)} at {first.from_ms:g} ms to {amount(last.cost)} at"
+            f"From a cost of {money(first.cost)} at {first.from_ms:g} ms to {money(last.cost)} at"
             f" {last.from_ms:g} ms and above"
         )
     if first is last:
@@ -31,8 +31,8 @@ def sweep_table(sweep: Sweep[Plan]) -> TextTable:
         [
             f"{step.from_ms:g} ms",
             str(step.controllers),
-            *[amount(step.cost)] * is_cost,
-            "proven" if step.is_proven else f"at least {amount(step.lower_bound_cost or step.lower_bound)}",
+            *[money(step.cost)] * is_cost,
+            "proven" if step.is_proven else f"at least {money(step.lower_bound_cost or step.lower_bound)}",
             "#" * math.ceil(step.controllers * min(1, _BAR_WIDTH / most)),
         ]
         for step in sweep.steps
@@ -54,15 +54,19 @@ def front_headline(front: Front[Plan]) -> str:
     return f"{counted(len(front.points), 'Pareto-optimal plan' if front.is_exhaustive else 'trade-off')} with {count}"
 
 
-def measure_text(measure: str, value: float) -> str:
-    return "unbounded" if math.isinf(value) else amount(round(value, 2)) if measure == "imbalance" else f"{value:,.3f}"
+def measure_text(front: Front[Plan], measure: str, value: float) -> str:
+    if math.isinf(value):
+        return "unknown" if measure == "controller-delay" else "unbounded"
+    if measure == "imbalance":
+        return amount(round(value, 2))
+    return figure(value, (point.values[measure] for point in front.points))
 
 
 def front_table(front: Front[Plan]) -> TextTable:
     labels, rows = front.points[0].plan.problem.network.labels, []
     for number, point in enumerate(front.points, 1):
         sites = listed([labels[controller.site] for controller in point.plan.controllers], 6)
-        rows.append([str(number), *(measure_text(*item) for item in point.values.items()), sites])
+        rows.append([str(number), *(measure_text(front, *item) for item in point.values.items()), sites])
     header = ["Point", *(MEASURES[measure] for measure in front.measures), "Sites"]
     return TextTable(header, rows, "r" * (len(header) - 1) + "l")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from sdnplace.solvers.constrained import tuning
 from sdnplace.solvers.milp.branch_and_cut import Separator, branch_and_cut, define_cuts
-from sdnplace.solvers.milp.highs import OnLowerBound
+from sdnplace.solvers.milp.highs import OnLowerBound, rounded_up_safely
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
 from sdnplace.solvers.milp.relaxations import (
@@ -46,17 +46,19 @@ class Master:
         self._program.limit_cost(budget)
 
         def report(cost: float) -> None:
-            on_lower_bound(min(cost, budget + 1, self._ceiling))
+            on_lower_bound(min(rounded_up_safely(cost), budget + 1, self._ceiling))
 
         if self._separators and not self._has_cuts:
             turn, self._has_cuts = clock.within(tuning.CUTTING_SHARE * clock.seconds_left), True
             define_cuts(self._program, branch_and_cut(self._program, self._separators, turn, report))
-        outcome = self._program.solve(clock, nodes=nodes, on_lower_bound=None if nodes else report)
-        report(outcome.lower_bound)
-        if outcome.values is None:
-            return None
-        self._values = outcome.values
-        return outcome.values[self._program.is_open] > 0.5
+        while True:
+            outcome = self._program.solve(clock, nodes=nodes, on_lower_bound=None if nodes else report)
+            report(outcome.lower_bound)
+            if outcome.values is None:
+                return None
+            self._values, is_open = outcome.values, outcome.values[self._program.is_open] > 0.5
+            if not self._program.forbid_if_too_dear(is_open):
+                return is_open
 
     def tighten(self, is_open: Bools) -> bool:
         """Add what may show that this choice fails. False if nothing more can be added."""

@@ -26,8 +26,6 @@ from sdnplace.solvers.pairs.instance import Instance, Solution, Verdict
 from sdnplace.support.arrays import Bools, Random
 from sdnplace.support.clock import Clock
 
-_COST_PRECISION = 5e-7  # of its cost: a plan that saves less is not looked for
-
 
 class ConstrainedSubproblem(Subproblem):
     kernel_modules = (annealer, lagrangian, best_response)
@@ -36,7 +34,8 @@ class ConstrainedSubproblem(Subproblem):
         super().__init__(instance, clock)
         self._with_backups, self._starts = with_backups, Starts(instance, with_backups)
         self._annealer: Annealer | None = None
-        self.needs_at_least(_cheapest(instance, rounded_up_safely(quick_lower_bound(instance, 1 + with_backups))))
+        fewest = rounded_up_safely(quick_lower_bound(instance, 1 + with_backups))
+        self.raise_lower(min(_cheapest(instance, fewest), self.upper))
         self._schedule = CountSchedule(self.lower)
         self.offer(nearest_solution(instance, with_backups))
         cover = greedy_solution(instance.in_normal_running, clock)
@@ -45,11 +44,7 @@ class ConstrainedSubproblem(Subproblem):
     @property
     def budget(self) -> float:
         """The most that a better solution may cost."""
-        return self.upper - max(1, int(_COST_PRECISION * self.upper) if self.best else 0)
-
-    @property
-    def is_settled(self) -> bool:
-        return self.lower > self.budget
+        return self.upper - 1
 
     def search(self, rng: Random) -> Iterator[None]:
         if (warm := self.warm_start) is not None and self.cost(warm) < self.upper:
@@ -94,7 +89,7 @@ class ConstrainedSubproblem(Subproblem):
         if not self.instance.is_complete or len(self.instance.pooled.cap) > 4 * tuning.PROOF_PAIRS:
             return
         master = Master(self.instance, self._with_backups, tuning.PROOF_PAIRS, is_for_proof=True)
-        while (is_open := master.choose(self.budget, clock, self._take_lower_bound, None)) is not None:
+        while (is_open := master.choose(self.budget, clock, self.raise_lower, None)) is not None:
             if not master.tighten(is_open):
                 plans = self._plans_on(is_open, tuning.PROOF_TURNS, np.random.default_rng(0))
                 found = next(filter(None, takewhile(lambda _: not clock.is_over, plans)), None)
@@ -108,7 +103,7 @@ class ConstrainedSubproblem(Subproblem):
         """Search on the master's choices of sites. The first that is found to suffice is the cheapest."""
         master = Master(self.instance, self._with_backups, tuning.SEARCH_PAIRS * effort)
         nodes, doubts = min(tuning.FIRST_NODES * effort**2, MOST_NODES), 0
-        while (is_open := master.choose(self.budget, self.clock, self._take_lower_bound, nodes)) is not None:
+        while (is_open := master.choose(self.budget, self.clock, self.raise_lower, nodes)) is not None:
             suffices = yield from self._search_sites(is_open, tuning.CANDIDATE_TURNS * effort, rng)
             if suffices or master.tighten(is_open):
                 continue
@@ -138,9 +133,6 @@ class ConstrainedSubproblem(Subproblem):
         if (options ** (1 + self._with_backups)).sum() > (tuning.SEARCH_PAIRS if nodes else tuning.PROOF_PAIRS):
             return None
         return verdict_on_sites(self.instance, is_open, self._with_backups, clock, nodes)
-
-    def _take_lower_bound(self, cost: float) -> None:
-        self.raise_lower(cost if cost >= self.budget + 1 else rounded_up_safely(cost))
 
     def _dive(self, diver: Diver, rng: Random) -> Iterator[None]:
         """Sites stay put at first, or the annealer would undo the dive before it has seen its worth."""

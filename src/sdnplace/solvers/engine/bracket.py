@@ -47,7 +47,7 @@ class Bracket(ABC):
     @property
     def lower(self) -> float:
         """A claim that a known solution contradicts is never believed: HiGHS has made such claims."""
-        return next(lower for lower in self._lowers[::-1] if lower <= self.upper * (1 + 1e-7))
+        return next(min(lower, self.upper) for lower in self._lowers[::-1] if lower <= self.upper * (1 + 1e-7))
 
     @property
     def is_settled(self) -> bool:

@@ -12,6 +12,7 @@ import highspy
 import numpy as np
 
 CHEAP_S, LEAST_CONFIRMATION_S = 1.0, 0.05
+LARGEST_COST = 1e6  # HiGHS is unreliable with larger ones
 
 
 def main() -> None:
@@ -35,9 +36,12 @@ def listen(requests: "queue.SimpleQueue[Any]") -> None:
 def solve(arrays: tuple[Any, ...], options: dict[str, Any], replies: BinaryIO) -> None:
     """Presolve has called feasible programs infeasible, so where that is cheap, such a verdict is tried without it."""
     reported, started = -np.inf, time.monotonic()
+    unit = max(1.0, np.abs(arrays[0]).max(initial=0) / LARGEST_COST)
+    margin = 1e-6 * np.count_nonzero(arrays[0]) * (unit > 1)  # small costs may now be within the tolerances
+    arrays = (arrays[0] / unit, *arrays[1:])
 
     def reply(finished: bool, lower_bound: float, values: Any) -> None:
-        pickle.dump((finished, lower_bound, values), replies)
+        pickle.dump((finished, (lower_bound - margin) * unit, values), replies)
         replies.flush()
 
     def report(event: Any) -> None:

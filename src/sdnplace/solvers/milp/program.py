@@ -36,9 +36,17 @@ class PlacementProgram(Program):
         define_spacing_constraints(self)
 
     def limit_cost(self, budget: float) -> None:
+        """A site that is dearer than the whole budget must not drown the others in the solver's tolerances."""
         if budget < self._budget:
-            self._budget, unit = budget, max(1.0, self.instance.costs.max() / 1000)  # keeps the coefficients moderate
-            self.rows(1, (0, self.is_open, self.instance.costs / unit), upper=budget / unit)
+            costs = np.minimum(self.instance.costs, 2 * max(budget, 1))
+            self._budget, unit = budget, max(1.0, costs.max() / 1000)
+            self.rows(1, (0, self.is_open, costs / unit), upper=budget / unit)
+
+    def forbid_if_too_dear(self, is_open: Bools) -> bool:
+        """HiGHS lets a large sum pass its budget by a few units. No solution then opens all of these sites."""
+        if is_too_dear := bool(self.instance.costs[is_open].sum() > self._budget):
+            self.rows(1, (0, self.is_open[is_open], 1), upper=is_open.sum() - 1)
+        return is_too_dear
 
     def solution(self, clock: Clock, on_lower_bound: OnLowerBound, nodes: int | None = None) -> Solution | None:
         """One that holds without the solver's tolerances. Unless `nodes` is given, the aim is the lower bound."""
@@ -51,6 +59,8 @@ class PlacementProgram(Program):
             site_of = self.instance.pair_site[self.pair[taken]]
             backup_of = None if self.backup_pair is None else self.instance.pair_site[self.backup_pair[taken]]
             solution = Solution.of(self.instance, site_of, backup_of)
+            if self.forbid_if_too_dear(solution.is_open):
+                continue
             if self.instance.admits(solution):
                 return solution
             self._forbid_overloads(solution, self.choices[taken])

@@ -13,7 +13,7 @@ from sdnplace.solvers.pairs.ranges import Distances, Pairs
 from sdnplace.support.arrays import Bools, Floats, Ints
 
 MAX_SPACED_SITES = 5_000  # a limit on the delay between controllers needs that of every two
-_MOST_COST_UNITS = 10**7
+_MOST_COST_UNITS = 10**12
 
 
 def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> Instance:
@@ -71,14 +71,16 @@ def pair_caps(problem: Problem, sites: Ints, rtt_ms: Floats, bound_ms: float | N
 
 
 def cost_unit(problem: Problem) -> float:
-    """The largest that divides every cost; or one so small that rounding down to it loses nothing that counts."""
+    """The largest that divides every cost. Where that is too fine for a sum to stay whole, costs are rounded down."""
     costs = problem.slot_table.cost[problem.slot_table.is_allowed]
     if problem.minimize != "cost" or not costs.any():
         return 1.0
-    for scale in (10**digits for digits in range(7) if costs.max() * 10**digits < 1e15):
-        if np.allclose(costs * scale, (costs * scale).round(), rtol=1e-14, atol=0):
-            return max(math.gcd(*map(round, (costs * scale).tolist())) / scale, float(costs.max()) / _MOST_COST_UNITS)
-    return float(costs.max()) / _MOST_COST_UNITS
+    finest = max(float(costs.max()) / _MOST_COST_UNITS, float(costs.sum()) / (100 * _MOST_COST_UNITS))
+    for scale in (10**digits for digits in range(7)):
+        if np.allclose(costs * scale, (costs * scale).round(), rtol=1e-15, atol=0):
+            unit = math.gcd(*map(round, (costs * scale).tolist())) / scale
+            return unit if unit >= finest else 10.0 ** math.ceil(math.log10(finest))
+    return 10.0 ** math.ceil(math.log10(finest))
 
 
 def _with_constraints(instance: Instance, problem: Problem) -> Instance:
@@ -86,7 +88,7 @@ def _with_constraints(instance: Instance, problem: Problem) -> Instance:
     slots, table = problem.slot_table, np.unique(problem.rate_table, axis=1)
     is_outdone = [((table >= rates[:, None]).all(axis=0).sum() > 1) for rates in table.T]
     table, location = np.ascontiguousarray(table[:, ~np.array(is_outdone)]), slots.site[instance.sites]
-    cost = np.floor(slots.cost[instance.sites] / cost_unit(problem) * (1 + 1e-13))
+    cost = np.floor(slots.cost[instance.sites] / cost_unit(problem) * (1 + 1e-15))
     return replace(
         instance,
         period_rate=table if table.shape[1] > 1 else None,

@@ -7,7 +7,7 @@ from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.questions.context import Context
 from sdnplace.solvers.questions.fewest import decomposed
-from sdnplace.solvers.questions.no_plan import ImpossibleError
+from sdnplace.solvers.questions.no_plan import ObstacleError
 from sdnplace.support.clock import Clock
 
 
@@ -17,7 +17,7 @@ def has_plan(problem: Problem, clock: Clock) -> bool | None:
     try:
         decomposition = decomposed(Context(problem, clock), problem.bound_ms, clock)
     except NoPlanError as error:
-        return False if isinstance(error, ImpossibleError) else None
+        return False if isinstance(error, ObstacleError) else None
     decomposition.run(lambda: decomposition.lower_bound > most or decomposition.meets(most))
     if decomposition.meets(most):
         return not Plan(problem, decomposition.best_placement(), 1, "auto").faults() or None

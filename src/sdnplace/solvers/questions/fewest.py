@@ -20,13 +20,15 @@ from sdnplace.solvers.questions.refine import main_clock, refined
 from sdnplace.solvers.questions.servable import servable_instance
 from sdnplace.support.clock import Clock
 
+_LEAST_MONEY = 5e-7  # prices count to six decimals
+
 
 def fewest_controllers(
     context: Context, bound_ms: float, starts: Sequence[Placement] = (), at_least: float = 0
 ) -> Plan:
     """`starts` are placements for similar problems, and `at_least` is a count, or cost, that is already proven."""
     problem, unit = context.problem, cost_unit(context.problem)
-    decomposition, known = decomposed(context, bound_ms, main_clock(context)), int(at_least / unit + 1e-6)
+    decomposition, known = decomposed(context, bound_ms, main_clock(context)), int(at_least / unit * (1 + 1e-15))
     for start in starts:
         decomposition.start_from(start)
 
@@ -47,7 +49,8 @@ def fewest_controllers(
         return Plan(problem, placement, lower, "auto", lower_bound_moves=moves)
     counts = (quick_lower_bound(part.instance, 1 + problem.survives_controller) for part in decomposition.parts)
     cost = math.fsum(problem.slot_table.cost[placement.sites])
-    lower_cost = cost if math.isclose(lower * unit, cost, rel_tol=1e-12) else lower * unit
+    is_met = lower >= decomposition.cost and cost - lower * unit <= min(_LEAST_MONEY, 1e-9 * cost) + 1e-15 * cost
+    lower_cost = cost if is_met else min(cost, lower * unit)
     return Plan(problem, placement, sum(map(rounded_up_safely, counts)), "auto", None, lower_cost, moves)
 
 

@@ -1,8 +1,10 @@
 """Why there is no plan. Each reason rests on all the pairs of the routers that it names, never on a shortened list."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from sdnplace.errors import NoPlanError
+from sdnplace.errors import ImpossibleError, NoPlanError
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.pairs.build import build_instance
 from sdnplace.solvers.pairs.instance import Instance
@@ -10,20 +12,20 @@ from sdnplace.solvers.pairs.ranges import Pairs
 from sdnplace.solvers.questions.context import Context
 from sdnplace.solvers.questions.decomposition import stranded_routers
 from sdnplace.support.arrays import Floats, Ints
-from sdnplace.support.words import amount, counted, listed
+from sdnplace.support.words import amount, counted, in_ms, listed
 
 _PAIRS_LOOKED_AT = 500_000
 
 
-class ImpossibleError(NoPlanError):
-    """It is proven that no plan exists."""
+class ObstacleError(ImpossibleError):
+    """With what stands in the way, from which the search for remedies starts."""
 
-    def __init__(self, reason: str, needs_ms: float = 0.0) -> None:
-        super().__init__(f"no plan exists: {reason}")
+    def __init__(self, reason: str, needs_ms: float = 0.0, remedies: Iterable[Iterable[str]] = ()) -> None:
+        super().__init__(reason, remedies=remedies)
         self.reason, self.needs_ms = reason, needs_ms  # no bound below `needs_ms` has a plan either
 
-    def __reduce__(self) -> tuple[type, tuple[str, float]]:
-        return type(self), (self.reason, self.needs_ms)
+    def __str__(self) -> str:
+        return f"no plan exists: {self.reason}"
 
 
 def not_found_error() -> NoPlanError:
@@ -44,12 +46,12 @@ def stranded_error(context: Context, stranded: Ints, bound_ms: float | None) -> 
     name, needs_ms = problem.network.router_label(routers[least_ms.argmax()]), float(least_ms.max())
     bound_ms = bound_ms or problem.bound_ms or np.inf
     if first_ms[least_ms.argmax()] <= bound_ms and problem.survives_controller:
-        cause = f"{name} has only one site in range, so no backup: the next needs {needs_ms:.4g} ms"
+        cause = f"{name} has only one site in range, so no backup: the next needs {in_ms(needs_ms, bound_ms)}"
     else:
-        cause = f"{name} needs {needs_ms:.4g} ms even with a controller to itself"
+        cause = f"{name} needs {in_ms(needs_ms, bound_ms)} even with a controller to itself"
     others = f" ({counted(len(stranded) - 1, 'other router')} cannot meet it either)" if len(stranded) > 1 else ""
     is_mean = problem.guarantee == "mean"
-    return ImpossibleError(f"{cause}, and the bound is {bound_ms:g} ms{others}", 0.0 if is_mean else needs_ms)
+    return ObstacleError(f"{cause}, and the bound is {bound_ms:g} ms{others}", 0.0 if is_mean else needs_ms)
 
 
 def mean_error(problem: Problem, instance: Instance, bound_ms: float) -> NoPlanError | None:
@@ -59,10 +61,10 @@ def mean_error(problem: Problem, instance: Instance, bound_ms: float) -> NoPlanE
     if least_ms.mean() <= bound_ms * (1 + 1e-9):
         return None
     at_least = "" if (least_ms == listed_ms).all() else "at least "
-    slowest = f"{problem.network.router_label(int(least_ms.argmax()))} is slowest, at {at_least}{least_ms.max():.4g} ms"
-    return ImpossibleError(
-        f"the mean is {at_least}{least_ms.mean():.4g} ms even with a controller for each router ({slowest}),"
-        f" and the bound is {bound_ms:g} ms",
+    slowest = f"{problem.network.router_label(int(least_ms.argmax()))} is slowest, at {at_least}{in_ms(least_ms.max())}"
+    return ObstacleError(
+        f"the mean is {at_least}{in_ms(least_ms.mean(), bound_ms)} even with a controller for each router"
+        f" ({slowest}), and the bound is {bound_ms:g} ms",
         float(least_ms.mean()),
     )
 
@@ -74,7 +76,7 @@ def crowded_error(problem: Problem, part: Instance) -> NoPlanError:
     zones = {problem.network.routers[router].zone for router in part.routers.tolist()}
     where = f" in the zone {zones.pop()}" if problem.stay_in_zone and len(zones) == 1 and None not in zones else ""
     limits = " and within the limits" if problem.constraints.keys() & {"max_routers", "spacing"} else ""
-    return ImpossibleError(
+    return ObstacleError(
         f"the {counted(len(np.unique(part.first_slot)), 'allowed site')} in range of"
         f" {listed(busiest, 3)}{where}{when} cannot answer their"
         f" {amount(round(part.rates.sum(axis=0).max(), 2))} requests/s in time{limits}"
@@ -86,21 +88,19 @@ def too_few_error(problem: Problem, islands: int, lacks_capacity: bool) -> NoPla
     given = counted(problem.controllers or 0, "controller")
     when = " with one of them down" if problem.survives_controller else ""
     if problem.slot_table.is_existing.sum() > (problem.controllers or 0):
-        return ImpossibleError(f"{problem.slot_table.is_existing.sum()} controllers exist already")
+        return ObstacleError(f"{problem.slot_table.is_existing.sum()} controllers exist already")
     if problem.survives_controller and problem.controllers == 1:
-        return ImpossibleError("1 controller has no backup")
+        return ObstacleError("1 controller has no backup")
     if lacks_capacity:
         spread = f" on {islands} islands" if islands > 1 else ""
-        return ImpossibleError(
+        return ObstacleError(
             f"{given} cannot carry {amount(round(problem.rate_table.sum(axis=0).max(), 2))} requests/s{spread}{when}"
         )
     if islands > 1:
-        return ImpossibleError(f"{given} cannot serve {islands} islands{when}")
+        return ObstacleError(f"{given} cannot serve {islands} islands{when}")
     if problem.network.measured_rtt_ms is not None and np.isinf(problem.network.measured_matrix_ms).any():
-        return ImpossibleError(
-            f"{given} cannot serve every router{when}, as the matrix has blanks where there is no way"
-        )
-    return ImpossibleError(f"{given} cannot serve every router{when}")
+        return ObstacleError(f"{given} cannot serve every router{when}, as the matrix has blanks where there is no way")
+    return ObstacleError(f"{given} cannot serve every router{when}")
 
 
 def least_times_ms(instance: Instance, routers: Ints, rank: int) -> Floats:
@@ -116,7 +116,7 @@ def _hopeless_error(problem: Problem, pairs: Pairs, routers: Ints) -> NoPlanErro
     if (zone := problem.zones[router]) and len(reachable):
         reachable, named = reachable[problem.zones[reachable] == zone], problem.network.routers[router].zone
         if not (problem.candidates & (problem.zones == zone)).any():
-            return ImpossibleError(f"the zone {named} has no allowed site, and {name} must stay in it", np.inf)
+            return ObstacleError(f"the zone {named} has no allowed site, and {name} must stay in it", np.inf)
         name += f", in the zone {named},"
     if problem.survive != "site":
         reachable = np.flatnonzero(np.isin(problem.slot_table.site, reachable))
@@ -124,13 +124,13 @@ def _hopeless_error(problem: Problem, pairs: Pairs, routers: Ints) -> NoPlanErro
         where = (
             "its part of the network" if problem.network.measured_rtt_ms is None else "a column where it has a value"
         )
-        return ImpossibleError(f"{name} cannot reach any allowed site, as there is none in {where}", np.inf)
+        return ObstacleError(f"{name} cannot reach any allowed site, as there is none in {where}", np.inf)
     if len(reachable) == 1 and problem.survives_controller:
-        return ImpossibleError(f"{name} can reach only one allowed site, so no bound would give it a backup", np.inf)
+        return ObstacleError(f"{name} can reach only one allowed site, so no bound would give it a backup", np.inf)
     capacity = np.sort(problem.slot_table.capacity[reachable])[-1 - problem.survives_controller]
     share = "" if problem.max_utilisation == 1 else f"{problem.max_utilisation:.0%} of "
     whose = "its second largest site" if problem.survives_controller else "its largest site"
-    return ImpossibleError(
+    return ObstacleError(
         f"{name} alone sends {amount(problem.rates[router])} requests/s,"
         f" too many for {share}the {amount(capacity)} that {whose} can answer",
         np.inf,

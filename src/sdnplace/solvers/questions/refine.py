@@ -63,12 +63,9 @@ def _move_costs(context: Context, instance: Instance) -> Floats:
     """1 for each pair that takes a router from the controller that it had."""
     problem, slots = context.problem, context.problem.slot_table
     assert problem.previous is not None
-    had = dict(problem.previous.controller_of)
+    had, slot_of = dict(problem.previous.controller_of), slots.slots_of(problem.previous)
     before = np.array(
-        [
-            slots.index.get(had[router], len(slots)) if router in had else NOBODY
-            for router in problem.network.router_index
-        ]
+        [slot_of.get(had[router], len(slots)) if router in had else NOBODY for router in problem.network.router_index]
     )
     before = before[instance.pair_router]
     return np.array((before != NOBODY) & (before != instance.sites[instance.pair_site]), dtype=np.float64)

@@ -1,14 +1,15 @@
 """What would make a plan possible. Each remedy is found by solving with it, so it is known to work."""
 
 import math
-import re
-from collections.abc import Callable
+from collections.abc import Iterator
+from typing import NamedTuple
 
+from sdnplace.errors import InputError
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.questions.feasibility import has_plan, has_plan_without_load
-from sdnplace.solvers.questions.no_plan import ImpossibleError
+from sdnplace.solvers.questions.no_plan import ObstacleError
 from sdnplace.support.clock import Clock
-from sdnplace.support.words import amount, counted, rounded_up
+from sdnplace.support.words import amount, rounded_up
 
 _NEAR_ENOUGH = 1.02  # a remedy further than this above a proven "no" says that it may not be the least
 _DIGITS = 4
@@ -16,67 +17,7 @@ _LEAST_S, _MOST_S = 0.3, 4.0  # for all remedies, of whatever time is left
 _TRIAL_SHARE = 0.2  # of a remedy's time left, for each value that is tried
 _MOST_SLOTS = 16
 _ENDLESS = 1e12
-
-
-def with_remedies(error: ImpossibleError, problem: Problem, clock: Clock, is_auto: bool) -> ImpossibleError:
-    clock.deadline = clock.now + min(_MOST_S, max(_LEAST_S, clock.seconds_left))
-    problem = problem.replace(minimize=None) if problem.minimize == "cost" else problem
-    finders = [_more_controllers if problem.bound_ms is None else _looser_bound, _more_capacity]
-    finders += [find for name, find in _LIMITS.items() if name in problem.constraints]
-    reason = error.reason + _blame(problem, clock.within(clock.seconds_left / 3))
-    turns = ((find, clock.within(clock.seconds_left / (len(finders) - place))) for place, find in enumerate(finders))
-    remedies = [remedy for find, turn in turns if (remedy := find(problem, error, turn))]
-    if not remedies:
-        return ImpossibleError(reason, error.needs_ms)
-    if is_auto and len(remedies) == 1 and re.fullmatch(r"a capacity of [\d,.]+", remedies[0]):
-        return ImpossibleError(f"{reason}; it takes {remedies[0].replace('of', 'of at least')}", error.needs_ms)
-    return ImpossibleError(
-        f"{reason}; {'with the method auto, ' * (not is_auto)}{' or '.join(remedies)} would do", error.needs_ms
-    )
-
-
-def _blame(problem: Problem, clock: Clock) -> str:
-    """The constraints without which there is a plan; or else the periods that are too much even alone."""
-    asked, without = problem.constraints, dict[str, Problem]()
-    for name, change in _WITHOUT.items():
-        if name in asked:
-            without[asked[name]] = problem.replace(**change)
-    periods = problem.period_rates if "periods" in asked else ()
-    alone = {name: problem.replace(rates=rates, period_rates=()) for name, rates in periods}
-    seconds = clock.seconds_left / max(1, len(without) + len(alone))
-    culprits = [words for words, eased in without.items() if has_plan(eased, clock.within(seconds))]
-    answers = {name: has_plan(each, clock.within(seconds)) for name, each in alone.items()}
-    blame = f"; there is a plan without {' or without '.join(culprits)}" if culprits else ""
-    overflowing = [name for name, answer in answers.items() if answer is False]
-    if overflowing and not culprits and has_plan_without_load(problem, clock.within(seconds)):
-        return f"; the period {' and the period '.join(overflowing)} would overflow even alone"
-    return blame or (
-        "; each period has a plan alone, but no one plan holds in all" if answers and all(answers.values()) else ""
-    )
-
-
-def _more_slots(problem: Problem, _: ImpossibleError, clock: Clock) -> str | None:
-    found = _least(
-        lambda slots: problem.replace(slots=int(slots)), problem.slots, _MOST_SLOTS, _next_whole_number, clock
-    )
-    return found and f"--slots {found[0]:.0f}{'' if found[1] else ' (perhaps fewer)'}"
-
-
-def _more_routers_each(problem: Problem, _: ImpossibleError, clock: Clock) -> str | None:
-    most, every = problem.max_routers or 0, len(problem.rates)
-    found = _least(lambda each: problem.replace(max_routers=int(each)), most, every, _next_whole_number, clock)
-    return found and f"--max-routers {found[0]:.0f}{'' if found[1] else ' (perhaps fewer)'}"
-
-
-def _wider_spacing(problem: Problem, _: ImpossibleError, clock: Clock) -> str | None:
-    too_low_ms = problem.max_controller_delay_ms or 1e-3
-    found = _least(
-        lambda ms: problem.replace(max_controller_delay_ms=ms), too_low_ms, _ENDLESS, _next_round_number, clock
-    )
-    return found and f"--max-controller-delay {found[0]:g}ms{'' if found[1] else ' (perhaps less)'}"
-
-
-_LIMITS = {"slots": _more_slots, "max_routers": _more_routers_each, "spacing": _wider_spacing}
+_SHORTEST_WAIT = 1e-6  # of the bound. A shorter one would be lost in the room that the checker leaves for rounding
 _WITHOUT: dict[str, dict[str, object]] = {
     "zones": {"stay_in_zone": False},
     "max_routers": {"max_routers": None},
@@ -84,59 +25,127 @@ _WITHOUT: dict[str, dict[str, object]] = {
 }
 
 
-def _next_whole_number(low: float) -> float:
-    return math.floor(low) + 1
+class _Limit(NamedTuple):
+    """A field of the problem that can be raised."""
+
+    field: str
+    option: str  # as it is typed, with {} for the value
+    too_low: float
+    most: float
+    is_whole: bool = False
+    words: str | None = None  # where the option itself would not read well
+
+    def next_above(self, value: float) -> float:
+        return math.floor(value) + 1 if self.is_whole else rounded_up(value * (1 + 1e-9), _DIGITS)
 
 
-def _looser_bound(problem: Problem, error: ImpossibleError, clock: Clock) -> str | None:
-    too_low_ms = max(problem.bound_ms or 0, error.needs_ms * (1 - 1e-8))
-    found = _least(lambda ms: problem.replace(bound_ms=ms), too_low_ms, _ENDLESS, _next_round_number, clock)
-    return found and f"a bound of {found[0]:g} ms{'' if found[1] else ' (perhaps less)'}"
+class _Remedy(NamedTuple):
+    limit: _Limit
+    value: float
+    is_least: bool  # proven, to within a little
+
+    @property
+    def options(self) -> list[str]:
+        return self.limit.option.format(f"{self.value:.12g}").split()
+
+    @property
+    def words(self) -> str:
+        words = self.limit.words.format(amount(self.value)) if self.limit.words else " ".join(self.options)
+        if self.is_least:
+            return f"at least {words}" if self.limit.field == "controllers" else words
+        return f"{words} (perhaps {'fewer' if self.limit.is_whole else 'less'})"
 
 
-def _more_capacity(problem: Problem, _: ImpossibleError, clock: Clock) -> str | None:
-    sites = [site for site in problem.network.sites if site.site != "no"]
-    if problem.profile or all(site.capacity for site in sites):
-        return None
-    found = _least(lambda each: problem.replace(capacity=each), problem.capacity, _ENDLESS, _next_round_number, clock)
-    where = " where a site has none of its own" if any(site.capacity for site in sites) else ""
-    return found and f"a capacity of {amount(found[0])}{where}{'' if found[1] else ' (perhaps less)'}"
+def with_remedies(error: ObstacleError, problem: Problem, clock: Clock, is_auto: bool) -> ObstacleError:
+    clock.deadline = clock.now + min(_MOST_S, max(_LEAST_S, clock.seconds_left))
+    problem = problem.replace(minimize=None) if problem.minimize == "cost" else problem
+    reason = error.reason + _blame(problem, clock.within(clock.seconds_left / 3))
+    limits, remedies = list(_limits(problem, error.needs_ms)), []
+    for place, limit in enumerate(limits):
+        if remedy := _least(problem, limit, clock.within(clock.seconds_left / (len(limits) - place))):
+            remedies.append(remedy)
+    advice = " or ".join(remedy.words for remedy in remedies)
+    if is_auto and [(remedy.limit.field, remedy.is_least) for remedy in remedies] == [("capacity", True)]:
+        reason += f"; it takes {advice.replace('of', 'of at least', 1)}"
+    elif remedies:
+        reason += f"; {'' if is_auto else 'with the method auto, '}{advice} would do"
+    method = [] if is_auto else ["--method", "auto"]
+    return ObstacleError(reason, error.needs_ms, [remedy.options + method for remedy in remedies])
 
 
-def _more_controllers(problem: Problem, _: ImpossibleError, clock: Clock) -> str | None:
-    def with_count(count: float) -> Problem:
-        return problem.replace(controllers=int(count))
+def _limits(problem: Problem, needs_ms: float) -> Iterator[_Limit]:
+    if problem.bound_ms is None:
+        slots = int(problem.slot_table.is_allowed.sum())
+        yield _Limit("controllers", "--controllers {}", problem.controllers or 0, slots, True, "{} controllers")
+    else:
+        too_low_ms = max(problem.bound_ms, needs_ms * (1 - 1e-8))
+        yield _Limit("bound_ms", "--bound {}ms", too_low_ms, _ENDLESS, words="a bound of {} ms")
+    has_own = [bool(site.capacity) for site in problem.network.sites if site.site != "no"]
+    if not problem.profile and not all(has_own):
+        words = "a capacity of {}" + (" where a site has none of its own" if any(has_own) else "")
+        yield _Limit("capacity", "--capacity {}", problem.capacity, _most_capacity(problem), words=words)
+    if "slots" in problem.constraints:
+        yield _Limit("slots", "--slots {}", problem.slots, _MOST_SLOTS, True)
+    if problem.max_routers is not None:
+        yield _Limit("max_routers", "--max-routers {}", problem.max_routers, len(problem.rates), True)
+    if (spacing_ms := problem.max_controller_delay_ms) is not None:
+        yield _Limit("max_controller_delay_ms", "--max-controller-delay {}ms", spacing_ms or 1e-3, _ENDLESS)
 
-    found = _least(with_count, problem.controllers or 0, problem.slot_table.is_allowed.sum(), _next_whole_number, clock)
-    count = counted(int(found[0]), "controller") if found else None
-    return found and (f"at least {count}" if found[1] else f"{count} (perhaps fewer)")
+
+def _most_capacity(problem: Problem) -> float:
+    """Past it the wait is too short to count, or, with an overhead below 0, the response curve ends."""
+    if problem.overhead_ms < 0:
+        return problem.queue_ms / -problem.overhead_ms * (1 - 1e-9)
+    if problem.bound_ms is None:
+        return _ENDLESS
+    return rounded_up(
+        sum(problem.rates) / problem.max_utilisation + problem.queue_ms / problem.bound_ms / _SHORTEST_WAIT
+    )
 
 
-def _next_round_number(low: float) -> float:
-    return rounded_up(low * (1 + 1e-9), _DIGITS)
+def _blame(problem: Problem, clock: Clock) -> str:
+    """The constraints without which there is a plan; or else the periods that are too much even alone."""
+    asked = problem.constraints
+    without = {asked[name]: problem.replace(**change) for name, change in _WITHOUT.items() if name in asked}
+    periods = problem.period_rates if "periods" in asked else ()
+    alone = {name: problem.replace(rates=rates, period_rates=()) for name, rates in periods}
+    seconds = clock.seconds_left / max(1, len(without) + len(alone))
+    if culprits := [words for words, eased in without.items() if has_plan(eased, clock.within(seconds))]:
+        return f"; there is a plan without {' or without '.join(culprits)}"
+    answers = {name: has_plan(each, clock.within(seconds)) for name, each in alone.items()}
+    overflowing = [name for name, answer in answers.items() if answer is False]
+    if overflowing and has_plan_without_load(problem, clock.within(seconds)):
+        return f"; the period {' and the period '.join(overflowing)} would overflow even alone"
+    if answers and all(answers.values()):
+        return "; each period has a plan alone, but no one plan holds in all"
+    return ""
 
 
-def _least(
-    changed: Callable[[float], Problem], too_low: float, most: float, next_above: Callable[[float], float], clock: Clock
-) -> tuple[float, bool] | None:
-    """The least value found to work, by doubling and then bisection; and whether it is proven near the least of all."""
+def _least(problem: Problem, limit: _Limit, clock: Clock) -> _Remedy | None:
+    """The least value found to work, by doubling and then bisection."""
 
     def works(value: float) -> bool | None:
-        return has_plan(changed(value), clock.within(_TRIAL_SHARE * clock.seconds_left + 0.01))
+        try:
+            eased = problem.replace(**{limit.field: int(value) if limit.is_whole else value})
+            return has_plan(eased, clock.within(_TRIAL_SHARE * clock.seconds_left + 0.01))
+        except InputError:  # we would refuse it if it were typed
+            return None
 
-    if too_low >= most:
+    if limit.too_low >= limit.most:
         return None
-    proven_low, low, high = too_low, too_low, math.inf
-    value = next_above(low)
+    proven_low, low, high = limit.too_low, limit.too_low, math.inf
+    value = limit.next_above(low)
     while value < high and not clock.is_over:
         if answer := works(value):
             high = value
         elif answer is None and high <= _NEAR_ENOUGH * proven_low:
             break
-        elif value == most or (low == too_low and works(most) is False):
+        elif value >= limit.most or (low == limit.too_low and works(limit.most) is False):
             return None
         else:
             low, proven_low = value, value if answer is False else proven_low
-        value = min(most, next_above(min(2 * low, (low + high) / 2)))
-        value = value if value < high else next_above(low)
-    return None if math.isinf(high) else (high, high <= max(_NEAR_ENOUGH * proven_low, next_above(proven_low)))
+        value = min(limit.most, limit.next_above(min(2 * low, (low + high) / 2)))
+        value = value if value < high else limit.next_above(low)
+    if math.isinf(high):
+        return None
+    return _Remedy(limit, high, high <= max(_NEAR_ENOUGH * proven_low, limit.next_above(proven_low)))

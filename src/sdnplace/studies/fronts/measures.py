@@ -57,7 +57,9 @@ def evaluate(problem: Problem, candidates: Candidates, measures: Sequence[str]) 
             values[:, column] = np.ptp(load[fits], axis=1)
         elif measure == "controller-delay":
             between_ms = problem.site_rtt_ms[sites[:, :, None], sites[:, None, :]] / 2
-            apart = np.isfinite(between_ms) & ~np.eye(sites.shape[1], dtype=bool)
+            apart = ~np.eye(sites.shape[1], dtype=bool)
+            if problem.network.measured_rtt_ms is None:  # otherwise a blank is unknown, and must never look short
+                apart = apart & np.isfinite(between_ms)
             values[:, column] = between_ms.max(axis=(1, 2), where=apart, initial=0)
         elif measure == "failure-response":
             values[:, column] = _worst_after_failure_ms(problem, rtt_ms[fits], capacity[fits], candidates.slots[fits])

@@ -16,6 +16,8 @@ from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.checking.checker import tolerated
 from sdnplace.model.checking.service import Service
 from sdnplace.model.plan import Plan
+from sdnplace.model.problem import Problem
+from sdnplace.model.profile import MEAN
 from sdnplace.model.response import ResponseCurve
 from sdnplace.studies.failures import Outages, find_controller
 from sdnplace.studies.simulation import replay
@@ -126,7 +128,7 @@ def _warnings(plan: Plan, controllers: tuple[ControllerResult, ...]) -> list[str
         warnings.append("Each controller was replayed in its own busiest period.")
     if (plan.problem.overhead_ms, plan.problem.variability) != (0, 1):
         warnings.append(
-            "Each time at a controller was multiplied by the plan's variability, and given its overhead."
+            "Each time at a controller was multiplied by its curve's variability, and given its overhead."
             " sdnplace rehearse tries the real controller."
         )
     if overloaded := [label(result.site) for result in controllers if result.utilisation >= 1]:
@@ -139,11 +141,29 @@ def _warnings(plan: Plan, controllers: tuple[ControllerResult, ...]) -> list[str
     return warnings
 
 
+def _curve_for(problem: Problem, level: float | None) -> tuple[float, float]:
+    """The overhead and variability for the mean, or for a percentile. A profile has a curve of its own for each.
+
+    A percentile that it lacks follows from its mean. A mean that it lacks is unknown.
+    """
+    if not problem.profile or not problem.profile.curves or level == problem.percentile:
+        return problem.overhead_ms, problem.variability
+    names = dict(problem.profile.curves)
+    if level is not None and f"{level:g}" in names:
+        settings = problem.profile.as_settings(level, 1)
+    elif MEAN in names:
+        settings = problem.profile.as_settings(None, 1)
+    else:
+        return math.nan, math.nan
+    return settings["overhead_ms"], settings["variability"]
+
+
 class _Replay:
     def __init__(self, plan: Plan, service: Service, traffic: Traffic, seed: int) -> None:
         self.plan, self.service, self.traffic, self.seed = plan, service, traffic, seed
         self.clock = Clock.lasting(math.inf)
         self.levels = sorted({50.0, 95.0, 99.0, float(plan.problem.percentile or 50)})
+        self.curves = np.array([_curve_for(plan.problem, level) for level in (None, *self.levels)])
         sites, rows = np.unique(service.sites, return_index=True)
         self.utilisation = dict(zip(sites.tolist(), (service.load / service.capacity)[rows].tolist(), strict=True))
 
@@ -169,12 +189,13 @@ class _Replay:
         rates = problem.rate_table[self.service.routers[rows], self.service.period_load[rows[0]].argmax()]
         batch_size *= bool(rates.any())
         measured = self._measure(site, rates, rtt_ms / 2 / service_ms, batch_size)
-        stretched_ms = service_ms * problem.variability  # the same queue on a slower clock has just this curve
-        measured_ms = rtt_ms[:, None] + problem.overhead_ms + stretched_ms * measured.estimates
+        overhead_ms, variability = self.curves.T
+        stretched_ms = service_ms * variability  # the same queue on a slower clock has just this curve
+        measured_ms = rtt_ms[:, None] + overhead_ms + stretched_ms * measured.estimates
         interval_ms = stretched_ms * measured.intervals
 
         capacity, load = self.service.capacity[rows], self.service.load[rows]
-        curves = [ResponseCurve.at(level, problem.overhead_ms, problem.variability) for level in (None, *self.levels)]
+        curves = map(ResponseCurve.at, (None, *self.levels), overhead_ms, variability)
         predicted_ms = np.column_stack([rtt_ms + curve.wait_ms(capacity, load) for curve in curves])
         promised = 0 if problem.percentile is None else 1 + self.levels.index(problem.percentile)
         is_stable, site_id = self.utilisation[site] < 1, problem.slot_table.ids[site]

@@ -6,8 +6,7 @@ let scene;
 
 // Normal running, with the figures of the chosen failure laid over it.
 function buildScene(plan) {
-  const failed = state.isFailed ? state.selected : null;
-  const failure = failed === null ? null : plan.failures[failed];
+  const failure = state.isFailed ? plan.failures[state.selected] : null;
   const [routers, controllers, focus] = [new Map(), new Map(), new Set()];
   for (const layer of failure ? [plan.normal, failure] : [plan.normal]) {
     for (const [node, site, travelMs, queueMs, responseMs, isLate, route] of layer.routers) {
@@ -17,8 +16,10 @@ function buildScene(plan) {
     }
     for (const [site, count, load, share] of layer.controllers) controllers.set(site, { routers: count, load, share });
   }
+  const down = new Set(failure?.down);
+  for (const site of down) controllers.set(site, { routers: 0, load: 0, share: 0 });
   for (const node of failure?.cutOff ?? []) routers.set(node, { node, site: null, isLate: true });
-  return { routers, controllers, focus, failed, failure, looks: plan.looks, changes: plan.changes, selected: state.selected };
+  return { routers, controllers, focus, down, failure, looks: plan.looks, changes: plan.changes, selected: state.selected };
 }
 
 function point(node) {
@@ -51,6 +52,9 @@ const choose = (plan) => update({ plan, selected: null, isFailed: false });
 function showAnswer(plan) {
   byId("headline").textContent = plan.headline;
   byId("question").textContent = plan.question;
+  replace(byId("warnings"), plan.warnings.map((warning) => html("p", {}, warning)));
+  byId("room").textContent = plan.room;
+  byId("room").classList.toggle("tight", plan.isTight);
   byId("proof").textContent = plan.badge;
   byId("proof").classList.toggle("proven", plan.isProven);
   replace(byId("facts"), plan.facts.map((fact) => html("li", {}, fact)));
@@ -59,7 +63,7 @@ function showAnswer(plan) {
 function showSelection() {
   const { selected, failure, controllers } = scene;
   let text = "Point at a router for its path. Select a controller for its routers, or to fail it.";
-  if (failure) text = `${network.labels[selected]} has failed. ${failure.summary}`;
+  if (failure) text = `${failure.name} has failed. ${failure.summary}`;
   else if (selected !== null) {
     const { routers, load } = controllers.get(selected);
     text = `${network.labels[selected]} serves ${counted(routers, "router")}, with ${load.toLocaleString("en")} requests/s.`;
@@ -68,7 +72,8 @@ function showSelection() {
   byId("selection").classList.toggle("failed", Boolean(failure));
   byId("selection").classList.toggle("survived", Boolean(failure?.isSurvived));
   byId("late-key").hidden = ![...scene.routers.values()].some((router) => router.isLate);
-  byId("fail").textContent = failure ? "Restore it" : "Fail this controller";
+  const failsWhole = plans[state.plan].failures[selected]?.down.length > 1;
+  byId("fail").textContent = failure ? "Restore it" : `Fail this ${failsWhole ? "site" : "controller"}`;
   byId("fail").hidden = byId("clear").hidden = selected === null;
 }
 

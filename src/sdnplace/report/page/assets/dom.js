@@ -22,7 +22,14 @@ function replace(element, children) {
   return fill(element, {}, children);
 }
 
-const inMs = (value) => (value === null ? "unbounded" : `${value.toFixed(3)} ms`);
+// To three significant digits, or as many as it takes to show that it is above the bound.
+function inMs(value, boundMs) {
+  if (value === null) return "unbounded";
+  let decimals = value ? Math.max(0, 2 - Math.floor(Math.log10(Math.abs(value.toPrecision(3))))) : 0;
+  while (boundMs && value > boundMs && decimals < 6 && value.toFixed(decimals) === boundMs.toFixed(decimals)) decimals++;
+  return `${value.toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals })} ms`;
+}
+
 const percent = (share) => `${Math.round(100 * share)}%`;
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 

@@ -6,6 +6,7 @@ const MOST_ROUTER_LABELS = 150; // in view; with more, none is named
 const SITE_SIZE = 2.1; // over a router's
 
 const ring = ([x, y], r) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+const cross = ([x, y], r) => `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
 
 class NetworkMap {
   constructor(element, network, { onPoint, onPick }) {
@@ -35,12 +36,12 @@ class NetworkMap {
   // `scene` has routers (node -> figures), looks (site -> colour and shape), and what is selected or failed.
   show(scene) {
     this.scene = scene;
-    const { routers, looks, selected, failed, focus } = scene;
+    const { routers, looks, selected, down, focus } = scene;
     const nodes = [...new Set([...routers.keys(), ...Object.keys(looks).map(Number)])].sort((a, b) => (a in looks) - (b in looks));
     this.marks = new Map(nodes.map((node) => {
-      const isSite = node in looks && node !== failed;
+      const isSite = node in looks && !down.has(node);
       const look = looks[isSite ? node : routers.get(node)?.site];
-      const faded = selected !== null && node !== selected && !focus.has(node);
+      const faded = selected !== null && node !== selected && !down.has(node) && !focus.has(node);
       return [node, svg("path", {
         class: `mark${isSite ? " site" : ""}${faded ? " faded" : ""}`,
         d: SHAPES[look ? look[1] : 0],
@@ -50,7 +51,7 @@ class NetworkMap {
     }));
     replace(this.layers.marks, [...this.marks.values()]);
     // The router at a controller's site is drawn on top of it, as it may be served from elsewhere.
-    this.residents = new Map(nodes.filter((node) => node in looks && node !== failed && looks[routers.get(node)?.site]).map((node) => {
+    this.residents = new Map(nodes.filter((node) => node in looks && !down.has(node) && looks[routers.get(node)?.site]).map((node) => {
       const [colour, shape] = looks[routers.get(node).site];
       const faded = this.marks.get(node).classList.contains("faded");
       return [node, svg("path", { class: `resident${faded ? " faded" : ""}`, d: SHAPES[shape], fill: this.network.colours[colour], "data-router": node })];
@@ -104,7 +105,7 @@ class NetworkMap {
   }
 
   radiusOf(node) {
-    return this.radius * (node in this.scene.looks && node !== this.scene.failed ? SITE_SIZE : 1);
+    return this.radius * (node in this.scene.looks && !this.scene.down.has(node) ? SITE_SIZE : 1);
   }
 
   // A line that is shorter round the back of the globe leaves at one edge and enters at the other.
@@ -117,10 +118,10 @@ class NetworkMap {
   }
 
   drawSpokes() {
-    const { routers, looks, selected, failed } = this.scene;
+    const { routers, looks, selected, failure } = this.scene;
     const lines = this.network.colours.map(() => "");
     for (const [node, router] of routers) {
-      const isShown = selected === null || (failed === null ? router.site === selected : router.hasMoved);
+      const isShown = selected === null || (failure ? router.hasMoved : router.site === selected);
       if (router.site !== null && isShown) lines[looks[router.site][0]] += this.line(node, router.site);
     }
     const style = selected === null ? "" : "opacity:.9;stroke-width:1.8";
@@ -133,7 +134,7 @@ class NetworkMap {
     this.layers.moves.setAttribute("d", rings.join(""));
   }
 
-  // A ring round each router that is late or cut off, and a cross on a failed controller.
+  // A ring round each router that is late or cut off, and a cross on each failed controller.
   drawRings() {
     let d = "";
     for (const [node, router] of this.scene.routers) {
@@ -141,8 +142,7 @@ class NetworkMap {
       if (router.isLate) d += ring([x, y], r);
     }
     this.layers.rings.setAttribute("d", d);
-    const [[x, y], r] = [this.places[this.scene.failed] ?? [], SITE_SIZE * this.radius];
-    this.layers.cross.setAttribute("d", this.scene.failed === null ? "" : `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`);
+    this.layers.cross.setAttribute("d", [...this.scene.down].map((site) => cross(this.places[site], SITE_SIZE * this.radius)).join(""));
   }
 
   // Controllers' names, and routers' once few are in view or the map is zoomed. Each goes on the first side where it is clear of the others.

@@ -11,7 +11,7 @@ function listControllers(element, network, scene, onSelect) {
   replace(element, sites.map((site) => {
     const { routers, load, share } = scene.controllers.get(site);
     const [colour, shape] = [network.colours[scene.looks[site][0]], SHAPES[scene.looks[site][1]]];
-    const isDown = site === scene.failed;
+    const isDown = scene.down.has(site);
     const age = scene.changes?.opened.includes(site) ? "new" : "kept";
     const used = share || !load ? percent(share) : `${load.toLocaleString("en")}/s`;
     return html("li", {}, html("button",
@@ -34,7 +34,7 @@ function describeRouter(element, network, plan, node, router) {
   if (stops.length > 8) stops.splice(3, stops.length - 6, "…");
   return replace(element, [
     html("strong", {}, name(node)),
-    html("p", { class: router.isLate ? "late" : "" }, `Response ${inMs(router.responseMs)}${router.isLate && plan.boundMs ? ", above the bound" : ""}`),
+    html("p", { class: router.isLate ? "late" : "" }, `Response ${inMs(router.responseMs, plan.boundMs)}${router.isLate && plan.boundMs ? ", above the bound" : ""}`),
     bar([router.travelMs / full, "#0072b2"], [(router.queueMs ?? full) / full, "#e69f00"]),
     html("p", {}, `Travel ${inMs(router.travelMs)} + queueing ${inMs(router.queueMs)}`),
     html("p", { class: "small" }, stops.length > 1 ? `Path: ${stops.join(" → ")}` : "Its controller is on site."),
@@ -52,7 +52,7 @@ class RouterTable {
 
   show(plan, scene) {
     const name = (node) => (node === null ? "cut off" : this.network.labels[node]);
-    const time = (title, key) => ({ title, isNumber: true, value: (row) => row[key] ?? Number.MAX_VALUE, text: (row) => (row.site === null ? "" : inMs(row[key])) });
+    const time = (title, key) => ({ title, isNumber: true, value: (row) => row[key] ?? Number.MAX_VALUE, text: (row) => (row.site === null ? "" : inMs(row[key], plan.boundMs)) });
     const named = (title, nodeOf) => ({ title, value: (row) => name(nodeOf(row)), text: (row) => name(nodeOf(row)) });
     const change = ({ node }) =>
       node in plan.changes.moved ? `moved from ${plan.changes.moved[node]}` : plan.changes.joined.includes(node) ? "new" : "kept";
@@ -88,7 +88,7 @@ class RouterTable {
     const column = this.columns.find(({ title }) => title === this.sortBy);
     const order = column.isNumber ? (a, b) => a - b : inNameOrder;
     return [...routers.values()]
-      .filter((row) => selected === null || (this.scene.failed === null ? row.site === selected : focus.has(row.node)))
+      .filter((row) => selected === null || (this.scene.failure ? focus.has(row.node) : row.site === selected))
       .filter((row) => !wanted || this.columns.some(({ isNumber, text }) => !isNumber && plain(text(row)).includes(wanted)))
       .sort((a, b) => order(column.value(a), column.value(b)) * (this.descending ? -1 : 1));
   }

@@ -66,7 +66,11 @@ def notes_on(problem: "Problem") -> tuple[str, ...]:
     ):
         notes.append(f"The profile has no curve for p{problem.percentile:g}, so that for p{name} was used.")
     if problem.minimize == "cost":
-        if unpriced := [network.labels[site.id] for site in network.sites if site.site != "no" and site.cost is None]:
+        has_prices = any(site.site != "no" and site.cost is not None for site in network.sites)
+        unwarned = ("existing",) if has_prices else ("existing", "yes")
+        if unpriced := [
+            network.labels[each.id] for each in network.sites if each.site in unwarned and each.cost is None
+        ]:
             notes.append(f"With no cost given, a controller costs 1 at {listed(unpriced)}.")
     elif problem.bound_ms and any(site.cost is not None for site in network.sites):
         notes.append("The sites have costs, but the count was minimised. --minimize cost finds the cheapest plan.")

@@ -1,0 +1,36 @@
+"""Brings the documents of earlier releases up to date."""
+
+from dataclasses import asdict, replace
+
+from sdnplace.formats.plans.schema import Document
+from sdnplace.formats.plans.writer import finite_or_none
+from sdnplace.model.changes import slot_number
+from sdnplace.model.plan import OBJECTIVE_PRECISION, Plan
+from sdnplace.model.slots import Slots
+
+
+def rename_controllers(document: Document, slots: Slots) -> bool:
+    """Releases up to 3ca3f16 wrote A##2 for A#2 wherever any id held a #. Returns whether this one has such ids."""
+    names = {}
+    for each in document.controllers:
+        slot = slots.at_place.get((each.site, slot_number(each.id or "", each.site)), 0)
+        if slots.number[slot] > 1 and slots.ids[slot] != each.id:
+            names[each.id], each.id = slots.ids[slot], slots.ids[slot]
+    for routers in filter(None, (document.controller_of, document.backup_controller_of)):
+        routers.update({router: names[each] for router, each in routers.items() if each in names})
+    previous = document.problem.previous
+    return bool(names) or (previous is not None and any("##" in each for each in previous.site_of_controller))
+
+
+def corrected(document: Document, plan: Plan, has_older_ids: bool) -> Plan:
+    """Puts right what releases up to 3ca3f16 misstated, so that their plans still open."""
+    if plan.measures.worst_controller_delay_ms is None:
+        document.measures = {name: value for name, value in document.measures.items() if "delay" not in name}
+    if has_older_ids and plan.changes is not None:  # a renamed controller counted as another
+        is_count_right = len((document.changes or {}).get("moved", ())) == len(plan.changes.moved)
+        document.changes = finite_or_none(asdict(plan.changes))
+        plan = plan if is_count_right else replace(plan, lower_bound_moves=0)
+        document.status = plan.status
+    if (plan.lower_bound_cost or -1) >= plan.cost * (1 - OBJECTIVE_PRECISION):  # that near counted as proven
+        document.status = plan.status if document.status == "optimal" else document.status
+    return plan

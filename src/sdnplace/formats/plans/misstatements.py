@@ -1,0 +1,60 @@
+"""Compares what a plan document states with what follows from it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from sdnplace.formats.plans.schema import Document
+from sdnplace.formats.plans.writer import finite_or_none
+from sdnplace.model.plan import Plan
+from sdnplace.model.problem import Problem
+from sdnplace.support.words import amount, in_ms, listed, money
+
+
+def misstatements(document: Document, plan: Plan) -> Iterator[str]:
+    labels, by_id = plan.problem.network.labels, {controller.id: controller for controller in plan.controllers}
+    for stated in document.controllers:
+        actual = by_id[stated.id or stated.site]
+        label = plan.problem.slot_table.label_of(actual.id)
+        if sorted(stated.routers) != sorted(actual.routers) or stated.site != actual.site:
+            yield f"the routers listed for {label} are not those assigned to it"
+        if _differ(stated.load, actual.load):
+            yield f"the load of {label} is {amount(actual.load)}, not {amount(stated.load)}"
+    if (document.assignment, document.backup) != (plan.assignment, plan.backup):
+        yield "the routers' sites are not those of their controllers"
+    if document.cost is not None and not math.isclose(document.cost, plan.cost, rel_tol=1e-14):
+        yield f"the cost is {money(plan.cost)}, not the stated {money(document.cost)}"
+    if document.changes != (None if plan.changes is None else finite_or_none(asdict(plan.changes))):
+        yield "the stated changes are not those from the previous plan"
+    for router, time_ms in plan.response_ms.items():
+        if _differ(stated_ms := document.response_ms.get(router, math.nan), time_ms):
+            actual_time = in_ms(time_ms, stated_ms)
+            yield f"the response time of {labels[router]} is {actual_time}, not the stated {stated_ms:g} ms"
+    for name, value in document.measures.items():
+        if _differ(value, actual_value := vars(plan.measures).get(name, value)):
+            yield f"the measure {name} is {actual_value}, not {value}"
+    if document.headroom and _differ(document.headroom.scale, finite_or_none(plan.headroom.scale)):
+        yield f"the rates can grow by a factor of {plan.headroom.scale:g}, not the stated {document.headroom.scale}"
+    if plan.objective_ms is not None and _differ(document.objective_ms or 0, plan.objective_ms):
+        actual_time = in_ms(plan.objective_ms, document.objective_ms)
+        yield f"the objective is {actual_time}, not the stated {document.objective_ms} ms"
+    if document.status != plan.status:
+        yield f"the status is {document.status}, but the plan and its lower bound make it {plan.status}"
+    elif document.proven not in (None, plan.proven):
+        yield f"what is stated as proven is not so: {plan.proof}"
+
+
+def profile_misstatements(problem: Problem) -> Iterator[str]:
+    if problem.profile is None:
+        return
+    for name, value in problem.profile.as_settings(problem.percentile, problem.max_utilisation).items():
+        if _differ(used := getattr(problem, name), value):
+            yield f"the plan's {name} is {amount(used)}, but its profile gives {amount(value)}"
+    if faster := [site.name for site in problem.network.sites if (site.capacity or 0) > problem.profile.capacity]:
+        yield f"the capacity of {listed(faster)} is above that of the plan's profile"
+
+
+def _differ(stated: float | None, actual: float | None) -> bool:
+    if stated is None or actual is None:
+        return stated != actual
+    return not math.isclose(stated, actual, rel_tol=1e-6, abs_tol=1e-9)

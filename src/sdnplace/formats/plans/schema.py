@@ -1,0 +1,103 @@
+"""The keys of a plan document, and their types."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, NonNegativeInt, create_model
+
+from sdnplace.model.problem import LATER_FIELDS, SAVED_FIELDS
+
+Capacity = float | Literal["unlimited"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class _Node(Section):
+    id: str
+    name: str
+    position: tuple[float, float] | None = None
+    rate: float | None = None
+    capacity: Capacity | None = None
+    site: str = "yes"
+    junction: bool = False
+    site_only: bool = False
+    cost: float | None = None
+    slots: int | None = None
+    zone: str | None = None
+    period_rates: dict[str, float] = {}
+    availability: float | None = None
+    dpid: str | None = None
+
+
+class _Link(Section):
+    source: str
+    target: str
+    delay_ms: float
+    availability: float | None = None
+
+
+class _Network(Section):
+    name: str
+    coordinates: str
+    notes: tuple[str, ...]
+    nodes: list[_Node]
+    links: list[_Link]
+    measured_rtt_ms: tuple[tuple[float | None, ...], ...] | None = None
+
+
+_protections: dict[str, Any] = {each.name: (each.type, None) for each in SAVED_FIELDS}
+_protections["profile"] = bool, None
+_Protections: Any = create_model("_Protections", __base__=Section, **_protections)
+
+
+class SavedPrevious(Section):
+    site_of_controller: dict[str, str]
+    controller_of: dict[str, str]
+    backup_of: dict[str, str] = {}
+    protections: _Protections = _Protections()
+    barred_sites: tuple[str, ...] = ()
+
+
+_settings: dict[str, Any] = {
+    each.name: (each.type, each.default if each.default is None or each in LATER_FIELDS else ...)
+    for each in SAVED_FIELDS
+}
+_settings |= {"period_rates": (dict[str, dict[str, float]], {}), "previous": (SavedPrevious | None, None)}
+_settings |= {"profile": (dict[str, Any] | None, None)}
+_settings |= {"capacity": (Capacity, ...), "rates": (dict[str, float], ...), "network": (_Network, ...)}
+SavedProblem: Any = create_model("SavedProblem", __base__=Section, **_settings)
+
+
+class _Controller(Section):
+    site: str
+    routers: list[str]
+    load: float
+    id: str | None = None
+
+
+class _Headroom(Section):
+    scale: float | None
+
+
+class Document(Section):
+    status: Literal["optimal", "feasible"]
+    proven: dict[str, bool] | None = None  # the first releases did not write it
+    lower_bound: NonNegativeInt
+    objective_ms: float | None = None
+    lower_bound_ms: float | None = None
+    method: str
+    notes: list[str] = []
+    measures: dict[str, float | None] = {}
+    headroom: _Headroom | None = None
+    controllers: list[_Controller]
+    assignment: dict[str, str]
+    backup: dict[str, str] | None = None
+    controller_of: dict[str, str] | None = None
+    backup_controller_of: dict[str, str] | None = None
+    cost: float | None = None
+    lower_bound_cost: float | None = None
+    lower_bound_moves: NonNegativeInt | None = None
+    changes: dict[str, Any] | None = None
+    response_ms: dict[str, float]
+    problem: SavedProblem
