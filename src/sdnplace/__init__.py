@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from sdnplace.errors import CheckError, InputError, NoPlanError, SdnplaceError
 
 if TYPE_CHECKING:
-    from sdnplace.api.check import check, load_plan
+    from sdnplace.api.check import check
     from sdnplace.api.diff import diff
     from sdnplace.api.live import measure, rehearse
-    from sdnplace.api.plan import Plan
+    from sdnplace.api.plan import Plan, load_plan
     from sdnplace.api.solve import solve
     from sdnplace.api.studies import compare, inspect, pareto, reproduce, simulate, sweep
     from sdnplace.formats.networks.builtin import list_networks
@@ -47,10 +47,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api.check": ("check", "load_plan"),
+    "api.check": ("check",),
     "api.diff": ("diff",),
     "api.live": ("measure", "rehearse"),
-    "api.plan": ("Plan",),
+    "api.plan": ("Plan", "load_plan"),
     "api.solve": ("solve",),
     "api.studies": ("compare", "inspect", "pareto", "reproduce", "simulate", "sweep"),
     "formats.networks.builtin": ("list_networks",),

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from types import ModuleType
 
 import psutil
 import pytest
@@ -94,9 +95,10 @@ def test_compilers_end_when_the_command_is_killed(tmp_path):
 def test_time_stands_still_while_compiling(monkeypatch):
     now = [100.0]
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
-    monkeypatch.setattr(compiled, "make_ready", lambda *_: now.append(now.pop() + 30))
-    clock = Clock.lasting(5)
-    clock.within(1).make_ready([])
+    monkeypatch.setattr(compiled, "_standstill", (None, 0.0))
+    slow, clock = ModuleType("slow"), Clock.lasting(5)
+    slow.warm_up = lambda: now.append(now.pop() + 30)
+    clock.within(1).make_ready([slow])
     assert (now, clock.seconds_left) == ([130], pytest.approx(5))
 
 

@@ -1,12 +1,11 @@
 """Checking a plan, saved or in hand."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from sdnplace.api.plan import Plan, public_plan
-from sdnplace.errors import CheckError, InputError
+from sdnplace.errors import CheckError
 from sdnplace.formats.files import FilePath
 from sdnplace.formats.plans.reader import SavedPlan, read_plan
 from sdnplace.formats.plans.writer import finite_or_none
@@ -100,18 +99,3 @@ def check(
     return Check(
         faults, scale, plan, headroom(plan.services, bound_ms or plan.problem.bound_ms), enacted, bound_ms, chances
     )
-
-
-def load_plan(source: FilePath | Mapping[str, Any]) -> Plan:
-    """A saved plan, from its file or its parsed document. Raises CheckError unless it passes its check."""
-    saved = read_plan(source)
-    saved.plan.require_sound()
-    if saved.misstatements:
-        raise CheckError(saved.misstatements[0])
-    return public_plan(saved.plan)
-
-
-def as_plan(source: Plan | FilePath | Mapping[str, Any]) -> Plan:
-    if not isinstance(source, Plan | str | os.PathLike | Mapping):
-        raise InputError(f"a plan is a Plan, a path or a parsed document, not a {type(source).__name__}")
-    return source if isinstance(source, Plan) else load_plan(source)

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from sdnplace.api.check import as_plan
-from sdnplace.api.plan import Plan
+from sdnplace.api.plan import Plan, as_plan
 from sdnplace.formats.files import FilePath
 from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.changes import Changes

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sdnplace.api.check import as_plan
-from sdnplace.api.plan import Plan
+from sdnplace.api.plan import Plan, as_plan
 from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath, write_atomically
 from sdnplace.formats.json_text import dump_json

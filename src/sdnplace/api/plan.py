@@ -1,8 +1,11 @@
 """A plan as users hold it: the model's plan, and the ways to save and show it."""
 
+import os
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
+from sdnplace.errors import CheckError, InputError
 from sdnplace.formats.files import FilePath, write_atomically
 from sdnplace.formats.json_text import dump_json
 from sdnplace.formats.plans.writer import plan_document
@@ -49,7 +52,6 @@ class Plan(model.Plan):
         With a `previous` plan, only the changes from it, in an order in which no move overloads a controller.
         Raises NoPlanError if there is no such order.
         """
-        from sdnplace.api.check import as_plan
         from sdnplace.formats.exports.export import export_plan
 
         return export_plan(self, format, switches, None if previous is None else as_plan(previous))
@@ -64,3 +66,20 @@ def public_plan(plan: model.Plan) -> Plan:
     public = Plan(*(getattr(plan, field.name) for field in fields(plan)))
     vars(public).update(vars(plan))  # keeps what the checker has already worked out
     return public
+
+
+def load_plan(source: FilePath | Mapping[str, Any]) -> Plan:
+    """A saved plan, from its file or its parsed document. Raises CheckError unless it passes its check."""
+    from sdnplace.formats.plans.reader import read_plan
+
+    saved = read_plan(source)
+    saved.plan.require_sound()
+    if saved.misstatements:
+        raise CheckError(saved.misstatements[0])
+    return public_plan(saved.plan)
+
+
+def as_plan(source: Plan | FilePath | Mapping[str, Any]) -> Plan:
+    if not isinstance(source, Plan | str | os.PathLike | Mapping):
+        raise InputError(f"a plan is a Plan, a path or a parsed document, not a {type(source).__name__}")
+    return source if isinstance(source, Plan) else load_plan(source)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, TypeVar, cast, get_type_hints
 
+from sdnplace.api.plan import as_plan
 from sdnplace.errors import InputError, did_you_mean
 from sdnplace.formats.plans.profiles import read_profile
 from sdnplace.model.profile import Profile
@@ -40,8 +41,6 @@ def takes_settings(function: _Function) -> _Function:
         for name in given.keys() - whole.parameters.keys():
             raise UnknownSettingError(f"there is no setting {name!r}{did_you_mean(name, whole.parameters)}")
         if given.get("previous") is not None:
-            from sdnplace.api.check import as_plan
-
             given["previous"] = as_plan(given["previous"]).deployment
         if (profile := given.get("profile")) is not None:
             given["profile"] = _as_profile(profile)

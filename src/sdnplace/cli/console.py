@@ -1,5 +1,6 @@
 """Results to standard output; notes and progress to standard error. Names are printed as they are, never as markup."""
 
+import logging
 import re
 import shutil
 import sys
@@ -50,10 +51,23 @@ def width() -> int | None:
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
 
 
+class _Compiling(logging.Handler):
+    """Tells of it once, and keeps its progress for the status line."""
+
+    progress = ""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno > logging.INFO:
+            tell(record.getMessage())
+        else:
+            self.progress = record.getMessage()
+
+
 @contextmanager
 def status_line(text: str) -> Iterator[Callable[[str], None]]:
     """On a terminal, and after a second: a line with the time so far, whose text the caller keeps up to date."""
     latest, done, started = [text], threading.Event(), time.monotonic()
+    compiling, log = _Compiling(), logging.getLogger("sdnplace")
 
     def update(new_text: str) -> None:
         latest[0] = new_text
@@ -66,7 +80,7 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
         from rich.text import Text
 
         def line() -> Text:
-            return Text(f"{time.monotonic() - started:5.1f} s  {latest[0]}")
+            return Text(f"{time.monotonic() - started:5.1f} s  {compiling.progress or latest[0]}")
 
         with Live(console=Console(stderr=True), get_renderable=line, transient=True, redirect_stdout=False):
             done.wait()
@@ -74,10 +88,13 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
     thread = threading.Thread(target=keep_showing, daemon=True)
     if sys.stderr.isatty():
         thread.start()
+    log.addHandler(compiling)
+    log.setLevel(logging.INFO)
     try:
         yield update
     finally:
         done.set()
+        log.removeHandler(compiling)
         if thread.is_alive():
             thread.join()
 

@@ -14,7 +14,7 @@ from sdnplace.errors import ImpossibleError, InputError, NoPlanError
 from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.plan import Plan, is_cost_proven
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.solve import compile_search, solve_problem
+from sdnplace.solvers.solve import solve_problem
 from sdnplace.support.clock import Clock
 from sdnplace.support.validate import require_number
 
@@ -71,7 +71,6 @@ def sweep_bounds(
         resolution_ms = 10.0 ** math.floor(math.log10((high_ms - low_ms) / 1000))
     resolution_ms = require_number("the resolution", resolution_ms)
     limit_s = require_number("the time limit", time_limit_s)
-    compile_search(problem)
     staircase = _Staircase(problem, resolution_ms, limit_s)
     try:
         staircase.sample(high_ms)

@@ -13,12 +13,10 @@ class Clock:
     deadline: float  # on the scale of `now`
     parent: "Clock | None" = None
     _stopped: bool = False
-    _excused_s: float = 0.0
-    _paused_at: float | None = None
 
     @classmethod
     def lasting(cls, seconds: float) -> "Clock":
-        return cls(time.monotonic() + seconds)
+        return cls(compiled.now_s() + seconds)
 
     def within(self, seconds: float = float("inf")) -> "Clock":
         """A clock that is over when this one is, if not sooner."""
@@ -33,7 +31,7 @@ class Clock:
 
     @property
     def now(self) -> float:
-        return self.parent.now if self.parent else (self._paused_at or time.monotonic()) - self._excused_s
+        return compiled.now_s()
 
     @property
     def seconds_left(self) -> float:
@@ -48,13 +46,5 @@ class Clock:
         return self._stopped or (self.parent is not None and self.parent.is_stopped)
 
     def make_ready(self, modules: Sequence[ModuleType]) -> bool:
-        """Compile kernels, with time standing still: a limit is for the search. False if stopped meanwhile."""
-        root = self
-        while root.parent:
-            root = root.parent
-        paused_at = root._paused_at = time.monotonic()
-        try:
-            return compiled.make_ready(modules, lambda: self.is_stopped)
-        finally:
-            root._excused_s += time.monotonic() - paused_at
-            root._paused_at = None
+        """Load or compile kernels. False if it was stopped meanwhile."""
+        return compiled.make_ready(modules, lambda: self.is_stopped)

@@ -4,7 +4,8 @@ import logging
 import threading
 import time
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache, wraps
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -26,6 +27,7 @@ _inlined: set[object] = set()
 _ready: set[ModuleType] = set()
 _uncached: set[object] = set()
 _one_at_a_time = threading.Lock()
+_standstill: tuple[float | None, float] = None, 0.0  # since when, if it lasts; and for how long before that
 
 
 def kernel(function: _Function) -> _Function:
@@ -45,6 +47,13 @@ def inline(function: _Function) -> _Function:
     return inner(function)
 
 
+def record_type(floats: str, ints: str, flags: str = "", whole: type = np.int32) -> np.dtype[Any]:
+    """With the fields that each string names."""
+    kinds = ((floats, np.float64), (ints, whole), (flags, np.bool_))
+    fields = np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+    return np.dtype((np.record, fields))  # so that fields are attributes in plain Python too
+
+
 def by_reference(arrays: _Tuple) -> _Tuple:
     """In a kernel, the same named tuple as one pointer. Otherwise each call copies seven words for each array in it."""
     return arrays
@@ -54,6 +63,13 @@ def by_reference(arrays: _Tuple) -> _Tuple:
 def below(limit: int) -> int:
     """A random whole number from 0 up to but not including `limit`."""
     return int(np.random.random() * limit)
+
+
+@inline
+def new_stamp(counters: Any) -> int:
+    """A mark that no record carries yet."""
+    counters.stamp = counters.stamp % 2_000_000_000 + 1
+    return int(counters.stamp)
 
 
 @cache
@@ -76,7 +92,10 @@ def _compiled_kernel(function: FunctionType) -> Any:
 def _compiled_inner(function: FunctionType) -> Any:
     import numba
 
-    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=function in _inlined, **_OPTIONS)(_linked(function))
+    from sdnplace.support.linking import LinkOnlyCompiler
+
+    options = {"no_cpython_wrapper": True, "forceinline": function in _inlined, "pipeline_class": LinkOnlyCompiler}
+    dispatcher = numba.njit(**options, **_OPTIONS)(_linked(function))
     template_for = dispatcher.get_call_template
 
     def template_with_plain_integers(arguments: tuple[Any, ...], keywords: Any) -> Any:
@@ -123,19 +142,23 @@ def has_cache() -> bool:
     return not _uncached
 
 
+def now_s() -> float:
+    """A clock that stands still while kernels are made ready: a time limit is for the search."""
+    stopped_at_s, excused_s = _standstill
+    return (stopped_at_s or time.monotonic()) - excused_s
+
+
 def make_ready(modules: Sequence[ModuleType], give_up: Callable[[], bool] = lambda: False) -> bool:
     """Load the kernels that each module's `warm_up()` calls, compiling them first if need be."""
     if _ready.issuperset(modules):
         return True
-    with _one_at_a_time:
-        missing = [
-            module for module in dict.fromkeys(modules) if module not in _ready and not _loads_from_cache(module)
-        ]
+    with _one_at_a_time, _time_standing_still():
+        wanted = [module for module in dict.fromkeys(modules) if module not in _ready]
+        missing = [module for module in wanted if not _loads_from_cache(module)]
+        if missing:
+            _announce(has_cache())
         if missing and has_cache():
-            _log.warning("Compiling inner loops. Each is compiled once, in a few seconds, and kept for later runs.")
             _compile_elsewhere(missing, give_up)
-        elif missing:
-            _log.warning("Compiling inner loops for this run. To keep them, set NUMBA_CACHE_DIR to a writable folder.")
         for module in missing:
             if give_up():
                 return False
@@ -144,14 +167,36 @@ def make_ready(modules: Sequence[ModuleType], give_up: Callable[[], bool] = lamb
     return True
 
 
+@contextmanager
+def _time_standing_still() -> Iterator[None]:
+    global _standstill
+    stopped_at_s, excused_s = _standstill = time.monotonic(), _standstill[1]
+    try:
+        yield
+    finally:
+        _standstill = None, excused_s + time.monotonic() - stopped_at_s
+
+
+@cache  # once in a run
+def _announce(is_kept: bool) -> None:
+    if is_kept:
+        _log.warning("Compiling what this question needs. That takes some seconds, and is kept for later runs.")
+    else:
+        _log.warning("Compiling inner loops for this run. To keep them, set NUMBA_CACHE_DIR to a writable folder.")
+
+
 def _compile_elsewhere(modules: list[ModuleType], give_up: Callable[[], bool]) -> None:
     """Each in a process of its own, so that all cores help and Ctrl-C need not wait."""
     script = "import os, {0} as m, sdnplace.support.processes as p; p.exit_after(lambda: os.read(0, 1)); m.warm_up()"
     compilers = [start_python("-c", script.format(module.__name__)) for module in modules]
     try:
-        while any(compiler.poll() is None for compiler in compilers) and not give_up():
+        reported = -1
+        while (done := sum(each.poll() is not None for each in compilers)) < len(compilers) and not give_up():
+            if done > reported:
+                _log.info("compiling: %d of %d done", reported := done, len(compilers))
             time.sleep(0.02)
     finally:
+        _log.info("")
         for compiler in compilers:
             compiler.kill()
             compiler.communicate()

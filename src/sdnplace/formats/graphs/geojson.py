@@ -8,7 +8,6 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from sdnplace.errors import InputError
 from sdnplace.formats.drafts.attributes import draft_graph
@@ -62,6 +61,8 @@ class _Ends:
 
     def __init__(self, nodes: dict[str, dict[str, Any]], draft: Draft) -> None:
         self._nodes, self._draft, self._points = nodes, draft, list(nodes)
+        from scipy.spatial import KDTree  # slow to import
+
         self._tree = KDTree([(node["lon"], node["lat"]) for node in nodes.values()]) if nodes else None
         self._names = {cell_text(node.get("name")) for node in nodes.values()}
 

@@ -1,12 +1,9 @@
 """A problem in words."""
 
 import math
-from typing import TYPE_CHECKING
 
+from sdnplace.model.givens import Givens
 from sdnplace.support.words import amount, counted, listed
-
-if TYPE_CHECKING:
-    from sdnplace.model.problem import Problem
 
 _OBJECTIVES = {
     "worst-response": "the worst-case response",
@@ -16,7 +13,7 @@ _OBJECTIVES = {
 CAPACITY_ASSUMED = "A controller's capacity was assumed to be"
 
 
-def in_words(problem: "Problem") -> str:
+def in_words(problem: Givens) -> str:
     time = "expected" if problem.percentile is None else f"p{problem.percentile:g}"
     if problem.bound_ms is None:
         goal = (
@@ -53,7 +50,7 @@ def in_words(problem: "Problem") -> str:
     return f"{goal}; {capacity}" + (f", used to {problem.max_utilisation:.0%}" if problem.max_utilisation < 1 else "")
 
 
-def notes_on(problem: "Problem") -> tuple[str, ...]:
+def notes_on(problem: Givens) -> tuple[str, ...]:
     network, notes = problem.network, [*problem.network.notes]
     if problem.is_capacity_assumed and any(site.site != "no" and not site.capacity for site in network.sites):
         notes.append(f"{CAPACITY_ASSUMED} {amount(problem.capacity)} requests/s; sdnplace measure finds a real one.")

@@ -9,9 +9,8 @@ import numpy as np
 
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.state import State, backup_site, fail_together, undo
-from sdnplace.solvers.engine.state import new_stamp
 from sdnplace.solvers.pairs.instance import NOBODY
-from sdnplace.support.compiled import inline, inner
+from sdnplace.support.compiled import inline, inner, new_stamp
 
 
 @inline

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdnplace.solvers.engine.state import record_type
 from sdnplace.solvers.pairs.instance import NOBODY
 from sdnplace.support.arrays import Bools, Floats
-from sdnplace.support.compiled import inline, inner
+from sdnplace.support.compiled import inline, inner, record_type
 
 CLIENT = record_type(
     "cap cut_cap cost weight",  # weight: the price of leaving it waiting; the rest are of its present pair

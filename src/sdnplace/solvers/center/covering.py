@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from sdnplace.solvers.engine.state import record_type
 from sdnplace.support.arrays import Bools, Ints, Random
-from sdnplace.support.compiled import below, inner, kernel
+from sdnplace.support.compiled import below, inner, kernel, record_type
 
 _ROUTER = record_type("", "weight covers sole place", whole=np.int64)  # `sole` is the sum of the sites that cover it
 _SITE = record_type("", "score relief changed", "existing", whole=np.int64)  # the weight that it gains, or loses

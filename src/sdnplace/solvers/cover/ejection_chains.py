@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from sdnplace.solvers.engine.state import SearchState, move, new_stamp
+from sdnplace.solvers.engine.state import SearchState, move
 from sdnplace.solvers.pairs.instance import NOBODY
-from sdnplace.support.compiled import below, inner
+from sdnplace.support.compiled import below, inner, new_stamp
 
 
 @inner

@@ -10,9 +10,9 @@ import numpy as np
 from sdnplace.solvers.cover import tuning
 from sdnplace.solvers.cover.ejection_chains import gather_room, insert
 from sdnplace.solvers.engine.start import lone_router, new_state
-from sdnplace.solvers.engine.state import SearchState, close_site, new_stamp, open_site, reweigh, unassign, undo
+from sdnplace.solvers.engine.state import SearchState, close_site, open_site, reweigh, unassign, undo
 from sdnplace.solvers.pairs.instance import NOBODY
-from sdnplace.support.compiled import below, by_reference, inner, kernel
+from sdnplace.support.compiled import below, by_reference, inner, kernel, new_stamp
 
 
 def warm_up() -> None:

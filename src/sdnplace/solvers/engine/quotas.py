@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdnplace.solvers.engine.state import record_type
 from sdnplace.support.arrays import Bools, Floats, Ints
-from sdnplace.support.compiled import inner
+from sdnplace.support.compiled import inner, record_type
 
 FREE, OPEN, CLOSED = 0, 1, 2
 Statuses = NDArray[np.int8]

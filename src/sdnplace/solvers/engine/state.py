@@ -9,14 +9,7 @@ import numpy as np
 
 from sdnplace.solvers.pairs.instance import NOBODY
 from sdnplace.support.arrays import Ints
-from sdnplace.support.compiled import inner
-
-
-def record_type(floats: str, ints: str, flags: str = "", whole: type = np.int32) -> np.dtype[Any]:
-    kinds = ((floats, np.float64), (ints, whole), (flags, np.bool_))
-    fields = np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
-    return np.dtype((np.record, fields))  # so that fields are attributes in plain Python too
-
+from sdnplace.support.compiled import inner, record_type
 
 CLIENT = record_type(
     "rate weight cap rtt_ms",  # weight: the cost of leaving it waiting; the rest are of its present pair
@@ -45,13 +38,6 @@ class SearchState(NamedTuple):
     open_sites: Ints
     queue: Ints  # scratch space, as is the next
     batch: Ints
-
-
-@inner
-def new_stamp(counters: Any) -> int:
-    """A mark that no client or site carries yet."""
-    counters.stamp = counters.stamp % 2_000_000_000 + 1
-    return int(counters.stamp)
 
 
 @inner

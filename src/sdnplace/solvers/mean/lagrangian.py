@@ -22,12 +22,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdnplace.solvers.engine.start import lone_router
-from sdnplace.solvers.engine.state import record_type
 from sdnplace.solvers.mean import tuning
 from sdnplace.solvers.pairs.instance import NOBODY, Instance
 from sdnplace.solvers.pairs.queueing import Queue, spare_for_slope, wait_ms
 from sdnplace.support.arrays import Bools, Floats, Ints
-from sdnplace.support.compiled import by_reference, inner, kernel
+from sdnplace.support.compiled import by_reference, inner, kernel, record_type
 
 _SITE = record_type("cap capacity toll value_ms", "most_routers routers")  # the last and the toll are behind its value
 # The c-th best router, and the lower bound on any c routers, with the toll and the load of those that gave it.

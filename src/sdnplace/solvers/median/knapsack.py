@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from sdnplace.solvers.engine.state import record_type
-from sdnplace.support.compiled import inner
+from sdnplace.support.compiled import inner, record_type
 
 ITEM = record_type("gain rate density", "router pair", "is_taken is_tried")
 

@@ -13,12 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdnplace.solvers.engine.quotas import CLOSED, FREE, NO_QUOTAS, OPEN, Quotas, Statuses, choose
-from sdnplace.solvers.engine.state import record_type
 from sdnplace.solvers.median import tuning
 from sdnplace.solvers.median.knapsack import ITEM, fill
 from sdnplace.solvers.median.near_pairs import NearPairs
 from sdnplace.support.arrays import Bools, Floats, Ints
-from sdnplace.support.compiled import inner, kernel
+from sdnplace.support.compiled import inner, kernel, record_type
 from sdnplace.support.heap import push, replace_least
 
 _ROUTER = record_type("multiplier best served drift spread", "")

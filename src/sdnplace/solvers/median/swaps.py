@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdnplace.solvers.engine.state import record_type
 from sdnplace.solvers.median.near_pairs import NearPairs
 from sdnplace.support.arrays import Floats, Ints, Random
-from sdnplace.support.compiled import below, inner, kernel
+from sdnplace.support.compiled import below, inner, kernel, record_type
 
 _ROUTER = record_type("first_ms second_ms", "first second start count")
 _SITE = record_type("loss_ms", "place", "is_open")

@@ -13,7 +13,7 @@ from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.solve import compile_search, solve_problem
+from sdnplace.solvers.solve import solve_problem
 from sdnplace.studies.fronts.measures import MEASURES, Candidates, evaluate, with_nearest
 from sdnplace.studies.fronts.mutation import mutated
 from sdnplace.studies.sweep import AnyPlan
@@ -60,7 +60,6 @@ class Front(Generic[AnyPlan]):
 def pareto_front(problem: Problem, measures: Sequence[str], assign: str, time_limit_s: float) -> Front[Plan]:
     measures = names_in("measures", measures.split(",") if isinstance(measures, str) else measures)
     _validate(problem, measures, assign)
-    compile_search(problem)
     clock, count = Clock.lasting(require_number("the time limit", time_limit_s)), problem.controllers or 0
     anchor = solve_problem(problem, "auto", time_limit_s / 5)  # a first plan, and a bound on the worst response
     archive = _Archive(problem, measures)

@@ -1,0 +1,109 @@
+"""What a problem is given, and the arrays that follow from that."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from sdnplace.model.changes import Deployment
+from sdnplace.model.network import Network
+from sdnplace.model.paths import Paths
+from sdnplace.model.profile import Profile
+from sdnplace.model.response import ResponseCurve
+from sdnplace.model.settings import SETTINGS
+from sdnplace.model.slots import Slots
+from sdnplace.support.arrays import Bools, Floats, Ints, read_only
+
+
+@dataclass(frozen=True, repr=False)
+class Givens:
+    """The data of a `Problem`, which checks them and puts them in words."""
+
+    network: Network
+    rates: tuple[float, ...]  # requests a second, for each router; in its own busiest period, where there are periods
+    bound_ms: float | None = None
+    capacity: float = SETTINGS["capacity"].default
+    guarantee: str = SETTINGS["guarantee"].default
+    percentile: float | None = None
+    survive: str | None = None
+    max_utilisation: float = SETTINGS["max_utilisation"].default
+    controllers: int | None = None
+    minimize: str | None = None
+    seed: int = SETTINGS["seed"].default
+    rates_note: str | None = None  # says so where rates were not read from the source
+    scale: float = SETTINGS["scale"].default  # by which the rates have been multiplied
+    period_rates: tuple[tuple[str, tuple[float, ...]], ...] = ()  # each period's name and rates
+    slots: int = SETTINGS["slots"].default
+    stay_in_zone: bool = SETTINGS["stay_in_zone"].default
+    max_routers: int | None = None
+    max_controller_delay_ms: float | None = None
+    previous: Deployment | None = None
+    prefer: str = SETTINGS["prefer"].default
+    overhead_ms: float = SETTINGS["overhead_ms"].default
+    variability: float = SETTINGS["variability"].default
+    profile: Profile | None = None  # where the capacity, the curve and the most utilisation were taken from
+    is_capacity_assumed: bool = field(default=False, compare=False)
+
+    @cached_property
+    def rate_array(self) -> Floats:
+        return read_only(np.array(self.rates, dtype=np.float64))
+
+    @cached_property
+    def rate_table(self) -> Floats:
+        """Routers by periods."""
+        return read_only(np.array([rates for _, rates in self.period_rates] or [self.rates], dtype=np.float64).T)
+
+    @cached_property
+    def slot_table(self) -> Slots:
+        at_sites = self.previous.controllers_at_sites.items() if self.previous else ()
+        sites, index = self.network.sites, self.network.site_index
+        kept = [(site, count) for site, count in at_sites if site in index and sites[index[site]].site == "existing"]
+        return Slots.of(self.network, self.slots, self.capacities, kept)
+
+    @cached_property
+    def zones(self) -> Ints:
+        """For each site and its router, a number for its zone: 0 for none, and for all where zones do not count."""
+        names = [(site.zone or "").casefold() * self.stay_in_zone for site in self.network.sites]
+        return read_only(np.unique(["", *names], return_inverse=True)[1][1:])
+
+    @cached_property
+    def capacities(self) -> Floats:
+        """The capacity of a controller at each site."""
+        return read_only(np.array([site.capacity or self.capacity for site in self.network.sites], dtype=float))
+
+    @cached_property
+    def candidates(self) -> Bools:
+        return read_only(np.array([site.site != "no" for site in self.network.sites]))
+
+    @cached_property
+    def existing(self) -> Bools:
+        return read_only(np.array([site.site == "existing" for site in self.network.sites]))
+
+    @cached_property
+    def rtt_ms(self) -> Floats:
+        """Round trips from every router (rows) to every site (columns), for methods of one's own. Takes n² memory."""
+        return read_only(Paths(self.network).rtt_from_sites_ms(np.arange(len(self.network.sites))).T)
+
+    @property
+    def site_rtt_ms(self) -> Floats:
+        """The same between every two sites."""
+        return self.rtt_ms if self.network.measured_rtt_ms is None else self.network.measured_between_sites_ms
+
+    @cached_property
+    def curve(self) -> ResponseCurve:
+        return ResponseCurve.at(self.percentile, self.overhead_ms, self.variability)
+
+    @property
+    def queue_ms(self) -> float:
+        return self.curve.queue_ms
+
+    @property
+    def survives_controller(self) -> bool:
+        return self.survive in ("controller", "site", "both")
+
+    @property
+    def survives_link(self) -> bool:
+        return self.survive in ("link", "both")
+
+    def wait_ms(self, capacity: Floats, load: Floats) -> Floats:
+        return self.curve.wait_ms(capacity, load)
