@@ -103,7 +103,7 @@ def beside_highs(limit_s: float) -> None:
     for routers in (60, 150):
         plan, seconds = timed(sdnplace.solve, generated_graph(routers), 22, survive="controller", time_limit=limit_s)
         context = Context(pose(plan.problem.network, bound_ms=22, survive="controller"), Clock.lasting(limit_s))
-        (lower, upper), theirs = timed(on_highs, exact_program(instance_for(context, 22), routers, True), limit_s)
+        (lower, upper), theirs = timed(on_highs, exact_program(instance_for(context, 22), routers), limit_s)
         whole = f"{np.ceil(lower - 1e-6) + 0:.0f} to {upper:.0f}"
         rows.append(
             [

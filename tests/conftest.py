@@ -104,3 +104,11 @@ def open_vswitch(tmp_path_factory):
         for daemon in daemons:
             daemon.terminate()
             daemon.wait()
+
+
+@pytest.fixture(params=["enumerated", "searched"])
+def both_ways(request, monkeypatch):
+    """Cases small enough for brute force are enumerated, which would leave the searches and their proofs untested."""
+    if request.param == "searched":
+        for module in ("engine.enumeration", "questions.least_time", "questions.distance_only"):
+            monkeypatch.setattr(f"sdnplace.solvers.{module}.MOST_ROUTERS", 0)

@@ -2,6 +2,7 @@ import ast
 import inspect
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import sdnplace
@@ -14,7 +15,7 @@ MOST_MODULES = 13
 ROOMS = {
     "": "errors support model formats solvers live studies report api cli",
     "formats": "files json_text xml_text tables drafts graphs networks plans exports traffic",
-    "solvers": "pairs milp paper engine annealing cover median mean center constrained questions solve",
+    "solvers": "pairs milp paper engine annealing cover median mean center constrained nearness questions solve",
     "studies": "overview failures availability sweep fronts batches simulation rehearsal",
     "report": "maps terminal figures page",
 }
@@ -33,6 +34,17 @@ def test_imports_flow_one_way(package):
     for place, room in enumerate(rooms):
         used = {name[len(prefix) :].split(".")[0] for name in imports_of(SOURCE / package / room) if prefix in name}
         assert not used & set(rooms[place + 1 :]), room
+
+
+def test_no_module_imports_itself_by_way_of_others():
+    """Imports inside functions and for type checkers count too."""
+    files = {".".join(file.relative_to(SOURCE.parent).with_suffix("").parts): file for file in SOURCE.rglob("[!_]*.py")}
+    graph = nx.DiGraph()
+    for module, file in files.items():
+        names = imports_of(file.with_suffix(""))
+        graph.add_edges_from((module, used) for used in {*names, *(n.rpartition(".")[0] for n in names)} & files.keys())
+    assert graph.number_of_edges() > len(files)
+    assert next(nx.simple_cycles(graph), None) is None
 
 
 def test_folders_stay_small():

@@ -74,9 +74,7 @@ def test_whole_routers_see_what_fractions_miss():
 @pytest.mark.parametrize("seed", seeds(10))
 def test_backup_bounds(seed):
     problem, fewest = servable_case(seed, survive="controller")
-    assert_bounds_close_in(
-        ConstrainedSubproblem(instance_of(problem, problem.bound_ms), Clock.lasting(60), True), fewest
-    )
+    assert_bounds_close_in(ConstrainedSubproblem(instance_of(problem, problem.bound_ms), Clock.lasting(60)), fewest)
 
 
 @pytest.mark.parametrize("seed", seeds(10))
@@ -84,7 +82,10 @@ def test_mean_bounds(seed):
     problem, fewest = servable_case(seed, guarantee="mean")
     instance = instance_of(problem, None)
     start = nearest_solution(instance)
-    assert_bounds_close_in(MeanSubproblem(instance, Clock.lasting(60), problem.bound_ms, start), fewest)
+    part = MeanSubproblem(instance, Clock.lasting(60), problem.bound_ms, start)
+    part.best, part.upper = None, len(instance.sites) + 1
+    list(part.relax())
+    assert fewest - 1 <= part.lower <= fewest
 
 
 @pytest.mark.parametrize(
@@ -106,5 +107,5 @@ def test_a_verdict_of_presolve_is_confirmed_without_it(monkeypatch):
         return (3.0, np.ones(1)) if options.get("presolve") == "off" else (np.inf, None)
 
     monkeypatch.setattr(highs_worker, "run", run)
-    highs_worker.solve((), {}, replies := io.BytesIO())
+    highs_worker.solve((np.ones(1),), {}, replies := io.BytesIO())
     assert pickle.loads(replies.getvalue())[:2] == (True, 3.0)

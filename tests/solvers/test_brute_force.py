@@ -8,6 +8,8 @@ from oracle import Model, random_graph, seeds
 
 import sdnplace
 
+pytestmark = pytest.mark.usefixtures("both_ways")
+
 
 def assert_fewest(graph, bound_ms, **settings):
     model = Model(graph, **settings)

@@ -43,8 +43,8 @@ def branched(table, existing, count, upper, radius=np.inf, rate=None, cap=None):
     bracket, radius = Unsolved(Clock.lasting(60), 1, upper), np.minimum(radius, np.full(table.shape[1], 4 * upper))
     core = Core.of(NearPairs.of_table(table, radius, existing), rate, cap)
     branching = Branching(bracket, core, existing, count, whole_unit_ms(table.ravel()))
-    for _ in (*branching.root(table.min(axis=0)), *branching.branch()):
-        pass
+    list(branching.root(table.min(axis=0)))
+    branching.branch(bracket.clock)
     return max(bracket._lowers)
 
 
@@ -81,11 +81,12 @@ def test_the_knapsack_is_exact_or_errs_upwards(seed):
     assert items["gain"][items["is_taken"]].sum() == pytest.approx(most)
 
 
+@pytest.mark.parametrize("backups", [0, 1])
 @pytest.mark.parametrize("seed", seeds(8))
-def test_neither_bound_on_a_radius_passes_the_least(seed):
+def test_neither_bound_on_a_radius_passes_the_least(seed, backups):
     table, existing = random_table(seed, 14, 40)
-    least = min(table[each].min(axis=0).max() for each in choices(existing, 3))
-    center = Center(RoundTrips(table, existing), 3, Clock.lasting(60), np.random.default_rng(seed))
+    least = min(np.sort(table[each], axis=0)[backups].max() for each in choices(existing, 4))
+    center = Center(RoundTrips(table, existing, backups), 4, Clock.lasting(60), np.random.default_rng(seed))
     center._has_descended = True
     list(center.relax())
     assert center.lower <= least
@@ -100,6 +101,17 @@ def test_from_an_array_to_a_proven_plan(seed, minimize, measure):
     least_ms = min(measure(table[each].min(axis=0)) for each in choices(existing, 3)) / 2
     plan = sdnplace.solve(table.T, controllers=3, minimize=minimize, capacity=math.inf, keep=["0"] * int(existing[0]))
     assert (plan.objective_ms, plan.status) == (pytest.approx(least_ms), "optimal")
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_backups_with_no_capacity_are_a_multicover(seed):
+    table, existing = random_table(seed, 12, 60)
+    least_ms = [min(np.sort(table[each], axis=0)[1].max() for each in choices(existing, count)) for count in (4, 5)]
+    settings = {"survive": "controller", "capacity": math.inf, "keep": ["0"] * int(existing[0])}
+    plan = sdnplace.solve(table.T, controllers=5, **settings)
+    assert (plan.objective_ms, plan.status) == (pytest.approx(least_ms[1]), "optimal")
+    if least_ms[1] < least_ms[0]:
+        assert sdnplace.solve(table.T, least_ms[1], **settings).headline == "5 controllers, proven minimum"
 
 
 def test_a_tiny_mean_case_a_hair_from_its_step_is_settled():

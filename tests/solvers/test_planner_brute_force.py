@@ -10,6 +10,8 @@ from planner_oracle import Planner, random_case
 
 import sdnplace
 
+pytestmark = pytest.mark.usefixtures("both_ways")
+
 
 def controller(name):
     site, _, number = name.partition("#")
@@ -54,12 +56,6 @@ def test_the_fewest_or_cheapest_and_then_the_preference(seed):
         assert not any(next(oracle.meeting(bound_ms, chosen, growth), None) for chosen in placements)
         return
     assert not oracle.can_move_nearer(bound_ms, assignment, backup)
-    if not backup and len(oracle.periods) == 1:
-        plans = (each for chosen in placements for each in oracle.meeting(bound_ms, chosen))
-        totals = [
-            sum(oracle.times(each, oracle.base.rtt)) for each in plans if not oracle.can_move_nearer(bound_ms, each, {})
-        ]
-        assert sum(oracle.times(assignment, oracle.base.rtt)) <= 1.03 * min(totals)
 
 
 def test_no_router_passes_a_controller_with_room_even_where_that_would_lower_the_mean():

@@ -46,6 +46,7 @@ def test_a_plan_that_only_the_proof_found_is_kept_at_the_limit(monkeypatch):
         yield
 
     graph = line_graph([0, 0, 0], [400, 400, 600, 600])
+    monkeypatch.setattr("sdnplace.solvers.cover.subproblem.CoverSubproblem.prelude", lambda _: iter(()))
     monkeypatch.setattr("sdnplace.solvers.cover.subproblem.CoverSubproblem.search", never_finds)
     monkeypatch.setattr("sdnplace.solvers.cover.subproblem.greedy_solution", lambda *_: None)
     assert sdnplace.solve(graph, 1e4, capacity=1001, time_limit=60).headline == "2 controllers, proven minimum"
@@ -124,9 +125,9 @@ def test_a_solver_that_never_answers_is_killed():
 
 
 def test_an_easy_case_imports_nothing_heavy():
-    script = "import sys, sdnplace; sdnplace.solve('topozoo/Abilene', 100).to_dict(); print(*sys.modules)"
+    script = "import sys, sdnplace; sdnplace.solve('uninett2010', 5).to_dict(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert "sdnplace.solvers.questions.near" in loaded
+    assert "sdnplace.solvers.nearness.descent" in loaded
     assert not {"numba", "highspy", "matplotlib", "networkx", "pydantic", "openpyxl"} & set(loaded)
 
 

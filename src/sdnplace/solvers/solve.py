@@ -11,19 +11,19 @@ from sdnplace.errors import CheckError, InputError, NoPlanError
 from sdnplace.model.placement import Placement, slot_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.annealing import annealer, first_come
+from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.center.center import Center
-from sdnplace.solvers.constrained.subproblem import ConstrainedSubproblem
+from sdnplace.solvers.cover import whole_lagrangian
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.cover.subproblem import CoverSubproblem
-from sdnplace.solvers.mean.capacitated import CapacitatedMedian
 from sdnplace.solvers.mean.subproblem import MeanSubproblem
-from sdnplace.solvers.median import swaps
 from sdnplace.solvers.median.uncapacitated import Median
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs import detours
 from sdnplace.solvers.pairs.build import build_instance
-from sdnplace.solvers.pairs.instance import NOBODY, Instance
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.layout import NOBODY
+from sdnplace.solvers.pairs.subsets import independent_parts
 from sdnplace.solvers.paper.greedy import greedy
 from sdnplace.solvers.paper.partition import partition
 from sdnplace.solvers.paper.primal_dual import primal_dual, primal_dual_literal
@@ -94,22 +94,14 @@ def solve_problem(
 
 
 def compile_search(problem: Problem) -> None:
-    """Ahead of many solves, so that none of them spends its time on it."""
-    kind = (
-        MeanSubproblem
-        if problem.guarantee == "mean"
-        else ConstrainedSubproblem
-        if problem.survives_controller
-        else CoverSubproblem
-    )
-    make_ready(kind.kernel_modules + (annealer, first_come, swaps) + (detours,) * problem.survives_link)
+    """For a bound, ahead of many processes that would each compile it."""
+    modules = [annealer, *(MeanSubproblem if problem.guarantee == "mean" else CoverSubproblem).kernel_modules]
+    make_ready(modules + [detours] * problem.survives_link)
 
 
 def every_kernel_module() -> list[ModuleType]:
-    kinds = CoverSubproblem, ConstrainedSubproblem, MeanSubproblem, CapacitatedMedian, Median, Center
-    return list(
-        dict.fromkeys([*(module for kind in kinds for module in kind.kernel_modules), first_come, swaps, detours])
-    )
+    kinds = CoverSubproblem, MeanSubproblem, Median, Center
+    return [*(module for kind in kinds for module in kind.kernel_modules), whole_lagrangian, detours]
 
 
 def require_method(method: Method, problem: Problem) -> None:
@@ -176,4 +168,4 @@ def _plan_of_own_method(context: Context, method: OwnMethod) -> Plan:
 
 
 def _lower_bound_by_parts(instance: Instance) -> int:
-    return sum(rounded_up_safely(quick_lower_bound(part)) for part in instance.parts())
+    return sum(rounded_up_safely(quick_lower_bound(part)) for part in independent_parts(instance))

@@ -16,3 +16,8 @@ _Scalar = TypeVar("_Scalar", bound=np.generic)
 def read_only(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
     array.flags.writeable = False
     return array
+
+
+def runs(starts: Ints, lengths: Ints) -> Ints:
+    """The ranges of these lengths from these starts, one after another."""
+    return np.asarray(np.repeat(starts - lengths.cumsum() + lengths, lengths) + np.arange(lengths.sum()))

@@ -10,29 +10,26 @@ from typing import NamedTuple
 import numpy as np
 
 from sdnplace.solvers.annealing import tuning
-from sdnplace.solvers.annealing.energy import energy_change, keep_trial, settle_trial
+from sdnplace.solvers.annealing.energy import settle_trial
 from sdnplace.solvers.annealing.exchanges import propose_exchange
 from sdnplace.solvers.annealing.resiting import close_cheapest, draw_opening, draw_slide, try_opening
 from sdnplace.solvers.annealing.state import (
     State,
     begin_trial,
     close_site,
-    fail_together,
     move,
     open_site,
     pair_with,
-    undo,
 )
-from sdnplace.solvers.pairs.instance import NOBODY
+from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.arrays import Bools, Ints
 from sdnplace.support.compiled import below, by_reference, inline, inner, kernel
 
 
 class Schedule(NamedTuple):
     budget: float
-    hottest: float
-    coldest: float
-    penalty: float  # the price of one unit of overload, once cold; 0 where there is no objective
+    temperature: float
+    penalty: float  # the price of one unit of overload; 0 where there is no objective
     resiting_share: float  # of the work
     thrift: float  # what a unit of cost counts as; 0 where sites cost alike
     work: int
@@ -63,21 +60,19 @@ def anneal(state: State, schedule: Schedule, best: Ints, least: float) -> float:
     """Returns the least objective of any plan met, if that is below `least`, with its clients' sites in `best`."""
     np.random.seed(schedule.seed)
     state = by_reference(state)
-    totals, penalty, temperature = state.totals[0], schedule.penalty or 1.0, 0.0
+    totals, penalty = state.totals[0], schedule.penalty or 1.0
     totals.work, totals.resiting_work, grace = 0, 0, tuning.GRACE_SWEEPS if schedule.thrift else 0
     while totals.work < schedule.work:
         while totals.spent > schedule.budget and (grace <= 0 or totals.spent > 1.2 * schedule.budget):
             if totals.work >= schedule.work or not close_cheapest(state, penalty):
                 return least
-        temperature = schedule.hottest * (schedule.coldest / schedule.hottest) ** (totals.work / schedule.work)
-        penalty = (schedule.penalty or 1.0) * (schedule.coldest / temperature) ** tuning.PENALTY_RAMP
         for trial in range(totals.clients + 8):
             is_plan = not totals.troubled and not totals.waiting and totals.spent <= schedule.budget
             if is_plan and (schedule.penalty == 0 or trial % (1 + totals.clients // 4) == 0):
                 least = _record(state, best, least)
             if is_plan and schedule.penalty == 0:
                 return least
-            totals.work, allowance = totals.work + 70, -temperature * math.log(1 - np.random.random())
+            totals.work, allowance = totals.work + 70, -schedule.temperature * math.log(1 - np.random.random())
             client = below(totals.clients) if np.random.random() > tuning.FOCUS else _pick_troubled(state)
             begin_trial(state)
             if totals.resiting_work < schedule.resiting_share * totals.work:
@@ -155,44 +150,3 @@ def _record(state: State, best: Ints, least: float) -> float:
         for client in range(len(best)):
             best[client] = state.clients[client].site
     return min(total, least)
-
-
-@kernel
-def shorten_paths(state: State, most: float, best: Ints) -> float:
-    """Move clients to pairs that cost less until none can be while the plan holds, with an objective within `most`."""
-    state = by_reference(state)
-    totals, total, has_moved = state.totals[0], _objective(state), True
-    while has_moved:
-        has_moved = False
-        for index in range(totals.clients):
-            router = state.clients[index % totals.routers]
-            for place in range(router.first_option, router.first_option + router.options):
-                begin_trial(state)
-                if _propose_shorter(state, index, state.lists[place].option_pair):
-                    allowance = min(1e50, most - total)
-                    change = energy_change(state, 1e100, allowance)
-                    if change > allowance:
-                        undo(state)
-                    else:
-                        keep_trial(state)
-                        total, has_moved = total + change, True
-    return _record(state, best, np.inf)
-
-
-@inner
-def _propose_shorter(state: State, index: int, pair: int) -> bool:
-    """A router may change places with its backup."""
-    routers, client, target = state.totals[0].routers, state.clients[index], state.pairs[pair]
-    twin = index + routers if index < routers else index - routers
-    if (target.cost if index < routers else target.backup_cost) >= client.cost - 1e-12 * abs(client.cost):
-        return False
-    for period in range(state.loads.shape[1]):
-        load = state.loads[routers + target.site, period] + state.loads[min(index, twin), period]
-        if load > min(target.cap, state.sites[target.site].limit):
-            return False
-    if index < routers and state.clients[twin].pair == pair:
-        move(state, twin, client.pair)
-    elif fail_together(state, target.site, state.clients[twin].site):
-        return False
-    move(state, index, pair)
-    return True

@@ -1,39 +1,35 @@
-"""A state for `anneal.py`, made from a solution."""
+"""The annealing as Python sees it: a state made from a solution, and its coolings."""
+
+from collections.abc import Iterator
+from typing import Self
 
 import numpy as np
 
 from sdnplace.solvers.annealing import tuning
-from sdnplace.solvers.annealing.anneal import Schedule, anneal, begin, shorten_paths
+from sdnplace.solvers.annealing.anneal import Schedule, anneal, begin
 from sdnplace.solvers.annealing.state import CLIENT, LISTS, MOVE, PAIR, QUEUES, SITE, TOTALS, State
-from sdnplace.solvers.engine.start import lone_router
-from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
+from sdnplace.solvers.engine.subproblem import slice_work
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.solvers.pairs.queueing import Queue
+from sdnplace.solvers.pairs.solution import Solution, lone_router
 from sdnplace.support.arrays import Floats, Ints, Random
 
 
 class Annealer:
     """The objective, if any, is the `pair_cost` of the routers' own pairs, and their waits in the `queue`."""
 
-    def __init__(
-        self,
-        instance: Instance,
-        start: Solution,
-        pair_cost: Floats | None = None,
-        queue: Queue | None = None,
-        backup_cost: Floats | None = None,
-    ) -> None:
-        self.instance = instance
-        self._state = _empty_state(instance, len(instance.routers) * (1 + (start.backup_of is not None)))
-        self._state.pairs["backup_cost"] = 0 if backup_cost is None else backup_cost
-        self.restart(start, pair_cost, queue)
-
-    def restart(self, start: Solution, pair_cost: Floats | None = None, queue: Queue | None = None) -> None:
-        """Quicker than a new annealer."""
-        used = [start.site_of] if start.backup_of is None else [start.site_of, start.backup_of]
-        self._best, self.least = np.concatenate(used), np.inf
-        self._state.pairs["cost"] = 0 if pair_cost is None else pair_cost
+    def __init__(self, instance: Instance, pair_cost: Floats | float = 0, queue: Queue | None = None) -> None:
+        self.instance, self._work = instance, slice_work(instance)
+        self._state = _empty_state(instance, len(instance.routers) * (1 + instance.rules.backups))
+        self._state.pairs["cost"] = pair_cost
         self._state.totals["unit_wait_ms"], self._state.totals["overhead_ms"] = queue or Queue(0.0)
+
+    def start_from(self, start: Solution) -> Self:
+        used = [start.site_of] if start.backup_of is None else [start.site_of, start.backup_of]
+        self._best = np.concatenate(used)
         begin(self._state, start.is_open, self._best)
+        return self
 
     @property
     def spent(self) -> float:
@@ -43,72 +39,48 @@ class Annealer:
     def is_plan(self) -> bool:
         return not self._state.totals["troubled"][0] and not self._state.totals["waiting"][0]
 
-    @property
-    def trouble(self) -> float:
-        """The overload and the clients that wait, in typical rates."""
-        return float(self._state.sites["overload"].sum() + self._state.totals["waiting"][0])
-
-    @property
-    def overloads(self) -> Floats:
-        """Of each site, as a share of its highest cap."""
-        highest = np.maximum(self.instance.highest_cap, 1e-300)
-        return np.asarray(self._state.sites["overload"] / self._state.totals["per_rate"] / highest)
-
-    @property
-    def best(self) -> Solution:
-        return Solution.of(self.instance, *self._best.reshape(-1, len(self.instance.routers)).copy())
-
-    def find_plan(
-        self, budget: float, temperature: float, work: int, rng: Random, moves_sites: bool = True
-    ) -> Solution | None:
+    def find_plan(self, budget: float, temperature: float, rng: Random, moves_sites: bool = True) -> Solution | None:
+        """One turn, which ends at the first plan within the budget."""
         costs = self.instance.costs
         thrift = tuning.THRIFT / costs.mean() if np.ptp(costs) else 0.0
-        schedule = Schedule(
-            float(budget), temperature, temperature, 0.0, moves_sites * tuning.RESITING_SHARE, thrift, work, _seed(rng)
-        )
-        return self.best if anneal(self._state, schedule, self._best, np.inf) < np.inf else None
+        share = moves_sites * tuning.RESITING_SHARE
+        schedule = Schedule(float(budget), float(temperature), 0.0, share, thrift, self._work, _seed(rng))
+        return self._solution() if anneal(self._state, schedule, self._best, np.inf) < np.inf else None
 
-    def improve(
-        self,
-        budget: float,
-        temperatures: tuple[float, float],
-        penalty: float,
-        work: int,
-        rng: Random,
-        resiting_share: float = tuning.RESITING_SHARE,
-    ) -> bool:
-        """Cool from one temperature to the other. True if `best` is better for it."""
-        before, (hottest, coldest) = self.least, map(float, temperatures)
-        schedule = Schedule(
-            float(budget), hottest, coldest, float(penalty), float(resiting_share), 0.0, work, _seed(rng)
-        )
-        self.least = anneal(self._state, schedule, self._best, self.least)
-        return self.least < before
+    def cool(
+        self, budget: float, temperatures: Floats, penalties: Floats, resiting_share: float, rng: Random
+    ) -> Iterator[Solution | None]:
+        """A turn at each temperature and penalty for overload, and what it found that lowers the objective.
 
-    def shorten_paths(self, most: float) -> None:
-        """From a plan. `best` is then one in which no client can move to a pair that costs less."""
-        self.least = shorten_paths(self._state, float(most), self._best)
+        Where that leaves some overload, as many turns may follow in which the objective counts for less and less.
+        """
+        repairs = penalties[-1] * np.geomspace(1.5, tuning.MOST_REPAIR_FACTOR, len(penalties))
+        steps = zip([*temperatures, *repairs * tuning.REPAIR_TEMPERATURE], [*penalties, *repairs], strict=True)
+        least = np.inf
+        for turn, (temperature, penalty) in enumerate(steps):
+            if turn >= len(penalties) and self.is_plan:
+                return
+            while True:
+                settings = float(budget), float(temperature), float(penalty), float(resiting_share), 0.0
+                before, least = (
+                    least,
+                    anneal(self._state, Schedule(*settings, self._work, _seed(rng)), self._best, least),
+                )
+                yield self._solution() if least < before else None
+                if not self.is_closing(budget):
+                    break
 
+    def is_closing(self, budget: float) -> bool:
+        """Whether it has yet to close sites to get within the budget, and can."""
+        return self.spent > max(budget, self.instance.costs[self.instance.existing].sum())
 
-def annealer_at(
-    start: Solution,
-    instance: Instance,
-    used: Annealer | None,
-    pair_cost: Floats | None = None,
-    queue: Queue | None = None,
-    backup_cost: Floats | None = None,
-) -> Annealer:
-    """One that was `used` on this instance, with this `backup_cost`, is started afresh."""
-    if used is None:
-        return Annealer(instance, start, pair_cost, queue, backup_cost)
-    used.restart(start, pair_cost, queue)
-    return used
+    def _solution(self) -> Solution:
+        return Solution.of(self.instance, *self._best.reshape(-1, len(self.instance.routers)).copy())
 
 
 def warm_up() -> None:
-    annealer = Annealer(*lone_router())
-    annealer.find_plan(1, 1.0, 0, np.random.default_rng(0))
-    annealer.shorten_paths(np.inf)
+    instance, solution = lone_router()
+    Annealer(instance).start_from(solution).find_plan(1, 1.0, np.random.default_rng(0))
 
 
 def _seed(rng: Random) -> int:
@@ -132,11 +104,13 @@ def _empty_state(instance: Instance, needs: int) -> State:
     sites["limit"], sites["cut_limit"], sites["weight"] = np.inf, np.inf, 1
     pairs["site"], pairs["router"] = instance.pair_site, instance.pair_router
     lists["any_pair"] = instance.pairs_by_router
-    pairs["cap"], pairs["cut_cap"] = instance.cap, instance.cap if instance.cut_cap is None else instance.cut_cap
+    pairs["cap"], pairs["cut_cap"] = instance.cap, instance.own_cap
     totals["routers"], totals["clients"], totals["waiting"] = routers, needs, needs
-    totals["most_routers"], totals["per_rate"] = instance.most_routers, 1 / (instance.rates.mean() or 1.0)
+    totals["most_routers"], totals["per_rate"] = instance.rules.most_routers, 1 / (instance.rates.mean() or 1.0)
     loads = np.vstack([instance.rates, np.zeros((2 * slots, instance.rates.shape[1]))])
-    too_far = np.zeros((0, 0), dtype=bool) if instance.too_far is None else np.ascontiguousarray(instance.too_far)
+    too_far = (
+        np.zeros((0, 0), dtype=bool) if instance.rules.too_far is None else np.ascontiguousarray(instance.rules.too_far)
+    )
     return State(clients, sites, pairs, lists, queues, journal, totals, np.ascontiguousarray(loads), too_far)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.energy import likeliest_pair
 from sdnplace.solvers.annealing.state import State, backup_site, fail_together, move, pair_with
-from sdnplace.solvers.pairs.instance import NOBODY
+from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.compiled import below, inline, inner
 
 

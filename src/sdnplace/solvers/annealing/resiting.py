@@ -15,7 +15,7 @@ from sdnplace.solvers.annealing.state import (
     touch,
     undo,
 )
-from sdnplace.solvers.pairs.instance import NOBODY
+from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.compiled import below, inner
 
 

@@ -15,8 +15,4 @@ ROOM_NOISE = 0.3  # in the estimate of a site's room, so that clients do not all
 FLAW = 0.05  # for any overload at all, so that the last request counts too
 CLOSING_TRIALS = 40  # sites whose closing is tried out, to get within the budget
 GRACE_SWEEPS = 10  # before that, where slides to cheaper sites might do
-PENALTY_RAMP = 0.8  # the penalty grows as this power of the cooling, so that a hot search can cross overloaded plans
-
-FIRST_COME_TEMPERATURES = (0.15, 0.004)  # from and to, over the total response
-REORDERING_SHARE = 0.3  # of its trials change the routers' order, while that matters
-UNSERVED_COST = 2.0  # of a router, over a typical response and the root of their number
+MOST_REPAIR_FACTOR, REPAIR_TEMPERATURE = 30, 0.005  # for the penalty, to be rid of the last overload; over the penalty

@@ -1,6 +1,6 @@
 """k-center as a series of covering questions, each on the routers that have proved to matter."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,17 +11,13 @@ from sdnplace.solvers.center.covering import Covering
 from sdnplace.solvers.center.refutation import SetCoverLagrangian, cover_within
 from sdnplace.solvers.engine.bracket import Bracket
 from sdnplace.solvers.engine.subgradient import ascend
-from sdnplace.solvers.pairs.instance import Solution
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.solvers.pairs.table import RoundTrips
 from sdnplace.support.arrays import Floats, Ints, Random
 from sdnplace.support.clock import Clock
-from sdnplace.support.compiled import affordable
 
-_TURN_WORK = 2_000_000  # pairs visited
-_FIRST_DROP = 0.05
-_DROP_DIVISOR = 3
-_LEAST_DROP = 0.002
-_DROP_TURNS = 3  # the radius falls by shares while that is easy
+_FIRST_DROP, _DROP_DIVISOR, _LEAST_DROP = 0.05, 3, 0.002  # the radius falls by shares while that is easy:
+_DROP_TURNS = 3  # while so many turns find a cover
 _ROUTERS_EACH = 40  # where controllers have more, the search starts on a few routers, and adds those that it misses
 _LEAST_ADDED, _ADDED_SHARE = 8, 0.05
 _MOST_RELAXED_PAIRS, _STEPS, _NEAR_ENOUGH = 400_000, 300, 0.002
@@ -42,7 +38,7 @@ class Center(Bracket):
         is_small = routers <= _ROUTERS_EACH * controllers
         self._active = np.arange(routers) if is_small else np.sort(np.argsort(-table.times_ms(solution))[:_LEAST_ADDED])
         self._weights, self._multipliers = np.ones(routers, dtype=np.int64), np.zeros(routers)
-        self._has_descended = False
+        self._has_descended, self._need = False, 1 + table.backups
 
     def holds(self, solution: Solution) -> bool:
         return solution.count <= self._controllers and bool(solution.is_open[self._table.existing].all())
@@ -57,8 +53,8 @@ class Center(Bracket):
         while True:
             radius_ms, active = max(floor_ms, self.upper * (1 - drop)), self._active
             near = _below(near, self.upper)
-            search = Covering(_below(near, radius_ms), self._table.existing, sites, self._weights[active])
-            is_covered = yield from self._cover(search, _DROP_TURNS if drop else np.inf, rng)
+            search = Covering(_below(near, radius_ms), self._table.existing, sites, self._weights[active], self._need)
+            is_covered = yield from search.cover(_DROP_TURNS if drop else np.inf, rng)
             sites, self._weights[active] = search.sites, search.weights
             if not is_covered:
                 drop = drop / _DROP_DIVISOR if drop > _LEAST_DROP else 0.0
@@ -82,8 +78,10 @@ class Center(Bracket):
         radius_ms = high_ms * 0.97
         while min(high_ms, self.upper) > self.lower * (1 + _NEAR_ENOUGH):
             radius_ms = float(near.data.min(where=near.data >= radius_ms, initial=min(high_ms, self.upper)))
-            dual, bounds = SetCoverLagrangian(_below(near, radius_ms), self._table.existing), [0.0]
-            multipliers = yield from ascend(dual, multipliers, _STEPS, 1, bounds.append, goal=self._controllers + 1e-6)
+            dual, bounds = SetCoverLagrangian(_below(near, radius_ms), self._table.existing, self._need), [0.0]
+            multipliers = yield from ascend(
+                dual, multipliers, _STEPS, self._need, bounds.append, goal=self._controllers + 1e-6
+            )
             if max(bounds) > self._controllers + 1e-6:
                 self.raise_lower(radius_ms)
             else:
@@ -99,7 +97,8 @@ class Center(Bracket):
         routers = np.argsort(-worth)[: 4 * self._controllers + 20]
         radius_ms, turn = self.upper, clock.within(_PROOF_SHARE * clock.seconds_left)
         while not clock.is_over:
-            found = cover_within(table.rtt_ms[:, routers] < radius_ms, table.existing, self._controllers, turn)
+            covers = table.rtt_ms[:, routers] < radius_ms
+            found = cover_within(covers, table.existing, self._need, self._controllers, turn)
             if not isinstance(found, bool):
                 solution = table.solution(found)
                 if len(missed := self._missed(solution, radius_ms, len(routers), rng)):
@@ -116,13 +115,6 @@ class Center(Bracket):
             is_exact = self.found_by_proof and ceiling_ms == self.cost(self.found_by_proof)
             radius_ms = min(ceiling_ms, self.upper) if is_exact else (self.lower + min(ceiling_ms, self.upper)) / 2
             turn = clock.within(max(0.3, _PROOF_SHARE * clock.seconds_left))
-
-    def _cover(self, search: Covering, turns: float, rng: Random) -> Generator[None, None, bool]:
-        while not search.search(affordable(_TURN_WORK), rng):
-            if (turns := turns - 1) <= 0:
-                return False
-            yield
-        return True
 
     def _near(self) -> Any:
         """The round trips below the best so far, as a sparse matrix of sites by routers. Its zeros are pairs too."""

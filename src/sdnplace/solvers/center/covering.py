@@ -1,21 +1,23 @@
-"""The compiled search for k sites that cover every router, after Zhang et al.'s vertex weighting tabu search.
+"""The compiled search for k sites that cover every router, once or more, after Zhang et al.'s weighting tabu search.
 
 Each step opens a site for an uncovered router and closes the one that is then missed least. Routers gain weight
 while they stay uncovered.
 """
 
+from collections.abc import Generator
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from sdnplace.support.arrays import Bools, Ints, Random
-from sdnplace.support.compiled import below, inner, kernel, record_type
+from sdnplace.support.compiled import affordable, below, inline, inner, kernel, record_type
 
-_ROUTER = record_type("", "weight covers sole place", whole=np.int64)  # `sole` is the sum of the sites that cover it
-_SITE = record_type("", "score relief changed", "existing", whole=np.int64)  # the weight that it gains, or loses
-_COUNTERS = record_type("", "step uncovered work", whole=np.int64)
+_ROUTER = record_type("", "weight covers first place", whole=np.int64)  # `first`: where its `holders` start
+_SITE = record_type("", "score relief changed", "is_open existing", whole=np.int64)  # score: weight gained, or lost
+_COUNTERS = record_type("", "step uncovered work need", whole=np.int64)
 _NONE, _NEVER = -1, 2**62
+_TURN_WORK = 2_000_000  # pairs visited
 
 
 class _State(NamedTuple):
@@ -29,17 +31,20 @@ class _State(NamedTuple):
     open_sites: Ints
     uncovered: Ints
     relieved: Ints
+    holders: Ints  # the open sites that cover each router
 
 
 class Covering:
-    def __init__(self, covers: Any, existing: Bools, sites: Ints, weights: Ints) -> None:
-        """`covers` is a sparse matrix of sites by routers, in which each router has a site."""
+    def __init__(self, covers: Any, existing: Bools, sites: Ints, weights: Ints, need: int) -> None:
+        """`covers` is a sparse matrix of sites by routers, in which each router has the sites that it will `need`."""
         by_router, (site_count, router_count) = covers.tocsc(), covers.shape
         routers, records = np.zeros(router_count, _ROUTER), np.zeros(site_count, _SITE)
         routers["weight"], records["existing"] = weights, existing
         lists = (each.astype(np.int32) for each in (covers.indptr, covers.indices, by_router.indptr, by_router.indices))
-        scratch = np.zeros((2, router_count + 1), dtype=np.int64)
-        self._state = _State._make([*lists, routers, records, np.zeros(1, _COUNTERS), sites.copy(), *scratch])
+        room, counters = np.minimum(np.diff(by_router.indptr), len(sites) + 1), np.zeros(1, _COUNTERS)
+        routers["first"], counters["need"] = room.cumsum() - room, need
+        scratch = (np.zeros(size, dtype=np.int64) for size in (router_count, len(sites) + 1, room.sum()))
+        self._state = _State._make([*lists, routers, records, counters, sites.copy(), *scratch])
         _start(self._state)
 
     @property
@@ -50,13 +55,18 @@ class Covering:
     def weights(self) -> Ints:
         return np.array(self._state.routers["weight"])
 
-    def search(self, work: int, rng: Random) -> bool:
-        return _search(self._state, work, int(rng.integers(2**31)))
+    def cover(self, turns: float, rng: Random) -> Generator[None, None, bool]:
+        """False if so many turns do not find a cover."""
+        while not _search(self._state, affordable(_TURN_WORK), int(rng.integers(2**31))):
+            if (turns := turns - 1) <= 0:
+                return False
+            yield
+        return True
 
 
 def warm_up() -> None:
     one = np.ones(1, dtype=np.int64)
-    Covering(csr_array(np.ones((1, 1))), one == 0, one - 1, one).search(1, np.random.default_rng(0))
+    list(Covering(csr_array(np.ones((1, 1))), one == 0, one - 1, one, 1).cover(1, np.random.default_rng(0)))
 
 
 @kernel
@@ -99,7 +109,7 @@ def _best_swap(state: _State, router: int) -> tuple[int, int]:
     state.counters[0].work += 2 * len(state.open_sites)
     opening, closing, best = _NONE, _NONE, _NEVER
     for site in state.router_sites[state.router_start[router] : state.router_start[router + 1] * (cheapest != _NONE)]:
-        if sites[site].changed < recent:
+        if sites[site].changed < recent and not sites[site].is_open:
             other, rank = _best_closing(state, site, cheapest, recent)
             rank += sites[site].changed % 2**24 - sites[site].score * 2**26
             if rank < best:
@@ -114,14 +124,15 @@ def _rank(site: Any, relief: int) -> int:
 
 @inner
 def _best_closing(state: _State, opening: int, cheapest: int, recent: int) -> tuple[int, int]:
-    sites, touched = state.sites, 0
+    sites, touched, need = state.sites, 0, state.counters[0].need
     state.counters[0].work += state.site_start[opening + 1] - state.site_start[opening] + 5
     for index in state.site_routers[state.site_start[opening] : state.site_start[opening + 1]]:
         router = state.routers[index]
-        if router.covers == 1:
-            state.relieved[touched] = router.sole
-            touched += sites[router.sole].relief == 0
-            sites[router.sole].relief += router.weight
+        for place in range(router.first, router.first + need if router.covers == need else 0):
+            holder = state.holders[place]
+            state.relieved[touched] = holder
+            touched += sites[holder].relief == 0
+            sites[holder].relief += router.weight
     closing, least = cheapest, _rank(sites[cheapest], 0)
     for other in state.relieved[:touched]:
         rank, sites[other].relief = _rank(sites[other], sites[other].relief), 0
@@ -132,31 +143,41 @@ def _best_closing(state: _State, opening: int, cheapest: int, recent: int) -> tu
 
 @inner
 def _open(state: _State, site: int) -> None:
-    counters, sole_weight = state.counters[0], 0
+    """Its score stays: what it would have gained is what it would now lose."""
+    counters, state.sites[site].is_open = state.counters[0], True
     for index in state.site_routers[state.site_start[site] : state.site_start[site + 1]]:
         router = state.routers[index]
-        if router.covers == 0:
+        if router.covers == counters.need:
+            _add_to_holders(state, router, -router.weight)
+        state.holders[router.first + router.covers], router.covers = site, router.covers + 1
+        if router.covers == counters.need:
             counters.uncovered -= 1
             last = state.uncovered[counters.uncovered]
             state.uncovered[router.place], state.routers[last].place = last, router.place
             _add_to_scores(state, index, -router.weight)
-            sole_weight += router.weight
-        elif router.covers == 1:
-            state.sites[router.sole].score -= router.weight
-        router.covers, router.sole = router.covers + 1, router.sole + site
-    state.sites[site].score = sole_weight
+            _add_to_holders(state, router, router.weight)
 
 
 @inner
 def _close(state: _State, site: int) -> None:
-    state.sites[site].score = 0
+    need, state.sites[site].is_open = state.counters[0].need, False
     for index in state.site_routers[state.site_start[site] : state.site_start[site + 1]]:
         router = state.routers[index]
-        router.covers, router.sole = router.covers - 1, router.sole - site
-        if router.covers == 0:
+        if router.covers == need:
+            _add_to_holders(state, router, -router.weight)
             _uncover(state, index)
-        elif router.covers == 1:
-            state.sites[router.sole].score += router.weight
+        place, router.covers = router.first, router.covers - 1
+        while state.holders[place] != site:
+            place += 1
+        state.holders[place] = state.holders[router.first + router.covers]
+        if router.covers == need:
+            _add_to_holders(state, router, router.weight)
+
+
+@inline
+def _add_to_holders(state: _State, router: Any, weight: int) -> None:
+    for place in range(router.first, router.first + router.covers):
+        state.sites[state.holders[place]].score += weight
 
 
 @inner

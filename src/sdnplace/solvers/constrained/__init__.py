@@ -1,1 +1,1 @@
-"""Plans with backups, or with any of a planner's constraints; and the choice among plans that are equally good."""
+"""Plans with backups, or with any of a planner's constraints; and the fewest moves among those that are as good."""

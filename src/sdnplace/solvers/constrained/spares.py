@@ -4,9 +4,10 @@ Failures come one at a time, so one spare stands behind every controller in its 
 """
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.layout import NOBODY
+from sdnplace.solvers.pairs.solution import Solution
 
 
 def with_spares(instance: Instance, cover: Solution) -> Solution:
@@ -15,8 +16,7 @@ def with_spares(instance: Instance, cover: Solution) -> Solution:
     carried = np.bincount(group[cover.site_of], instance.rate, len(instance.sites))[group[own]]
     is_free = ~cover.is_open[instance.pair_site] & (group[instance.pair_site] != group[own])
     usable = instance.with_pairs(is_free & (instance.cap >= carried))
-    entries = np.ones(len(usable.cap), dtype=bool), usable.pair_router, usable.site_start
-    by_router = csr_array(entries, (len(instance.sites), len(instance.routers))).T.tocsr()
+    by_router = usable.in_range
     gain, backup_of = np.diff(usable.site_start), np.full(len(instance.routers), NOBODY)
     while gain.max() > 0:
         routers = usable.pair_router[usable.pairs_of_site(site := int(gain.argmax()))]

@@ -16,8 +16,10 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from sdnplace.solvers.cover import tuning
 from sdnplace.solvers.cover.whole_lagrangian import WholeLagrangian
 from sdnplace.solvers.milp.highs import Program
-from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
-from sdnplace.support.arrays import Floats, Ints
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.layout import NOBODY
+from sdnplace.solvers.pairs.solution import Solution
+from sdnplace.support.arrays import Floats, Ints, runs
 from sdnplace.support.clock import Clock
 
 
@@ -79,7 +81,7 @@ def _sets_worth(instance: Instance, multipliers: Floats, least: Floats) -> tuple
         if (work := work + counts.sum()) > tuning.MOST_SETS_TRIED:
             return None
         parent = np.repeat(np.arange(len(counts)), counts)
-        pair = sets.last_pair[parent] + 1 + np.arange(len(parent)) - (counts.cumsum() - counts)[parent]
+        pair = runs(sets.last_pair + 1, counts)
         members = np.column_stack([sets.routers[parent], instance.pair_router[pair]])
         sets = _Sets(pair, sets.load[parent] + rate[pair], sets.worth[parent] + worth[pair], members)
     padded = [np.pad(each, ((0, 0), (0, len(found) - each.shape[1])), constant_values=NOBODY) for each, _ in found]

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from sdnplace.solvers.engine.state import SearchState, move
-from sdnplace.solvers.pairs.instance import NOBODY
+from sdnplace.solvers.cover.state import SearchState, move
+from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.compiled import below, inner, new_stamp
 
 

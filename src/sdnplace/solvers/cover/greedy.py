@@ -1,31 +1,42 @@
 """A first solution, at once and with nothing to compile."""
 
 import heapq
+from collections.abc import Iterator
 
 import numpy as np
 
-from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.layout import NOBODY
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.solvers.paper.ranges import service_range
 from sdnplace.support.arrays import Floats
 from sdnplace.support.clock import Clock
 
 _GRACE_S = 0.2  # past the deadline, before sites are taken as they come
-_TIE_BREAK = 0.01  # of its share joins a router's multiplier, which may be 0
+_SQUEAK = 0.3  # more swings between extremes, and less takes more rounds
 _STALENESS = 0.98  # a site this near the best stale score is taken: lower is quicker, and a little worse
 
 
-def greedy_solution(instance: Instance, clock: Clock, multipliers: Floats | None = None) -> Solution:
-    """Greedy, with ranges worked out only for the site at the head of the queue. It may leave routers unserved.
+def first_worth(instance: Instance) -> Floats:
+    """Of each router: its share of a controller, and more where few sites reach it."""
+    return instance.rate / max(instance.cap.max(initial=0), 1e-300) + 1 / np.maximum(instance.options, 1)
 
-    A router is worth its multiplier, or else its share of a controller and more where few sites reach it. Once
-    time is up, sites are taken as they come.
+
+def squeaky_solutions(instance: Instance, clock: Clock) -> Iterator[Solution]:
+    """Joslin and Clements's squeaky wheel: the routers that were left to the emptiest controllers count for more."""
+    worth = first_worth(instance)
+    while True:
+        yield (solution := greedy_solution(instance, clock, worth))
+        load = np.bincount(solution.site_of + 1, instance.rate)[solution.site_of + 1] * (solution.site_of != NOBODY)
+        worth = worth * (1 + _SQUEAK * (1 - load / (load.max() or 1)))
+
+
+def greedy_solution(instance: Instance, clock: Clock, worth: Floats | None = None) -> Solution:
+    """Opens the site whose range is `worth` most, working that out only at the head of the queue.
+
+    It may leave routers unserved. Once time is up, sites are taken as they come.
     """
-    share = instance.rate / max(instance.cap.max(initial=0), 1e-300)
-    worth = (
-        share + 1 / np.maximum(np.diff(instance.router_start), 1)
-        if multipliers is None
-        else multipliers + _TIE_BREAK * share
-    )
+    worth = first_worth(instance) if worth is None else worth
     unserved, site_of = np.ones(len(instance.routers), dtype=bool), np.full(len(instance.routers), NOBODY)
     in_range = np.bincount(instance.pair_site, worth[instance.pair_router], len(instance.sites))
     queue = [(-most, site) for site, most in enumerate(np.where(instance.existing, np.inf, in_range).tolist())]
@@ -44,10 +55,10 @@ def greedy_solution(instance: Instance, clock: Clock, multipliers: Floats | None
     return Solution.of(instance, site_of)
 
 
-def nearest_solution(instance: Instance, with_backups: bool = False) -> Solution:
+def nearest_solution(instance: Instance) -> Solution:
     """Each router at its nearest site, and backed up by the nearest other."""
     site_of, group = instance.in_normal_running.nearest_site.copy(), instance.failure_group
-    others = (
-        instance.with_pairs(group[instance.pair_site] != group[site_of[instance.pair_router]]) if with_backups else None
-    )
-    return Solution.of(instance, site_of, None if others is None else others.nearest_site)
+    if not instance.rules.backups:
+        return Solution.of(instance, site_of)
+    others = instance.with_pairs(group[instance.pair_site] != group[site_of[instance.pair_router]])
+    return Solution.of(instance, site_of, others.nearest_site)

@@ -14,9 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdnplace.solvers.engine.quotas import CLOSED, NO_QUOTAS, Quotas, Statuses, choose
-from sdnplace.solvers.engine.start import lone_router
 from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.solution import lone_router
 from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.compiled import inner, kernel
 from sdnplace.support.heap import pop, push
@@ -31,8 +30,6 @@ class _Knapsacks(NamedTuple):
     cutoff: Floats  # for each site, the multiplier per request of the cheapest router that it last took
     heap: Ints  # the routers in the knapsack, cheapest first
     heap_density: Floats
-    is_filled: Bools  # whether a site's profit is exact, and not just a ceiling
-    best_end: Ints  # where its best radius ends
     amount: Floats  # how much of each router's rate is in it
 
 
@@ -42,30 +39,18 @@ class CoverLagrangian:
     def __init__(self, instance: Instance) -> None:
         self.size = len(instance.cap)
         self.instance, sites, routers = instance, len(instance.sites), len(instance.routers)
-        self.site_values, self.site_profits = np.zeros((2, sites))  # the second is less the cost, from `within`
+        self.site_values = np.zeros(sites)
         self.site_cost = np.ones(sites)  # what opening each site adds to the count
         # A rate of 0 would divide by zero. The sliver that it gets is added to the caps, so no set is shut out.
         sliver = 1e-12 * max(instance.cap.max(initial=0), 1e-100)
         rate, cap = instance.rate + sliver, instance.cap + sliver * routers
-        scratch = (
-            np.zeros(sites),
-            np.zeros(routers, dtype=np.int64),
-            np.zeros(routers),
-            np.zeros(sites, dtype=bool),
-            np.zeros(sites, dtype=np.int64),
-            np.zeros(routers),
-        )
-        self._sacks = _Knapsacks(instance.site_start, instance.pair_router, cap, rate, instance.existing, *scratch)
+        heap = np.zeros(routers, dtype=np.int64), np.zeros(routers), np.zeros(routers)
+        pairs = instance.site_start, instance.pair_router, cap
+        self._sacks = _Knapsacks(*pairs, rate, instance.existing, np.zeros(sites), *heap)
 
     def __call__(self, multipliers: Floats) -> tuple[float, Floats]:
         served = np.zeros(len(multipliers))
         profit = _value_sites(self._sacks, multipliers / self._sacks.rate, self.site_cost, self.site_values, served)
-        return float(multipliers.sum() - profit), 1 - served
-
-    def within(self, quotas: Quotas, status: Statuses, multipliers: Floats) -> tuple[float, Floats]:
-        """The same for the plans that keep these quotas and decisions, whose sites it chooses in `quotas`."""
-        served, density = np.zeros(len(multipliers)), multipliers / self._sacks.rate
-        profit = _choose_sites(self._sacks, quotas, status, density, self.site_cost, self.site_profits, served)
         return float(multipliers.sum() - profit), 1 - served
 
     def first_multipliers(self) -> Floats:
@@ -77,8 +62,7 @@ class CoverLagrangian:
 
 
 def warm_up() -> None:
-    (dual := CoverLagrangian(lone_router()[0]))(np.ones(1))
-    dual.within(Quotas.of(NO_QUOTAS, np.zeros((0, 1), dtype=bool), 1), np.zeros(1, dtype=np.int8), np.ones(1))
+    CoverLagrangian(lone_router()[0])(np.ones(1))
 
 
 @kernel
@@ -96,37 +80,6 @@ def _value_sites(sacks: _Knapsacks, density: Floats, site_cost: Floats, site_val
             if best_end < end:
                 size = _fill(sacks, density, first, best_end)[2]
             for router in sacks.heap[:size]:
-                served[router] += sacks.amount[router] / sacks.rate[router]
-    return profit
-
-
-@kernel
-def _choose_sites(
-    sacks: _Knapsacks,
-    quotas: Quotas,
-    status: Statuses,
-    density: Floats,
-    site_cost: Floats,
-    profits: Floats,
-    served: Floats,
-) -> float:
-    """Chooses by ceilings, and fills the knapsacks of those chosen, until all that it chooses are filled."""
-    for site in range(len(profits)):
-        first, end, sacks.is_filled[site] = sacks.site_start[site], sacks.site_start[site + 1], False
-        end = first if status[site] == CLOSED else end
-        profits[site] = _value_ceiling(sacks, density, first, end, sacks.cutoff[site]) - site_cost[site]
-    profit, is_settled = 0.0, False
-    while not is_settled:
-        profit, is_settled = choose(quotas, profits, status), True
-        for site in range(len(profits)):
-            if quotas.is_chosen[site] and not sacks.is_filled[site]:
-                value, sacks.best_end[site], _, sacks.cutoff[site] = _fill(
-                    sacks, density, sacks.site_start[site], sacks.site_start[site + 1]
-                )
-                profits[site], sacks.is_filled[site], is_settled = value - site_cost[site], True, False
-    for site in range(len(profits)):
-        if quotas.is_chosen[site]:
-            for router in sacks.heap[: _fill(sacks, density, sacks.site_start[site], sacks.best_end[site])[2]]:
                 served[router] += sacks.amount[router] / sacks.rate[router]
     return profit
 

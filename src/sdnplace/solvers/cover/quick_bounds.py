@@ -2,24 +2,24 @@
 
 import numpy as np
 
-from sdnplace.solvers.pairs.instance import Instance, router_shares
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.shares import router_shares
 
 
-def quick_lower_bound(instance: Instance, sites_each: int = 1) -> float:
-    """Routers that share no site need controllers of their own: `sites_each` apiece, or more for their load.
+def quick_lower_bound(instance: Instance) -> float:
+    """Routers that share no site need controllers of their own: one apiece, or more for their load.
 
     Pick routers whose sets of sites N(s) are disjoint. The routers that have all their sites inside N(s) must be
     served there, which takes the sum of their shares, rounded up. Existing sites outside all these sets add one
-    each. With `sites_each` = 2 any one site may fail, and the rest of N(s) must still do.
+    each. With backups any one site may fail, and the rest of N(s) must still do.
     """
-    shares = router_shares(instance)
-    spare = sites_each - 1
-    overall = max(shares.sum(axis=0).max() + spare, instance.existing.sum(), sites_each)
+    shares, spare = router_shares(instance), instance.rules.backups
+    overall = max(shares.sum(axis=0).max() + spare, instance.existing.sum(), 1 + spare)
     if not instance.is_complete:
         return float(overall)
     start, sites_by_router = instance.router_start, instance.pair_site[instance.pairs_by_router]
     region_of, regions = np.full(len(instance.sites), -1), 0
-    for router in np.argsort(np.diff(start), kind="stable").tolist():
+    for router in np.argsort(instance.options, kind="stable").tolist():
         sites = sites_by_router[start[router] : start[router + 1]]
         if region_of[sites].max() < 0:
             region_of[sites], regions = regions, regions + 1

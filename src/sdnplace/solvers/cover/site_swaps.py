@@ -9,15 +9,15 @@ import numpy as np
 
 from sdnplace.solvers.cover import tuning
 from sdnplace.solvers.cover.ejection_chains import gather_room, insert
-from sdnplace.solvers.engine.start import lone_router, new_state
-from sdnplace.solvers.engine.state import SearchState, close_site, open_site, reweigh, unassign, undo
-from sdnplace.solvers.pairs.instance import NOBODY
+from sdnplace.solvers.cover.state import SearchState, close_site, move, new_state, open_site, reweigh, undo
+from sdnplace.solvers.pairs.layout import NOBODY
+from sdnplace.solvers.pairs.solution import lone_router
 from sdnplace.support.compiled import below, by_reference, inner, kernel, new_stamp
 
 
 def warm_up() -> None:
     instance, solution = lone_router()
-    search(new_state(instance, solution, instance.rate), 1, 0.0, 0, 0)
+    search(new_state(instance, solution, instance.rate, instance.rate), 1, 0.0, 0, 0)
 
 
 @kernel
@@ -167,7 +167,7 @@ def _reassign_from(state: SearchState, closed: int, enough: float) -> float:
     orphans = int(site.members)
     for place in range(orphans):
         state.batch[place] = site.head
-        unassign(state, state.batch[place])
+        move(state, state.batch[place], NOBODY)
     return _assign_batch(state, orphans, enough)
 
 

@@ -1,115 +1,148 @@
-"""The fewest controllers under the `router` guarantee."""
+"""The fewest controllers under the `router` guarantee, with none of a planner's rules."""
 
 from collections.abc import Generator, Iterator
-from functools import partial
-from itertools import count
+from functools import cached_property
+from itertools import count, islice
 
 import numpy as np
 
 from sdnplace.solvers.annealing import annealer
-from sdnplace.solvers.annealing.annealer import Annealer, annealer_at
+from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.cover import lagrangian, site_swaps, tuning, whole_lagrangian
-from sdnplace.solvers.cover.branching import refute
 from sdnplace.solvers.cover.columns import solve_by_columns
-from sdnplace.solvers.cover.greedy import greedy_solution
+from sdnplace.solvers.cover.greedy import greedy_solution, squeaky_solutions
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
-from sdnplace.solvers.cover.site_swaps import search
+from sdnplace.solvers.cover.state import new_state, solution_of
 from sdnplace.solvers.cover.whole_lagrangian import WholeLagrangian
-from sdnplace.solvers.engine.start import new_state, site_of_clients
-from sdnplace.solvers.engine.subgradient import ascend
-from sdnplace.solvers.engine.subproblem import Subproblem, slice_work
-from sdnplace.solvers.milp.constraints import exact_program, verdict_on_sites
-from sdnplace.solvers.milp.highs import MOST_NODES
+from sdnplace.solvers.engine.subgradient import ascend, finished
+from sdnplace.solvers.engine.subproblem import Fewest, slice_work
+from sdnplace.solvers.milp.constraints import exact_program
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
 from sdnplace.solvers.milp.relaxations import define_cover_constraints
-from sdnplace.solvers.pairs.instance import Instance, Solution
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Floats, Random
 from sdnplace.support.clock import Clock
 
 
-class CoverSubproblem(Subproblem):
-    kernel_modules = (site_swaps, lagrangian, annealer, whole_lagrangian)
+class CoverSubproblem(Fewest):
+    kernel_modules = (site_swaps, lagrangian)
 
     def __init__(self, instance: Instance, clock: Clock, needs_solution: bool = True) -> None:
         super().__init__(instance, clock)
         self._cost_if_open = np.zeros(len(instance.sites))  # a lower bound on the solutions that open each site
         self._whole_multipliers: Floats | None = None
-        self._annealer: Annealer | None = None
+        self._share = instance.rate / max(instance.cap.max(), 1e-300)
         self.needs_at_least(quick_lower_bound(instance))
         if needs_solution or self.size <= tuning.TINY_PAIRS:
             self.offer(greedy_solution(instance, clock))
 
+    def prelude(self) -> Iterator[None]:
+        yield from super().prelude()
+        if self.size <= tuning.SQUEAKY_PAIRS and self.warm_start is None:
+            for solution in islice(squeaky_solutions(self.instance, self.clock), 1, tuning.SQUEAKY_ROUNDS):
+                self.offer(solution)
+                yield
+
     def search(self, rng: Random) -> Iterator[None]:
-        instance, dual = self.instance, CoverLagrangian(self.instance)
-        steps = int(np.clip(len(instance.routers), *tuning.SEARCH_STEPS))
         is_continued = self.multipliers is not None
-        first = (
-            (dual.first_multipliers(), steps)
-            if self.multipliers is None
-            else (self.multipliers, tuning.WARM_STEPS, tuning.FINE_STEP_SIZE)
-        )
-        multipliers = self.multipliers = yield from _in_one_turn(self._ascend(dual, *first), self.clock)
-        weight = multipliers + tuning.RATE_WEIGHT * instance.rate / max(instance.cap.max(), 1e-300)
-        descend = partial(self._descend, weight, np.minimum(dual.site_values, 1), rng)
-        if (
-            (warm := self.warm_start) is not None
-            and warm.count < self.upper
-            and not (is_continued and self.size > tuning.RELAXATION_PAIRS)
-        ):
-            yield from descend(warm, warm.count, tuning.WEIGHT_GROWTHS[0], tuning.WARM_PATIENCE)
-        self.offer(start := (is_continued and self.best) or greedy_solution(instance, self.clock, multipliers))
+        multipliers = self.multipliers = self._learn_what_routers_are_worth()
+        warm = self.warm_start
+        if warm and warm.count < self.upper and not (is_continued and self.size > tuning.RELAXATION_PAIRS):
+            yield from self._swap_sites(warm, warm.count, tuning.WEIGHT_GROWTHS[0], tuning.WARM_PATIENCE, rng)
+        start = self.best if is_continued else None
+        self.offer(start := start or greedy_solution(self.instance, self.clock, multipliers + 0.01 * self._share))
         yield
         for effort in (2 ** min(doublings, 20) for doublings in count()):
             for growth in tuning.WEIGHT_GROWTHS:
-                yield from descend(start, self.upper - 1, growth, tuning.PATIENCE * effort)
+                yield from self._swap_sites(start, self.budget, growth, tuning.PATIENCE * effort, rng)
                 start = self.best or start
-            if self._has_few_each(self.upper) and effort > 1:
-                if effort == 2:
-                    multipliers = yield from self._ascend_whole(multipliers)
+            if effort > 1 and self._has_few_each(self.upper):
+                multipliers = (yield from self._ascend_whole(multipliers)) if effort == 2 else multipliers
                 self.offer(
-                    self._by_columns(multipliers, tuning.FIRST_SETS * effort, self.clock, tuning.SET_NODES * effort)
+                    self._choose_sets(multipliers, tuning.FIRST_SETS * effort, self.clock, tuning.SET_NODES * effort)
                 )
-                start = self.best or start
-            if len(instance.cap) <= min(tuning.EXACT_PAIRS, tuning.FIRST_EXACT_PAIRS * effort):
-                program, nodes = exact_program(instance, self.upper - 1), min(4 * effort**2, MOST_NODES)
-                self.offer(program.solution(self.clock, self.lower_bounds_below(self.upper), nodes))
                 start = self.best or start
 
     def relax(self) -> Iterator[None]:
+        """A coarse ascent, a fine one, and one with whole routers."""
         if not self.instance.is_complete:
             return
-        dual, pairs = CoverLagrangian(self.instance), len(self.instance.cap)
-        if self.proof_multipliers is None:
+        dual, carried = CoverLagrangian(self.instance), self.proof_multipliers
+        if carried is None:
             multipliers = yield from self._ascend(dual, dual.first_multipliers(), tuning.FIRST_STEPS)
         else:
-            multipliers = yield from self._ascend(
-                dual, self.proof_multipliers, tuning.FIRST_STEPS // 2, 2 * tuning.FINE_STEP_SIZE
-            )
+            multipliers = yield from self._ascend(dual, carried, tuning.FIRST_STEPS // 2, 2 * tuning.FINE_STEP_SIZE)
         self.proof_multipliers = multipliers
-        if pairs > tuning.FINE_PAIRS:
+        if self.size > tuning.FINE_PAIRS:
             multipliers = yield from self._ascend(dual, multipliers, tuning.FINE_STEPS, tuning.FINE_STEP_SIZE)
         if self._has_few_each(self.lower):
             self._whole_multipliers = yield from self._ascend_whole(multipliers)
 
     def prove(self, clock: Clock) -> None:
-        """From the quickest relaxation to the problem itself. Each asks only about solutions better than the best."""
         if self._whole_multipliers is not None and not clock.is_over:
             turn = clock.within(clock.seconds_left / 2)
-            self.found_by_proof = self._by_columns(self._whole_multipliers, tuning.PROOF_SETS, turn, None)
-        if self.proof_multipliers is not None and len(self.instance.sites) <= tuning.BRANCHING_SITES:
-            self._branch(self.proof_multipliers, clock.within(tuning.BRANCHING_SHARE * clock.seconds_left))
+            self.found_by_proof = self._choose_sets(self._whole_multipliers, tuning.PROOF_SETS, turn, None)
         if self.instance.is_complete and not self.found_by_proof:
             self._solve_programs(clock)
 
+    def _learn_what_routers_are_worth(self) -> Floats:
+        """All in one turn, so that a search of a few turns does not spend them on its multipliers."""
+        dual, steps = CoverLagrangian(self.instance), int(np.clip(len(self._share), *tuning.SEARCH_STEPS))
+        if self.multipliers is None:
+            ascent = self._ascend(dual, dual.first_multipliers(), steps)
+        else:
+            ascent = self._ascend(dual, self.multipliers, tuning.WARM_STEPS, tuning.FINE_STEP_SIZE)
+        multipliers = finished(ascent, self.clock)
+        self._site_values = np.minimum(dual.site_values, 1)
+        return dual.first_multipliers() if multipliers is None else multipliers
+
+    def _swap_sites(self, start: Solution, sites: float, growth: float, patience: int, rng: Random) -> Iterator[None]:
+        """Look for a solution with so many sites, then with one fewer, until `patience` turns pass without one."""
+        assert self.multipliers is not None
+        state = new_state(self.instance, start, self.multipliers + tuning.RATE_WEIGHT * self._share, self._site_values)
+        idle, is_packing, work = 0, False, slice_work(self.instance)
+        for step in count(1):
+            found = None
+            if idle and idle % 2 == 0 and state.counters["open"][0] <= sites:  # annealing takes every other turn
+                found, is_packing = self._pack(None if is_packing else solution_of(state), sites, rng), True
+                if found:
+                    state = new_state(self.instance, found, state.clients["weight"], self._site_values)
+            elif site_swaps.search(state, int(sites), growth, work, int(rng.integers(2**31))):
+                found = Solution.of(self.instance, solution_of(state).site_of)
+            if not found:
+                idle += 1
+            elif self.offer(found):
+                sites, idle, is_packing = self.budget, 0, False
+            else:
+                return  # rounding in the running loads; a fresh start clears it
+            if not found or step % 20 == 0 or self.clock.is_over:
+                yield
+            if idle >= patience:
+                return
+
+    def _pack(self, start: Solution | None, sites: float, rng: Random) -> Solution | None:
+        """Two turns of annealing, from `start` or from where it stopped."""
+        if not self.clock.make_ready([annealer]):
+            return None
+        search = self._annealer.start_from(start) if start else self._annealer
+        temperature = rng.uniform(*tuning.ANNEALING_TEMPERATURES)
+        return search.find_plan(sites, temperature, rng) or search.find_plan(sites, temperature, rng)
+
+    @cached_property
+    def _annealer(self) -> Annealer:
+        return Annealer(self.instance)
+
     def _solve_programs(self, clock: Clock) -> None:
+        """On sites alone, with routers that may be split, and exact. Each asks only about better solutions."""
         for stage in ("sites", "split", "exact"):
             upper = self.upper
             useful = self.instance.with_pairs((self._cost_if_open < upper - 0.99)[self.instance.pair_site])
             if clock.is_over or len(useful.cap) > tuning.RELAXATION_PAIRS:
                 return
-            if np.diff(useful.router_start).min() == 0:
+            if useful.options.min() == 0:
                 self.raise_lower(upper)
             elif stage == "exact":
                 self.found_by_proof = exact_program(useful, upper - 1).solution(clock, self.lower_bounds_below(upper))
@@ -122,22 +155,13 @@ class CoverSubproblem(Subproblem):
 
     def _has_few_each(self, controllers: float) -> bool:
         is_small = self.instance.is_complete and self.size <= tuning.WHOLE_PAIRS
-        return is_small and len(self.instance.routers) <= tuning.WHOLE_ROUTERS_EACH * controllers
+        is_so = is_small and len(self.instance.routers) <= tuning.WHOLE_ROUTERS_EACH * controllers
+        return is_so and not self.clock.is_over and self.clock.make_ready([whole_lagrangian])
 
     def _ascend_whole(self, multipliers: Floats) -> Generator[None, None, Floats]:
         return self._ascend(WholeLagrangian(self.instance), multipliers, tuning.WHOLE_STEPS, tuning.FINE_STEP_SIZE)
 
-    def _branch(self, multipliers: Floats, clock: Clock) -> None:
-        """Rule out one count after another, from the lowest."""
-        settle = partial(verdict_on_sites, self.instance, with_backups=False, clock=clock)
-        while not self.is_settled and not self.found_by_proof:
-            verdict = refute(self.instance, count := int(self.lower), multipliers, settle, clock)
-            if verdict is not False:
-                self.found_by_proof = verdict
-                return
-            self.raise_lower(count + 1)
-
-    def _by_columns(self, multipliers: Floats, most_sets: int, clock: Clock, nodes: int | None) -> Solution | None:
+    def _choose_sets(self, multipliers: Floats, most_sets: int, clock: Clock, nodes: int | None) -> Solution | None:
         upper = self.upper
         found, is_refuted = solve_by_columns(self.instance, multipliers, int(upper) - 1, most_sets, clock, nodes)
         self.raise_lower(upper * is_refuted)
@@ -153,37 +177,3 @@ class CoverSubproblem(Subproblem):
         shortfall = np.maximum(0, 1 - dual.site_values) * ~self.instance.existing
         self._cost_if_open = np.maximum(self._cost_if_open, lower_bound + shortfall)
         return multipliers
-
-    def _descend(
-        self, weight: Floats, value: Floats, rng: Random, start: Solution, sites: float, growth: float, patience: int
-    ) -> Iterator[None]:
-        """Look for a solution with `sites` sites, then with one fewer, until `patience` turns pass without one."""
-        state, idle, work = new_state(self.instance, start, weight, value), 0, slice_work(self.instance)
-        packer: Annealer | None = None
-        for step in count(1):
-            found = None
-            if idle and idle % 2 == 0 and state.counters["open"][0] <= sites:  # annealing takes every other turn
-                reached = Solution(state.sites["is_open"].copy(), site_of_clients(state))
-                packer = self._annealer = packer or annealer_at(reached, self.instance, self._annealer)
-                if found := packer.find_plan(sites, rng.uniform(*tuning.ANNEALING_TEMPERATURES), 2 * work, rng):
-                    state = new_state(self.instance, found, state.clients["weight"], value)
-            elif search(state, int(sites), growth, work, int(rng.integers(2**31))):
-                found = Solution.of(self.instance, site_of_clients(state))
-            if found and not self.offer(found):
-                return  # rounding in the running loads; a fresh start clears it
-            sites, idle, packer = (self.upper - 1, 0, None) if found else (sites, idle + 1, packer)
-            if not found or step % 20 == 0 or self.clock.is_over:
-                yield
-            if idle >= patience:
-                return
-
-
-def _in_one_turn(ascent: Generator[None, None, Floats], clock: Clock) -> Generator[None, None, Floats]:
-    """So that a search of a few turns does not spend them all on its multipliers."""
-    while True:
-        try:
-            next(ascent)
-        except StopIteration as end:
-            return np.asarray(end.value)
-        if clock.is_over:
-            yield

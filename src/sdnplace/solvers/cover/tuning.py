@@ -1,5 +1,6 @@
 """What the search for a cover trades. Weights are in controllers, and a turn is one `slice_work`."""
 
+SQUEAKY_PAIRS, SQUEAKY_ROUNDS = 8_000, 16  # up to so many pairs, so many greedy covers come before any search
 PATIENCE = 20  # turns without a better cover before a fresh start; it doubles with each round of WEIGHT_GROWTHS
 WARM_PATIENCE = 4  # the same from a warm start, which either helps at once or not at all
 WEIGHT_GROWTHS = (0.005, 0.02, 0.002)  # for each step that a router waits: fast explores, slow refines
@@ -20,12 +21,7 @@ FINE_PAIRS, FINE_STEP_SIZE = 2000, 0.03  # a second, finer ascent pays past so m
 FULL_ASCENT_PAIRS = 500_000  # past so many, an ascent takes fewer steps
 WHOLE_PAIRS, WHOLE_ROUTERS_EACH = 20_000, 6  # the most for which 0-1 knapsacks pay
 RELAXATION_PAIRS = 80_000  # the most that HiGHS is given for a lower bound
-FIRST_EXACT_PAIRS, EXACT_PAIRS = 60, 4_000  # the same for a cover: it doubles with the patience, up to the second
 
 FIRST_SETS, PROOF_SETS = 1000, 20_000  # of routers for HiGHS to choose from: times the patience; for a proof
 SET_NODES = 200  # of branch and bound, likewise
 MOST_SETS_TRIED, LEAST_SLACK = 2_000_000, 0.003  # past so many, only sets with a smaller shortfall are listed
-
-NODE_STEPS, NODE_STEP_SIZE, MOST_MULTIPLIER = 100, 0.15, 10.0  # of the ascent at each node of a proof
-MEMORY = 0.95  # of which sites it has chosen, from one step to the next
-BRANCHING_SITES, BRANCHING_SHARE = 400, 0.7  # the most for which that is tried; its share of the time, before HiGHS

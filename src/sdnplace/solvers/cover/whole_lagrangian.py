@@ -7,8 +7,8 @@ A set that fits a cap then also fits that cap rounded down, so no set is shut ou
 import numpy as np
 
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
-from sdnplace.solvers.engine.start import lone_router
 from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.solution import lone_router
 from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.compiled import inner, kernel
 

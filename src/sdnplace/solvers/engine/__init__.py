@@ -1,1 +1,1 @@
-"""What all kinds of subproblem share: the race, subgradient ascent, the search state and the polish."""
+"""What all questions share: the bracket, the race, subgradient ascent, and enumeration where routers are few."""

@@ -5,7 +5,7 @@ from bisect import insort
 from collections.abc import Iterator
 from types import ModuleType
 
-from sdnplace.solvers.pairs.instance import Solution
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Random
 from sdnplace.support.clock import Clock
 
@@ -15,7 +15,7 @@ class Bracket(ABC):
     that the others find steers it, so a run that ends in a proof always ends with the same solution.
     """
 
-    kernel_modules: tuple[ModuleType, ...]  # what must be compiled before either can run
+    kernel_modules: tuple[ModuleType, ...]  # what must be compiled before `search` or `relax` starts
     precision = 0.0  # the share by which a lower bound may fall short and still settle it
 
     def __init__(self, clock: Clock, size: int, upper: float) -> None:
@@ -25,13 +25,17 @@ class Bracket(ABC):
         self.upper = upper  # the cost of `best`; without one, more than any solution costs
         self._lowers: list[float] = [0]  # inserting is safe between threads, where `max` then store is not
 
+    def prelude(self) -> Iterator[None]:
+        """What can be done first, alone and with nothing compiled. It ends by itself."""
+        yield from ()
+
     @abstractmethod
     def search(self, rng: Random) -> Iterator[None]:
         """Offer ever better solutions, yielding after each small, fixed amount of work."""
 
-    @abstractmethod
     def relax(self) -> Iterator[None]:
         """Prove ever higher lower bounds from Lagrangian relaxations, yielding often. It ends by itself."""
+        yield from ()
 
     @abstractmethod
     def prove(self, clock: Clock) -> None:

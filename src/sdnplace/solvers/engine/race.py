@@ -1,7 +1,7 @@
 """Search in this thread and raise lower bounds in another, until they meet or time is up."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count
 
 import numpy as np
@@ -20,42 +20,40 @@ def race(
 
     With a number of `rounds` there is search alone, and the outcome does not depend on the speed of the machine.
     """
-    unsettled = [part for part in parts if not part.is_settled]
-    if (
-        is_enough()
-        or rounds == 0
-        or not unsettled
-        or clock.is_over
-        or not clock.make_ready([module for part in unsettled for module in part.kernel_modules])
-    ):
+    if is_enough() or rounds == 0:
+        return
+    _take_turns({part: part.prelude() for part in parts}, is_enough, count())
+    parts = [part for part in parts if not part.clock.is_over]
+    if is_enough() or not parts or not clock.make_ready([module for part in parts for module in part.kernel_modules]):
         return
     finished = threading.Event()
-    bounding = None if rounds else in_thread(lambda: _raise_lower_bounds(unsettled, clock, finished))
+    bounding = None if rounds else in_thread(lambda: _raise_lower_bounds(parts, clock, finished))
     try:
-        searches = [(part, part.search(np.random.default_rng([seed, n]))) for n, part in enumerate(unsettled)]
-        for _ in range(rounds) if rounds else count():
-            for part, search in searches:
-                if not part.clock.is_over:
-                    next(search)
-            searches = [(part, search) for part, search in searches if not part.clock.is_over]
-            if is_enough() or not searches:
-                break
+        searches = {part: part.search(np.random.default_rng([seed, n])) for n, part in enumerate(parts)}
+        _take_turns(searches, is_enough, range(rounds) if rounds else count())
     finally:
         finished.set()
         clock.stop()
         if bounding:
             bounding.result()  # raises what the thread raised
-    for part in unsettled if not clock.seconds_left else ():
-        part.offer(part.found_by_proof)
+    if not clock.seconds_left:
+        for part in parts:
+            part.offer(part.found_by_proof)
+
+
+def _take_turns(work: dict[Bracket, Iterator[None]], is_enough: Callable[[], bool], rounds: Iterable[int]) -> None:
+    """A step of each part's work in each round, until that work ends or the part is settled."""
+    for _ in rounds:
+        work = {part: steps for part, steps in work.items() if not part.clock.is_over and next(steps, "end") is None}
+        if is_enough() or not work:
+            return
 
 
 def _raise_lower_bounds(parts: Sequence[Bracket], clock: Clock, finished: threading.Event) -> None:
     """Relaxations of every part, then integer programs from the smallest part up, each with a share of the time."""
     finished.wait(_HEAD_START_S)
     parts = sorted(parts, key=lambda part: part.size)
-    ascents = [(part, part.relax()) for part in parts]
-    while ascents:
-        ascents = [(part, steps) for part, steps in ascents if not part.clock.is_over and next(steps, "end") is None]
+    _take_turns({part: part.relax() for part in parts}, lambda: False, count())
     while parts := [part for part in parts if not part.clock.is_over]:
         unfinished = []
         for place, part in enumerate(parts):

@@ -1,13 +1,12 @@
 """Subgradient ascent with momentum and a step size for each multiplier. Plain steps stall on these duals."""
 
 from collections.abc import Callable, Generator
-from typing import Protocol, TypeVar, cast
+from typing import Protocol
 
 import numpy as np
 
 from sdnplace.support.arrays import Floats
-
-_Result = TypeVar("_Result")
+from sdnplace.support.clock import Clock
 
 
 class Oracle(Protocol):
@@ -54,9 +53,11 @@ def ascend(
     return best
 
 
-def finished(steps: Generator[None, None, _Result]) -> _Result:
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            return cast(_Result, end.value)
+def finished(ascent: Generator[None, None, Floats], clock: Clock) -> Floats | None:
+    """Its multipliers, unless time runs out first."""
+    try:
+        while not clock.is_over:
+            next(ascent)
+    except StopIteration as end:
+        return np.asarray(end.value)
+    return None

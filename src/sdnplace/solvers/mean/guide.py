@@ -1,20 +1,28 @@
-"""Steers a search for a least total to the sites that the k-median Lagrangian favours. Nothing is proven here."""
+"""Annealing for a least total, steered to the sites that the k-median Lagrangian favours. Nothing is proven here."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from sdnplace.solvers.engine.quotas import OPEN
+from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.mean import tuning
-from sdnplace.solvers.mean.total import Annealer
-from sdnplace.solvers.median.lagrangian import Ascent, Core
+from sdnplace.solvers.median.lagrangian import OPEN, Ascent, Core
 from sdnplace.solvers.median.near_pairs import NearPairs
-from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
-from sdnplace.support.arrays import Floats
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.solution import Solution
+from sdnplace.solvers.pairs.subsets import radius_for
+from sdnplace.support.arrays import Floats, Random
+
+
+def possible_caps(instance: Instance) -> Floats:
+    """The highest of each site, allowing for pairs that are left out."""
+    has_none = (instance.highest_cap == 0) & (not instance.is_complete)
+    return np.where(has_none, instance.cap_ceiling, instance.highest_cap)
 
 
 def core_of(instance: Instance, radius_ms: float | Floats) -> Core:
-    return Core.of(NearPairs.of_instance(instance, radius_ms), instance.rate, instance.highest_possible_cap)
+    return Core.of(NearPairs.of_instance(instance, radius_ms), instance.rate, possible_caps(instance))
 
 
 def first_multipliers(core: Core, count: int) -> Floats:
@@ -24,32 +32,42 @@ def first_multipliers(core: Core, count: int) -> Floats:
 
 
 class Guide:
-    def __init__(self, instance: Instance, core: Core, count: int) -> None:
-        self._instance, self._core, self.count = instance, core, count
-        self.rank = np.arange(len(instance.sites))  # of each site, from 0 for the likeliest
-        self._status = (instance.existing * OPEN).astype(np.int8)
-        self._multipliers = first_multipliers(core, count)
+    def __init__(self, instance: Instance, count: int) -> None:
+        self._instance, self.count = instance, count
+        self._rank = np.arange(len(instance.sites))  # of each site, from 0 for the likeliest
+        self.least_ms = 0.0  # about the least sum of round trips
 
-    def learn(self) -> Iterator[None]:
+    def learn(self, core: Core) -> Iterator[None]:
         """With routers that may be split, which is quick and smooth."""
-        split = Ascent(self._core, self._status, self.count, self._multipliers, knapsack_nodes=0)
+        status = (self._instance.existing * OPEN).astype(np.int8)
+        split = Ascent(core, status, self.count, first_multipliers(core, self.count), knapsack_nodes=0)
         yield from split.run(*tuning.GUIDING_ASCENT, np.inf)
         gain_ms = split.gains_ms()[1]
         worth = split.shares[0] + 0.1 * gain_ms / (gain_ms.max() + 1e-100) + 2 * self._instance.existing
-        self.rank = np.argsort(np.argsort(-worth, kind="stable"))
-        self._multipliers = split.multipliers
+        self._rank, self.least_ms = np.argsort(np.argsort(-worth, kind="stable")), split.lower_ms
 
-    def estimate_total_ms(self) -> Generator[None, None, float]:
-        """About the least sum of round trips, from a few more steps with whole routers."""
-        whole = Ascent(self._core, self._status, self.count, self._multipliers)
-        yield from whole.run(*tuning.WHOLE_ASCENT, np.inf)
-        return whole.lower_ms
-
-    def annealer(self, breadths: Sequence[float], cooling: int, start: Solution | None, total_ms: float) -> Annealer:
+    def annealer(self, cooling: int, start: Solution | None) -> Annealer:
         """On the best few sites, and those of `start`. Each cooling in turn has another breadth."""
-        instance, rank = self._instance, self.rank
-        start = start or Solution(rank < self.count, np.full(len(instance.routers), NOBODY))
-        breadth = breadths[cooling % len(breadths)]
-        keep = (start.is_open | (rank < breadth * self.count + 2))[instance.pair_site]
+        instance, breadth = self._instance, tuning.BREADTHS[cooling % len(tuning.BREADTHS)]
+        start = start or Solution.waiting_for(instance, self._rank < self.count)
+        keep = (start.is_open | (self._rank < breadth * self.count + 2))[instance.pair_site]
         keep |= (np.bincount(instance.pair_router, keep, len(instance.routers)) < 2)[instance.pair_router]
-        return Annealer(instance.with_pairs(keep), start, self.count, total_ms, int(tuning.NEIGHBOURS_SEEN * breadth))
+        return total_annealer(instance.with_pairs(keep), start, int(tuning.NEIGHBOURS_SEEN * breadth))
+
+
+def total_annealer(instance: Instance, start: Solution, sites_each: int) -> Annealer:
+    """For the total response. Each router sees about so many of its nearest sites, and the one that it starts at."""
+    is_near = instance.rtt_ms <= radius_for(replace(instance, horizon_ms=np.inf), sites_each)[instance.pair_router]
+    near = instance.with_pairs(is_near | (start.site_of[instance.pair_router] == instance.pair_site))
+    return Annealer(near, near.rtt_ms, near.queue).start_from(start)
+
+
+def cool(search: Annealer, count: int, total_ms: float, turns: int, rng: Random) -> Iterator[Solution | None]:
+    """From hot to frozen. Where no queue makes a full site dear, overload is cheap while it is hot."""
+    typical_ms = total_ms / len(search.instance.routers) + 1e-12
+    hottest = rng.uniform(*tuning.TEMPERATURES) * min(1.0, turns / tuning.FULL_TURNS)
+    temperatures = hottest * np.array([tuning.COLDEST, *np.geomspace(1, tuning.COLDEST, turns), tuning.FROZEN])
+    penalties = tuning.PENALTY / temperatures**tuning.PENALTY_RAMP
+    if search.instance.queue.unit_wait_ms:
+        penalties = np.maximum(penalties, tuning.QUEUE_PENALTY)
+    return search.cool(count, typical_ms * temperatures, typical_ms * penalties, tuning.RESITING_SHARE, rng)

@@ -21,10 +21,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdnplace.solvers.engine.start import lone_router
 from sdnplace.solvers.mean import tuning
-from sdnplace.solvers.pairs.instance import NOBODY, Instance
+from sdnplace.solvers.mean.guide import possible_caps
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.solvers.pairs.queueing import Queue, spare_for_slope, wait_ms
+from sdnplace.solvers.pairs.solution import lone_router
+from sdnplace.solvers.pairs.subsets import radius_for
 from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.compiled import by_reference, inner, kernel, record_type
 
@@ -51,13 +54,13 @@ class TotalLagrangian:
     """The Lagrangian for `count` controllers as an oracle for `ascend`."""
 
     def __init__(self, instance: Instance, count: int, mean_ms: float) -> None:
-        radius_ms = instance.radius_for(tuning.BOUND_NEIGHBOURS * len(instance.sites) // count)
+        radius_ms = radius_for(instance, tuning.BOUND_NEIGHBOURS * len(instance.sites) // count)
         self.radius_ms = np.minimum(np.maximum(radius_ms, tuning.LEAST_RADIUS * mean_ms), instance.horizon_ms)
         self._mean_ms = mean_ms
         near = instance.with_pairs(instance.rtt_ms <= self.radius_ms[instance.pair_router])
         self.size, self.instance, self.count, self._cutoff_ms = len(near.cap), instance, count, 0.0
         sites, routers = np.zeros(len(instance.sites), _SITE), len(instance.routers)
-        sites["cap"], sites["capacity"] = instance.highest_possible_cap, instance.capacity
+        sites["cap"], sites["capacity"] = possible_caps(instance), instance.capacity
         sites["most_routers"] = np.searchsorted(np.sort(instance.rate).cumsum(), sites["cap"] * (1 + 1e-9), "right")
         pairs = near.site_start, near.pair_router.astype(np.uint32), near.rtt_ms
         rates = instance.rate[: len(instance.rate) * np.isfinite(self.radius_ms).any()]

@@ -2,78 +2,72 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from functools import partial
+from itertools import count
 
 import numpy as np
 
+from sdnplace.solvers.annealing import annealer
+from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
+from sdnplace.solvers.engine.enumeration import Enumeration
 from sdnplace.solvers.engine.subgradient import ascend
-from sdnplace.solvers.engine.subproblem import CountSchedule, Subproblem
-from sdnplace.solvers.mean import anneal, lagrangian, tuning
-from sdnplace.solvers.mean.enumeration import fewest_within, is_tiny
-from sdnplace.solvers.mean.guide import Guide, core_of
+from sdnplace.solvers.engine.subproblem import CountSchedule, Fewest
+from sdnplace.solvers.mean import lagrangian, tuning
+from sdnplace.solvers.mean.guide import Guide, cool, core_of, total_annealer
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
-from sdnplace.solvers.mean.neighbourhoods import Neighbourhoods, by_annealing
-from sdnplace.solvers.mean.total import Annealer, solve_exactly
 from sdnplace.solvers.median import lagrangian as median_lagrangian
-from sdnplace.solvers.milp.highs import MOST_NODES
-from sdnplace.solvers.pairs.instance import EASE, Instance, Solution
-from sdnplace.support.arrays import Ints, Random
+from sdnplace.solvers.pairs.instance import EASE, Instance
+from sdnplace.solvers.pairs.solution import Solution, times_ms
+from sdnplace.support.arrays import Random
 from sdnplace.support.clock import Clock
 
 
-class MeanSubproblem(Subproblem):
+class MeanSubproblem(Fewest):
     """The mean ties all routers together, so this is always the whole problem.
 
     A plan stays a plan when an idle controller is added. So if no plan has k controllers, none has fewer.
     """
 
-    kernel_modules = (anneal, lagrangian, median_lagrangian)
+    kernel_modules = (annealer, lagrangian)
 
     def __init__(self, instance: Instance, clock: Clock, bound_ms: float, start: Solution) -> None:
         bound_ms = bound_ms * (1 + EASE) - instance.queue.overhead_ms  # which every router has alike
         super().__init__(replace(instance, queue=instance.queue._replace(overhead_ms=0.0)), clock)
         self._start, self._has_descended = start, False
-        self._most_ms = bound_ms * len(instance.routers)
+        self._most_ms, self._fewest = bound_ms * len(instance.routers), max(1, int(quick_lower_bound(instance)))
         self.needs_at_least(quick_lower_bound(instance))
         self.offer(start)
-        if not self.is_settled and is_tiny(instance):
-            fewest = fewest_within(self.instance, self._most_ms)
-            self.offer(fewest)
-            self.raise_lower(fewest.count if fewest else self.upper)
 
     def holds(self, solution: Solution) -> bool:
-        return super().holds(solution) and bool(self.instance.times_ms(solution).sum() <= self._most_ms)
+        return super().holds(solution) and bool(times_ms(self.instance, solution).sum() <= self._most_ms)
+
+    def enumeration(self) -> Enumeration:
+        def is_wanted(cost: float, total_ms: float) -> bool:
+            return cost <= self.budget and total_ms <= self._most_ms
+
+        return Enumeration(self.instance, is_wanted, self.instance.rtt_ms, counts_waits=True)
 
     def search(self, rng: Random) -> Iterator[None]:
-        fewest = max(1, int(quick_lower_bound(self.instance)))
-        annealer = Annealer(self.instance, self.best or self._start, fewest, self._most_ms)
-        schedule, failures, is_small = CountSchedule(fewest), 0, len(self.instance.cap) <= tuning.MEAN_EXACT_PAIRS
-        guide, guided = None, 0
+        """Each cooling that fails is followed by a longer one; on a large network, on sites that a guide favours."""
+        sites_each = max(tuning.LEAST_SITES_SEEN, tuning.NEIGHBOURHOODS * len(self.instance.sites) // self._fewest)
+        search = total_annealer(self.instance, self.best or self._start, sites_each)
+        schedule, guide, failures, guided = CountSchedule(self._fewest), None, 0, count()
         while True:
             sites = schedule.next_count(self.upper, failures == 0)
-            if failures and self.best and self.size > tuning.SMALL_PAIRS:
+            if failures and self.best and self.size > tuning.SMALL_PAIRS and self.clock.make_ready([median_lagrangian]):
                 if guide is None or guide.count > 1.05 * sites:
-                    yield from (guide := Guide(self.instance, core_of(self.instance, self._most_ms), sites)).learn()
-                annealer, guided = guide.annealer(tuning.BREADTHS, guided, self.best, self._most_ms), guided + 1
-            turns = 4 * 2 ** min(failures, tuning.MOST_DOUBLINGS) if sites == self.upper - 1 else 2
-            found = (yield from annealer.cool(sites, self._most_ms, turns, rng)) and self.offer(annealer.solution)
-            if not found and guide and sites == self.upper - 1:
-                found = yield from self._solve_groups(annealer.solution, guide.rank, rng)
-            if not found and is_small and failures >= tuning.MEAN_EXACT_AFTER:
-                found = self.offer(self._solve(sites, self.clock, min(4 ** (failures - 2), MOST_NODES)))
-            self._has_descended |= not found
-            failures = 0 if found else failures + 1
+                    guide = Guide(self.instance, sites)
+                    yield from guide.learn(core_of(self.instance, self._most_ms))
+                search = guide.annealer(next(guided), self.best)
+            turns = 4 * 2 ** min(failures, tuning.MOST_DOUBLINGS) if sites == self.budget else 2
+            is_found = yield from self._cool(search, sites, turns, rng)
+            self._has_descended |= not is_found
+            failures = 0 if is_found else failures + 1
             yield
 
-    def _solve_groups(self, near_miss: Solution, rank: Ints, rng: Random) -> Generator[None, None, bool]:
-        if not near_miss.serves_all or not self.instance.admits(near_miss):
-            return False
-        if self.instance.times_ms(near_miss).sum() > tuning.NEAR_MISS * self._most_ms:
-            return False
-        search = Neighbourhoods(self.instance, near_miss, rank)
-        for is_better in search.improve(tuning.ANNEALED_GROUP_SIZE, by_annealing, tuning.ANNEALED_SWEEPS, rng):
-            if is_better and search.total_ms <= self._most_ms and self.offer(search.solution):
+    def _cool(self, search: Annealer, sites: int, turns: int, rng: Random) -> Generator[None, None, bool]:
+        for found in cool(search, sites, self._most_ms, turns, rng):
+            if self.offer(found):
                 return True
             yield
         return False
@@ -104,16 +98,4 @@ class MeanSubproblem(Subproblem):
             )
 
     def prove(self, clock: Clock) -> None:
-        while self.instance.is_complete and len(self.instance.cap) <= tuning.MEAN_PROOF_PAIRS and not clock.is_over:
-            lower = self.lower
-            self.found_by_proof = self._solve(int(lower), clock)
-            if self.lower == lower:
-                return
-
-    def _solve(self, sites: int, clock: Clock, nodes: int | None = None) -> Solution | None:
-        on_lower_bound = partial(self._rule_out, sites)
-        return solve_exactly(self.instance, sites, self._most_ms, clock, on_lower_bound, nodes)
-
-    def _rule_out(self, sites: int, least_total_ms: float) -> None:
-        if least_total_ms > self._most_ms and self.instance.is_complete:
-            self.needs_at_least(sites + 1)
+        """Nothing here branches."""

@@ -1,4 +1,4 @@
-"""Branch and bound on the Lagrangian: on sites, and with capacities first on regions and last on pairs.
+"""Branch and bound on the Lagrangian: on sites, and with capacities last on pairs.
 
 The nodes that wait, with those that were given up, share out all the solutions that are cheaper than the goal. So the
 least of their lower bounds, and the goal, is a lower bound.
@@ -7,18 +7,16 @@ least of their lower bounds, and the goal, is a lower bound.
 import heapq
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sdnplace.solvers.engine.bracket import Bracket
-from sdnplace.solvers.engine.quotas import CLOSED, FREE, NO_QUOTAS, OPEN, Statuses
-from sdnplace.solvers.engine.regions import MOST_SITES, Regions
 from sdnplace.solvers.median import tuning
-from sdnplace.solvers.median.lagrangian import Ascent, Core
+from sdnplace.solvers.median.lagrangian import CLOSED, FREE, OPEN, Ascent, Core, Statuses
 from sdnplace.support.arrays import Bools, Floats, Ints
+from sdnplace.support.clock import Clock
 
 _ROUNDING = 1e-9
 _FRACTIONAL = 0.1  # a site this far from decided is branched on before any pair
@@ -31,7 +29,6 @@ class _Node(NamedTuple):
     status: Statuses
     multipliers: Floats
     banned: Ints  # pairs of `core`
-    limits: Any = NO_QUOTAS
     knapsack_nodes: int = tuning.KNAPSACK_NODES
 
 
@@ -42,14 +39,12 @@ class Branching:
         self._bracket, self._sites, self._unit_ms, self._numbers = bracket, sites, unit_ms, count()
         self._floor_ms = math.inf  # the least lower bound of the nodes that were given up
         self._core, self._status = core, (existing * OPEN).astype(np.int8)
-        self.nodes = 0  # expanded so far
         self._waiting: list[_Node] = []
         self.on_choice: Callable[[Ints], None] = lambda _: None  # gets the sites that each relaxation chooses
-        self.on_shares: Callable[[Core, Floats, Floats], None] = lambda *_: None  # and how often each site and pair was
 
-    def root(self, multipliers: Floats, ascents: int = len(tuning.ROOT_ASCENTS)) -> Iterator[None]:
+    def root(self, multipliers: Floats) -> Iterator[None]:
         node = _Node(0.0, 0, self._core, self._status, multipliers, np.zeros(0, dtype=np.int64))
-        for schedule in tuning.ROOT_ASCENTS[:ascents]:
+        for schedule in tuning.ROOT_ASCENTS:
             ascent, core = Ascent(node.core, node.status, self._sites, node.multipliers), node.core
             for _ in ascent.run(*schedule, self._goal_ms()):
                 self._report(ascent.lower_ms)
@@ -65,14 +60,13 @@ class Branching:
             yield
         self._waiting = [node]
 
-    def branch(self) -> Iterator[None]:
-        while self._waiting and self._waiting[0].lower_ms < self._goal_ms():
-            if len(self._waiting) > tuning.MOST_NODES:
+    def branch(self, clock: Clock) -> None:
+        while 0 < len(self._waiting) <= tuning.MOST_NODES and self._waiting[0].lower_ms < self._goal_ms():
+            node = heapq.heappop(self._waiting)
+            if clock.is_over or any(clock.is_over for _ in self._expand(node)):
+                heapq.heappush(self._waiting, node)
                 return
-            self.nodes += 1
-            yield from self._expand(heapq.heappop(self._waiting))
             self._report(self._waiting[0].lower_ms if self._waiting else math.inf)
-            yield
 
     def _goal_ms(self) -> float:
         """A lower bound that shows that nothing is better than what is known. It only ever falls."""
@@ -102,44 +96,29 @@ class Branching:
         keep = node.status[node.core.site] != CLOSED
         keep[node.banned] = False
         core = node.core.where(keep)
-        quotas = self._regions.quotas(node.limits, self._sites) if self._regions else None
-        ascent = Ascent(core, node.status, self._sites, node.multipliers, node.knapsack_nodes, quotas)
-        yield from ascent.run(*(tuning.REGION_ASCENT if quotas else tuning.NODE_ASCENT), self._goal_ms())
+        ascent = Ascent(core, node.status, self._sites, node.multipliers, node.knapsack_nodes)
+        yield from ascent.run(*tuning.NODE_ASCENT, self._goal_ms())
         if (lower_ms := max(node.lower_ms, ascent.lower_ms)) >= self._goal_ms():
             return
-        self.on_shares(core, *ascent.shares)
-        if lower_ms >= self._goal_ms():
-            return
-        status = self._fixed(ascent, node.status)
-        node = node._replace(lower_ms=lower_ms, status=status, multipliers=ascent.multipliers)
-        if self._regions and not ascent.is_exact and (splits := self._regions.splits(node.limits, ascent.shares[0])):
-            for limits in splits:
-                heapq.heappush(self._waiting, node._replace(number=-next(self._numbers), limits=limits))
-            return
-        branches = [] if ascent.is_exact else self._branches(core, status, *ascent.shares)
-        if not branches and len(core.cap) and node.knapsack_nodes < tuning.MOST_KNAPSACK_NODES:
-            heapq.heappush(self._waiting, node._replace(knapsack_nodes=30 * node.knapsack_nodes))
-        elif not branches:
-            yield from ascent.run(*tuning.ROOT_ASCENTS[1], self._goal_ms())
-            if (lower_ms := max(lower_ms, ascent.lower_ms)) < self._goal_ms():
-                self._floor_ms = lower_ms
-        shares_core = 2 * len(core.site) > len(node.core.site)  # which saves memory
-        for child, banned in branches:
-            if (child == OPEN).sum() <= self._sites:
-                pairs, banned = (
-                    (node.core, np.append(node.banned, np.flatnonzero(keep)[banned])) if shares_core else (core, banned)
-                )
-                heapq.heappush(
-                    self._waiting, node._replace(number=-next(self._numbers), core=pairs, status=child, banned=banned)
-                )
+        node = node._replace(lower_ms=lower_ms, status=self._fixed(ascent, node.status), multipliers=ascent.multipliers)
+        branches = [] if ascent.is_exact else self._branches(core, node.status, *ascent.shares)
+        if not branches:
+            yield from self._try_harder(node, ascent)
+        for status, banned in branches:
+            child = node._replace(number=-next(self._numbers), core=core, status=status, banned=banned)
+            if 2 * len(core.site) > len(node.core.site):  # sharing its parent's pairs saves memory
+                child = child._replace(core=node.core, banned=np.append(node.banned, np.flatnonzero(keep)[banned]))
+            if (status == OPEN).sum() <= self._sites:
+                heapq.heappush(self._waiting, child)
 
-    @cached_property
-    def _regions(self) -> Regions | None:
-        core = self._core
-        if not 0 < len(core.cap) <= MOST_SITES:
-            return None
-        routers = np.repeat(np.arange(len(core.rate)), np.diff(core.router_start))
-        return Regions.of(routers, core.site.astype(np.int64), core.rtt_ms, (len(core.rate), len(core.cap)))
+    def _try_harder(self, node: _Node, ascent: Ascent) -> Iterator[None]:
+        """With nothing left to branch on: longer searches of the knapsacks, and at last a longer ascent."""
+        if len(node.core.cap) and node.knapsack_nodes < tuning.MOST_KNAPSACK_NODES:
+            heapq.heappush(self._waiting, node._replace(knapsack_nodes=30 * node.knapsack_nodes))
+            return
+        yield from ascent.run(*tuning.ROOT_ASCENTS[1], self._goal_ms())
+        if (lower_ms := max(node.lower_ms, ascent.lower_ms)) < self._goal_ms():
+            self._floor_ms = lower_ms
 
     def _branches(
         self, core: Core, status: Statuses, site_share: Floats, pair_share: Floats

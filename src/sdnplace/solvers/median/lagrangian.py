@@ -3,7 +3,7 @@
 The argument. Take any multipliers u_i, and let g_j be at least the sum of u_i - rtt_ij over any set of routers that
 fits site j. A plan's sum is sum_i u_i less that of u_i - rtt_ij over its pairs, so it is at least sum_i u_i less
 the k greatest g_j, those of the sites that must be open among them. Each u_i stays within its router's radius, so
-a pair that is not listed could add nothing to any g_j. Where regions have quotas, the k keep to those.
+a pair that is not listed could add nothing to any g_j.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdnplace.solvers.engine.quotas import CLOSED, FREE, NO_QUOTAS, OPEN, Quotas, Statuses, choose
 from sdnplace.solvers.median import tuning
 from sdnplace.solvers.median.knapsack import ITEM, fill
 from sdnplace.solvers.median.near_pairs import NearPairs
@@ -20,6 +19,8 @@ from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.compiled import inner, kernel, record_type
 from sdnplace.support.heap import push, replace_least
 
+FREE, OPEN, CLOSED = 0, 1, 2
+Statuses = NDArray[np.int8]  # what has been decided of each site
 _ROUTER = record_type("multiplier best served drift spread", "")
 _SITE = record_type("load density share", "first items")
 _TOTALS = record_type("best_ms cutoff_ms weight", "knapsack_nodes", "is_exact")
@@ -60,7 +61,7 @@ class _State(NamedTuple):
     pair_share: Floats  # a running mean of whether each pair is taken, as a site's `share` is of whether it is chosen
     heap: Ints
     heap_ms: Floats
-    quotas: Quotas
+    is_chosen: Bools
 
 
 class Ascent:
@@ -73,7 +74,6 @@ class Ascent:
         count: int,
         multipliers: Floats,
         knapsack_nodes: int = tuning.KNAPSACK_NODES,
-        quotas: Quotas | None = None,
     ) -> None:
         self._core, self._left = core, count - int((status == OPEN).sum())
         routers = np.zeros(len(multipliers), _ROUTER)
@@ -83,8 +83,8 @@ class Ascent:
         sizes = np.bincount(core.site[:pairs], minlength=len(status))
         sites["first"] = sizes.cumsum() - sizes
         scratch = np.empty(pairs, ITEM), np.zeros(pairs), np.zeros(count + 1, dtype=np.int64), np.zeros(count + 1)
-        quotas = quotas or Quotas.of(NO_QUOTAS, np.zeros((0, len(status)), dtype=bool), count)
-        self._state = _State(status, routers, sites, np.zeros(1, _TOTALS), np.zeros(len(status)), *scratch, quotas)
+        is_chosen = np.zeros(len(status), dtype=bool)
+        self._state = _State(status, routers, sites, np.zeros(1, _TOTALS), np.zeros(len(status)), *scratch, is_chosen)
         self._state.totals["best_ms"], self._state.totals["knapsack_nodes"] = -np.inf, knapsack_nodes
 
     @property
@@ -120,7 +120,7 @@ class Ascent:
     def gains_ms(self) -> tuple[float, Floats, Bools]:
         """At the best multipliers: the lower bound, each g_j, and the sites chosen."""
         self._state.routers["multiplier"], self._state.totals["cutoff_ms"] = self.multipliers, 0
-        return _value(self._core, self._state, self._left), self._state.gain_ms, self._state.quotas.is_chosen
+        return _value(self._core, self._state, self._left), self._state.gain_ms, self._state.is_chosen
 
 
 def warm_up() -> None:
@@ -176,8 +176,7 @@ def _evaluate(core: Core, state: _State, left: int) -> float:
     for site in range(len(core.cap)):
         if state.sites[site].load > core.cap[site] and state.status[site] != CLOSED:
             gain_ms[site] = _gain_within(state, site, core.cap[site])
-    has_regions = len(state.quotas.limits) > 1
-    return total_ms - (choose(state.quotas, gain_ms, state.status) if has_regions else _choose(state, left))
+    return total_ms - _choose(state, left)
 
 
 @inner
@@ -199,7 +198,7 @@ def _choose(state: _State, left: int) -> float:
     """Marks the sites that must be open and the best `left` of those that may. Returns their gain."""
     total_ms, size = 0.0, 0
     for site in range(len(state.status)):
-        state.quotas.is_chosen[site], gain_ms = state.status[site] == OPEN, state.gain_ms[site]
+        state.is_chosen[site], gain_ms = state.status[site] == OPEN, state.gain_ms[site]
         if state.status[site] == OPEN:
             total_ms += gain_ms
         elif state.status[site] == FREE and size < left:
@@ -207,7 +206,7 @@ def _choose(state: _State, left: int) -> float:
         elif state.status[site] == FREE and size and gain_ms > state.heap_ms[0]:
             replace_least(state.heap, state.heap_ms, size, site, gain_ms)
     for place in range(size):
-        state.quotas.is_chosen[state.heap[place]], total_ms = True, total_ms + state.heap_ms[place]
+        state.is_chosen[state.heap[place]], total_ms = True, total_ms + state.heap_ms[place]
     state.totals[0].cutoff_ms = state.heap_ms[0] if size else 0.0
     return total_ms
 
@@ -217,15 +216,15 @@ def _count_service(core: Core, state: _State, memory: float) -> None:
     for index in range(len(state.routers)):
         router, pair, served = state.routers[index], core.router_start[index], 0
         while not len(core.cap) and pair < core.router_start[index + 1] and core.rtt_ms[pair] < router.multiplier:
-            served, pair = served + int(state.quotas.is_chosen[core.site[pair]]), pair + 1
+            served, pair = served + int(state.is_chosen[core.site[pair]]), pair + 1
         router.served = served
     state.totals[0].weight += memory * (1 - state.totals[0].weight)
     for pair in range(len(state.pair_share)):
         state.pair_share[pair] *= 1 - memory
     for index in range(len(state.sites)):
         site = state.sites[index]
-        site.share += memory * (int(state.quotas.is_chosen[index]) - site.share)
-        for place in range(site.first, site.first + site.items * int(state.quotas.is_chosen[index])):
+        site.share += memory * (int(state.is_chosen[index]) - site.share)
+        for place in range(site.first, site.first + site.items * int(state.is_chosen[index])):
             if state.items[place].is_taken:
                 state.routers[state.items[place].router].served += 1
                 state.pair_share[state.items[place].pair] += memory

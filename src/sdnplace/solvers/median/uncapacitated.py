@@ -12,7 +12,7 @@ from sdnplace.solvers.median.branching import Branching
 from sdnplace.solvers.median.lagrangian import Core
 from sdnplace.solvers.median.near_pairs import NearPairs, reach_ms, whole_unit_ms
 from sdnplace.solvers.median.swaps import Swaps
-from sdnplace.solvers.pairs.instance import Solution
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.solvers.pairs.table import RoundTrips
 from sdnplace.support.arrays import Ints, Random
 from sdnplace.support.clock import Clock
@@ -50,7 +50,7 @@ class Median(Bracket):
         self._has_descended, search = True, self._swaps(self._sites, 1.0)
         for cooling in count():
             sweeps = tuning.FIRST_SWEEPS * 2 ** min(cooling, tuning.MOST_DOUBLINGS)
-            for _ in cool(search, sweeps, self.upper / self._controllers, rng):
+            for _ in _cool(search, sweeps, self.upper / self._controllers, rng):
                 if search.least_ms < self.upper * (1 - 1e-12):
                     self._offer_sites(search.best)
                 yield
@@ -72,9 +72,8 @@ class Median(Bracket):
         yield from branching.root(np.sort(table.rtt_ms[sites], axis=0)[:2].mean(axis=0))
 
     def prove(self, clock: Clock) -> None:
-        for _ in self._branching.branch() if self._branching else ():
-            if clock.is_over:
-                return
+        if self._branching:
+            self._branching.branch(clock)
 
     def _swaps(self, sites: Ints, widening: float) -> Swaps:
         table = self._table
@@ -94,7 +93,7 @@ class Median(Bracket):
             self.found_by_proof = self._table.solution(sites)
 
 
-def cool(search: Swaps, sweeps: int, typical_ms: float, rng: Random) -> Iterator[None]:
+def _cool(search: Swaps, sweeps: int, typical_ms: float, rng: Random) -> Iterator[None]:
     """From hot to frozen, where `typical_ms` is what one controller's routers cost."""
     work = sweeps * (len(search.pairs.router) + 20 * len(search.pairs.existing)) // _LEVELS
     turn_work = affordable(tuning.TURN_WORK)

@@ -1,38 +1,39 @@
 """Each function adds one kind of constraint, with its variables, to a `PlacementProgram`."""
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
-from sdnplace.solvers.pairs.instance import Instance, Solution, Verdict
-from sdnplace.support.arrays import Bools, Floats, Ints
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.shares import pair_shares
+from sdnplace.solvers.pairs.solution import Solution
+from sdnplace.support.arrays import Bools, Floats, Ints, runs
 from sdnplace.support.clock import Clock
 
 
-def exact_program(
-    instance: Instance, budget: float, with_backups: bool = False, pair_cost: Floats | None = None
-) -> PlacementProgram:
+def exact_program(instance: Instance, budget: float, pair_cost: Floats | None = None) -> PlacementProgram:
     """The problem itself. With `pair_cost`, it minimises that of the routers' own pairs, not the sites' cost."""
     program = PlacementProgram(instance, budget, minimises_cost=pair_cost is None)
-    define_region_constraints(program, with_backups)
+    define_region_constraints(program)
     define_assignment_constraints(program, 0 if pair_cost is None else pair_cost)
     define_load_constraints(program)
-    if with_backups:
+    if instance.rules.backups:
         define_backup_constraints(program)
     return program
 
 
 def verdict_on_sites(
-    instance: Instance, is_open: Bools, with_backups: bool, clock: Clock, nodes: int | None = None
-) -> Verdict:
-    """On the solutions that use only these sites, by the exact program."""
+    instance: Instance, is_open: Bools, clock: Clock, nodes: int | None = None
+) -> Solution | Literal[False] | None:
+    """A solution that uses only these sites, a proof that there is none, or neither."""
     kept, lower_bounds = replace(instance.with_pairs(is_open[instance.pair_site]), existing=is_open), [0.0]
-    if np.diff(kept.router_start).min() <= with_backups:
+    if kept.options.min() <= instance.rules.backups:
         return False
-    program = exact_program(kept, instance.costs[is_open].sum(), with_backups, np.zeros(len(kept.cap)))
+    program = exact_program(kept, instance.costs[is_open].sum(), np.zeros(len(kept.cap)))
     if found := program.solution(clock, lower_bounds.append, nodes):
         return Solution.of(instance, found.site_of, found.backup_of)
     return False if np.inf in lower_bounds else None
@@ -57,7 +58,7 @@ def define_service_constraints(
     program.rows(len(instance.routers), (instance.pair_router, serves, 1), lower=1, upper=1)
     if not is_light:
         program.rows(len(pairs), (pairs, serves, 1), (pairs, is_open[instance.pair_site], -1), upper=0)
-    for share in instance.shares.T:
+    for share in pair_shares(instance).T:
         program.rows(len(pool), (instance.pair_site, serves, share), (pool, is_open, -1), upper=0)
 
 
@@ -65,7 +66,7 @@ def define_load_constraints(program: PlacementProgram) -> None:
     """In each period, load_j <= cap_ij wherever x_ij = 1. With links to cut too, that is the cap after a cut."""
     instance, is_open, serves = program.instance, program.is_open, program.serves
     unit, sites = max(instance.cap.max(), 1e-300), np.arange(len(instance.sites))
-    cap = (instance.cap if instance.cut_cap is None else instance.cut_cap) / unit
+    cap = instance.own_cap / unit
     program.load = program.variables(instance.rates.shape[1] * len(sites)).reshape(-1, len(sites))
     ceiling = instance.highest_cap / unit
     for load, rate in zip(program.load, instance.rates[instance.pair_router].T / unit, strict=True):
@@ -87,9 +88,8 @@ def define_backup_constraints(program: PlacementProgram, whole: bool = True) -> 
     """With a variable w_iab for router i served by slot a and backed up by slot b."""
     instance, serves, pairs, group = program.instance, program.serves, program.pair, program.instance.failure_group
     first, second = pairs_of_pairs(instance, pairs)
-    first, second = (
-        each[group[instance.pair_site[first]] != group[instance.pair_site[second]]] for each in (first, second)
-    )
+    fail_apart = group[instance.pair_site[first]] != group[instance.pair_site[second]]
+    first, second = first[fail_apart], second[fail_apart]
     backs_up, choices = program.variables(len(first), whole=whole), np.arange(len(first))
     program.rows(len(pairs), (first, backs_up, 1), (pairs, serves, -1), lower=0, upper=0)
     program.rows(
@@ -109,10 +109,10 @@ def define_backup_constraints(program: PlacementProgram, whole: bool = True) -> 
     program.rows(len(pairs), (pairs, peak[instance.pair_site], 1), (pairs, serves, shortfall), upper=1)
     ceiling = instance.highest_cap / unit
     program.rows(sites, (np.arange(sites), peak, 1), (np.arange(sites), program.is_open, -ceiling), upper=0)
-    if np.isfinite(instance.most_routers):
-        members = program.variables(sites, upper=instance.most_routers)
+    if np.isfinite(instance.rules.most_routers):
+        members = program.variables(sites, upper=instance.rules.most_routers)
         program.rows(sites, (instance.pair_site, serves, 1), (np.arange(sites), members, -1), upper=0)
-        program.rows(len(rows), (handover, backs_up, 1), (rows, members[heir], 1), upper=instance.most_routers)
+        program.rows(len(rows), (handover, backs_up, 1), (rows, members[heir], 1), upper=instance.rules.most_routers)
     if whole:
         program.rows(len(choices), (choices, carried[handover], 1), (choices, backs_up, shortfall[second]), upper=1)
         program.choices, program.pair, program.backup_pair = backs_up, first, second
@@ -121,6 +121,5 @@ def define_backup_constraints(program: PlacementProgram, whole: bool = True) -> 
 def pairs_of_pairs(instance: Instance, pairs: Ints) -> tuple[Ints, Ints]:
     """Each of `pairs`, with each pair of the same router."""
     routers = instance.pair_router[pairs]
-    counts = np.diff(instance.router_start)[routers]
-    places = np.repeat(instance.router_start[routers] - counts.cumsum() + counts, counts) + np.arange(counts.sum())
-    return np.repeat(pairs, counts), instance.pairs_by_router[places]
+    counts = instance.options[routers]
+    return np.repeat(pairs, counts), instance.pairs_by_router[runs(instance.router_start[routers], counts)]

@@ -1,7 +1,6 @@
 """Integer programs, solved by HiGHS in another process: it can overrun its own time limit, but not a kill."""
 
 import atexit
-import copy
 import math
 import os
 import pickle
@@ -12,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,12 +51,6 @@ class Program:
         self._entries: list[list[Any]] = []
         self._width = self._height = 0
 
-    def copy(self) -> Self:
-        """What is added to it is not added to this one."""
-        twin = copy.copy(self)
-        twin._variables, twin._row_limits, twin._entries = self._variables[:], self._row_limits[:], self._entries[:]
-        return twin
-
     def variables(
         self, count: int, *, cost: ArrayLike = 0, lower: ArrayLike = 0, upper: ArrayLike = 1, whole: bool = False
     ) -> Ints:
@@ -87,12 +80,6 @@ class Program:
         if clock.is_over:
             return Outcome(-np.inf, None)
         return _Worker.take().solve((self._arrays(), options), clock, on_lower_bound)
-
-    def solve_relaxed(self, clock: Clock) -> Outcome:
-        """With no variable whole. The values are from the middle of the optimal face, where cuts bite best."""
-        *arrays, whole = self._arrays()
-        options = _OPTIONS | {"solver": "ipm", "run_crossover": "off", "ipm_optimality_tolerance": 1e-5}
-        return _Worker.take().solve(((*arrays, np.zeros_like(whole)), options), clock, None)
 
     def _arrays(self) -> tuple[Any, ...]:
         cost, lower, upper, whole = (np.concatenate(part).astype(float) for part in zip(*self._variables, strict=True))

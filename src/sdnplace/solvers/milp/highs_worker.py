@@ -72,24 +72,10 @@ def run(arrays: tuple[Any, ...], options: dict[str, Any], on_progress: Any) -> t
     status, statuses, info = highs.getModelStatus(), highspy.HighsModelStatus, highs.getInfo()
     if status == statuses.kInfeasible:
         return np.inf, None
-    if options.get("solver") == "ipm" and status != statuses.kOptimal:  # as it may be where there is no solution
-        return run(arrays, options | {"solver": "simplex"}, None)
-    if "solver" in options and (solution := highs.getSolution()).dual_valid:
-        return dual_bound(arrays, np.array(solution.row_dual)), np.array(solution.col_value)
-    if "solver" in options or status not in (statuses.kOptimal, statuses.kSolutionLimit, statuses.kTimeLimit):
+    if status not in (statuses.kOptimal, statuses.kSolutionLimit, statuses.kTimeLimit):
         return -np.inf, None
     solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     return info.mip_dual_bound, np.array(highs.getSolution().col_value) if solved else None
-
-
-def dual_bound(arrays: tuple[Any, ...], duals: Any) -> float:
-    """Weak duality, which holds however inexact the duals are: cost = duals * rows + reduced costs * variables."""
-    cost, lower, upper, row_lower, row_upper, starts, rows, coefficients, _ = arrays
-    duals = np.where(np.isfinite(np.where(duals > 0, row_lower, row_upper)), duals, 0)
-    columns = np.repeat(np.arange(len(cost)), np.diff(starts))
-    reduced = cost - np.bincount(columns, coefficients * duals[rows], len(cost))
-    prices, lows, highs = np.r_[duals, reduced], np.r_[row_lower, lower], np.r_[row_upper, upper]
-    return float(prices @ np.where(prices > 0, lows, np.where(prices < 0, highs, 0)))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,8 @@ Left without some constraints, or with routers that may be split, it is a relaxa
 import numpy as np
 
 from sdnplace.solvers.milp.highs import OnLowerBound, Program
-from sdnplace.solvers.pairs.instance import Instance, Solution
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.solution import Solution, admits, pair_loads
 from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.clock import Clock
 
@@ -28,8 +29,13 @@ class PlacementProgram(Program):
     def __init__(self, instance: Instance, budget: float, minimises_cost: bool = True) -> None:
         super().__init__()
         self.instance, self._budget = instance, np.inf
+        is_of_use = instance.existing | (np.diff(instance.site_start) > 0)[instance.first_slot]
         self.is_open = self.variables(
-            len(instance.sites), cost=instance.costs * minimises_cost, lower=instance.existing, whole=True
+            len(instance.sites),
+            cost=instance.costs * minimises_cost,
+            lower=instance.existing,
+            upper=is_of_use,
+            whole=True,
         )
         self.limit_cost(budget)
         define_slot_order(self)
@@ -61,7 +67,7 @@ class PlacementProgram(Program):
             solution = Solution.of(self.instance, site_of, backup_of)
             if self.forbid_if_too_dear(solution.is_open):
                 continue
-            if self.instance.admits(solution):
+            if admits(self.instance, solution):
                 return solution
             self._forbid_overloads(solution, self.choices[taken])
         return None
@@ -74,7 +80,7 @@ class PlacementProgram(Program):
 
     def _forbid_overloads(self, solution: Solution, chosen: Ints) -> None:
         """HiGHS lets a load pass its cap by a hair. No plan makes all the choices that led to that: forbid them."""
-        met = self.instance.pair_loads(solution)
+        met = pair_loads(self.instance, solution)
         for site in np.unique(self.instance.pair_site[met.pair[met.load > met.cap]]):
             guilty = chosen[(solution.site_of == site) | (solution.backup_of == site)]
             self.rows(1, (0, guilty, 1), upper=len(guilty) - 1)
@@ -92,10 +98,10 @@ def define_slot_order(program: PlacementProgram) -> None:
 
 def define_spacing_constraints(program: PlacementProgram) -> None:
     instance = program.instance
-    if instance.too_far is None:
+    if instance.rules.too_far is None:
         return
     firsts = np.unique(instance.first_slot)
-    is_open, too_far = program.is_open[firsts], instance.too_far[np.ix_(firsts, firsts)]
+    is_open, too_far = program.is_open[firsts], instance.rules.too_far[np.ix_(firsts, firsts)]
     one, other = np.nonzero(np.triu(too_far))
     if len(one) <= _MOST_SPACING_ROWS:
         program.rows(

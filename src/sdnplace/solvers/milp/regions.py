@@ -8,10 +8,9 @@ Where capacities differ, the highest caps of its open sites also add up to at le
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from sdnplace.solvers.milp.program import PlacementProgram
-from sdnplace.solvers.pairs.instance import Instance, router_shares
+from sdnplace.solvers.pairs.shares import router_shares
 from sdnplace.support.arrays import Bools, Floats, Ints
 
 _MOST_WORK = 50_000_000  # routers times pairs, past which regions are not worth finding
@@ -19,50 +18,36 @@ _MOST_FAILURE_ROWS = 8000  # about; they go to the regions that need most of the
 _GROWTHS = 3
 
 
-def define_region_constraints(program: PlacementProgram, with_backups: bool = False) -> None:
+def define_region_constraints(program: PlacementProgram) -> None:
     instance, is_open, pooled = program.instance, program.is_open, program.instance.pooled
-    counted = pooled if instance.sites_fail_whole or not with_backups else instance
-    program.rows(len(instance.routers), (counted.pair_router, is_open[counted.pair_site], 1), lower=1 + with_backups)
+    counted, sites_each = instance.by_failure_group if instance.rules.backups else pooled, 1 + instance.rules.backups
+    program.rows(len(instance.routers), (counted.pair_router, is_open[counted.pair_site], 1), lower=sites_each)
     if len(instance.routers) * len(pooled.cap) > _MOST_WORK:
         return
-    entries = np.ones(len(pooled.cap), dtype=np.int32), (pooled.pair_router, pooled.pair_site)
-    in_range = csr_array(entries, shape=(len(instance.routers), len(instance.sites)))
-    degree = np.diff(pooled.router_start)
-    if instance.too_far is not None:
-        _bar_lonely_sites(program, counted, 1 + with_backups)
-    regions = _regions(in_range, degree)
-    wholly_inside = regions @ in_range.T == degree
+    in_range = pooled.in_range
+    regions = _regions(in_range, pooled.options)
+    wholly_inside = regions @ in_range.T == pooled.options
     needs = np.ceil((wholly_inside @ router_shares(instance)).max(axis=1) - 1e-6)
     regions = regions[:, instance.first_slot]
-    _define_needs(program, regions[needs > 1], np.ones(len(is_open)), needs[needs > 1], with_backups)
+    _define_needs(program, regions[needs > 1], np.ones(len(is_open)), needs[needs > 1])
     if len(np.unique(instance.capacity)) > 1 and instance.is_complete:
         ceiling, loads = instance.highest_cap, (wholly_inside @ instance.rates).max(axis=1)
         is_tight, unit = loads > ceiling[ceiling > 0].min(initial=np.inf), max(ceiling.max(), 1e-300)
-        _define_needs(program, regions[is_tight], ceiling / unit, loads[is_tight] / unit * (1 - 1e-9), with_backups)
+        _define_needs(program, regions[is_tight], ceiling / unit, loads[is_tight] / unit * (1 - 1e-9))
 
 
-def _bar_lonely_sites(program: PlacementProgram, counted: Instance, sites_each: int) -> None:
-    """A site cannot open if the sites that may be open beside it leave some router too few in range."""
-    assert counted.too_far is not None
-    shape, is_barred = (len(counted.routers), len(counted.sites)), np.zeros(len(counted.sites), dtype=bool)
-    in_range = csr_array((np.ones(len(counted.cap), dtype=np.int32), (counted.pair_router, counted.pair_site)), shape)
-    if len(counted.cap) * len(counted.sites) <= _MOST_WORK:
-        is_barred = (in_range @ ~counted.too_far).min(axis=0) < sites_each
-    program.rows(1, (0, program.is_open[is_barred], 1), upper=0)
-
-
-def _define_needs(program: PlacementProgram, regions: Bools, size: Floats, needs: Floats, with_backups: bool) -> None:
+def _define_needs(program: PlacementProgram, regions: Bools, size: Floats, needs: Floats) -> None:
     """The sizes of each region's open slots add up to its need, also without those that fail together."""
     instance, is_open, (rows, slots) = program.instance, program.is_open, np.nonzero(regions)
-    if not with_backups or (not instance.sites_fail_whole and (size == 1).all()):
-        program.rows(len(needs), (rows, is_open[slots], size[slots]), lower=needs + with_backups)
+    if not instance.rules.backups or (not instance.rules.sites_fail_whole and (size == 1).all()):
+        program.rows(len(needs), (rows, is_open[slots], size[slots]), lower=needs + instance.rules.backups)
         return
     order = np.argsort(-needs / (regions @ size), kind="stable")
     tightest = order[regions[order].sum(axis=1).cumsum() <= _MOST_FAILURE_ROWS]
     needs, (rows, slots) = needs[tightest], np.nonzero(regions[tightest])
     lost = program.variables(len(needs), upper=size.sum())
     program.rows(len(needs), (rows, is_open[slots], size[slots]), (np.arange(len(needs)), lost, -1), lower=needs)
-    if not instance.sites_fail_whole:
+    if not instance.rules.sites_fail_whole:
         rows, slots = rows[instance.first_slot[slots] == slots], slots[instance.first_slot[slots] == slots]
     failures, failure = np.unique(rows * len(size) + instance.first_slot[slots], return_inverse=True)
     program.rows(

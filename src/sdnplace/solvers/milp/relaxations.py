@@ -1,52 +1,24 @@
 """Constraints that every plan meets, on routers that may be split. They give lower bounds, and sites to try."""
 
-from functools import partial
-
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sdnplace.solvers.milp.branch_and_cut import Separator
 from sdnplace.solvers.milp.constraints import define_service_constraints
-from sdnplace.solvers.milp.failure_cuts import FailureCuts
 from sdnplace.solvers.milp.program import PlacementProgram
-from sdnplace.solvers.milp.radius_cuts import radius_cuts
-from sdnplace.solvers.pairs.instance import NOBODY, Instance
-from sdnplace.support.arrays import Floats, Ints
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.shares import pair_shares
+from sdnplace.support.arrays import Ints
 
 _FAR_SHORTFALL = 0.002  # of a cap; smaller ones are not worth a row
 _RING_STEP = 1.15  # each ring falls so many times further short of the highest cap
 
 
-def define_cover_constraints(
-    program: PlacementProgram, pooled: Instance, is_light: bool = False, pair_cost: ArrayLike = 0
-) -> Ints:
+def define_cover_constraints(program: PlacementProgram, pooled: Instance, is_light: bool = False) -> Ints:
     """A relaxation: routers may be split, and the slots of a site pool their capacity. Returns its variables.
 
     If it `is_light`, there is no row for each pair. That loses little where capacity binds, and is many times quicker.
     """
-    serves = program.variables(len(pooled.cap), cost=pair_cost)
+    serves = program.variables(len(pooled.cap))
     define_service_constraints(program, pooled, serves, pooled.first_slot, is_light)
-    return serves
-
-
-def define_priced_cover_constraints(
-    program: PlacementProgram, pooled: Instance, pair_cost: Floats, is_light: bool
-) -> Ints:
-    """The same, with a cost for each pair of the whole instance.
-
-    A router costs at a site what its dearest slot does. It gets back the difference as far as it fits a cheaper one.
-    """
-    instance = program.instance
-    pair = pooled.pairs_between(instance.pair_router, instance.first_slot[instance.pair_site])
-    dearest = np.zeros(len(pooled.cap))
-    np.maximum.at(dearest, pair[pair != NOBODY], pair_cost[pair != NOBODY])
-    serves = define_cover_constraints(program, pooled, is_light, dearest)
-    cheaper = np.flatnonzero((pair != NOBODY) & (pair_cost < dearest[pair]))
-    stays = program.variables(len(cheaper), cost=(pair_cost - dearest[pair])[cheaper])
-    (shared, row), slots = np.unique(pair[cheaper], return_inverse=True), np.arange(len(instance.sites))
-    program.rows(len(shared), (row, stays, 1), (np.arange(len(shared)), serves[shared], -1), upper=0)
-    for share in instance.shares[cheaper].T:
-        program.rows(len(slots), (instance.pair_site[cheaper], stays, share), (slots, program.is_open, -1), upper=0)
     return serves
 
 
@@ -111,19 +83,10 @@ def define_failure_constraints(program: PlacementProgram, normal: Instance, serv
     program.rows(len(own), (origin, moved, 1), (np.arange(len(own)), serves[own], -1), lower=0, upper=0)
     stays = np.flatnonzero((normal.pair_site != failed) & np.isin(normal.pair_site, pooled.pair_site[others]))
     staying = pooled.pairs_between(normal.pair_router[stays], normal.pair_site[stays])
-    is_left = pool != failed if pooled.sites_fail_whole else np.arange(len(pool)) != failed
-    for share in pooled.shares.T:
+    is_left = pool != failed if pooled.rules.sites_fail_whole else np.arange(len(pool)) != failed
+    for share in pair_shares(pooled).T:
         loads = (
             (pooled.pair_site[others], moved, share[others]),
             (normal.pair_site[stays], serves[stays], share[staying]),
         )
         program.rows(len(pool), *loads, (pool[is_left], is_open[is_left], -1), upper=0)
-
-
-def separators_for(program: PlacementProgram, normal: Instance, serves: Ints, with_backups: bool) -> list[Separator]:
-    """On top of `define_cover_constraints`, where pairs are too many for the rows of radii and failures."""
-    if not with_backups:
-        return [partial(radius_cuts, program, normal, serves, [])]
-    failures = FailureCuts(program, normal, serves)
-    free = failures.free if program.instance.cut_cap is None else []  # a cap after a cut leaves that room alone
-    return [failures, partial(radius_cuts, program, normal, serves, free)]

@@ -1,19 +1,19 @@
 """From a problem and its pairs to an instance."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.pairs.instance import EASE, Instance
+from sdnplace.solvers.pairs.instance import EASE, Instance, Rules
 from sdnplace.solvers.pairs.queueing import Queue, spare_for_wait
 from sdnplace.solvers.pairs.ranges import Distances, Pairs
-from sdnplace.support.arrays import Bools, Floats, Ints
+from sdnplace.support.arrays import Bools, Floats, Ints, runs
 
 MAX_SPACED_SITES = 5_000  # a limit on the delay between controllers needs that of every two
 _MOST_COST_UNITS = 10**12
+_MOST_SPACING_WORK = 50_000_000  # pairs times sites
 
 
 def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> Instance:
@@ -22,29 +22,49 @@ def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> In
     usable = cap >= rate[pairs.router]
     if problem.stay_in_zone:
         usable &= (zone[pairs.router] == 0) | (zone[pairs.router] == zone[pairs.site])
-    pairs, cap, sites = pairs.where(usable), cap[usable], np.flatnonzero(slots.is_allowed)
-    pair_site = (slots.is_allowed.cumsum() - 1)[pairs.site]
-    if slots.are_several:
-        start, end = (np.searchsorted(pairs.site, slots.site[sites], side) for side in ("left", "right"))
-        copies = np.concatenate([np.arange(*ends) for ends in zip(start, end, strict=True)])
-        pairs, cap, pair_site = pairs.where(copies), cap[copies], np.repeat(np.arange(len(sites)), end - start)
+    sites = _useful_slots(problem)
+    location, listed = slots.site[sites], np.flatnonzero(usable)
+    start, end = (np.searchsorted(pairs.site[listed], location, side) for side in ("left", "right"))
+    copies = listed[runs(start, end - start)] if slots.are_several else listed  # each slot has its site's pairs
+    pairs = pairs.where(copies)
     instance = Instance(
-        np.arange(len(rate)),
-        sites,
-        rate,
-        slots.capacity[sites],
-        slots.is_existing[sites],
-        pair_site,
-        pairs.router,
-        pairs.rtt_ms,
-        cap,
-        _queue(problem),
-        pairs.horizon_ms,
-        float(pair_caps(problem, slots.site[sites], np.zeros(len(sites)), bound_ms).max()),
-        pairs.cut_rtt_ms,
-        None if pairs.cut_rtt_ms is None else pair_caps(problem, pairs.site, pairs.cut_rtt_ms, bound_ms),
+        routers=np.arange(len(rate)),
+        sites=sites,
+        pair_site=np.repeat(np.arange(len(sites)), end - start),
+        pair_router=pairs.router,
+        rate=rate,
+        capacity=slots.capacity[sites],
+        existing=slots.is_existing[sites],
+        rtt_ms=pairs.rtt_ms,
+        cap=cap[copies],
+        queue=_queue(problem),
+        horizon_ms=pairs.horizon_ms,
+        cap_ceiling=float(pair_caps(problem, location, np.zeros(len(sites)), bound_ms).max()),
+        cut_rtt_ms=pairs.cut_rtt_ms,
+        cut_cap=None if pairs.cut_rtt_ms is None else pair_caps(problem, pairs.site, pairs.cut_rtt_ms, bound_ms),
+        rules=_rules(problem, sites),
     )
-    return _with_constraints(instance, problem) if problem.constraints else instance
+    return _within_spacing(instance)
+
+
+def pairs_of(instance: Instance) -> Pairs:
+    """Back in the problem's numbers."""
+    pooled = instance.pooled
+    ends = pooled.sites[pooled.pair_site], pooled.routers[pooled.pair_router]
+    return Pairs(*ends, pooled.rtt_ms, pooled.horizon_ms, pooled.cut_rtt_ms)
+
+
+def stranded_routers(instance: Instance) -> Ints:
+    """Those with no site in range, or with no second one where they need a backup."""
+    has_too_few = instance.by_failure_group.options <= instance.rules.backups
+    return np.flatnonzero(has_too_few | (instance.in_normal_running.options == 0))
+
+
+def _useful_slots(problem: Problem) -> Ints:
+    """No site needs more controllers than the routers' lists have entries, unless more are asked for."""
+    slots, entries = problem.slot_table, len(problem.rates) * (1 + problem.survives_controller)
+    is_useful = slots.is_existing | (slots.number <= max(entries, problem.controllers or 0))
+    return np.flatnonzero(slots.is_allowed & is_useful)
 
 
 def _queue(problem: Problem) -> Queue:
@@ -64,9 +84,8 @@ def exact_caps(problem: Problem, sites: Ints, rtt_ms: Floats, bound_ms: float | 
 
 def pair_caps(problem: Problem, sites: Ints, rtt_ms: Floats, bound_ms: float | None) -> Floats:
     rates = problem.rate_table
-    cap = np.clip(
-        exact_caps(problem, sites, rtt_ms, bound_ms), -1, 2 * rates.sum() + 1
-    )  # finite even where capacity is not
+    ample = 2 * rates.sum() + 1  # finite even where capacity is not
+    cap = np.clip(exact_caps(problem, sites, rtt_ms, bound_ms), -1, ample)
     return np.floor(cap) if (rates == rates.round()).all() else cap  # whole rates make whole loads
 
 
@@ -83,21 +102,34 @@ def cost_unit(problem: Problem) -> float:
     return 10.0 ** math.ceil(math.log10(finest))
 
 
-def _with_constraints(instance: Instance, problem: Problem) -> Instance:
+def _rules(problem: Problem, sites: Ints) -> Rules:
     """Those that bind: the others would only keep the quickest searches out."""
+    if not problem.constraints:
+        return Rules(int(problem.survives_controller))
     slots, table = problem.slot_table, np.unique(problem.rate_table, axis=1)
     is_outdone = [((table >= rates[:, None]).all(axis=0).sum() > 1) for rates in table.T]
-    table, location = np.ascontiguousarray(table[:, ~np.array(is_outdone)]), slots.site[instance.sites]
-    cost = np.floor(slots.cost[instance.sites] / cost_unit(problem) * (1 + 1e-15))
-    return replace(
-        instance,
+    table = np.ascontiguousarray(table[:, ~np.array(is_outdone)])
+    cost = np.floor(slots.cost[sites] / cost_unit(problem) * (1 + 1e-15))
+    return Rules(
+        backups=int(problem.survives_controller),
+        sites_fail_whole=slots.are_several and problem.survive == "site",
         period_rate=table if table.shape[1] > 1 else None,
         most_routers=problem.max_routers if problem.max_routers and problem.max_routers < len(table) else np.inf,
         cost=cost if problem.minimize == "cost" and (cost != 1).any() else None,
-        location=location if slots.are_several else None,
-        sites_fail_whole=slots.are_several and problem.survive == "site",
-        too_far=_too_far(problem, location),
+        location=slots.site[sites] if slots.are_several else None,
+        too_far=_too_far(problem, slots.site[sites]),
     )
+
+
+def _within_spacing(instance: Instance) -> Instance:
+    """Without the sites that are too far from an existing one, or beside which some router has too few in range."""
+    if (too_far := instance.rules.too_far) is None:
+        return instance
+    instance = instance.with_pairs((instance.existing @ too_far == 0)[instance.pair_site])
+    if not instance.is_complete or len(instance.cap) * len(instance.sites) > _MOST_SPACING_WORK:
+        return instance
+    is_lonely = (instance.by_failure_group.in_range @ ~too_far).min(axis=0) <= instance.rules.backups
+    return instance.with_pairs(~is_lonely[instance.pair_site])
 
 
 def _too_far(problem: Problem, location: Ints) -> Bools | None:

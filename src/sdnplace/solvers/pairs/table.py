@@ -5,27 +5,35 @@ from functools import cached_property
 
 import numpy as np
 
-from sdnplace.solvers.pairs.instance import Solution
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Bools, Floats, Ints, Random
 
 
 @dataclass(frozen=True, eq=False)
 class RoundTrips:
+    """A router's time is that to the last controller on its list."""
+
     rtt_ms: Floats  # allowed sites by routers; all are finite
     existing: Bools
+    backups: int = 0
 
     @cached_property
     def least_ms(self) -> Floats:
-        return np.asarray(self.rtt_ms.min(axis=0))
+        if not self.backups:
+            return np.asarray(self.rtt_ms.min(axis=0))
+        return np.asarray(np.partition(self.rtt_ms, self.backups, axis=0)[self.backups])
 
     def solution(self, sites: Ints) -> Solution:
-        """Each router at the nearest of these."""
+        """Each router at the nearest of these, and backed up by the next."""
         is_open = np.zeros(len(self.existing), dtype=bool)
         is_open[sites] = True
-        return Solution(is_open, sites[self.rtt_ms[sites].argmin(axis=0)])
+        if not self.backups:
+            return Solution(is_open, sites[self.rtt_ms[sites].argmin(axis=0)])
+        return Solution(is_open, *sites[np.argsort(self.rtt_ms[sites], axis=0, kind="stable")[:2]])
 
     def times_ms(self, solution: Solution) -> Floats:
-        return self.rtt_ms[solution.site_of, np.arange(len(solution.site_of))]
+        last = solution.site_of if solution.backup_of is None else solution.backup_of
+        return self.rtt_ms[last, np.arange(len(last))]
 
     def spread_sites(self, count: int, rng: Random) -> Ints:
         """The existing ones, and then each at a router drawn by its distance from the others, as in k-means++."""

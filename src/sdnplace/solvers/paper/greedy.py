@@ -1,6 +1,7 @@
 """Algorithm 1: the incremental greedy algorithm."""
 
-from sdnplace.solvers.pairs.instance import Instance, Solution
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.solvers.paper.ranges import Covering
 from sdnplace.support.clock import Clock
 

@@ -5,7 +5,10 @@ import numpy as np
 from sdnplace.errors import InputError
 from sdnplace.model.geometry import unwrapped_longitudes
 from sdnplace.model.network import EARTH_RADIUS_KM, KM_PER_MS, Network
-from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.layout import NOBODY
+from sdnplace.solvers.pairs.solution import Solution
+from sdnplace.solvers.pairs.subsets import restricted
 from sdnplace.solvers.paper.greedy import greedy
 from sdnplace.support.arrays import Floats
 from sdnplace.support.clock import Clock
@@ -21,7 +24,7 @@ def partition(instance: Instance, clock: Clock, network: Network, bound_ms: floa
         cell = (north_km[in_strip].max() - north_km[in_strip]) // side_km
         for routers in (in_strip[cell == number] for number in np.unique(cell)):
             sites = np.flatnonzero(np.isin(instance.sites, routers))
-            chosen = greedy(instance.restricted(routers, sites), clock).site_of
+            chosen = greedy(restricted(instance, routers, sites), clock).site_of
             site_of[routers[chosen != NOBODY]] = sites[chosen[chosen != NOBODY]]
     return Solution.of(instance, site_of)
 

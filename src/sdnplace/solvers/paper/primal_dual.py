@@ -6,7 +6,8 @@ bookkeeping. Their sum bounds only the cover by these ranges, never the problem 
 
 import numpy as np
 
-from sdnplace.solvers.pairs.instance import Instance, Solution
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.solvers.paper.ranges import Covering
 from sdnplace.support.clock import Clock
 

@@ -6,7 +6,9 @@ from functools import partial
 import numpy as np
 
 from sdnplace.errors import NoPlanError
-from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.layout import NOBODY
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Bools
 from sdnplace.support.clock import Clock
 

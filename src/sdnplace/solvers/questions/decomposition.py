@@ -9,27 +9,21 @@ from sdnplace.model.problem import Problem
 from sdnplace.solvers.constrained.subproblem import ConstrainedSubproblem
 from sdnplace.solvers.cover.subproblem import CoverSubproblem
 from sdnplace.solvers.engine.race import race
-from sdnplace.solvers.engine.subproblem import Subproblem
-from sdnplace.solvers.pairs.instance import NOBODY, Instance, Solution
+from sdnplace.solvers.engine.subproblem import Fewest
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.layout import NOBODY
+from sdnplace.solvers.pairs.solution import Solution
+from sdnplace.solvers.pairs.subsets import independent_parts
 from sdnplace.support.arrays import Ints
 from sdnplace.support.clock import Clock
 
 _FEW_SITES = 60
 
 
-def stranded_routers(problem: Problem, instance: Instance) -> Ints:
-    """Those with no site in range, or with no second one where they need a backup."""
-    too_few = (
-        np.diff((instance.pooled if instance.sites_fail_whole else instance).router_start)
-        < 1 + problem.survives_controller
-    )
-    return np.flatnonzero(too_few | (np.diff(instance.in_normal_running.router_start) == 0))
-
-
 class Decomposition:
     """Costs here are in the instance's whole units: controllers, unless the problem minimises cost."""
 
-    def __init__(self, problem: Problem, instance: Instance, parts: Sequence[Subproblem], clock: Clock) -> None:
+    def __init__(self, problem: Problem, instance: Instance, parts: Sequence[Fewest], clock: Clock) -> None:
         """The parts' clocks hang from `clock`, which is the decomposition's own."""
         self.problem, self.instance, self.parts, self.clock = problem, instance, parts, clock
         is_idle = instance.existing & ~np.isin(instance.sites, np.concatenate([part.instance.sites for part in parts]))
@@ -38,12 +32,9 @@ class Decomposition:
     @classmethod
     def on(cls, problem: Problem, instance: Instance, clock: Clock, needs_solution: bool = True) -> "Decomposition":
         """Under the `router` guarantee. No router may be stranded."""
-        clock, usable = clock.within(), instance.beside_existing
-        if usable is not instance and len(stranded_routers(problem, usable)):
-            usable = instance  # whose part then proves that there is no plan
-        return cls(
-            problem, instance, [_subproblem(problem, piece, clock, needs_solution) for piece in usable.parts()], clock
-        )
+        clock = clock.within()
+        parts = [_subproblem(piece, clock, needs_solution) for piece in independent_parts(instance)]
+        return cls(problem, instance, parts, clock)
 
     @property
     def cost(self) -> int | None:
@@ -59,7 +50,7 @@ class Decomposition:
         return int(self._idle_cost + sum(part.lower for part in self.parts))
 
     @property
-    def impossible_part(self) -> Subproblem | None:
+    def impossible_part(self) -> Fewest | None:
         return next((part for part in self.parts if part.best is None and part.is_settled), None)
 
     def start_from(self, placement: Placement) -> None:
@@ -104,11 +95,12 @@ def placement_of(instance: Instance, solution: Solution) -> Placement:
     )
 
 
-def _subproblem(problem: Problem, instance: Instance, clock: Clock, needs_solution: bool) -> Subproblem:
+def _subproblem(instance: Instance, clock: Clock, needs_solution: bool) -> Fewest:
     """The search for a cover takes slots as sites, but proofs on few sites go better with each site's slots pooled."""
-    has_few_sites = instance.location is not None and len(np.unique(instance.location)) <= _FEW_SITES
-    if problem.survives_controller or not instance.is_plain or has_few_sites:
-        return ConstrainedSubproblem(instance, clock, problem.survives_controller)
+    rules = instance.rules
+    has_few_sites = rules.location is not None and len(np.unique(rules.location)) <= _FEW_SITES
+    if rules.backups or not rules.are_plain or has_few_sites:
+        return ConstrainedSubproblem(instance, clock)
     return CoverSubproblem(instance, clock, needs_solution)
 
 

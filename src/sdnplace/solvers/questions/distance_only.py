@@ -5,14 +5,15 @@ import numpy as np
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import Plan
 from sdnplace.solvers.center.center import Center
+from sdnplace.solvers.engine.enumeration import MOST_ROUTERS
 from sdnplace.solvers.engine.race import race
 from sdnplace.solvers.median import swaps, tuning
 from sdnplace.solvers.median.near_pairs import NearPairs
 from sdnplace.solvers.median.swaps import Swaps
 from sdnplace.solvers.median.uncapacitated import Median
 from sdnplace.solvers.pairs.build import pair_caps
-from sdnplace.solvers.pairs.instance import Solution
 from sdnplace.solvers.pairs.ranges import Distances
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.solvers.pairs.table import RoundTrips
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.support.arrays import Random
@@ -22,39 +23,46 @@ _CELLS_A_SECOND = 2_000_000  # of the time limit, where they take shortest paths
 
 
 def by_distance_alone(context: Context, controllers: int) -> Plan | None:
-    """None if anything else counts, or the table would be too large."""
+    """None if anything else counts, or the table would be too large, or enumeration is quicker."""
     problem, table = context.problem, _table(context, controllers)
     if table is None:
         return None
     rng, is_mean = np.random.default_rng(problem.seed), problem.minimize == "mean-delay"
     bracket = (Median if is_mean else Center)(table, controllers, context.clock, rng)
-    to_delay = 0.5 / len(problem.rates) if is_mean else 0.5
+
+    def objective_ms(cost: float) -> float:
+        if problem.minimize == "worst-response":
+            return cost + problem.overhead_ms
+        return cost / 2 / (len(problem.rates) if is_mean else 1)
 
     def report() -> bool:
-        context.report(Progress(bracket.upper * to_delay, bracket.lower * to_delay, "ms"))
+        context.report(Progress(objective_ms(bracket.upper), objective_ms(bracket.lower), "ms"))
         return False
 
     race([bracket], context.clock.within(), problem.seed, report)
-    assert bracket.best is not None
-    best = bracket.best if is_mean or context.was_interrupted else _nearest_within(context, table, bracket.best, rng)
+    best = bracket.best
+    assert best is not None
+    if not (is_mean or table.backups or context.was_interrupted):
+        best = _nearest_within(context, table, best, rng)
     sites = np.flatnonzero(problem.candidates)
-    placement = Placement.of(sites[best.site_of], sites[best.is_open])
-    return Plan(problem, placement, 1, "auto", min(bracket.lower, bracket.upper) * to_delay)
+    backup_of = None if best.backup_of is None else sites[best.backup_of]
+    placement = Placement.of(sites[best.site_of], sites[best.is_open], backup_of)
+    return Plan(problem, placement, 1, "auto", objective_ms(bracket.lower))
 
 
 def _table(context: Context, controllers: int) -> RoundTrips | None:
     problem, network, sites = context.problem, context.problem.network, np.flatnonzero(context.problem.candidates)
-    if problem.minimize == "worst-response" or problem.constraints or problem.survive:
+    backups = int(problem.survives_controller)
+    if problem.constraints or problem.survives_link or not max(problem.existing.sum(), 1 + backups) <= controllers:
         return None
-    if problem.existing.sum() > controllers or pair_caps(problem, sites, np.zeros(len(sites)), None).min() < sum(
-        problem.rates
-    ):
+    has_queues = problem.minimize == "worst-response" and np.isfinite(problem.capacities[sites]).any()
+    if has_queues or pair_caps(problem, sites, np.zeros(len(sites)), None).min() < sum(problem.rates):
         return None
-    cells, is_measured = len(sites) * len(network.nodes), network.measured_rtt_ms is not None
-    if cells > min(_MOST_CELLS, np.inf if is_measured else _CELLS_A_SECOND * max(0.5, context.clock.seconds_left)):
+    affordable_cells = _CELLS_A_SECOND * max(0.5, context.clock.seconds_left) if network.links else np.inf
+    if len(problem.rates) <= MOST_ROUTERS or len(sites) * len(network.nodes) > min(_MOST_CELLS, affordable_cells):
         return None
     rtt_ms = np.ascontiguousarray(Distances(network).rtt_ms(sites))
-    return RoundTrips(rtt_ms, problem.existing[sites]) if rtt_ms.max() < np.inf else None
+    return RoundTrips(rtt_ms, problem.existing[sites], backups) if rtt_ms.max() < np.inf else None
 
 
 def _nearest_within(context: Context, table: RoundTrips, solution: Solution, rng: Random) -> Solution:

@@ -47,7 +47,7 @@ def fewest_controllers(
     lower = max(decomposition.lower_bound, known)
     if problem.minimize != "cost":
         return Plan(problem, placement, lower, "auto", lower_bound_moves=moves)
-    counts = (quick_lower_bound(part.instance, 1 + problem.survives_controller) for part in decomposition.parts)
+    counts = (quick_lower_bound(part.instance) for part in decomposition.parts)
     cost = math.fsum(problem.slot_table.cost[placement.sites])
     is_met = lower >= decomposition.cost and cost - lower * unit <= min(_LEAST_MONEY, 1e-9 * cost) + 1e-15 * cost
     lower_cost = cost if is_met else min(cost, lower * unit)

@@ -6,11 +6,10 @@ import numpy as np
 
 from sdnplace.errors import ImpossibleError, NoPlanError
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.pairs.build import build_instance
+from sdnplace.solvers.pairs.build import build_instance, stranded_routers
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.ranges import Pairs
 from sdnplace.solvers.questions.context import Context
-from sdnplace.solvers.questions.decomposition import stranded_routers
 from sdnplace.support.arrays import Floats, Ints
 from sdnplace.support.words import amount, counted, in_ms, listed
 
@@ -38,9 +37,9 @@ def stranded_error(context: Context, stranded: Ints, bound_ms: float | None) -> 
     routers = np.sort(stranded[np.argsort(-problem.rate_array[stranded], kind="stable")[:most]])
     pairs = context.pairs_of_routers(routers, np.inf)
     instance = build_instance(problem, pairs, None)
-    if len(hopeless := np.intersect1d(stranded_routers(problem, instance), routers)):
+    if len(hopeless := np.intersect1d(stranded_routers(instance), routers)):
         return _hopeless_error(problem, pairs, hopeless)
-    instance = instance.pooled if instance.sites_fail_whole else instance
+    instance = instance.by_failure_group
     first_ms = least_times_ms(instance.in_normal_running, routers, rank=0)
     least_ms = np.maximum(first_ms, least_times_ms(instance, routers, rank=int(problem.survives_controller)))
     name, needs_ms = problem.network.router_label(routers[least_ms.argmax()]), float(least_ms.max())
@@ -81,6 +80,12 @@ def crowded_error(problem: Problem, part: Instance) -> NoPlanError:
         f" {listed(busiest, 3)}{where}{when} cannot answer their"
         f" {amount(round(part.rates.sum(axis=0).max(), 2))} requests/s in time{limits}"
     )
+
+
+def spacing_error(problem: Problem, stranded: Ints) -> NoPlanError:
+    """Each has sites in range, but too few of those can open."""
+    names = listed([problem.network.router_label(router) for router in stranded], 3)
+    return ObstacleError(f"the sites in range of {names} are too far from others that must have a controller")
 
 
 def too_few_error(problem: Problem, islands: int, lacks_capacity: bool) -> NoPlanError:

@@ -1,104 +1,107 @@
-"""Lower bounds on the least worst time, proven in a thread of their own while the search goes on.
+"""Lower bounds on the least worst time, proven in a thread of their own while the descent goes on."""
 
-If K controllers cannot meet some time, no plan beats that time: one that did would also meet it.
-"""
-
-from collections.abc import Callable
 from itertools import islice
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sdnplace.model.plan import OBJECTIVE_PRECISION
-from sdnplace.solvers.engine.subproblem import CarriedMultipliers, Subproblem
+from sdnplace.solvers.engine.subproblem import CarriedMultipliers, Fewest
+from sdnplace.solvers.pairs.ranges import Distances
 from sdnplace.solvers.questions.decomposition import Decomposition
-from sdnplace.support.clock import Clock
-
-if TYPE_CHECKING:
-    from sdnplace.solvers.questions.bisection import Bisection
+from sdnplace.solvers.questions.time_bracket import JUST_BELOW, TimeBracket
 
 # Ascents that are cut short find the neighbourhood, and whole ones the place.
 _COARSE_TURNS, _COARSE_GAP, _FINE_GAP = 32, 0.02, 0.005
 _FIRST_PROOF_S, _PROOF_SHARE, _LONGEST_GAP = 1.0, 0.25, 0.1  # the best plan is tried first, unless it is that far off
-_LARGE_ROUTERS = 1000
-_FIRST_GUESS = 0.7
-_TIME_FOR_COUNT = 1.8  # where each question takes a second, guesses beat halving
+_SMALL_ROUTERS = 120  # with fewer, a proof of the best plan is tried before any finer bound
+_LARGE_ROUTERS, _FIRST_GUESS, _TIME_FOR_COUNT = (
+    1000,
+    0.7,
+    1.8,
+)  # where each question takes a second, guesses beat halving
+_MOST_SPREAD = 100  # controllers, for a lower bound that takes a shortest-path search each
 
 
 class Refuter:
-    def __init__(self, bisection: "Bisection", clock: Clock) -> None:
-        self._bisection, self._clock = bisection, clock
+    def __init__(self, bracket: TimeBracket) -> None:
+        self._bracket, self._clock, self._routers = bracket, bracket.clock, len(bracket.problem.rates)
         self._reached = 1.0  # the last lower bound on the count, over what would have refuted
-        self._multipliers = CarriedMultipliers(len(bisection.problem.rates))
+        self._multipliers = CarriedMultipliers(self._routers)
 
     def run(self) -> None:
-        bisection, clock = self._bisection, self._clock
-        ceiling_ms = self._bisect(np.inf, _COARSE_GAP, lambda ms: self._refutes(ms, _COARSE_TURNS, 0))
-        if bisection.is_small:
+        bracket, clock, is_small = self._bracket, self._clock, self._routers < _SMALL_ROUTERS
+        bracket.raise_lower(self._spread_ms())
+        ceiling_ms = self._bisect(np.inf, _COARSE_GAP, _COARSE_TURNS)
+        if is_small:
             self._try_the_best(_FIRST_PROOF_S)
-        self._bisect(ceiling_ms * (1 + _COARSE_GAP), _FINE_GAP, lambda ms: self._refutes(ms, None, 0))
-        gap, seconds = _FINE_GAP, 0.0 if bisection.is_small else _FIRST_PROOF_S
+        self._bisect(ceiling_ms * (1 + _COARSE_GAP), _FINE_GAP)
+        gap, seconds = _FINE_GAP, 0.0 if is_small else _FIRST_PROOF_S
         while not clock.is_over:
-            if seconds and bisection.lower_ms > bisection.best_ms * (1 - _LONGEST_GAP):
+            if seconds and bracket.lower_ms > bracket.best_ms * (1 - _LONGEST_GAP):
                 self._try_the_best(seconds)
-            self._bisect(np.inf, gap, lambda ms: self._refutes(ms, None, max(0.25, _PROOF_SHARE * clock.seconds_left)))
+            self._bisect(np.inf, gap, has_proofs=True)
             gap, seconds = max(gap / 3, OBJECTIVE_PRECISION), 2 * _PROOF_SHARE * clock.seconds_left
             clock.pause()
 
+    def _spread_ms(self) -> float:
+        """A round trip that no plan beats, which needs no list of pairs.
+
+        Of K + 1 routers that are all at least d apart, two share a controller, and by the triangle inequality one of
+        them is at least d / 2 from it. Measured round trips need not obey that inequality.
+        """
+        network, controllers = self._bracket.problem.network, self._bracket.controllers
+        if network.measured_rtt_ms is not None or controllers > _MOST_SPREAD:
+            return 0.0
+        distances, nearest_ms = Distances(network), np.full(self._routers, np.inf)
+        for _ in range(controllers):
+            np.minimum(nearest_ms, distances.rtt_ms(np.array([nearest_ms.argmax()]))[0], out=nearest_ms)
+        return float(nearest_ms.max()) / 2 * (1 - 1e-12)
+
     def _try_the_best(self, seconds: float) -> None:
         """Again and again, while the search keeps finding better."""
-        bisection, tried_ms, turn = self._bisection, np.inf, self._clock.within(max(0.25, seconds))
-        while not bisection.has_descended and not self._clock.is_over:
+        bracket, tried_ms, turn = self._bracket, np.inf, self._clock.within(max(0.25, seconds))
+        while not bracket.has_descended and not self._clock.is_over:
             self._clock.pause()
-        while bisection.best_ms < tried_ms and not turn.is_over:
-            tried_ms = bisection.best_ms
-            self._refutes(tried_ms * (1 - 0.9 * OBJECTIVE_PRECISION), None, turn.seconds_left)
+        while bracket.best_ms < tried_ms and not turn.is_over:
+            tried_ms = bracket.best_ms
+            self._try(tried_ms * JUST_BELOW, None, turn.seconds_left)
 
-    def _bisect(self, ceiling_ms: float, gap: float, refutes: Callable[[float], bool]) -> float:
-        bisection, is_large = self._bisection, len(self._bisection.problem.rates) > _LARGE_ROUTERS
-        guess_ms = min(ceiling_ms, bisection.best_ms) * _FIRST_GUESS * (is_large and gap == _COARSE_GAP)
-        while (
-            bisection.lower_ms < (ceiling_ms := min(ceiling_ms, bisection.best_ms)) * (1 - gap)
-            and not self._clock.is_over
-        ):
-            middle_ms = (
-                guess_ms if bisection.lower_ms < guess_ms < ceiling_ms else (bisection.lower_ms + ceiling_ms) / 2
-            )
-            if refutes(middle_ms):
-                guess_ms = 0.0
-            else:  # how far the count fell short says about how much shorter the time must be
-                ceiling_ms = bisection.last_possible_ms(middle_ms)
-                guess_ms = middle_ms * min(1 - gap / 2, self._reached**_TIME_FOR_COUNT) * is_large
-        return ceiling_ms
+    def _bisect(self, ceiling_ms: float, gap: float, turns: int | None = None, has_proofs: bool = False) -> float:
+        """Returns the shortest time that it could not refute."""
+        bracket, is_large = self._bracket, self._routers > _LARGE_ROUTERS
+        guess_ms = min(ceiling_ms, bracket.best_ms) * _FIRST_GUESS if is_large and turns else 0.0
+        while not self._clock.is_over and bracket.lower_ms < min(ceiling_ms, bracket.best_ms) * (1 - gap):
+            low_ms, high_ms = bracket.lower_ms, min(ceiling_ms, bracket.best_ms)
+            middle_ms, guess_ms = guess_ms if low_ms < guess_ms < high_ms else (low_ms + high_ms) / 2, 0.0
+            self._try(middle_ms, turns, max(0.25, _PROOF_SHARE * self._clock.seconds_left) * has_proofs)
+            if bracket.lower_ms < middle_ms:
+                ceiling_ms = bracket.last_possible_ms(middle_ms)
+                if is_large:  # how far the count fell short says about how much shorter the time must be
+                    guess_ms = middle_ms * min(1 - gap / 2, self._reached**_TIME_FOR_COUNT)
+        return min(ceiling_ms, bracket.best_ms)
 
-    def _refutes(self, limit_ms: float, turns: int | None, proof_s: float) -> bool:
+    def _try(self, limit_ms: float, turns: int | None, proof_s: float) -> None:
         """By the relaxations, for so many turns, and then by integer programs for so long."""
-        bisection = self._bisection
-        bisection.question = limit_ms, clock = limit_ms, self._clock.within()
-        decomposition = bisection.decomposition(limit_ms, clock, needs_solution=False)
-        if decomposition is None:
-            return bisection.refute_if_complete(limit_ms)
-        parts = sorted(decomposition.parts, key=lambda part: part.size)
-        for part in parts:
+        bracket, clock = self._bracket, self._bracket.clock_to_refute(limit_ms)
+        if (asked := bracket.decomposition(limit_ms, clock, needs_solution=False)) is None:
+            return
+        parts = sorted(asked.parts, key=lambda part: part.size)
+        for part in (part for part in parts if self._is_open(asked, part)):
             part.proof_multipliers = self._multipliers.of(part)
-            for _ in islice(part.relax(), turns) if self._is_open(decomposition, part) else ():
-                if not self._is_open(decomposition, part):
+            for _ in islice(part.relax(), turns):
+                if not self._is_open(asked, part):
                     break
             self._multipliers.keep(part, part.proof_multipliers)
         proof_clock = clock.within(proof_s)
-        for part in parts:
-            if self._is_open(decomposition, part):
-                # It is enough to know that this part needs more than the others leave it.
-                part.upper = min(part.upper, part.lower + bisection.controllers - decomposition.lower_bound + 1)
-                part.prove(part.clock.within(proof_clock.seconds_left / (1 if part is parts[-1] else 3)))
-        self._reached = decomposition.lower_bound / (bisection.controllers + 1)
-        is_refuted = decomposition.lower_bound > bisection.controllers or any(
-            part.best is None and part.lower > len(part.instance.sites) for part in parts
-        )
-        if is_refuted:
-            bisection.refute(limit_ms)
-        return is_refuted
+        for part in (part for part in parts if self._is_open(asked, part)):
+            # It is enough to know that this part needs more than the others leave it.
+            part.upper = min(part.upper, part.lower + bracket.controllers - asked.lower_bound + 1)
+            part.prove(part.clock.within(proof_clock.seconds_left / (1 if part is parts[-1] else 3)))
+        self._reached = asked.lower_bound / (bracket.controllers + 1)
+        is_impossible = any(part.best is None and part.lower > len(part.instance.sites) for part in parts)
+        if asked.lower_bound > bracket.controllers or is_impossible:
+            bracket.refute(limit_ms)
 
-    def _is_open(self, decomposition: Decomposition, part: Subproblem) -> bool:
-        is_refuted = decomposition.lower_bound > self._bisection.controllers
-        return not (is_refuted or part.is_settled or part.clock.is_over)
+    def _is_open(self, asked: Decomposition, part: Fewest) -> bool:
+        is_over = asked.lower_bound > self._bracket.controllers or part.is_settled or part.clock.is_over
+        return not is_over and part.clock.make_ready(part.kernel_modules)

@@ -1,6 +1,5 @@
 """Many solves: run in parallel, written as they finish, and resumed where they stopped."""
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +12,7 @@ from sdnplace.solvers.solve import Method, compile_search, solve_problem
 from sdnplace.studies.batches.digests import case_digest
 from sdnplace.studies.batches.executors import run_all
 from sdnplace.studies.batches.methods import describe
+from sdnplace.support.compiled import now_s
 from sdnplace.support.words import counted
 
 OnRow = Callable[[int, int], None]  # rows done, and rows in all
@@ -95,9 +95,7 @@ class Batch:
 
 
 def run_case(case: Case) -> Row:
-    if case.method == "auto":
-        compile_search(case.problem)
-    started = time.perf_counter()
+    started = now_s()
     try:
         plan = solve_problem(case.problem, case.method, case.time_limit_s, wants_remedies=False)
     except NoPlanError as error:
@@ -110,7 +108,7 @@ def run_case(case: Case) -> Row:
         lower_bound=plan.lower_bound,
         status=plan.status,
         worst_response_ms=round(max(plan.response_ms.values()), 6),
-        seconds=round(time.perf_counter() - started, 4),
+        seconds=round(now_s() - started, 4),
     )
 
 

@@ -1,4 +1,4 @@
-"""What the compiled searches share: which sites are open, who is assigned where, and a journal to undo trials.
+"""The state of site_swaps.py: which sites are open, who is assigned where, and a journal to undo trials.
 
 A client is one router's need for one controller, as in facility location. Clients that have no site wait in a pool.
 """
@@ -7,22 +7,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdnplace.solvers.pairs.instance import NOBODY
-from sdnplace.support.arrays import Ints
-from sdnplace.support.compiled import inner, record_type
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.layout import NOBODY
+from sdnplace.solvers.pairs.solution import Solution
+from sdnplace.support.arrays import Bools, Floats, Ints
+from sdnplace.support.compiled import by_reference, inner, kernel, record_type
 
 CLIENT = record_type(
-    "rate weight cap rtt_ms",  # weight: the cost of leaving it waiting; the rest are of its present pair
+    "rate weight cap",  # weight: the cost of leaving it waiting; the rest are of its present pair
     "site pair next previous pool_place first_option options open_options seen ejected_by pair_ahead",
 )
 SITE = record_type(
     # limit: the least cap among its clients. sole_weight: of the clients that have no other open site in range.
-    "load limit second_limit rtt_sum_ms capacity sole_weight dual_value cost scratch",
+    "load limit second_limit sole_weight dual_value cost scratch",
     "head members first_pair end_pair open_place changed measured seen",
     "is_open existing",
 )
 OPTION = record_type("cap", "site pair")  # a client's pairs, kept with those of open sites first
-PAIR = record_type("cap rtt_ms", "site client option")
+PAIR = record_type("cap", "site client option")
 MOVE = record_type("", "client pair")
 COUNTERS = record_type("", "step stamp waiting open moves work", whole=np.int64)
 
@@ -40,9 +42,44 @@ class SearchState(NamedTuple):
     batch: Ints
 
 
-@inner
-def unassign(state: SearchState, client: int) -> None:
-    move(state, client, NOBODY)
+def new_state(instance: Instance, solution: Solution, weight: Floats, dual_value: Floats) -> SearchState:
+    """As in `solution`. The clients that do not fit wait."""
+    clients, sites = np.zeros(len(instance.routers), CLIENT), np.zeros(len(instance.sites), SITE)
+    options, pairs = np.zeros(len(instance.cap), OPTION), np.zeros(len(instance.cap), PAIR)
+    clients["rate"], clients["weight"], clients["site"], clients["pair"] = instance.rate, weight, NOBODY, NOBODY
+    clients["first_option"], clients["options"] = instance.router_start[:-1], instance.options
+    sites["first_pair"], sites["end_pair"] = instance.site_start[:-1], instance.site_start[1:]
+    sites["existing"], sites["dual_value"] = instance.existing, dual_value
+    sites["head"], sites["limit"], sites["second_limit"] = NOBODY, np.inf, np.inf
+    pairs["cap"], pairs["site"], pairs["client"] = instance.cap, instance.pair_site, instance.pair_router
+    journal, counters = np.zeros(16 * len(clients) + 1000, MOVE), np.zeros(1, COUNTERS)
+    lists = (np.zeros(len(clients) + len(sites) + 1, dtype=np.int64) for _ in range(4))
+    state = SearchState(clients, sites, options, pairs, journal, counters, *lists)
+    _begin(state, instance.pairs_by_router, solution.is_open, instance.pairs_in_use(solution.site_of))
+    return state
+
+
+def solution_of(state: SearchState) -> Solution:
+    return Solution(state.sites["is_open"].copy(), np.array(state.clients["site"], dtype=np.int64))
+
+
+@kernel
+def _begin(state: SearchState, pairs_by_client: Ints, is_open: Bools, pair_of: Ints) -> None:
+    state = by_reference(state)
+    for place in range(len(pairs_by_client)):
+        option, pair = state.options[place], state.pairs[pairs_by_client[place]]
+        option.cap, option.site, option.pair, pair.option = pair.cap, pair.site, pairs_by_client[place], place
+    for site in range(len(is_open)):
+        if is_open[site]:
+            open_site(state, site)
+    for client in range(len(pair_of)):
+        join_pool(state, client)
+        if pair_of[client] != NOBODY:
+            pair = state.pairs[pair_of[client]]
+            site = state.sites[pair.site]
+            if site.load + state.clients[client].rate <= min(site.limit, pair.cap):
+                move(state, client, pair_of[client])
+    state.counters[0].step = 1000  # so that no site counts as just changed
 
 
 @inner
@@ -79,13 +116,13 @@ def _reassign(state: SearchState, index: int, pair: int) -> None:
         client.site = NOBODY
         join_pool(state, index)
         return
-    client.site, client.cap, client.rtt_ms = state.pairs[pair].site, state.pairs[pair].cap, state.pairs[pair].rtt_ms
+    client.site, client.cap = state.pairs[pair].site, state.pairs[pair].cap
     site = state.sites[client.site]
     client.previous, client.next = NOBODY, site.head
     if site.head != NOBODY:
         state.clients[site.head].previous = index
     site.head, site.members = index, site.members + 1
-    site.load, site.rtt_sum_ms = site.load + client.rate, site.rtt_sum_ms + client.rtt_ms
+    site.load += client.rate
     site.limit, site.second_limit = min(site.limit, client.cap), min(site.second_limit, max(site.limit, client.cap))
 
 
@@ -99,7 +136,6 @@ def _leave_site(clients: Any, client: Any, site: Any) -> None:
         clients[client.next].previous = client.previous
     site.members -= 1
     site.load = site.load - client.rate if site.members else 0.0
-    site.rtt_sum_ms = site.rtt_sum_ms - client.rtt_ms if site.members else 0.0
     if client.cap <= site.second_limit:
         floor, limit, second, member = site.limit, np.inf, np.inf, site.head
         while member != NOBODY and second > floor:
@@ -173,13 +209,3 @@ def reweigh(state: SearchState, index: int, change: float) -> None:
     client.weight += change
     if client.open_options == 1:
         state.sites[state.options[client.first_option].site].sole_weight += change
-
-
-@inner
-def pair_with(state: SearchState, index: int, site: int) -> int:
-    """The client's pair with an open site, or NOBODY if that is out of its range."""
-    client = state.clients[index]
-    for option in range(client.first_option, client.first_option + client.open_options):
-        if state.options[option].site == site:
-            return int(state.options[option].pair)
-    return NOBODY

@@ -1,0 +1,61 @@
+"""Pieces of an instance."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.layout import NOBODY
+from sdnplace.support.arrays import Floats, Ints, runs
+
+
+def independent_parts(instance: Instance) -> list[Instance]:
+    """Groups that share no pair. Their optima add up, so each lower bound can be rounded up by itself."""
+    if not instance.is_complete or instance.rules.too_far is not None:
+        return [instance]
+    count, size = len(instance.routers), len(instance.routers) + len(instance.sites)
+    starts = np.concatenate([np.zeros(count, dtype=np.int64), instance.site_start]).astype(np.int32)
+    graph = csr_array((np.ones(len(instance.cap)), instance.pair_router.astype(np.int32), starts), shape=(size, size))
+    part_of = connected_components(graph, directed=False)[1]
+    groups = np.split(np.argsort(part_of, kind="stable"), np.bincount(part_of).cumsum()[:-1])
+    with_routers = (group for group in groups if group[0] < count)  # a site that nobody can use is no part
+    return [restricted(instance, group[group < count], group[group >= count] - count) for group in with_routers]
+
+
+def restricted(instance: Instance, routers: Ints, sites: Ints) -> Instance:
+    """The instance on some routers and sites, each given in ascending order."""
+    if len(routers) == len(instance.routers) and len(sites) == len(instance.sites):
+        return instance
+    lengths, rules = np.diff(instance.site_start)[sites], instance.rules
+    pairs = runs(instance.site_start[sites], lengths)
+    number_of = np.full(len(instance.routers), NOBODY)
+    number_of[routers] = np.arange(len(routers))
+    pair_router = number_of[instance.pair_router[pairs]]
+    kept = pair_router != NOBODY
+    cells = {"cost": sites, "location": sites, "period_rate": routers, "too_far": np.ix_(sites, sites)}
+    columns = {name: column[at] for name, at in cells.items() if (column := getattr(rules, name)) is not None}
+    return replace(
+        instance.with_pairs(pairs[kept]),
+        routers=instance.routers[routers],
+        sites=instance.sites[sites],
+        pair_site=np.repeat(np.arange(len(sites)), lengths)[kept],
+        pair_router=pair_router[kept],
+        rate=instance.rate[routers],
+        capacity=instance.capacity[sites],
+        existing=instance.existing[sites],
+        rules=replace(rules, **columns),
+    )
+
+
+def radius_for(instance: Instance, sites_each: int) -> Floats:
+    """For each router, a round trip within which all its pairs are listed, and which holds about so many or all."""
+    horizon_ms = np.full(len(instance.routers), instance.horizon_ms)
+    if len(instance.cap) <= 2 * sites_each * len(horizon_ms):
+        return horizon_ms
+    radius_ms = np.full(len(horizon_ms), instance.rtt_ms.mean() / 2 + 1e-100)
+    for factor in 4 ** (0.5 ** np.arange(6)):
+        within = np.bincount(instance.pair_router, instance.rtt_ms <= radius_ms[instance.pair_router], len(radius_ms))
+        radius_ms *= np.where(within > sites_each, 1 / factor, factor)
+    return np.where(instance.options > sites_each, np.minimum(radius_ms * factor**2, horizon_ms), horizon_ms)
