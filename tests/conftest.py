@@ -112,3 +112,4 @@ def both_ways(request, monkeypatch):
     if request.param == "searched":
         for module in ("engine.enumeration", "questions.least_time", "questions.distance_only"):
             monkeypatch.setattr(f"sdnplace.solvers.{module}.MOST_ROUTERS", 0)
+    return request.param

@@ -127,7 +127,7 @@ def test_a_solver_that_never_answers_is_killed():
 def test_an_easy_case_imports_nothing_heavy():
     script = "import sys, sdnplace; sdnplace.solve('uninett2010', 5).to_dict(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert "sdnplace.solvers.nearness.descent" in loaded
+    assert "sdnplace.solvers.median.first_come" in loaded
     assert not {"numba", "highspy", "matplotlib", "networkx", "pydantic", "openpyxl"} & set(loaded)
 
 

@@ -10,16 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from sdnplace.solvers.annealing import tuning
-from sdnplace.solvers.annealing.energy import settle_trial
+from sdnplace.solvers.annealing.energy import energy_change, keep_trial, settle_trial
 from sdnplace.solvers.annealing.exchanges import propose_exchange
 from sdnplace.solvers.annealing.resiting import close_cheapest, draw_opening, draw_slide, try_opening
 from sdnplace.solvers.annealing.state import (
     State,
     begin_trial,
     close_site,
+    fail_together,
     move,
     open_site,
     pair_with,
+    undo,
 )
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.arrays import Bools, Ints
@@ -150,3 +152,44 @@ def _record(state: State, best: Ints, least: float) -> float:
         for client in range(len(best)):
             best[client] = state.clients[client].site
     return min(total, least)
+
+
+@kernel
+def shorten_paths(state: State, most: float, best: Ints) -> None:
+    """Move clients to pairs that cost less until none can be while the plan holds, with an objective within `most`."""
+    state = by_reference(state)
+    totals, total, has_moved = state.totals[0], _objective(state), True
+    while has_moved:
+        has_moved = False
+        for index in range(totals.clients):
+            router = state.clients[index % totals.routers]
+            for place in range(router.first_option, router.first_option + router.options):
+                begin_trial(state)
+                if _propose_shorter(state, index, state.lists[place].option_pair):
+                    allowance = min(1e50, most - total)
+                    change = energy_change(state, 1e100, allowance)
+                    if change > allowance:
+                        undo(state)
+                    else:
+                        keep_trial(state)
+                        total, has_moved = total + change, True
+    _record(state, best, np.inf)
+
+
+@inner
+def _propose_shorter(state: State, index: int, pair: int) -> bool:
+    """A router may change places with its backup."""
+    routers, client, target = state.totals[0].routers, state.clients[index], state.pairs[pair]
+    twin = index + routers if index < routers else index - routers
+    if (target.cost if index < routers else target.backup_cost) >= client.cost - 1e-12 * abs(client.cost):
+        return False
+    for period in range(state.loads.shape[1]):
+        load = state.loads[routers + target.site, period] + state.loads[min(index, twin), period]
+        if load > min(target.cap, state.sites[target.site].limit):
+            return False
+    if index < routers and state.clients[twin].pair == pair:
+        move(state, twin, client.pair)
+    elif fail_together(state, target.site, state.clients[twin].site):
+        return False
+    move(state, index, pair)
+    return True

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from sdnplace.solvers.annealing import tuning
-from sdnplace.solvers.annealing.anneal import Schedule, anneal, begin
+from sdnplace.solvers.annealing.anneal import Schedule, anneal, begin, shorten_paths
 from sdnplace.solvers.annealing.state import CLIENT, LISTS, MOVE, PAIR, QUEUES, SITE, TOTALS, State
 from sdnplace.solvers.engine.subproblem import slice_work
 from sdnplace.solvers.pairs.instance import Instance
@@ -19,10 +19,17 @@ from sdnplace.support.arrays import Floats, Ints, Random
 class Annealer:
     """The objective, if any, is the `pair_cost` of the routers' own pairs, and their waits in the `queue`."""
 
-    def __init__(self, instance: Instance, pair_cost: Floats | float = 0, queue: Queue | None = None) -> None:
-        self.instance, self._work = instance, slice_work(instance)
+    def __init__(
+        self,
+        instance: Instance,
+        pair_cost: Floats | float = 0,
+        queue: Queue | None = None,
+        backup_cost: Floats | float = 0,
+        work: int = 0,
+    ) -> None:
+        self.instance, self._work = instance, work or slice_work(instance)
         self._state = _empty_state(instance, len(instance.routers) * (1 + instance.rules.backups))
-        self._state.pairs["cost"] = pair_cost
+        self._state.pairs["cost"], self._state.pairs["backup_cost"] = pair_cost, backup_cost
         self._state.totals["unit_wait_ms"], self._state.totals["overhead_ms"] = queue or Queue(0.0)
 
     def start_from(self, start: Solution) -> Self:
@@ -70,6 +77,11 @@ class Annealer:
                 if not self.is_closing(budget):
                     break
 
+    def shorten_paths(self, most: float) -> Solution:
+        """From a plan, to one in which no client can move to a pair that costs less."""
+        shorten_paths(self._state, float(most), self._best)
+        return self._solution()
+
     def is_closing(self, budget: float) -> bool:
         """Whether it has yet to close sites to get within the budget, and can."""
         return self.spent > max(budget, self.instance.costs[self.instance.existing].sum())
@@ -80,7 +92,9 @@ class Annealer:
 
 def warm_up() -> None:
     instance, solution = lone_router()
-    Annealer(instance).start_from(solution).find_plan(1, 1.0, np.random.default_rng(0))
+    search = Annealer(instance).start_from(solution)
+    search.find_plan(1, 1.0, np.random.default_rng(0))
+    search.shorten_paths(np.inf)
 
 
 def _seed(rng: Random) -> int:

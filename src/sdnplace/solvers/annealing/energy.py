@@ -91,12 +91,12 @@ def settle_trial(state: State, penalty: float, allowance: float) -> bool:
     if energy_change(state, penalty, allowance) > allowance:
         undo(state)
         return False
-    _keep_trial(state)
+    keep_trial(state)
     return True
 
 
 @inner
-def _keep_trial(state: State) -> None:
+def keep_trial(state: State) -> None:
     """After all its sites were measured."""
     totals, queues = state.totals[0], state.queues
     for place in range(totals.touched):
@@ -132,7 +132,7 @@ def likeliest_pair(state: State, index: int, penalty: float) -> int:
         load += (site.scratch if site.summed == stamp else 0.0) if is_backup else site.inherited
         over = max((load - min(pair.cap, site.limit)) * totals.per_rate, site.routers + 1 - totals.most_routers, -1e3)
         over += tuning.ROOM_NOISE * np.random.random()
-        score = (0.0 if is_backup else pair.cost) + penalty * over * (site.weight if over > 0 else 1e-6)
+        score = (pair.backup_cost if is_backup else pair.cost) + penalty * over * (site.weight if over > 0 else 1e-6)
         if score < least:
             best, least = option.option_pair, score
     return best

@@ -22,7 +22,7 @@ SITE = record_type(
     "first_pair end_pair routers backups group first_slot next_slot open_place troubled_place touched summed handed",
     "is_open is_closing existing",
 )
-PAIR = record_type("cap cut_cap cost", "site router")
+PAIR = record_type("cap cut_cap cost backup_cost", "site router")
 # At a site's pairs, its members. At a router's share, its options: the pairs with open sites. And its other pairs.
 LISTS = record_type("", "router backup option_site option_pair any_pair")
 QUEUES = record_type("", "waiting open troubled touched closing sender homeless")
@@ -122,7 +122,7 @@ def reassign(state: State, index: int, pair: int) -> None:
     if index < totals.routers:
         _add_router(state, index)
     else:
-        client.place = site.first_pair + site.backups
+        client.cost, client.place = state.pairs[pair].backup_cost, site.first_pair + site.backups
         state.lists[client.place].backup, site.backups = index, site.backups + 1
 
 

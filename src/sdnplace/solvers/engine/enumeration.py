@@ -1,13 +1,14 @@
 """Every plan for a few routers, by branch and bound with no tolerances and nothing to compile.
 
 The routers are first split into blocks, one for each controller; a spare has an empty one. Then each block gets a slot.
-Until it has one, it stands at an ideal slot, which serves whatever any slot serves, as cheaply, and fails alone. So
-where the ideal slots fail or cost too much, every choice of real ones does. Sets of routers are bit masks.
+Until it has one, it stands at an ideal slot, which serves whatever any slot in reach serves, as cheaply, and fails
+alone. So where the ideal slots fail or cost too much, all real ones do. Sets of routers are bit masks.
 """
 
 from collections.abc import Callable, Iterator
+from functools import reduce
 from itertools import count as counting
-from typing import Any
+from operator import and_
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Bools, Floats
 
 MOST_ROUTERS, _MOST_SLOTS, _NODES_PER_TURN = 8, 300, 200
-_IDEAL = -1  # its tables come last
 
 
 def is_tiny(instance: Instance) -> bool:
@@ -48,8 +48,11 @@ class Enumeration:
         waits_ms = size * instance.wait_ms(np.arange(len(costs))[:, None], load) if counts_waits else 0
         total, carries = np.where(fits(instance.own_cap), costs @ members.T + waits_ms, np.inf), fits(instance.cap)
         total[:, 0] = np.where(instance.existing | bool(instance.rules.backups), 0, np.inf)  # who may stand idle
-        self._total = [*total.tolist(), total.min(axis=0).tolist()]  # slots by blocks; infinite where one does not fit
-        self._carries: list[Any] = [*carries.tolist(), carries.any(axis=0).tolist()]  # the same after a failure
+        self._tables = total, carries
+        self._total: list[list[float]] = total.tolist()  # slots by blocks; infinite where one does not fit
+        self._carries: list[list[bool]] = carries.tolist()  # whether it fits after a failure
+        self._ideals: dict[int, int] = {}  # for a mask of slots, where in those two lists their ideal one is
+        self._in_reach = [sum(1 << slot for slot in np.flatnonzero(row).tolist()) for row in _may_join(instance)]
         self._price, self._group = instance.costs.tolist(), instance.failure_group.tolist()
         self._by_price = np.lexsort((instance.costs, ~instance.existing)).tolist()
         self._existing = set(np.flatnonzero(instance.existing).tolist())
@@ -62,7 +65,8 @@ class Enumeration:
     def counts(self) -> range:
         """Of controllers. A plan with more has one that is on nobody's list, and is as good without it."""
         entries = len(self._instance.routers) * (1 + self._instance.rules.backups)
-        return range(max(1, len(self._existing)), min(len(self._price), len(self._existing) + entries) + 1)
+        most = min(max(map(int.bit_count, self._in_reach)), len(self._existing) + entries)
+        return range(max(1, len(self._existing)), most + 1)
 
     def least_cost(self, slots: list[int], count: int) -> float:
         """Of so many controllers: these, and every existing one, among them."""
@@ -82,25 +86,42 @@ class Enumeration:
         table[self._instance.pair_site, self._instance.pair_router] = values
         return table
 
+    def _reach(self, slots: list[int]) -> int:
+        """The mask of the slots that may be open beside these, themselves included."""
+        return reduce(and_, (self._in_reach[slot] for slot in slots), (1 << len(self._price)) - 1)
+
+    def _ideal(self, reach: int) -> int:
+        if reach not in self._ideals:
+            total, carries = (
+                table[[slot for slot in range(len(table)) if reach >> slot & 1]] for table in self._tables
+            )
+            self._ideals[reach] = len(self._total)
+            self._total.append(total.min(axis=0).tolist())
+            self._carries.append(carries.max(axis=0).tolist())
+        return self._ideals[reach]
+
     def _all_partitions(self) -> list[list[int]]:
         """The least totals come first, and in each the blocks that fit the fewest slots."""
         partitions: list[list[int]] = [[]]
+        least = self._total[self._ideal(self._reach([]))]
         for router in range(len(self._instance.routers)):
             partitions = [
                 [*blocks[:place], *blocks[place + 1 :], block | 1 << router]
                 for blocks in partitions
                 for place, block in enumerate([*blocks, 0])
-                if self._total[_IDEAL][block | 1 << router] < np.inf
+                if least[block | 1 << router] < np.inf
             ]
         choices = np.isfinite(self._total).sum(axis=0).tolist()
-        partitions.sort(key=lambda blocks: sum(self._total[_IDEAL][block] for block in blocks))
+        partitions.sort(key=lambda blocks: sum(least[block] for block in blocks))
         return [sorted(blocks, key=choices.__getitem__) for blocks in partitions]
 
     def _place(self, blocks: list[int], slots: list[int]) -> Iterator[Solution | None]:
         """The first blocks have these slots."""
         if next(self._nodes) % _NODES_PER_TURN == 0:
             yield None
-        places = slots + [_IDEAL] * (len(blocks) - len(slots))
+        if (reach := self._reach(slots)).bit_count() < len(blocks):
+            return
+        places = slots + [self._ideal(reach)] * (len(blocks) - len(slots))
         total = sum(self._total[slot][block] for slot, block in zip(places, blocks, strict=True))
         if total == np.inf or not self._is_wanted(self.least_cost(slots, len(blocks)), total):
             return
@@ -110,21 +131,20 @@ class Enumeration:
         if len(slots) == len(blocks):
             yield self._solution(blocks, slots, heir_of)
             return
-        for slot in self._slots_for(blocks, slots):
+        for slot in self._slots_for(blocks, slots, reach):
             yield from self._place(blocks, [*slots, slot])
 
-    def _slots_for(self, blocks: list[int], slots: list[int]) -> Iterator[int]:
+    def _slots_for(self, blocks: list[int], slots: list[int], reach: int) -> Iterator[int]:
         """For the next block. Slots that are alike are taken in turn, and so are those of spares."""
-        block, too_far = blocks[len(slots)], self._instance.rules.too_far
         first = slots[-1] + 1 if slots and not blocks[len(slots) - 1] else 0
         for slot in self._by_price:
             is_next = slot >= first and slot not in slots and (self._twin[slot] == NOBODY or self._twin[slot] in slots)
-            if is_next and self._total[slot][block] < np.inf and (too_far is None or not too_far[slot, slots].any()):
+            if is_next and reach >> slot & 1 and self._total[slot][blocks[len(slots)]] < np.inf:
                 yield slot
 
     def _survives(self, blocks: list[int], places: list[int], heir_of: dict[int, int]) -> bool:
         """Each failure moves other routers, so each can be settled by itself."""
-        groups = [-1 - index if slot == _IDEAL else self._group[slot] for index, slot in enumerate(places)]
+        groups = [self._group[slot] if slot < len(self._group) else -1 - index for index, slot in enumerate(places)]
         for failed in {group for group, block in zip(groups, blocks, strict=True) if block}:
             orphans = sum(block for group, block in zip(groups, blocks, strict=True) if group == failed)
             heirs = {index: self._carries[slot] for index, slot in enumerate(places) if groups[index] != failed}
@@ -138,6 +158,11 @@ class Enumeration:
             site_of[self._routers_in[block]] = slot
         backup_of = np.array([slots[heir_of[router]] for router in sorted(heir_of)]) if heir_of else None
         return Solution.of(self._instance, site_of, backup_of)
+
+
+def _may_join(instance: Instance) -> Bools:
+    too_far = instance.rules.too_far
+    return np.ones((len(instance.sites),) * 2, dtype=bool) if too_far is None else ~too_far
 
 
 def _rehouse(orphans: list[int], heirs: dict[int, list[bool]], blocks: list[int], heir_of: dict[int, int]) -> bool:

@@ -7,14 +7,13 @@ import numpy as np
 from sdnplace.model.placement import Placement
 from sdnplace.solvers.constrained.assignment import AssignmentSubproblem
 from sdnplace.solvers.engine.race import race
-from sdnplace.solvers.nearness.descent import nearest
 from sdnplace.solvers.pairs.build import exact_caps, stranded_routers
-from sdnplace.solvers.pairs.instance import EASE, Instance
+from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
-from sdnplace.solvers.pairs.ranges import Distances
 from sdnplace.solvers.pairs.solution import Solution, pair_loads, sum_over
 from sdnplace.solvers.questions.context import Context
 from sdnplace.solvers.questions.decomposition import Decomposition, placement_of, solution_in
+from sdnplace.solvers.questions.near import nearest
 from sdnplace.support.arrays import Floats
 from sdnplace.support.clock import Clock
 
@@ -40,7 +39,7 @@ def refined(
     elif problem.previous is not None and rival_cost is not None:  # moves only break ties, so nothing is proven of them
         least_moves, rival_cost = 0, rival_cost + 1e-6 * rival_cost.mean() * _move_costs(context, instance)
     has_limits = np.isfinite(instance.capacity).any() and instance.rate.any()
-    prefer = _roomiest if problem.prefer == "headroom" and has_limits else _nearest
+    prefer = _roomiest if problem.prefer == "headroom" and has_limits else nearest
     if not context.was_interrupted:
         solution = prefer(context, instance, solution, budget, rival_cost)
     return placement_of(instance, solution).renumbered(problem.slot_table), least_moves
@@ -54,20 +53,6 @@ def _fewest_moves(
     part = AssignmentSubproblem(instance, clock, budget, moves, start)
     race([part], clock, context.problem.seed, lambda: False)
     return part.best or start, int(part.lower)
-
-
-def _nearest(
-    context: Context, instance: Instance, start: Solution, budget: float, rival_cost: Floats | None
-) -> Solution:
-    problem, rtt_ms, most_total_ms = context.problem, instance.rtt_ms, np.inf
-    if problem.guarantee == "mean":
-        most_total_ms = (problem.bound_ms or 0) * (1 + EASE / 2) * len(problem.rates)
-    if problem.survive == "link":  # there the instance holds the round trips after the worst cut
-        sites = problem.slot_table.site[instance.sites[instance.pair_site]]
-        rtt_ms = Distances(problem.network).rtt_of_pairs_ms(sites, instance.pair_router, rtt_ms.max() * (1 + 1e-9))
-    near = nearest(instance, start, budget, rtt_ms, rival_cost, most_total_ms)
-    is_as_good = rival_cost is None or sum_over(instance, near, rival_cost) <= sum_over(instance, start, rival_cost)
-    return near if is_as_good else start
 
 
 def _move_costs(context: Context, instance: Instance) -> Floats:
