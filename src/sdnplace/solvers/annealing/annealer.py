@@ -7,13 +7,12 @@ import numpy as np
 
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.anneal import Schedule, anneal, begin, shorten_paths
-from sdnplace.solvers.annealing.state import CLIENT, LISTS, MOVE, PAIR, QUEUES, SITE, TOTALS, State
+from sdnplace.solvers.annealing.state import empty_state
 from sdnplace.solvers.engine.subproblem import slice_work
 from sdnplace.solvers.pairs.instance import Instance
-from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.solvers.pairs.queueing import Queue
 from sdnplace.solvers.pairs.solution import Solution, lone_router
-from sdnplace.support.arrays import Floats, Ints, Random
+from sdnplace.support.arrays import Floats, Random
 
 
 class Annealer:
@@ -28,7 +27,7 @@ class Annealer:
         work: int = 0,
     ) -> None:
         self.instance, self._work = instance, work or slice_work(instance)
-        self._state = _empty_state(instance, len(instance.routers) * (1 + instance.rules.backups))
+        self._state = empty_state(instance)
         self._state.pairs["cost"], self._state.pairs["backup_cost"] = pair_cost, backup_cost
         self._state.totals["unit_wait_ms"], self._state.totals["overhead_ms"] = queue or Queue(0.0)
 
@@ -99,37 +98,3 @@ def warm_up() -> None:
 
 def _seed(rng: Random) -> int:
     return int(rng.integers(2**31))
-
-
-def _empty_state(instance: Instance, needs: int) -> State:
-    """No site is open, and each of so many clients waits."""
-    routers, slots = len(instance.routers), len(instance.sites)
-    clients, sites, totals = np.zeros(2 * routers, CLIENT), np.zeros(slots, SITE), np.zeros(1, TOTALS)
-    pairs, lists = np.zeros(len(instance.cap), PAIR), np.zeros(len(instance.cap), LISTS)
-    queues, journal = np.zeros(2 * routers + slots + 1, QUEUES), np.zeros(16 * routers + 16, MOVE)
-    clients["site"], clients["pair"], clients["weight"] = NOBODY, NOBODY, 1
-    clients["place"][:needs] = queues["waiting"][:needs] = np.arange(needs)
-    clients["first_option"][: routers + 1] = instance.router_start
-    clients["nearest_site"][:routers] = instance.first_slot[instance.nearest_site]
-    sites["first_pair"], sites["end_pair"] = instance.site_start[:-1], instance.site_start[1:]
-    sites["capacity"], sites["price"], sites["existing"] = instance.capacity, instance.costs, instance.existing
-    sites["group"], sites["first_slot"] = instance.failure_group, instance.first_slot
-    sites["next_slot"] = _next_slots(instance)
-    sites["limit"], sites["cut_limit"], sites["weight"] = np.inf, np.inf, 1
-    pairs["site"], pairs["router"] = instance.pair_site, instance.pair_router
-    lists["any_pair"] = instance.pairs_by_router
-    pairs["cap"], pairs["cut_cap"] = instance.cap, instance.own_cap
-    totals["routers"], totals["clients"], totals["waiting"] = routers, needs, needs
-    totals["most_routers"], totals["per_rate"] = instance.rules.most_routers, 1 / (instance.rates.mean() or 1.0)
-    loads = np.vstack([instance.rates, np.zeros((2 * slots, instance.rates.shape[1]))])
-    too_far = (
-        np.zeros((0, 0), dtype=bool) if instance.rules.too_far is None else np.ascontiguousarray(instance.rules.too_far)
-    )
-    return State(clients, sites, pairs, lists, queues, journal, totals, np.ascontiguousarray(loads), too_far)
-
-
-def _next_slots(instance: Instance) -> Ints:
-    order, following = np.argsort(instance.first_slot, kind="stable"), np.full(len(instance.sites), NOBODY)
-    is_same = np.diff(instance.first_slot[order]) == 0
-    following[order[:-1][is_same]] = order[1:][is_same]
-    return following

@@ -1,4 +1,4 @@
-"""Who is assigned where, in a form that is quick to change and to change back.
+"""Who is assigned where, in a form that is quick to change and to change back. Annealing and site swaps share it.
 
 A client is one need for a controller: i for router i's own, and i + n for its backup. One without a site waits.
 """
@@ -7,29 +7,33 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
-from sdnplace.support.arrays import Bools, Floats
+from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.compiled import inline, inner, record_type
 
 CLIENT = record_type(
     "cap cut_cap cost weight",  # weight: the price of leaving it waiting; the rest are of its present pair
-    "site pair place first_option options nearest_site",  # place: among its site's members, or among the waiting
+    "site pair place first_option options nearest_site"  # place: among its site's members, or among the waiting
+    " seen ejected_by pair_ahead",  # for ejection chains
 )
 SITE = record_type(
     # The limits are the least caps of its own routers. inherited: the most load that a failure elsewhere sends here.
     "limit cut_limit capacity price weight overload objective inherited"
-    " trial_overload trial_objective trial_inherited scratch",
-    "first_pair end_pair routers backups group first_slot next_slot open_place troubled_place touched summed handed",
+    " trial_overload trial_objective trial_inherited scratch"
+    " sole_weight dual_value closing_cost",  # for site swaps; the first is that of the clients with no other option
+    "first_pair end_pair routers backups group first_slot next_slot open_place troubled_place touched summed handed"
+    " changed measured",
     "is_open is_closing existing",
 )
 PAIR = record_type("cap cut_cap cost backup_cost", "site router")
 # At a site's pairs, its members. At a router's share, its options: the pairs with open sites. And its other pairs.
 LISTS = record_type("", "router backup option_site option_pair any_pair")
-QUEUES = record_type("", "waiting open troubled touched closing sender homeless")
+QUEUES = record_type("", "waiting open troubled touched closing sender chain batch")
 MOVE = record_type("", "client pair")
 TOTALS = record_type(
     "spent waiting_change cost_change most_routers per_rate unit_wait_ms overhead_ms",
-    "routers clients waiting open troubled touched moves trial stamp work resiting_work",
+    "routers clients waiting open troubled touched moves trial step stamp work resiting_work",
     whole=np.int64,
 )
 
@@ -44,6 +48,41 @@ class State(NamedTuple):
     totals: Any  # one record
     loads: Floats  # by periods: each router's rates, then each site's load, then scratch for each site
     too_far: Bools  # empty where any sites may be open together
+
+
+def empty_state(instance: Instance) -> State:
+    """No site is open, and every client waits."""
+    routers, slots = len(instance.routers), len(instance.sites)
+    needs = routers * (1 + instance.rules.backups)
+    clients, sites, totals = np.zeros(2 * routers, CLIENT), np.zeros(slots, SITE), np.zeros(1, TOTALS)
+    pairs, lists = np.zeros(len(instance.cap), PAIR), np.zeros(len(instance.cap), LISTS)
+    queues, journal = np.zeros(2 * routers + slots + 1, QUEUES), np.zeros(24 * routers + 16, MOVE)
+    clients["site"], clients["pair"], clients["weight"] = NOBODY, NOBODY, 1
+    clients["place"][:needs] = queues["waiting"][:needs] = np.arange(needs)
+    clients["first_option"][: routers + 1] = instance.router_start
+    clients["nearest_site"][:routers] = instance.first_slot[instance.nearest_site]
+    sites["first_pair"], sites["end_pair"] = instance.site_start[:-1], instance.site_start[1:]
+    sites["capacity"], sites["price"], sites["existing"] = instance.capacity, instance.costs, instance.existing
+    sites["group"], sites["first_slot"] = instance.failure_group, instance.first_slot
+    sites["next_slot"] = _next_slots(instance)
+    sites["limit"], sites["cut_limit"], sites["weight"] = np.inf, np.inf, 1
+    pairs["site"], pairs["router"] = instance.pair_site, instance.pair_router
+    lists["any_pair"] = instance.pairs_by_router
+    pairs["cap"], pairs["cut_cap"] = instance.cap, instance.own_cap
+    totals["routers"], totals["clients"], totals["waiting"] = routers, needs, needs
+    totals["most_routers"], totals["per_rate"] = instance.rules.most_routers, 1 / (instance.rates.mean() or 1.0)
+    loads = np.vstack([instance.rates, np.zeros((2 * slots, instance.rates.shape[1]))])
+    too_far = (
+        np.zeros((0, 0), dtype=bool) if instance.rules.too_far is None else np.ascontiguousarray(instance.rules.too_far)
+    )
+    return State(clients, sites, pairs, lists, queues, journal, totals, np.ascontiguousarray(loads), too_far)
+
+
+def _next_slots(instance: Instance) -> Ints:
+    order, following = np.argsort(instance.first_slot, kind="stable"), np.full(len(instance.sites), NOBODY)
+    is_same = np.diff(instance.first_slot[order]) == 0
+    following[order[:-1][is_same]] = order[1:][is_same]
+    return following
 
 
 @inline

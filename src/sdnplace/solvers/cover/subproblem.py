@@ -13,10 +13,10 @@ from sdnplace.solvers.cover.columns import solve_by_columns
 from sdnplace.solvers.cover.greedy import greedy_solution, squeaky_solutions
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
-from sdnplace.solvers.cover.state import new_state, solution_of
+from sdnplace.solvers.cover.site_swaps import SiteSwaps
 from sdnplace.solvers.cover.whole_lagrangian import WholeLagrangian
 from sdnplace.solvers.engine.subgradient import ascend, finished
-from sdnplace.solvers.engine.subproblem import Fewest, slice_work
+from sdnplace.solvers.engine.subproblem import Fewest
 from sdnplace.solvers.milp.constraints import exact_program
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
@@ -102,16 +102,16 @@ class CoverSubproblem(Fewest):
     def _swap_sites(self, start: Solution, sites: float, growth: float, patience: int, rng: Random) -> Iterator[None]:
         """Look for a solution with so many sites, then with one fewer, until `patience` turns pass without one."""
         assert self.multipliers is not None
-        state = new_state(self.instance, start, self.multipliers + tuning.RATE_WEIGHT * self._share, self._site_values)
-        idle, is_packing, work = 0, False, slice_work(self.instance)
+        swaps = SiteSwaps(self.instance, start, self.multipliers + tuning.RATE_WEIGHT * self._share, self._site_values)
+        idle, is_packing = 0, False
         for step in count(1):
             found = None
-            if idle and idle % 2 == 0 and state.counters["open"][0] <= sites:  # annealing takes every other turn
-                found, is_packing = self._pack(None if is_packing else solution_of(state), sites, rng), True
+            if idle and idle % 2 == 0 and swaps.reached.count <= sites:  # annealing takes every other turn
+                found, is_packing = self._pack(None if is_packing else swaps.reached, sites, rng), True
                 if found:
-                    state = new_state(self.instance, found, state.clients["weight"], self._site_values)
-            elif site_swaps.search(state, int(sites), growth, work, int(rng.integers(2**31))):
-                found = Solution.of(self.instance, solution_of(state).site_of)
+                    swaps = SiteSwaps(self.instance, found, swaps.weights, self._site_values)
+            elif swaps.search(sites, growth, rng):
+                found = Solution.of(self.instance, swaps.reached.site_of)
             if not found:
                 idle += 1
             elif self.offer(found):

@@ -26,7 +26,7 @@ def first_come_solution(instance: Instance, start: Solution, rtt_ms: Floats) -> 
     drafts = (
         draft
         for sites in reversed(tried)
-        for order in _orders(instance.rate, table_ms[sites])
+        for order in _orders(instance.rate, table_ms[sites], table_ms[start.site_of, np.arange(shape[1])])
         if (draft := _in_turn(instance, sites, order, table_ms[sites], caps[sites]))
     )
     return min(islice(drafts, _MOST_DRAFTS), key=lambda draft: times_ms(instance, draft).sum(), default=None)
@@ -61,11 +61,13 @@ def _totals_beside(instance: Instance, table_ms: Floats, others: Ints) -> Floats
     return np.asarray(totals_ms)
 
 
-def _orders(rate: Floats, table_ms: Floats) -> list[Ints]:
-    """Those at a site first. Then by what each would lose at its second nearest; or the busiest, which packs better."""
+def _orders(rate: Floats, table_ms: Floats, now_ms: Floats) -> list[Ints]:
+    """Those at a site first. Then by what each would lose at its second nearest; or as they are served now."""
     sorted_ms = np.sort(table_ms, axis=0)
     regret_ms, is_away = sorted_ms[min(1, len(table_ms) - 1)] - sorted_ms[0], sorted_ms[0] > 0
-    return [np.lexsort((-key, is_away)) for key in (regret_ms, regret_ms / (rate + 1e-9), rate)]
+    return [
+        np.lexsort((-key, is_away)) for key in (regret_ms, regret_ms / (rate + 1e-9), -(table_ms < now_ms).sum(axis=0))
+    ]
 
 
 def _in_turn(instance: Instance, sites: Ints, order: Ints, table_ms: Floats, caps: Floats) -> Solution | None:
