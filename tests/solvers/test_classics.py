@@ -87,7 +87,7 @@ def test_neither_bound_on_a_radius_passes_the_least(seed, backups):
     table, existing = random_table(seed, 14, 40)
     least = min(np.sort(table[each], axis=0)[backups].max() for each in choices(existing, 4))
     center = Center(RoundTrips(table, existing, backups), 4, Clock.lasting(60), np.random.default_rng(seed))
-    center._has_descended = True
+    center.has_descended = True
     list(center.relax())
     assert center.lower <= least
     center.prove(center.clock)

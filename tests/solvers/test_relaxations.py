@@ -1,4 +1,4 @@
-"""The proofs that relax or list, each by itself against brute force."""
+"""The proofs that relax, each by itself against brute force."""
 
 import math
 from dataclasses import replace
@@ -13,55 +13,21 @@ from test_bounds import instance_of, servable_case
 
 import sdnplace
 from sdnplace.model.posing import pose
-from sdnplace.solvers.cover.columns import solve_by_columns
-from sdnplace.solvers.cover.lagrangian import CoverLagrangian
 from sdnplace.solvers.engine.subgradient import ascend, finished
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
+from sdnplace.solvers.milp.constraints import define_service_constraints
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
-from sdnplace.solvers.milp.relaxations import (
-    define_cover_constraints,
-    define_failure_constraints,
-    define_far_router_constraints,
-    define_radius_constraints,
-)
+from sdnplace.solvers.milp.rings import define_ring_constraints
 from sdnplace.solvers.pairs.shares import pair_shares
-from sdnplace.solvers.pairs.solution import admits
 from sdnplace.support.clock import Clock
 
 
-def multipliers_for(instance):
-    dual = CoverLagrangian(instance)
-    return finished(ascend(dual, dual.first_multipliers(), 100, 1, lambda _: None), Clock.lasting(60))
-
-
-@pytest.mark.parametrize("seed", seeds(20))
-def test_listed_sets_never_refute_the_fewest(seed):
-    problem, fewest = servable_case(seed)
-    instance = instance_of(problem, problem.bound_ms)
-    for multipliers, most_sets in product((multipliers_for(instance), np.full(6, 0.2)), (3, 1000)):
-        found, is_refuted = solve_by_columns(instance, multipliers, fewest, most_sets, Clock.lasting(60))
-        assert not is_refuted
-        assert found is None or admits(instance, found)
-
-
-def test_listed_sets_see_that_no_two_share_out_the_routers():
-    """Any two of these fit a controller, and no three do."""
-    instance = instance_of(pose(sdnplace.load(line_graph([0] * 4, [400] * 5)), bound_ms=1e6, capacity=1100), 1e6)
-    assert solve_by_columns(instance, np.full(5, 0.37), 2, 1000, Clock.lasting(60)) == (None, True)
-    assert solve_by_columns(instance, np.full(5, 0.37), 3, 1000, Clock.lasting(60))[0].count == 3
-
-
-def relaxed_cost(instance, define):
+def relaxed_cost(instance):
     program, normal = PlacementProgram(instance, math.inf), instance.pooled.in_normal_running
     define_region_constraints(program)
-    define(program, normal, define_cover_constraints(program, normal, is_light=True))
+    define_ring_constraints(program, normal, define_service_constraints(program, normal, normal.first_slot))
     return program.solve(Clock.lasting(60)).lower_bound
-
-
-def define_every_failure(program, normal, serves):
-    for site in np.unique(normal.pair_site) if normal.rules.backups else ():
-        define_failure_constraints(program, normal, serves, site)
 
 
 @pytest.mark.parametrize("survive", [None, "controller", "site", "both"])
@@ -71,8 +37,7 @@ def test_no_relaxation_passes_the_optimum(seed, survive):
     settings, bound_ms = settings | {"survive": survive, "prefer": "near"}, [7, 10, 14, 25][seed % 4]
     if (fewest := Planner(graph, **settings).best(bound_ms, len)[0]) is not None:
         instance = instance_of(pose(sdnplace.load(graph), bound_ms=bound_ms, **settings), bound_ms)
-        for define in (define_far_router_constraints, define_radius_constraints, define_every_failure):
-            assert relaxed_cost(instance, define) <= fewest + 1e-6
+        assert relaxed_cost(instance) <= fewest + 1e-6
 
 
 def test_rings_charge_a_site_for_its_farthest_router():
@@ -81,7 +46,7 @@ def test_rings_charge_a_site_for_its_farthest_router():
     nx.set_node_attributes(graph, {"a": "yes", "b": "no", "c": "no"}, "site")
     instance = instance_of(pose(sdnplace.load(graph), bound_ms=10, capacity=1000.01, slots=2), 10)
     assert pair_shares(instance.pooled).sum() < 1
-    assert relaxed_cost(instance, define_radius_constraints) == pytest.approx(2)
+    assert relaxed_cost(instance) == pytest.approx(2)
 
 
 @pytest.mark.parametrize("seed", seeds(12))

@@ -38,7 +38,7 @@ class Center(Bracket):
         is_small = routers <= _ROUTERS_EACH * controllers
         self._active = np.arange(routers) if is_small else np.sort(np.argsort(-table.times_ms(solution))[:_LEAST_ADDED])
         self._weights, self._multipliers = np.ones(routers, dtype=np.int64), np.zeros(routers)
-        self._has_descended, self._need = False, 1 + table.backups
+        self._need = 1 + table.backups
 
     def holds(self, solution: Solution) -> bool:
         return solution.count <= self._controllers and bool(solution.is_open[self._table.existing].all())
@@ -58,7 +58,7 @@ class Center(Bracket):
             sites, self._weights[active] = search.sites, search.weights
             if not is_covered:
                 drop = drop / _DROP_DIVISOR if drop > _LEAST_DROP else 0.0
-                self._has_descended |= drop < _FIRST_DROP / _DROP_DIVISOR
+                self.has_descended |= drop < _FIRST_DROP / _DROP_DIVISOR
                 continue
             self.offer(solution := self._table.solution(sites))
             if len(missed := self._missed(solution, radius_ms, len(active), rng)):
@@ -68,9 +68,7 @@ class Center(Bracket):
 
     def relax(self) -> Iterator[None]:
         """Bisects on the radius. Each ascent starts from the multipliers of the one before."""
-        while not self._has_descended:
-            self.clock.pause()
-            yield
+        yield from self.wait_for_descent()
         high_ms, near = self.upper, self._near()
         routers = self._active if near.nnz > _MOST_RELAXED_PAIRS else np.arange(len(self._weights))
         near = _among(near, routers)

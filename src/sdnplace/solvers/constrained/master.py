@@ -1,6 +1,6 @@
 """Logic-based Benders decomposition: a small program chooses sites, and grows only as its choices fail.
 
-It starts with the needs of regions alone. Then come routers that may be split, then one failure after another. Each
+It starts with the needs of regions alone. Then come routers that may be split. Each
 stage is a relaxation, so its optimum is a lower bound. So it stays when a choice is cut off that is proven to fail.
 """
 
@@ -9,17 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from sdnplace.solvers.constrained import tuning
+from sdnplace.solvers.milp.constraints import define_service_constraints
 from sdnplace.solvers.milp.highs import OnLowerBound, rounded_up_safely
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
-from sdnplace.solvers.milp.relaxations import (
-    define_cover_constraints,
-    define_failure_constraints,
-    define_far_router_constraints,
-    define_radius_constraints,
-)
+from sdnplace.solvers.milp.rings import define_ring_constraints
 from sdnplace.solvers.pairs.instance import Instance
-from sdnplace.support.arrays import Bools, Ints
+from sdnplace.support.arrays import Bools
 from sdnplace.support.clock import Clock
 
 
@@ -27,12 +23,10 @@ class Master:
     def __init__(self, instance: Instance, most_pairs: int, is_thorough: bool = False) -> None:
         if len(instance.pooled.cap) > tuning.MANY_PAIRS and not _may_be_crowded(instance):
             instance = replace(instance, rules=replace(instance.rules, most_routers=np.inf))  # far quicker without
-        self._instance, self._room, self._is_thorough = instance, most_pairs, is_thorough
+        self._instance, self._most_pairs, self._is_thorough = instance, most_pairs, is_thorough
         self._program = PlacementProgram(instance, np.inf)
         define_region_constraints(self._program)
-        self._normal = instance.pooled.in_normal_running
-        self._serves: Ints | None = None
-        self._failures: set[int] = set()
+        self._has_routers = False
         self._ceiling = np.inf  # no lower bound is above the cost of a choice that was set aside unproven
 
     def choose(self, budget: float, clock: Clock, on_lower_bound: OnLowerBound, nodes: int | None) -> Bools | None:
@@ -51,44 +45,21 @@ class Master:
             if not self._program.forbid_if_too_dear(is_open):
                 return is_open
 
-    def tighten(self, is_open: Bools) -> bool:
-        """Add what may show that this choice fails. False if nothing more can be added."""
-        if self._serves is None:
-            return self._add_split_routers()
-        return bool(self._instance.rules.backups) and self._add_failures(is_open, self._serves)
-
-    def _add_split_routers(self) -> bool:
-        pairs = len(self._instance.pooled.cap)
-        if not self._takes(pairs):
+    def tighten(self) -> bool:
+        """Add the routers, which may be split. False if they are there already, or are too many."""
+        normal, pairs = self._instance.pooled.in_normal_running, len(self._instance.pooled.cap)
+        if self._has_routers or pairs > self._most_pairs:
             return False
-        self._serves = define_cover_constraints(self._program, self._normal, is_light=True)
-        if pairs <= tuning.MANY_PAIRS:
-            in_rings = self._is_thorough and not self._instance.rules.backups
-            define = define_radius_constraints if in_rings else define_far_router_constraints
-            define(self._program, self._normal, self._serves)
+        serves, self._has_routers = define_service_constraints(self._program, normal, normal.first_slot), True
+        if self._is_thorough and pairs <= tuning.MANY_PAIRS and not self._instance.rules.backups:
+            define_ring_constraints(self._program, normal, serves)
         return True
-
-    def _add_failures(self, is_open: Bools, serves: Ints) -> bool:
-        """Of the sites with the most capacity open."""
-        pooled, had = self._instance.pooled, len(self._failures)
-        capacity = np.bincount(pooled.first_slot, is_open * pooled.capacity.clip(max=1e18), len(is_open))
-        largest_first = np.argsort(-capacity, kind="stable")[: np.count_nonzero(capacity)].tolist()
-        for site in [site for site in largest_first if site not in self._failures][: tuning.FAILURES_AT_ONCE]:
-            if self._takes(int(pooled.options[pooled.pair_router[pooled.pairs_of_site(site)]].sum())):
-                define_failure_constraints(self._program, self._normal, serves, site)
-                self._failures.add(site)
-        return len(self._failures) > had
 
     def exclude(self, is_open: Bools, is_proven: bool) -> None:
         """If these sites do not suffice, no fewer of them do: some other must open."""
         self._program.rows(1, (0, self._program.is_open[~is_open], 1), lower=1)
         if not is_proven:
             self._ceiling = min(self._ceiling, float(self._instance.costs[is_open].sum()))
-
-    def _takes(self, pairs: int) -> bool:
-        fits = pairs <= self._room
-        self._room -= pairs * fits
-        return fits
 
 
 def _may_be_crowded(instance: Instance) -> bool:

@@ -77,7 +77,7 @@ class ConstrainedSubproblem(Fewest):
             return
         master = Master(self.instance, tuning.PROOF_PAIRS, is_thorough=True)
         while (is_open := master.choose(self.budget, clock, self.raise_lower, None)) is not None:
-            if master.tighten(is_open):
+            if master.tighten():
                 continue
             plans = self._plans_on(is_open, tuning.PROOF_TURNS, np.random.default_rng(0))
             found = next(filter(None, takewhile(lambda _: not clock.is_over, plans)), None)
@@ -157,7 +157,7 @@ class ConstrainedSubproblem(Fewest):
             if (is_open := master.choose(self.budget, self.clock, self.raise_lower, nodes)) is None:
                 return
             suffices = yield from self._search_sites(is_open, tuning.CANDIDATE_TURNS * effort, rng)
-            if suffices or master.tighten(is_open):
+            if suffices or master.tighten():
                 continue
             verdict = self._settle(is_open, self.clock, nodes) if effort > 2 else None
             if not (verdict and self.offer(verdict)):
@@ -181,9 +181,8 @@ class ConstrainedSubproblem(Fewest):
 
     def _settle(self, is_open: Bools, clock: Clock, nodes: int | None) -> Solution | Literal[False] | None:
         options = np.bincount(self.instance.pair_router, is_open[self.instance.pair_site])
-        if (options ** (1 + self.instance.rules.backups)).sum() > (
-            tuning.SEARCH_PAIRS if nodes else tuning.PROOF_PAIRS
-        ):
+        most_choices = tuning.SEARCH_PAIRS if nodes else tuning.PROOF_PAIRS
+        if (options ** (1 + self.instance.rules.backups)).sum() > most_choices:
             return None
         return verdict_on_sites(self.instance, is_open, clock, nodes)
 

@@ -19,9 +19,8 @@ MOST_DOUBLINGS = 8  # each cooling is followed by a longer one
 ASCENT_STEPS, BACKUP_ASCENT_STEPS = 300, 600
 CANDIDATE_TURNS, PROOF_TURNS = 6, 60  # of search on a choice of the master program; the same beside the search
 PACKING_TEMPERATURES = (0.04, 0.004)  # from and to, over those turns
-FAILURES_AT_ONCE = 4  # added to the master in a round: more make fewer rounds, and slower ones
 SEARCH_PAIRS, PROOF_PAIRS = 12_000, 120_000  # the most for HiGHS: where the search waits for it; beside the search
-MANY_PAIRS = 4_000  # past so many, the master has no row for a far router, and the search does not wait for it
+MANY_PAIRS = 4_000  # past so many, the master has no rings, and the search does not wait for it
 FIRST_NODES = 50  # of branch and bound, for a search that waits; doubled as starts go by
 
 FRESH_ROUTERS = 400  # up to so many, some starts are from scratch

@@ -9,7 +9,6 @@ import numpy as np
 from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.cover import lagrangian, site_swaps, tuning, whole_lagrangian
-from sdnplace.solvers.cover.columns import solve_by_columns
 from sdnplace.solvers.cover.greedy import greedy_solution, squeaky_solutions
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
@@ -20,7 +19,6 @@ from sdnplace.solvers.engine.subproblem import Fewest
 from sdnplace.solvers.milp.constraints import exact_program
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
-from sdnplace.solvers.milp.relaxations import define_cover_constraints
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Floats, Random
@@ -33,7 +31,6 @@ class CoverSubproblem(Fewest):
     def __init__(self, instance: Instance, clock: Clock, needs_solution: bool = True) -> None:
         super().__init__(instance, clock)
         self._cost_if_open = np.zeros(len(instance.sites))  # a lower bound on the solutions that open each site
-        self._whole_multipliers: Floats | None = None
         self._share = instance.rate / max(instance.cap.max(), 1e-300)
         self.needs_at_least(quick_lower_bound(instance))
         if needs_solution or self.size <= tuning.TINY_PAIRS:
@@ -59,12 +56,6 @@ class CoverSubproblem(Fewest):
             for growth in tuning.WEIGHT_GROWTHS:
                 yield from self._swap_sites(start, self.budget, growth, tuning.PATIENCE * effort, rng)
                 start = self.best or start
-            if effort > 1 and self._has_few_each(self.upper):
-                multipliers = (yield from self._ascend_whole(multipliers)) if effort == 2 else multipliers
-                self.offer(
-                    self._choose_sets(multipliers, tuning.FIRST_SETS * effort, self.clock, tuning.SET_NODES * effort)
-                )
-                start = self.best or start
 
     def relax(self) -> Iterator[None]:
         """A coarse ascent, a fine one, and one with whole routers."""
@@ -78,15 +69,24 @@ class CoverSubproblem(Fewest):
         self.proof_multipliers = multipliers
         if self.size > tuning.FINE_PAIRS:
             multipliers = yield from self._ascend(dual, multipliers, tuning.FINE_STEPS, tuning.FINE_STEP_SIZE)
-        if self._has_few_each(self.lower):
-            self._whole_multipliers = yield from self._ascend_whole(multipliers)
+        if self._has_few_each() and not self.clock.is_over and self.clock.make_ready([whole_lagrangian]):
+            whole = WholeLagrangian(self.instance)
+            yield from self._ascend(whole, multipliers, tuning.WHOLE_STEPS, tuning.FINE_STEP_SIZE)
 
     def prove(self, clock: Clock) -> None:
-        if self._whole_multipliers is not None and not clock.is_over:
-            turn = clock.within(clock.seconds_left / 2)
-            self.found_by_proof = self._choose_sets(self._whole_multipliers, tuning.PROOF_SETS, turn, None)
-        if self.instance.is_complete and not self.found_by_proof:
-            self._solve_programs(clock)
+        """By a program on sites alone, and then by the exact one. Each asks only about better solutions."""
+        for is_exact in (False, True):
+            upper = self.upper
+            useful = self.instance.with_pairs((self._cost_if_open < upper - 0.99)[self.instance.pair_site])
+            if clock.is_over or not useful.is_complete or len(useful.cap) > tuning.RELAXATION_PAIRS:
+                return
+            if useful.options.min() == 0:
+                self.raise_lower(upper)
+            elif is_exact:
+                self.found_by_proof = exact_program(useful, upper - 1).solution(clock, self.lower_bounds_below(upper))
+            else:
+                define_region_constraints(program := PlacementProgram(useful, upper - 1))
+                program.solve(clock.within(clock.seconds_left / 4), on_lower_bound=self.lower_bounds_below(upper))
 
     def _learn_what_routers_are_worth(self) -> Floats:
         """All in one turn, so that a search of a few turns does not spend them on its multipliers."""
@@ -135,37 +135,9 @@ class CoverSubproblem(Fewest):
     def _annealer(self) -> Annealer:
         return Annealer(self.instance)
 
-    def _solve_programs(self, clock: Clock) -> None:
-        """On sites alone, with routers that may be split, and exact. Each asks only about better solutions."""
-        for stage in ("sites", "split", "exact"):
-            upper = self.upper
-            useful = self.instance.with_pairs((self._cost_if_open < upper - 0.99)[self.instance.pair_site])
-            if clock.is_over or len(useful.cap) > tuning.RELAXATION_PAIRS:
-                return
-            if useful.options.min() == 0:
-                self.raise_lower(upper)
-            elif stage == "exact":
-                self.found_by_proof = exact_program(useful, upper - 1).solution(clock, self.lower_bounds_below(upper))
-            else:
-                define_region_constraints(program := PlacementProgram(useful, upper - 1))
-                if stage == "split":
-                    define_cover_constraints(program, useful.pooled)
-                turn = clock.within(clock.seconds_left / 4) if stage == "sites" else clock
-                program.solve(turn, on_lower_bound=self.lower_bounds_below(upper))
-
-    def _has_few_each(self, controllers: float) -> bool:
-        is_small = self.instance.is_complete and self.size <= tuning.WHOLE_PAIRS
-        is_so = is_small and len(self.instance.routers) <= tuning.WHOLE_ROUTERS_EACH * controllers
-        return is_so and not self.clock.is_over and self.clock.make_ready([whole_lagrangian])
-
-    def _ascend_whole(self, multipliers: Floats) -> Generator[None, None, Floats]:
-        return self._ascend(WholeLagrangian(self.instance), multipliers, tuning.WHOLE_STEPS, tuning.FINE_STEP_SIZE)
-
-    def _choose_sets(self, multipliers: Floats, most_sets: int, clock: Clock, nodes: int | None) -> Solution | None:
-        upper = self.upper
-        found, is_refuted = solve_by_columns(self.instance, multipliers, int(upper) - 1, most_sets, clock, nodes)
-        self.raise_lower(upper * is_refuted)
-        return found
+    def _has_few_each(self) -> bool:
+        is_small = self.size <= tuning.WHOLE_PAIRS
+        return is_small and len(self.instance.routers) <= tuning.WHOLE_ROUTERS_EACH * self.lower
 
     def _ascend(
         self, dual: CoverLagrangian | WholeLagrangian, multipliers: Floats, steps: int, *step_size: float

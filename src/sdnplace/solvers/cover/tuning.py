@@ -21,7 +21,3 @@ FINE_PAIRS, FINE_STEP_SIZE = 2000, 0.03  # a second, finer ascent pays past so m
 FULL_ASCENT_PAIRS = 500_000  # past so many, an ascent takes fewer steps
 WHOLE_PAIRS, WHOLE_ROUTERS_EACH = 20_000, 6  # the most for which 0-1 knapsacks pay
 RELAXATION_PAIRS = 80_000  # the most that HiGHS is given for a lower bound
-
-FIRST_SETS, PROOF_SETS = 1000, 20_000  # of routers for HiGHS to choose from: times the patience; for a proof
-SET_NODES = 200  # of branch and bound, likewise
-MOST_SETS_TRIED, LEAST_SLACK = 2_000_000, 0.003  # past so many, only sets with a smaller shortfall are listed

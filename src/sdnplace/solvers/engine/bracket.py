@@ -23,6 +23,7 @@ class Bracket(ABC):
         self.best: Solution | None = None
         self.found_by_proof: Solution | None = None  # one that a proof came across; taken only when time is up
         self.upper = upper  # the cost of `best`; without one, more than any solution costs
+        self.has_descended = False  # whether the search is past its first, easy gains
         self._lowers: list[float] = [0]  # inserting is safe between threads, where `max` then store is not
 
     def prelude(self) -> Iterator[None]:
@@ -36,6 +37,12 @@ class Bracket(ABC):
     def relax(self) -> Iterator[None]:
         """Prove ever higher lower bounds from Lagrangian relaxations, yielding often. It ends by itself."""
         yield from ()
+
+    def wait_for_descent(self) -> Iterator[None]:
+        """For a relaxation that is aimed at the best solution."""
+        while not self.has_descended:
+            self.clock.pause()
+            yield
 
     @abstractmethod
     def prove(self, clock: Clock) -> None:

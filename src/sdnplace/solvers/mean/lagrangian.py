@@ -66,17 +66,8 @@ class TotalLagrangian:
         rates = instance.rate[: len(instance.rate) * np.isfinite(self.radius_ms).any()]
         left_out = np.array([rates.min(), rates.max()] if len(rates) else [])
         slots, gaining = np.zeros(routers + 1, _SLOT), np.zeros(routers + 1, dtype=np.int64)
-        self._sites = _Sites(
-            *pairs,
-            instance.rate,
-            float(instance.rate.mean()) or 1.0,
-            instance.queue,
-            sites,
-            slots,
-            left_out,
-            0.0,
-            gaining,
-        )
+        loads = instance.rate, float(instance.rate.mean()) or 1.0, instance.queue
+        self._sites = _Sites(*pairs, *loads, sites, slots, left_out, base_toll=0.0, gaining=gaining)
         self.totals_ms = np.zeros(0)  # the lower bound for each count from 0 up, at the multipliers last asked
 
     def __call__(self, above_base_ms: Floats) -> tuple[float, Floats]:
@@ -155,9 +146,9 @@ def _first_toll(sites: _Sites, above_base_ms: Floats, size: int) -> float:
 def _next_toll(sites: _Sites, site: Any) -> float:
     """For the number of routers whose lower bound is least: towards what their last request adds to their waits."""
     slot = sites.slots[site.routers - 1]
-    wanted = (
-        site.routers * sites.queue.unit_wait_ms / (site.capacity - slot.load) ** 2 if slot.load <= site.cap else np.inf
-    )
+    wanted = np.inf
+    if slot.load <= site.cap:
+        wanted = site.routers * sites.queue.unit_wait_ms / (site.capacity - slot.load) ** 2
     step, slot.step = slot.step, np.sqrt(slot.step)
     return float(slot.toll * min(max(wanted / (slot.toll + 1e-300), 1 / step), step))
 

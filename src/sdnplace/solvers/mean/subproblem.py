@@ -33,7 +33,7 @@ class MeanSubproblem(Fewest):
     def __init__(self, instance: Instance, clock: Clock, bound_ms: float, start: Solution) -> None:
         bound_ms = bound_ms * (1 + EASE) - instance.queue.overhead_ms  # which every router has alike
         super().__init__(replace(instance, queue=instance.queue._replace(overhead_ms=0.0)), clock)
-        self._start, self._has_descended = start, False
+        self._start = start
         self._most_ms, self._fewest = bound_ms * len(instance.routers), max(1, int(quick_lower_bound(instance)))
         self.needs_at_least(quick_lower_bound(instance))
         self.offer(start)
@@ -61,7 +61,7 @@ class MeanSubproblem(Fewest):
                 search = guide.annealer(next(guided), self.best)
             turns = 4 * 2 ** min(failures, tuning.MOST_DOUBLINGS) if sites == self.budget else 2
             is_found = yield from self._cool(search, sites, turns, rng)
-            self._has_descended |= not is_found
+            self.has_descended |= not is_found
             failures = 0 if is_found else failures + 1
             yield
 
@@ -74,13 +74,11 @@ class MeanSubproblem(Fewest):
 
     def relax(self) -> Iterator[None]:
         instance, (steps, most_steps) = self.instance, tuning.MEAN_STEPS
-
-        while self.size > tuning.SMALL_PAIRS and not self._has_descended:
-            self.clock.pause()
-            yield
+        if self.size > tuning.SMALL_PAIRS:
+            yield from self.wait_for_descent()
 
         def aim() -> int:
-            return min(int(max(self.lower, tuning.AIM * self.upper * self._has_descended)), len(instance.sites))
+            return min(int(max(self.lower, tuning.AIM * self.upper * self.has_descended)), len(instance.sites))
 
         def rule_out_counts(_: float) -> None:
             too_few = np.flatnonzero(dual.totals_ms > self._most_ms * (1 + 1e-9))
@@ -93,9 +91,9 @@ class MeanSubproblem(Fewest):
             lower = self.lower
             dual.set_base_toll()
             multipliers = yield from ascend(dual, multipliers, steps, dual.radius_ms, rule_out_counts, step_size)
-            steps, step_size = (
-                (steps, tuning.MEAN_STEP_SIZE / 2) if self.lower > lower else (3 * steps, tuning.MEAN_STEP_SIZE / 4)
-            )
+            step_size = tuning.MEAN_STEP_SIZE / 2
+            if self.lower == lower:
+                steps, step_size = 3 * steps, step_size / 2
 
     def prove(self, clock: Clock) -> None:
         """Nothing here branches."""

@@ -71,15 +71,14 @@ class Branching:
     def _goal_ms(self) -> float:
         """A lower bound that shows that nothing is better than what is known. It only ever falls."""
         upper_ms = min(self._bracket.upper, self._floor_ms)
-        return min(
-            upper_ms * (1 - self._bracket.precision / 2), (upper_ms - self._unit_ms) * (1 + 4 * _ROUNDING) + 1e-6
-        )
+        unit_below_ms = (upper_ms - self._unit_ms) * (1 + 4 * _ROUNDING) + 1e-6
+        return min(upper_ms * (1 - self._bracket.precision / 2), unit_below_ms)
 
     def _report(self, lower_ms: float) -> None:
         lower_ms = min(lower_ms, self._floor_ms, self._goal_ms()) * (1 - _ROUNDING)
-        self._bracket.raise_lower(
-            self._unit_ms * math.ceil(lower_ms / self._unit_ms - 1e-9) if self._unit_ms else lower_ms
-        )
+        if self._unit_ms:
+            lower_ms = self._unit_ms * math.ceil(lower_ms / self._unit_ms - 1e-9)
+        self._bracket.raise_lower(lower_ms)
 
     def _fixed(self, ascent: Ascent, status: Statuses) -> Statuses:
         """Forcing a site in or out adds to the Lagrangian what it and the site that makes way differ by."""

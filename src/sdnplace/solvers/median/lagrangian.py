@@ -109,11 +109,10 @@ class Ascent:
     def run(self, steps: int, first_size: float, last_size: float, goal_ms: float) -> Iterator[None]:
         """Until the lower bound reaches `goal_ms`. It yields now and then."""
         sizes = first_size * (last_size / first_size) ** (np.arange(steps) / steps)
+        memory = min(0.1, 5 / steps)
         at_once = 1 + 3 * tuning.TURN_WORK // (len(self._core.site) * (1 + 3 * bool(len(self._core.cap))) + 1000)
         for start in range(0, steps, at_once):
-            if _ascend(
-                self._core, self._state, self._left, sizes[start : start + at_once], goal_ms, min(0.1, 5 / steps)
-            ):
+            if _ascend(self._core, self._state, self._left, sizes[start : start + at_once], goal_ms, memory):
                 return
             yield
 

@@ -48,11 +48,9 @@ def reach_ms(table_ms: Floats, sites: Ints) -> Floats:
 
 def whole_unit_ms(rtt_ms: Floats) -> float:
     """The greatest whole number that divides every round trip, and so every sum of them; 0 if there is none."""
-    if (
-        (rtt_ms[:1000] % 1).any()
-        or rtt_ms.max(initial=0) > 1e12
-        or ((whole := rtt_ms.astype(np.int64)) != rtt_ms).any()
-    ):
+    if (rtt_ms[:1000] % 1).any() or rtt_ms.max(initial=0) > 1e12:  # most networks are told at a glance
+        return 0.0
+    if ((whole := rtt_ms.astype(np.int64)) != rtt_ms).any():
         return 0.0
     unit = int(np.gcd.reduce(whole[:1000]))
     return float(unit if unit and not (whole % unit).any() else np.gcd.reduce(whole))

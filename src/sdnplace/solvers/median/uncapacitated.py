@@ -32,7 +32,6 @@ class Median(Bracket):
         self._table, self._controllers = table, controllers
         self._branching: Branching | None = None
         self._sites = table.spread_sites(controllers, rng)
-        self._has_descended = False
         self.offer(table.solution(self._sites))
         self.raise_lower(float(table.least_ms.sum()))
 
@@ -47,7 +46,7 @@ class Median(Bracket):
         while not search.descend(tuning.TURN_WORK, rng):
             yield
         self._offer_sites(search.best)
-        self._has_descended, search = True, self._swaps(self._sites, 1.0)
+        self.has_descended, search = True, self._swaps(self._sites, 1.0)
         for cooling in count():
             sweeps = tuning.FIRST_SWEEPS * 2 ** min(cooling, tuning.MOST_DOUBLINGS)
             for _ in _cool(search, sweeps, self.upper / self._controllers, rng):
@@ -59,15 +58,12 @@ class Median(Bracket):
             search.start_from(self._sites)
 
     def relax(self) -> Iterator[None]:
-        while not self._has_descended:
-            self.clock.pause()
-            yield
+        yield from self.wait_for_descent()
         table, sites = self._table, self._sites
         pairs = NearPairs.of_table(table.rtt_ms, reach_ms(table.rtt_ms, sites), table.existing)
         yield
-        branching = Branching(
-            self, Core.of(pairs), table.existing, self._controllers, whole_unit_ms(table.rtt_ms.ravel())
-        )
+        unit_ms = whole_unit_ms(table.rtt_ms.ravel())
+        branching = Branching(self, Core.of(pairs), table.existing, self._controllers, unit_ms)
         self._branching, branching.on_choice = branching, self._keep_for_the_end
         yield from branching.root(np.sort(table.rtt_ms[sites], axis=0)[:2].mean(axis=0))
 
@@ -77,9 +73,8 @@ class Median(Bracket):
 
     def _swaps(self, sites: Ints, widening: float) -> Swaps:
         table = self._table
-        search = Swaps(
-            NearPairs.of_table(table.rtt_ms, widening * reach_ms(table.rtt_ms, sites), table.existing), len(sites)
-        )
+        pairs = NearPairs.of_table(table.rtt_ms, widening * reach_ms(table.rtt_ms, sites), table.existing)
+        search = Swaps(pairs, len(sites))
         search.start_from(sites)
         return search
 

@@ -42,24 +42,24 @@ def verdict_on_sites(
 def define_assignment_constraints(program: PlacementProgram, pair_cost: ArrayLike = 0) -> None:
     """Each router whole, at one slot."""
     instance = program.instance
-    program.serves = program.variables(len(instance.cap), cost=pair_cost, whole=True)
-    program.choices, program.pair = program.serves, np.arange(len(instance.cap))
-    define_service_constraints(program, instance, program.serves, np.arange(len(instance.sites)))
+    pairs, sites = np.arange(len(instance.cap)), np.arange(len(instance.sites))
+    program.serves = program.choices = define_service_constraints(program, instance, sites, pair_cost, whole=True)
+    program.pair = pairs
+    program.rows(len(pairs), (pairs, program.serves, 1), (pairs, program.is_open[instance.pair_site], -1), upper=0)
 
 
 def define_service_constraints(
-    program: PlacementProgram, instance: Instance, serves: Ints, pool: Ints, is_light: bool = False
-) -> None:
-    """sum_j x_ij = 1, x_ij <= y_j, and in each period sum_i (r_i / cap_ij) x_ij <= y_j.
+    program: PlacementProgram, instance: Instance, pool: Ints, pair_cost: ArrayLike = 0, whole: bool = False
+) -> Ints:
+    """Returns the x_ij. sum_j x_ij = 1, and in each period sum_i (r_i / cap_ij) x_ij <= the open slots of pool j.
 
     Every plan meets the last row, as r_i / cap_ij <= r_i / load_j for each router at j.
     """
-    pairs, is_open = np.arange(len(instance.cap)), program.is_open
+    serves = program.variables(len(instance.cap), cost=pair_cost, whole=whole)
     program.rows(len(instance.routers), (instance.pair_router, serves, 1), lower=1, upper=1)
-    if not is_light:
-        program.rows(len(pairs), (pairs, serves, 1), (pairs, is_open[instance.pair_site], -1), upper=0)
     for share in pair_shares(instance).T:
-        program.rows(len(pool), (instance.pair_site, serves, share), (pool, is_open, -1), upper=0)
+        program.rows(len(pool), (instance.pair_site, serves, share), (pool, program.is_open, -1), upper=0)
+    return serves
 
 
 def define_load_constraints(program: PlacementProgram) -> None:

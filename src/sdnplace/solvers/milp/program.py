@@ -24,7 +24,6 @@ class PlacementProgram(Program):
     choices: Ints  # binaries of which each router takes one: it names the router's `pair`, and perhaps a `backup_pair`
     pair: Ints
     backup_pair: Ints | None = None
-    last_open: Bools  # in the last solution, idle sites included
 
     def __init__(self, instance: Instance, budget: float, minimises_cost: bool = True) -> None:
         super().__init__()
@@ -61,7 +60,7 @@ class PlacementProgram(Program):
             on_lower_bound(outcome.lower_bound)
             if outcome.values is None:
                 return None
-            taken, self.last_open = self._taken(outcome.values), outcome.values[self.is_open] > 0.5
+            taken = self._taken(outcome.values)
             site_of = self.instance.pair_site[self.pair[taken]]
             backup_of = None if self.backup_pair is None else self.instance.pair_site[self.backup_pair[taken]]
             solution = Solution.of(self.instance, site_of, backup_of)

@@ -14,18 +14,12 @@ from sdnplace.solvers.questions.time_bracket import JUST_BELOW, TimeBracket
 _COARSE_TURNS, _COARSE_GAP, _FINE_GAP = 32, 0.02, 0.005
 _FIRST_PROOF_S, _PROOF_SHARE, _LONGEST_GAP = 1.0, 0.25, 0.1  # the best plan is tried first, unless it is that far off
 _SMALL_ROUTERS = 120  # with fewer, a proof of the best plan is tried before any finer bound
-_LARGE_ROUTERS, _FIRST_GUESS, _TIME_FOR_COUNT = (
-    1000,
-    0.7,
-    1.8,
-)  # where each question takes a second, guesses beat halving
 _MOST_SPREAD = 100  # controllers, for a lower bound that takes a shortest-path search each
 
 
 class Refuter:
     def __init__(self, bracket: TimeBracket) -> None:
         self._bracket, self._clock, self._routers = bracket, bracket.clock, len(bracket.problem.rates)
-        self._reached = 1.0  # the last lower bound on the count, over what would have refuted
         self._multipliers = CarriedMultipliers(self._routers)
 
     def run(self) -> None:
@@ -68,16 +62,12 @@ class Refuter:
 
     def _bisect(self, ceiling_ms: float, gap: float, turns: int | None = None, has_proofs: bool = False) -> float:
         """Returns the shortest time that it could not refute."""
-        bracket, is_large = self._bracket, self._routers > _LARGE_ROUTERS
-        guess_ms = min(ceiling_ms, bracket.best_ms) * _FIRST_GUESS if is_large and turns else 0.0
+        bracket = self._bracket
         while not self._clock.is_over and bracket.lower_ms < min(ceiling_ms, bracket.best_ms) * (1 - gap):
-            low_ms, high_ms = bracket.lower_ms, min(ceiling_ms, bracket.best_ms)
-            middle_ms, guess_ms = guess_ms if low_ms < guess_ms < high_ms else (low_ms + high_ms) / 2, 0.0
+            middle_ms = (bracket.lower_ms + min(ceiling_ms, bracket.best_ms)) / 2
             self._try(middle_ms, turns, max(0.25, _PROOF_SHARE * self._clock.seconds_left) * has_proofs)
             if bracket.lower_ms < middle_ms:
                 ceiling_ms = bracket.last_possible_ms(middle_ms)
-                if is_large:  # how far the count fell short says about how much shorter the time must be
-                    guess_ms = middle_ms * min(1 - gap / 2, self._reached**_TIME_FOR_COUNT)
         return min(ceiling_ms, bracket.best_ms)
 
     def _try(self, limit_ms: float, turns: int | None, proof_s: float) -> None:
@@ -97,7 +87,6 @@ class Refuter:
             # It is enough to know that this part needs more than the others leave it.
             part.upper = min(part.upper, part.lower + bracket.controllers - asked.lower_bound + 1)
             part.prove(part.clock.within(proof_clock.seconds_left / (1 if part is parts[-1] else 3)))
-        self._reached = asked.lower_bound / (bracket.controllers + 1)
         is_impossible = any(part.best is None and part.lower > len(part.instance.sites) for part in parts)
         if asked.lower_bound > bracket.controllers or is_impossible:
             bracket.refute(limit_ms)
