@@ -5,7 +5,7 @@ import os
 import platform
 from functools import partial
 
-from benchmarks import live, near, planner, product, questions, solver
+from benchmarks import ablation, live, near, planner, product, questions, solver, tiny
 from sdnplace.api.warm_up import compile_everything
 
 
@@ -17,7 +17,8 @@ def main() -> None:
     parser.add_argument("--cases", type=int, default=10, help="of the part large-planner")
     parser.add_argument("--trials", type=int, default=10, help="of the part rehearsals")
     parser.add_argument("--profile-plot", help="where that part saves the plot of its first profile")
-    parser.add_argument("--limit", type=float, default=10, help="seconds for each case of faster-pam and highs")
+    parser.add_argument("--limit", type=float, default=10, help="seconds for each case of faster-pam, highs, ablation")
+    parser.add_argument("--without", nargs="+", choices=ablation.PARTS, help="the only ones for the part ablation")
     options = parser.parse_args()
     parts = {
         "zoo": solver.zoo,
@@ -30,6 +31,8 @@ def main() -> None:
         "planner": planner.planner,
         "large-planner": partial(planner.large_planner, options.cases),
         "near": near.near,
+        "tiny": tiny.tiny,
+        "ablation": partial(ablation.ablation, options.limit, options.without),
         "generator": live.generator,
         "rehearsals": partial(live.rehearsals, options.trials, options.profile_plot),
         "scale": product.scale,

@@ -2,6 +2,8 @@
 
 import random
 import time
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count
 from statistics import median
 from typing import Any
@@ -53,17 +55,22 @@ def gap_of(plan: sdnplace.Plan) -> float:
     ) - 1
 
 
+def small_cases() -> Iterator[tuple[nx.Graph, dict[str, Any]]]:
+    for seed in count():
+        rng = random.Random(f"size {seed}")
+        with suppress(sdnplace.NoPlanError):  # for the plan of the year before
+            yield planner_case(seed, rng.randint(30, 200), rng.randint(4, 20))
+
+
 def planner() -> None:
     """Cases with no plan are left out, and counted."""
     seconds, proven, with_moves, impossible = [], 0, 0, 0
-    for seed in count():
-        rng = random.Random(f"size {seed}")
+    for number, (graph, settings) in enumerate(small_cases()):
+        started = time.perf_counter()
         try:
-            graph, settings = planner_case(seed, rng.randint(30, 200), rng.randint(4, 20))
-            started = time.perf_counter()
             plan = sdnplace.solve(graph, **settings)
         except sdnplace.NoPlanError as error:
-            if str(error).startswith("no plan exists"):
+            if error.kind == "impossible":
                 impossible += 1
                 continue
             plan = None
@@ -72,7 +79,7 @@ def planner() -> None:
         if plan and plan.status == "optimal":
             with_moves += 1
         else:
-            print(f"Case {seed}: {plan.headline if plan else 'no plan found'}", flush=True)
+            print(f"Case {number}: {plan.headline if plan else 'no plan found'}", flush=True)
         if len(seconds) == 100:
             break
     print(f"{proven} of 100 proven, and {with_moves} with their moves too")

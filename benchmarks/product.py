@@ -1,5 +1,6 @@
 """Times and memory of whole jobs."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -30,8 +31,14 @@ def seconds_for(job: Callable[[], object], repeats: int = 1) -> float:
     return median(times_s)
 
 
-def command(*arguments: str) -> None:
-    subprocess.run([sys.executable, "-m", "sdnplace", *arguments], capture_output=True, check=True)
+def command(*arguments: str, **environment: str) -> None:
+    line = [sys.executable, "-m", "sdnplace", *arguments]
+    subprocess.run(line, env=os.environ | environment, capture_output=True, check=True)
+
+
+def first_run(*arguments: str) -> None:
+    with tempfile.TemporaryDirectory() as nothing_compiled:
+        command(*arguments, NUMBA_CACHE_DIR=nothing_compiled)
 
 
 def resident_mb(process: Path) -> float:
@@ -71,9 +78,17 @@ def scale() -> None:
 
 
 def startup() -> None:
-    example = "solve", "topozoo/Uninett2010", "--bound", "5ms"
+    workbook = str(Path(__file__).parents[1] / "examples" / "wan.xlsx")
+    rules = "--minimize", "cost", "--stay-in-zone", "--survive", "site", "--max-utilisation", "80%"
+    examples = {
+        "The README's example": ("solve", "topozoo/Uninett2010", "--bound", "5ms"),
+        "The planning guide's": ("solve", workbook, "--bound", "12ms", *rules),
+    }
     print(f"--help: {seconds_for(lambda: command('--help'), 7):.2f} s")
-    print(f"the README's example: {seconds_for(lambda: command(*example), 7):.2f} s")
+    for name, example in examples.items():
+        cold_s, warm_s = seconds_for(partial(first_run, *example), 3), seconds_for(partial(command, *example), 7)
+        print(f"{name}: {cold_s:.2f} s with nothing compiled, and {warm_s:.2f} s after that")
+    print(f"warm-up: {seconds_for(partial(first_run, 'warm-up')):.0f} s")
 
 
 def tables() -> None:

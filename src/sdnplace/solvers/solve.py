@@ -16,6 +16,7 @@ from sdnplace.solvers.center.center import Center
 from sdnplace.solvers.cover import whole_lagrangian
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.cover.subproblem import CoverSubproblem
+from sdnplace.solvers.least_time.least_time import least_time
 from sdnplace.solvers.mean.subproblem import MeanSubproblem
 from sdnplace.solvers.median.uncapacitated import Median
 from sdnplace.solvers.milp.highs import rounded_up_safely
@@ -29,7 +30,6 @@ from sdnplace.solvers.paper.partition import partition
 from sdnplace.solvers.paper.primal_dual import primal_dual, primal_dual_literal
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.solvers.questions.fewest import fewest_controllers, instance_for
-from sdnplace.solvers.questions.least_time import least_time
 from sdnplace.solvers.questions.no_plan import ObstacleError
 from sdnplace.solvers.questions.remedies import with_remedies
 from sdnplace.support.clock import Clock

@@ -1,1 +1,1 @@
-"""The fewest controllers, the least time, and why there is no plan."""
+"""The fewest controllers, the choice among equal plans, and why there is no plan."""

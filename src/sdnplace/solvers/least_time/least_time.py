@@ -10,17 +10,17 @@ from sdnplace.solvers.constrained.assignment import AssignmentSubproblem
 from sdnplace.solvers.engine.enumeration import MOST_ROUTERS
 from sdnplace.solvers.engine.race import race
 from sdnplace.solvers.engine.subproblem import LeastSum
+from sdnplace.solvers.least_time.descent import Descent
+from sdnplace.solvers.least_time.distance_only import by_distance_alone
+from sdnplace.solvers.least_time.refuter import Refuter
+from sdnplace.solvers.least_time.time_bracket import TimeBracket
 from sdnplace.solvers.mean.capacitated import CapacitatedMedian
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.queueing import Queue
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.solvers.questions.decomposition import placement_of, solution_in
-from sdnplace.solvers.questions.descent import Descent
-from sdnplace.solvers.questions.distance_only import by_distance_alone
 from sdnplace.solvers.questions.refine import main_clock, refined
-from sdnplace.solvers.questions.refuter import Refuter
-from sdnplace.solvers.questions.time_bracket import TimeBracket
 from sdnplace.support.processes import in_thread
 
 

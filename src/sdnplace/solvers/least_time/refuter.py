@@ -6,9 +6,9 @@ import numpy as np
 
 from sdnplace.model.plan import OBJECTIVE_PRECISION
 from sdnplace.solvers.engine.subproblem import CarriedMultipliers, Fewest
+from sdnplace.solvers.least_time.time_bracket import JUST_BELOW, TimeBracket
 from sdnplace.solvers.pairs.ranges import Distances
 from sdnplace.solvers.questions.decomposition import Decomposition
-from sdnplace.solvers.questions.time_bracket import JUST_BELOW, TimeBracket
 
 # Ascents that are cut short find the neighbourhood, and whole ones the place.
 _COARSE_TURNS, _COARSE_GAP, _FINE_GAP = 32, 0.02, 0.005

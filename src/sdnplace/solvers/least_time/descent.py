@@ -7,13 +7,13 @@ import numpy as np
 
 from sdnplace.model.placement import Placement
 from sdnplace.solvers.engine.subproblem import CarriedMultipliers
+from sdnplace.solvers.least_time.time_bracket import JUST_BELOW, TimeBracket
 from sdnplace.solvers.pairs.build import pairs_of
 from sdnplace.solvers.pairs.ranges import Distances
 from sdnplace.solvers.pairs.subsets import independent_parts
 from sdnplace.solvers.questions.feasibility import has_plan_without_load
 from sdnplace.solvers.questions.no_plan import not_found_error, too_few_error
 from sdnplace.solvers.questions.servable import servable_instance
-from sdnplace.solvers.questions.time_bracket import JUST_BELOW, TimeBracket
 from sdnplace.support.clock import Clock
 
 _QUICK_ROUNDS, _QUICK_ROUNDS_IF_LARGE, _LARGE_ROUTERS = 12, 6, 500  # of search, before a question is left open

@@ -1,0 +1,1 @@
+"""The least time that a given number of controllers can reach."""
