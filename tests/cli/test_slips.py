@@ -108,6 +108,11 @@ def test_a_user_says_which_values_mean_yes(cli, ring, write):
     assert "no row has 'DCs'" in cli(*command, "--column", "site=Site Type=DCs").err
 
 
+def test_a_value_means_yes_however_it_is_typed(ring, write):
+    nodes = write("nodes.csv", "id,Type\na,DC\nb,dc.\nc,\uff24\uff23\nd,DC2\n")
+    assert sdnplace.inspect(sdnplace.load(ring[1], nodes, columns={"site": "Type=DC"})).sites == 3
+
+
 @pytest.mark.parametrize(
     ("columns", "node", "link"),
     [

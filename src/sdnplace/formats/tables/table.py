@@ -147,25 +147,25 @@ class Table:
         texts = self.texts(column)
         if column and column.yes_values:
             wanted = self._yes_values(column, texts)
-            return ["yes" if text.casefold() in wanted else "no" for text in texts]
+            return ["yes" if _as_a_word(text) in wanted else "no" for text in texts]
         for row, text in enumerate(texts):
-            if column and text.casefold() not in spelled:
+            if column and _as_a_word(text) not in spelled:
                 values = [each for each in dict.fromkeys(texts) if each]
                 rarest = min(values, key=texts.count) if len(values) <= _FEW_VALUES else text
                 option = column_option(key, f"{column.header}={rarest}")
                 cause = f"{text!r} is not one of {', '.join(meanings)}"
                 raise self.fault(row, column, f"{cause}; say which of {listed(values)} mean yes, as with {option}")
-        return [spelled[text.casefold()] for text in texts]
+        return [spelled[_as_a_word(text)] for text in texts]
 
     def _yes_values(self, column: Column, texts: list[str]) -> set[str]:
-        held = {text.casefold() for text in texts}
-        is_one = column.yes_values.casefold() in held
+        held = {_as_a_word(text) for text in texts}
+        is_one = _as_a_word(column.yes_values) in held
         values = [column.yes_values] if is_one else [value.strip() for value in column.yes_values.split(",")]
         for value in values:
-            if value.casefold() not in held:
+            if _as_a_word(value) not in held:
                 found = listed([repr(text) for text in dict.fromkeys(texts) if text], _FEW_VALUES)
                 raise InputError(f"{self.origin}, column {column.header!r}: no row has {value!r}; it holds {found}")
-        return {value.casefold() for value in values}
+        return {_as_a_word(value) for value in values}
 
     def numbers(self, column: Column | None, signed: bool = False) -> list[float | None]:
         """A column's numbers in our units, with None for each blank."""
@@ -296,3 +296,9 @@ class Table:
             options = (readings(parts[1]) for parts in numerals if parts)
             self._marks_seen[index] = {next(iter(marks)) for marks in options if len(marks) == 1}
         return self._marks_seen[index]
+
+
+def _as_a_word(text: str) -> str:
+    """Whatever its case, its width or a full stop after it."""
+    folded = unicodedata.normalize("NFKC", text).casefold()
+    return folded.rstrip(".") or folded
