@@ -110,6 +110,6 @@ def open_vswitch(tmp_path_factory):
 def both_ways(request, monkeypatch):
     """Cases small enough for brute force are enumerated, which would leave the searches and their proofs untested."""
     if request.param == "searched":
-        for module in ("engine.enumeration", "questions.least_time", "questions.distance_only"):
+        for module in ("engine.enumeration", "least_time.least_time", "least_time.distance_only"):
             monkeypatch.setattr(f"sdnplace.solvers.{module}.MOST_ROUTERS", 0)
     return request.param
