@@ -113,3 +113,9 @@ def both_ways(request, monkeypatch):
         for module in ("engine.enumeration", "least_time.least_time", "least_time.distance_only"):
             monkeypatch.setattr(f"sdnplace.solvers.{module}.MOST_ROUTERS", 0)
     return request.param
+
+
+@pytest.fixture
+def no_remedies(monkeypatch):
+    """For tests with many impossible cases, where the search for remedies would take most of the time."""
+    monkeypatch.setattr("sdnplace.solvers.solve.with_remedies", lambda error, *_: error)

@@ -18,7 +18,7 @@ LINE = line_graph([1, 2], [100, 200, 300])
 
 def plan_with(site_of, backup_of=None, sites=None, graph=LINE, **settings):
     problem = pose(sdnplace.load(graph), **{"bound_ms": 7, "capacity": 1000} | settings)
-    placement = Placement.of(np.array(site_of), None, backup_of and np.array(backup_of))
+    placement = Placement.of(np.array([site_of, backup_of] if backup_of else site_of))
     if sites:
         placement = Placement(np.array(sites), placement.site_of)
     return Plan(problem, placement, 1, "by hand")

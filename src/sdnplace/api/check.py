@@ -74,17 +74,18 @@ def check(
     availability: bool = False,
     link_availability: float = 0.999,
     node_availability: float = 0.999999,
+    risk_availability: float = 0.9999,
 ) -> Check:
     """Work everything out afresh from the plan's own network, with every rate multiplied by `scale`.
 
-    With `failures`, also enact each controller, link and node failure. Those that the plan does not promise to
-    survive are reported, but do not fail the check. The lower bound is compared with the plan, not proven again.
+    With `failures`, also enact each controller, link, risk and node failure. Those that the plan does not promise
+    to survive are reported, but do not fail the check. The lower bound is compared with the plan, not proven again.
 
     `bound_ms` stands in for the plan's own bound. A plan for a number of controllers has none, and without one its
     traffic can grow until a controller is full.
 
-    With `availability`, also bound the chance that each router reaches its controller or its backup. Links and nodes
-    that have no availability of their own take the two that are given here.
+    With `availability`, also bound the chance that each router reaches a controller on its list. Risks, and links and
+    nodes that have no availability of their own, take those that are given here.
     """
     scale = require_number("the scale", scale)
     bound_ms = None if bound_ms is None else require_number("the bound", bound_ms)
@@ -94,7 +95,7 @@ def check(
         return Check((str(error),), scale)
     plan = public_plan(saved.plan)
     enacted = tuple(Outages(plan, scale, bound_ms).all_failures()) if failures else None
-    chances = availability_of(plan, link_availability, node_availability) if availability else None
+    chances = availability_of(plan, link_availability, node_availability, risk_availability) if availability else None
     faults = (*plan.faults(scale, bound_ms), *saved.misstatements)
     return Check(
         faults, scale, plan, headroom(plan.services, bound_ms or plan.problem.bound_ms), enacted, bound_ms, chances

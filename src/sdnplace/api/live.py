@@ -1,7 +1,7 @@
 """Measuring a real controller, and rehearsing a plan on it. Both put load on it."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -111,7 +111,7 @@ def rehearse(
     *,
     site: str | None = None,
     all_sites: bool = False,
-    fail: str | None = None,
+    fail: str | Iterable[str] | None = None,
     duration_s: float = 10,
     buffer_ids: bool = False,
     seed: int = 1,
@@ -119,7 +119,7 @@ def rehearse(
 ) -> Rehearsal:
     """Play one planned controller's routers against the lab controller at "tcp:HOST:PORT", for `duration_s`.
 
-    By default it is the one with the least slack. With `fail`, that controller is down and its routers have moved.
+    By default it is the one with the least slack. `fail` names what is down, as for `simulate`.
     On Ctrl-C, the KeyboardInterrupt has the rehearsal so far in `result`.
     """
     plan, target, seconds = as_plan(plan), controller_address(address), _duration_s(duration_s)

@@ -36,9 +36,9 @@ def solve(
             to a mapping of router ids to site ids.
         time_limit: Seconds, after which the best plan so far is returned with its lower bound. It is 10 if not given.
             Compiling, on first use, never counts.
-        controllers: A number of controllers, in place of a bound.
+        controllers: A number of controllers: in place of a bound, or exactly so many that meet it.
         minimize: With a bound: "cost", in place of the count.
-            With `controllers`: "worst-response" (the default), "mean-delay" or "worst-delay".
+            With `controllers` alone: "worst-response" (the default), "mean-delay" or "worst-delay".
         progress: Called with a `Progress` whenever the best plan or the lower bound improves.
 
     Raises:
@@ -46,7 +46,7 @@ def solve(
         NoPlanError: No plan exists, or none was found in time.
         Interrupted: On Ctrl-C. It is a KeyboardInterrupt, and its `plan` is the best so far.
     """
-    minimize = "worst-response" if minimize is None and controllers is not None else minimize
+    minimize = "worst-response" if minimize is None and bound_ms is None else minimize
     network = as_network(network)
     bound_ms = bound_for(network, bound_ms) if isinstance(bound_ms, str) and "T" in bound_ms.upper() else bound_ms
     problem = pose(network, bound_ms=bound_ms, controllers=controllers, minimize=minimize, **settings)

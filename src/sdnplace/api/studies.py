@@ -185,14 +185,15 @@ def simulate(
     service: str = "exponential",
     burst_size: float = 10,
     service_cv: float = 2,
-    fail: str | None = None,
+    fail: str | Iterable[str] | None = None,
     requests: int | None = None,
     seed: int = 1,
 ) -> Simulation:
     """Replay requests through the plan's controllers, and set the measured times beside the predicted ones.
 
-    `arrivals` is "poisson" or "bursty"; `service` is "exponential", "fixed" or "lognormal". `fail` names a site whose
-    controller is down. The number of `requests` is chosen from the loads unless it is given.
+    `arrivals` is "poisson" or "bursty"; `service` is "exponential", "fixed" or "lognormal". `fail` names what is down,
+    or lists several things: a controller, "site:NAME", "risk:NAME" or "link:A to B". The number of `requests` is chosen
+    from the loads unless it is given.
     """
     if not isinstance(plan, Plan):
         raise InputError("simulate needs a plan; open a saved one with load_plan")

@@ -51,8 +51,8 @@ def width() -> int | None:
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
 
 
-class _Compiling(logging.Handler):
-    """Tells of it once, and keeps its progress for the status line."""
+class _Messages(logging.Handler):
+    """Tells the library's warnings, and keeps the compiler's progress for the status line."""
 
     progress = ""
 
@@ -67,7 +67,7 @@ class _Compiling(logging.Handler):
 def status_line(text: str) -> Iterator[Callable[[str], None]]:
     """On a terminal, and after a second: a line with the time so far, whose text the caller keeps up to date."""
     latest, done, started = [text], threading.Event(), time.monotonic()
-    compiling, log = _Compiling(), logging.getLogger("sdnplace")
+    compiling, log = _Messages(), logging.getLogger("sdnplace")
 
     def update(new_text: str) -> None:
         latest[0] = new_text

@@ -23,9 +23,11 @@ EXAMPLES = {
     "warm-up": "",
 }
 _GROUPS = {
-    "The question": "bound controllers minimize guarantee percentile survive measures assign resolution prefer",
+    "The question": "bound controllers minimize guarantee percentile measures assign resolution prefer",
+    "Failures": "survive backups backup_load",
     "Traffic and controllers": "rate scale capacity max_utilisation overhead_ms variability profile",
-    "Sites and constraints": "sites exclude keep slots stay_in_zone max_routers max_controller_delay_ms previous",
+    "Sites and constraints": "sites exclude keep slots stay_in_zone max_routers max_sessions"
+    " max_controller_delay_ms previous",
     "Reading the network": "nodes column sheet read_as unlocated link_delay route_factor encoding decimal",
     "Running": "method runs time_limit seed workers scheduler",
     "Output": "output as_json full report plot title point",

@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 import sdnplace
 from sdnplace.cli import values
 from sdnplace.cli.console import show_result, status_line, width
-from sdnplace.cli.options import AsJson, PlanFile, PlotFile, require_outputs
+from sdnplace.cli.options import AsJson, Failed, PlanFile, PlotFile, require_outputs
 
 Address = Annotated[str, Argument(metavar="ADDRESS", help="A lab controller, as tcp:HOST:PORT. Never a live one.")]
 BufferIds = Annotated[bool, Option("--buffer-ids", help="Play switches that buffer packets.")]
@@ -47,7 +47,7 @@ def rehearse(
         str | None, Option("--site", metavar="SITE", help="Play this controller, not the one with the least slack.")
     ] = None,
     every: Annotated[bool, Option("--all", help="Play every controller, one after another.")] = False,
-    fail: Annotated[str | None, Option(metavar="SITE", help="Play with this controller down.")] = None,
+    fail: Failed = None,
     duration: Annotated[str, Option(metavar="SECONDS", help="For each controller.")] = "10",
     buffer_ids: BufferIds = False,
     seed: Seed = 1,

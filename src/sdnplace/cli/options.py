@@ -22,6 +22,10 @@ TimeLimit = Annotated[str, Option(metavar="SECONDS", help="Stop then, with the b
 ReportFile = Annotated[str | None, Option("--report", metavar="FILE", help="Write an interactive HTML page.")]
 Title = Annotated[str | None, Option(metavar="TEXT", help="The title of the HTML page.")]
 PlotFile = Annotated[str | None, Option("--plot", metavar="FILE", help="Write a picture: .png, .svg or .pdf.")]
+Failed = Annotated[
+    list[str] | None,
+    Option(metavar="NAME", help="What is down: a controller, site:NAME, risk:NAME or 'link:A to B'. Repeatable."),
+]
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,9 @@ if TYPE_CHECKING:
     Demand = _TypedSettings
     Question = _TypedSettings
 else:
-    Demand = _settings_group("Demand", [name for name in SETTINGS if name not in ("guarantee", "survive")])
+    Demand = _settings_group(
+        "Demand", [name for name in SETTINGS if name not in ("guarantee", "survive", "backups", "backup_load")]
+    )
     Question = _settings_group("Question", SETTINGS)
 
 

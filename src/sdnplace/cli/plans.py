@@ -11,6 +11,7 @@ from sdnplace.cli import values
 from sdnplace.cli.console import show_data, show_result, status_line, tell, tell_notes, width
 from sdnplace.cli.options import (
     AsJson,
+    Failed,
     PlanFile,
     PlotFile,
     Question,
@@ -37,7 +38,7 @@ def solve(
         ),
     ] = None,
     controllers: Annotated[
-        int | None, Option(metavar="K", help="A number of controllers, in place of a bound.")
+        int | None, Option(metavar="K", help="A number of controllers: with a bound, or in place of one.")
     ] = None,
     minimize: Annotated[
         str | None,
@@ -45,7 +46,7 @@ def solve(
             "--minimize",
             "--minimise",
             metavar="WHAT",
-            help="With --bound: cost. With --controllers: worst-response (default), mean-delay or worst-delay.",
+            help="With --bound: cost. With --controllers alone: worst-response (default), mean-delay or worst-delay.",
         ),
     ] = None,
     method: Annotated[
@@ -104,7 +105,9 @@ def solve(
 def check(
     plan_file: PlanFile,
     scale: Annotated[float, Option(metavar="X", help="Multiply every rate by this.")] = 1.0,
-    failures: Annotated[bool, Option("--failures", help="Also try each controller, link and node failure.")] = False,
+    failures: Annotated[
+        bool, Option("--failures", help="Also try each controller, link, risk and node failure.")
+    ] = False,
     bound: Annotated[str | None, Option(metavar="TIME", help="Check against this bound, not the plan's own.")] = None,
     availability: Annotated[
         bool, Option("--availability", help="Also give each router's chance of reaching a controller.")
@@ -113,6 +116,7 @@ def check(
     node_availability: Annotated[
         str, Option(metavar="SHARE", help="Of nodes that have none of their own.")
     ] = "99.9999%",
+    risk_availability: Annotated[str, Option(metavar="SHARE", help="Of each shared risk.")] = "99.99%",
     full: Annotated[bool, Option("--full", help="List every fault, failure and router, the harmless too.")] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -127,6 +131,7 @@ def check(
             availability=availability,
             link_availability=values.share("--link-availability", link_availability),
             node_availability=values.share("--node-availability", node_availability),
+            risk_availability=values.share("--risk-availability", risk_availability),
         )
     show_result(as_json, result, lambda: result.text(width(), full), result.notes)
     raise Exit(0 if result.passed else 1)
@@ -189,7 +194,8 @@ def export(
 
     require_outputs([(output, None)], [plan_file, switches, previous])
     plan = sdnplace.load_plan(plan_file)
-    text = plan.export(format_for(output, form), switches=switches, previous=previous)
+    with status_line("exporting"):
+        text = plan.export(format_for(output, form), switches=switches, previous=previous)
     if output:
         write_atomically(output, text)
     else:
@@ -203,7 +209,7 @@ def simulate(
     service: Annotated[str, Option(metavar="KIND", help="exponential, fixed or lognormal.")] = "exponential",
     burst_size: Annotated[float, Option(metavar="N", help="The mean number of requests in a burst.")] = 10,
     service_cv: Annotated[float, Option(metavar="X", help="Standard deviation over mean, of lognormal service.")] = 2,
-    fail: Annotated[str | None, Option(metavar="SITE", help="Run with this controller down.")] = None,
+    fail: Failed = None,
     requests: Annotated[
         str | None, Option(metavar="N", help="How many in all, such as 50M; chosen from the loads by default.")
     ] = None,

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 
@@ -16,6 +17,15 @@ class Deployment:
     backup_of: tuple[tuple[str, str], ...] = ()
     protections: tuple[tuple[str, Any], ...] = ()  # the settings that it was made with
     barred_sites: tuple[str, ...] = ()
+    further_backups: tuple[tuple[str, tuple[str, ...]], ...] = ()
+
+    @cached_property
+    def lists(self) -> dict[str, tuple[str, ...]]:
+        first, further = dict(self.backup_of), dict(self.further_backups)
+        return {
+            router: (own, first[router], *further.get(router, ())) if router in first else (own,)
+            for router, own in self.controller_of
+        }
 
     @property
     def controllers_at_sites(self) -> Counter[str]:
@@ -40,26 +50,30 @@ class Changes:
     closed: tuple[str, ...]
     kept: tuple[str, ...]
     moved: Mapping[str, tuple[str, str]]  # for each router that moves, its old controller and its new one
-    moved_backups: Mapping[str, tuple[str | None, str | None]]
+    moved_backups: Mapping[str, tuple[str | None, str | None]]  # likewise, the first of its backups that changes
     new_routers: tuple[str, ...]
     gone_routers: tuple[str, ...]
 
     @classmethod
     def between(cls, old: Deployment, new: Deployment) -> "Changes":
         had, has = set(old.place_of.values()), set(new.place_of.values())
-        before, after = dict(old.controller_of), dict(new.controller_of)
+        before, after = old.lists, new.lists
         stayed = [router for router in after if router in before]
 
-        def moves(was: Mapping[str, str], now: Mapping[str, str]) -> dict[str, Any]:
-            ends = {router: (was.get(router), now.get(router)) for router in stayed}
-            return {router: (a, b) for router, (a, b) in ends.items() if old.place_of.get(a) != new.place_of.get(b)}
+        def moves(places: slice) -> dict[str, Any]:
+            found: dict[str, Any] = {}
+            for router in stayed:
+                for was, now in zip_longest(before[router][places], after[router][places]):
+                    if old.place_of.get(was) != new.place_of.get(now):
+                        found.setdefault(router, (was, now))
+            return found
 
         return cls(
             tuple(each for each, _ in new.site_of_controller if new.place_of[each] not in had),
             tuple(each for each, _ in old.site_of_controller if old.place_of[each] not in has),
             tuple(each for each, _ in new.site_of_controller if new.place_of[each] in had),
-            moves(before, after),
-            moves(dict(old.backup_of), dict(new.backup_of)),
+            moves(slice(1)),
+            moves(slice(1, None)),
             tuple(router for router in after if router not in before),
             tuple(router for router in before if router not in after),
         )

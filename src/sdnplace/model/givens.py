@@ -1,18 +1,24 @@
 """What a problem is given, and the arrays that follow from that."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from sdnplace.model.changes import Deployment
-from sdnplace.model.network import Network
-from sdnplace.model.paths import Paths
+from sdnplace.model.network import Network, Risk
+from sdnplace.model.paths import Paths, splitting_risks
 from sdnplace.model.profile import Profile
 from sdnplace.model.response import ResponseCurve
 from sdnplace.model.settings import SETTINGS
 from sdnplace.model.slots import Slots
 from sdnplace.support.arrays import Bools, Floats, Ints, read_only
+
+FAILURE_KINDS = ("controller", "site", "link", "risk")
+
+
+def failure_kinds_in(survive: str | None) -> tuple[str, ...]:
+    return tuple(survive.replace("both", "controller,link").split(",")) if survive else ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,7 +31,7 @@ class Givens:
     capacity: float = SETTINGS["capacity"].default
     guarantee: str = SETTINGS["guarantee"].default
     percentile: float | None = None
-    survive: str | None = None
+    survive: str | None = None  # kinds of failure, parted by commas
     max_utilisation: float = SETTINGS["max_utilisation"].default
     controllers: int | None = None
     minimize: str | None = None
@@ -43,6 +49,9 @@ class Givens:
     variability: float = SETTINGS["variability"].default
     profile: Profile | None = None  # where the capacity, the curve and the most utilisation were taken from
     is_capacity_assumed: bool = field(default=False, compare=False)
+    backups: int = SETTINGS["backups"].default  # counts only where controllers may fail: see `backups_each`
+    backup_load: float = SETTINGS["backup_load"].default
+    max_sessions: int | None = None
 
     @cached_property
     def rate_array(self) -> Floats:
@@ -52,6 +61,20 @@ class Givens:
     def rate_table(self) -> Floats:
         """Routers by periods."""
         return read_only(np.array([rates for _, rates in self.period_rates] or [self.rates], dtype=np.float64).T)
+
+    @cached_property
+    def sessions(self) -> Floats:
+        """Of each router."""
+        counts = [1 if router.sessions is None else router.sessions for router in self.network.routers]
+        return read_only(np.array(counts, dtype=np.float64))
+
+    @property
+    def has_queues(self) -> bool:
+        return bool(np.isfinite(self.capacities[self.candidates]).any())
+
+    @property
+    def is_by_sessions_alone(self) -> bool:
+        return self.max_sessions is not None and not self.has_queues and not any(self.rates)
 
     @cached_property
     def slot_table(self) -> Slots:
@@ -98,12 +121,40 @@ class Givens:
         return self.curve.queue_ms
 
     @property
+    def failure_kinds(self) -> tuple[str, ...]:
+        return failure_kinds_in(self.survive)
+
+    @property
     def survives_controller(self) -> bool:
-        return self.survive in ("controller", "site", "both")
+        """Any one, which to survive a site is too."""
+        return "controller" in self.failure_kinds or self.survives_site
+
+    @property
+    def survives_site(self) -> bool:
+        return "site" in self.failure_kinds
 
     @property
     def survives_link(self) -> bool:
-        return self.survive in ("link", "both")
+        return "link" in self.failure_kinds
+
+    @cached_property
+    def survived_risks(self) -> tuple[Risk, ...]:
+        """As far as they are promised: a cut that splits the network is left out."""
+        if "risk" not in self.failure_kinds:
+            return ()
+        splitting = splitting_risks(self.network)
+        return tuple(replace(risk, links=()) if risk in splitting else risk for risk in self.network.risks)
+
+    @property
+    def failures_at_once(self) -> int:
+        """How many controllers or sites may be down together, whichever they are."""
+        return self.backups if self.survives_controller else 0
+
+    @cached_property
+    def backups_each(self) -> int:
+        """On each router's list. There are none unless some failure may take a controller down."""
+        is_exposed = any(self.candidates[site] for risk in self.survived_risks for site in risk.sites)
+        return self.backups if self.survives_controller or is_exposed else 0
 
     def wait_ms(self, capacity: Floats, load: Floats) -> Floats:
         return self.curve.wait_ms(capacity, load)

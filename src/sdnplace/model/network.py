@@ -18,6 +18,7 @@ EARTH_RADIUS_KM = 6371.0088
 MAX_NODES = 50_000
 MAX_LINKS = 1_000_000
 MAX_SLOTS = 64
+MAX_SESSIONS = 10**9
 SITE_KINDS = ("yes", "no", "existing")
 COORDINATES = ("degrees", "km", "drawing")
 
@@ -40,6 +41,8 @@ class Node:
     period_rates: tuple[tuple[str, float], ...] = ()  # such as (("day", 2500), ("night", 900))
     availability: float | None = None
     dpid: str | None = None  # the datapath id of its switch, as 16 hexadecimal digits
+    sessions: int | None = None  # that it holds with each controller on its list; None is 1
+    risks: tuple[str, ...] = ()  # the names of those that take its controllers down
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +51,16 @@ class Link:
     target: str
     delay_ms: float  # one way
     availability: float | None = field(default=None, repr=False)
+    risks: tuple[str, ...] = field(default=(), repr=False)  # the names of those that cut it
+
+
+@dataclass(frozen=True)
+class Risk:
+    """One failure, such as a duct or a power grid: its links are cut and the controllers at its sites fail."""
+
+    name: str
+    links: tuple[int, ...]
+    sites: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -172,6 +185,18 @@ class Network:
     def link_delays_ms(self) -> Floats:
         return read_only(np.array([link.delay_ms for link in self.links], dtype=np.float64))
 
+    @cached_property
+    def risks(self) -> tuple[Risk, ...]:
+        """As they first appear. Names that differ only in case are one risk."""
+        found: dict[str, tuple[str, list[int], list[int]]] = {}
+        for index, link in enumerate(self.links):
+            for name in link.risks:
+                found.setdefault(name.casefold(), (name, [], []))[1].append(index)
+        for index, site in enumerate(self.sites):
+            for name in site.risks:
+                found.setdefault(name.casefold(), (name, [], []))[2].append(index)
+        return tuple(Risk(name, tuple(links), tuple(sites)) for name, links, sites in found.values())
+
     @property
     def measured_matrix_ms(self) -> Floats:
         """Routers by sites, infinite where there is no way."""
@@ -254,6 +279,8 @@ def _validate_node(node: Node) -> None:
         require_number(f"the cost of {node.name}", node.cost, zero=True)
     if node.slots is not None:
         require_whole(f"the slots of {node.name}", node.slots, 1, MAX_SLOTS)
+    if node.sessions is not None:
+        require_whole(f"the sessions of {node.name}", node.sessions, 0, MAX_SESSIONS)
     for period, rate in node.period_rates:
         require_number(f"the rate of {node.name} in the period {period}", rate, zero=True)
     require_share(f"the availability of {node.name}", node.availability)

@@ -1,7 +1,7 @@
 """Shortest paths for the checker and for reports. The solvers have their own, on purpose."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from copy import copy
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from sdnplace.model.network import Network
+from sdnplace.model.network import Network, Risk
 from sdnplace.support.arrays import Floats, Ints
 
 CELLS_AT_ONCE = 4_000_000  # distances held in memory at one time
@@ -33,7 +33,7 @@ class Paths:
         layout = heads.astype(np.int32), np.searchsorted(tails, np.arange(size + 1)).astype(np.int32)
         self._graph: Any = csr_array((network.link_delays_ms[self._links], *layout), shape=(size, size))
 
-    def without(self, cut: list[int]) -> "Paths":
+    def without(self, cut: Collection[int]) -> "Paths":
         """For round trips with these links out of service. A parallel link takes over where there is one."""
         network, paths = self.network, copy(self)
         paths._graph = copy(self._graph)
@@ -112,7 +112,12 @@ class Paths:
         """For each router, the number of the connected part that it is in."""
         if self.measured and np.isfinite(self.network.measured_matrix_ms).all(axis=0).any():
             return np.zeros(len(self.network.routers), dtype=np.int64)
-        graph = csr_array(np.isfinite(self.network.measured_between_sites_ms)) if self.measured else self._graph
+        if self.measured:
+            graph = csr_array(np.isfinite(self.network.measured_between_sites_ms))
+        else:
+            graph = self._graph.copy()
+            graph.data = np.isfinite(graph.data).astype(np.float64)
+            graph.eliminate_zeros()  # the links that are cut
         routers = np.arange(len(self.network.routers)) if self.measured else self.network.router_nodes
         island_of_node = connected_components(graph, directed=False)[1]
         return np.unique(island_of_node[routers], return_inverse=True)[1]
@@ -131,3 +136,13 @@ def splitting_links(network: Network) -> list[int]:
     graph.add_edges_from(ends)
     bridges = {frozenset(bridge) for bridge in nx.bridges(graph)}
     return [link for link, pair in enumerate(ends) if frozenset(pair) in bridges]
+
+
+def splitting_risks(network: Network) -> list[Risk]:
+    """Likewise those whose links, cut together, part two routers."""
+    paths = Paths(network)
+    return [
+        risk
+        for risk in network.risks
+        if risk.links and paths.without(risk.links).islands().max() > paths.islands().max()
+    ]

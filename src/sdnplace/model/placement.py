@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,25 +17,38 @@ class Placement:
 
     sites: Ints  # in ascending order
     site_of: Ints
-    backup_of: Ints | None = None
+    backups: tuple[Ints, ...] = ()  # each router's first backup, then each one's second
 
     def __post_init__(self) -> None:
-        for array in (self.sites, self.site_of, self.backup_of):
-            if array is not None:
-                read_only(array)
+        for array in (self.sites, self.site_of, *self.backups):
+            read_only(array)
 
     def __len__(self) -> int:
         return len(self.sites)
 
+    @cached_property
+    def lists(self) -> Ints:
+        """A column for each router: its controller, and then its backups."""
+        return read_only(np.array([self.site_of, *self.backups]))
+
+    @property
+    def backup_of(self) -> Ints | None:
+        return self.backups[0] if self.backups else None
+
     def renumbered(self, slots: Slots) -> "Placement":
         new = slots.renumbering(self.sites)
-        return Placement.of(new[self.site_of], new[self.sites], None if self.backup_of is None else new[self.backup_of])
+        return Placement.of(new[self.lists], new[self.sites])
 
     @classmethod
-    def of(cls, site_of: Ints, also_open: Ints | None = None, backup_of: Ints | None = None) -> "Placement":
-        """The placement that opens each site in use, and those in `also_open`."""
-        used = np.concatenate([part for part in (site_of, also_open, backup_of) if part is not None])
-        return cls(np.unique(used), site_of.copy(), None if backup_of is None else backup_of.copy())
+    def of(cls, lists: Ints, also_open: Ints | None = None) -> "Placement":
+        """It opens each site in use, and those in `also_open`. Without backups, `lists` may be just its one row."""
+        site_of, *backups = np.array(lists, ndmin=2)
+        return cls(np.unique(lists) if also_open is None else np.union1d(lists, also_open), site_of, tuple(backups))
+
+
+def role_at(depth: int) -> str:
+    """Of a place on a router's list."""
+    return ("controller", "backup", "second backup", "third backup")[depth]
 
 
 def slot_indices(slots: Slots, controllers: Iterable[str]) -> Ints:

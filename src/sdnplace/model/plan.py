@@ -12,8 +12,9 @@ from sdnplace.errors import CheckError
 from sdnplace.model.changes import Changes, Deployment
 from sdnplace.model.checking.checker import placement_faults, service_faults
 from sdnplace.model.checking.headroom import Headroom, headroom
-from sdnplace.model.checking.service import Service, promised_services, worst_response_ms
-from sdnplace.model.paths import Paths, splitting_links
+from sdnplace.model.checking.service import Failover, Service, worst_response_ms
+from sdnplace.model.network import Risk
+from sdnplace.model.paths import Paths, splitting_links, splitting_risks
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
 from sdnplace.model.wording.warnings import protections_of, warnings_on
@@ -29,10 +30,11 @@ EXACT_SPREAD_CELLS = 4_000_000  # controllers times nodes, past which delays bet
 class Controller:
     site: str
     routers: tuple[str, ...]
-    load: float  # requests a second, in its busiest period
+    load: float  # requests a second, in its busiest period, with what it bears as a backup
     utilisation: float
     worst_response_ms: float
     id: str = ""  # its site's, with #2 and so on after it for further controllers there
+    sessions: int = 0  # of all routers that have it on their list
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,12 @@ class Plan:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}  # what is cached need not travel
 
     @cached_property
+    def failover(self) -> Failover:
+        return Failover(self.problem, self.placement)
+
+    @cached_property
     def services(self) -> list[Service]:
-        return promised_services(self.problem, self.placement)
+        return self.failover.promised_services()
 
     @cached_property
     def assignment(self) -> Mapping[str, str]:
@@ -85,6 +91,12 @@ class Plan:
     def backup_controller_of(self) -> Mapping[str, str] | None:
         return None if self.placement.backup_of is None else self._by_id(self.placement.backup_of)
 
+    @cached_property
+    def lists(self) -> Mapping[str, tuple[str, ...]]:
+        """From router id to controller ids: its own, and then its backups in order."""
+        ids, columns = self.problem.slot_table.ids, self.placement.lists.T.tolist()
+        return ReadOnlyDict({ids[router]: tuple(ids[slot] for slot in each) for router, each in enumerate(columns)})
+
     @property
     def cost(self) -> float:
         return math.fsum(self.problem.slot_table.cost[self.placement.sites])
@@ -94,7 +106,8 @@ class Plan:
         sites = tuple((controller.id, controller.site) for controller in self.controllers)
         lists = tuple(self.controller_of.items()), tuple((self.backup_controller_of or {}).items())
         barred = tuple(site.id for site in self.problem.network.sites if site.site == "no")
-        return Deployment(sites, *lists, protections_of(self.problem), barred)
+        further = tuple((router, each[2:]) for router, each in self.lists.items() if each[2:])
+        return Deployment(sites, *lists, protections_of(self.problem), barred, further)
 
     @cached_property
     def changes(self) -> Changes | None:
@@ -113,13 +126,13 @@ class Plan:
         served: dict[int, list[int]] = {site: [] for site in self.placement.sites.tolist()}
         for router, site in enumerate(self.placement.site_of.tolist()):
             served.setdefault(site, []).append(router)
-        controllers = []
-        for site, members in served.items():
+        controllers, sessions = [], self.failover.on_lists(problem.sessions)
+        loads = self.failover.normal.loads.of(np.array([*served])).peak.tolist()
+        for (site, members), load in zip(served.items(), loads, strict=True):
             ids = tuple(routers[router].id for router in members)
-            load = max(map(math.fsum, problem.rate_table[members].T))
             worst_ms = max((self.response_ms[router] for router in ids), default=0.0)
-            utilisation = load / slots.capacity[site].item()
-            controllers.append(Controller(slots.site_id(site), ids, load, utilisation, worst_ms, slots.ids[site]))
+            figures = load, load / slots.capacity[site].item(), worst_ms
+            controllers.append(Controller(slots.site_id(site), ids, *figures, slots.ids[site], int(sessions[site])))
         return tuple(controllers)
 
     @cached_property
@@ -144,7 +157,7 @@ class Plan:
         if self.problem.minimize == "cost":
             return is_cost_proven(self.cost, self.lower_bound_cost or 0)
         if self.objective_ms is None:
-            return len(self.placement) == self.lower_bound
+            return len(self.placement) == (self.problem.controllers or self.lower_bound)
         return (self.lower_bound_ms or 0) >= self.objective_ms * (1 - OBJECTIVE_PRECISION)
 
     @property
@@ -177,7 +190,8 @@ class Plan:
             rival_ms = None if self.is_objective_proven else self.lower_bound_ms
             reached += f": {str(self.problem.minimize).replace('-', ' ')} {in_ms(self.objective_ms, rival_ms)}"
             otherwise = f"no plan beats {in_ms(self.lower_bound_ms or 0, self.objective_ms, is_floor=True)}"
-        parts = [f"{reached}, proven minimum" if self.status == "optimal" else reached]
+        claim = "as asked" if self.problem.controllers and not self.problem.minimize else "proven minimum"
+        parts = [f"{reached}, {claim}" if self.status == "optimal" else reached]
         parts += [] if self.is_objective_proven else [otherwise]
         if self.changes is not None:
             moved = f"{counted(len(self.changes.moved), 'router')} moved"
@@ -208,15 +222,20 @@ class Plan:
         """The cuts that a promise to survive a link leaves out."""
         return splitting_links(self.problem.network) if self.problem.survives_link else []
 
+    @cached_property
+    def splitting_risks(self) -> list[Risk]:
+        """Those whose cuts a promise to survive a risk leaves out."""
+        return splitting_risks(self.problem.network) if self.problem.survived_risks else []
+
     @property
     def notes(self) -> tuple[str, ...]:
         cuts = [self.problem.network.link_label(link) for link in self.splitting_links]
         left_out = f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts, 12)})."
-        return self.warnings + self.problem.notes + (left_out,) * bool(cuts)
+        return self.warnings + self.problem.notes + (left_out,) * bool(cuts) + self._notes_on_risks()
 
     def faults(self, scale: float = 1.0, bound_ms: float | None = None) -> list[str]:
         """Every way in which the plan breaks its promise, or `bound_ms`, with all rates multiplied by `scale`."""
-        faults = list(placement_faults(self.problem, self.placement))
+        faults = list(placement_faults(self.failover))
         if self.lower_bound > len(self.placement):
             faults.append(f"the lower bound of {self.lower_bound} is above the plan's own count")
         if (self.lower_bound_ms or 0) > (self.objective_ms or 0) * (1 + OBJECTIVE_PRECISION):
@@ -231,6 +250,13 @@ class Plan:
     def require_sound(self) -> None:
         if faults := self.faults():
             raise CheckError(faults[0] + (f" (and {counted(len(faults) - 1, 'more fault')})" if faults[1:] else ""))
+
+    def _notes_on_risks(self) -> tuple[str, ...]:
+        if not (risks := self.splitting_risks):
+            return ()
+        rest = " Their controllers' failure is still survived." * any(risk.sites for risk in risks)
+        names = listed([risk.name for risk in risks], 12)
+        return (f"Left out, as they split the network: the cuts of {counted(len(risks), 'risk')} ({names}).{rest}",)
 
     def _by_id(self, site_of: Ints) -> Mapping[str, str]:
         ids = self.problem.slot_table.ids

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from sdnplace.errors import InputError
+from sdnplace.model.givens import FAILURE_KINDS, failure_kinds_in
 from sdnplace.model.network import Network
-from sdnplace.model.problem import FAILURE_KINDS, Problem
+from sdnplace.model.problem import Problem
 from sdnplace.model.settings import SETTINGS
 from sdnplace.support.arrays import Floats
 from sdnplace.support.validate import names_in, require_choice, require_number, require_whole
@@ -29,29 +30,35 @@ def pose(network: Network, **given: Any) -> Problem:
     if settings["profile"] is not None:
         network, settings = _with_profile(network, settings)
     settings["is_capacity_assumed"] = "capacity" not in given and settings["profile"] is None
-    settings["survive"] = _survival(settings["survive"])
-    if settings["survive"] in ("link", "both"):
+    kinds = _failure_kinds(settings["survive"], settings["backups"])
+    settings["survive"] = "both" if kinds == ["controller", "link"] else ",".join(kinds) or None
+    if "link" in kinds or "risk" in kinds:
         network = replace(network, notes=network.notes + network.notes_on_cuts, notes_on_cuts=())
     if hasattr(rate, "items"):  # a mapping, or a pandas series
         network, rate = _with_rates(network, rate.items()), SETTINGS["rate"].default
-    periods, table, note = _rate_table(network, rate, require_whole("the seed", settings["seed"], 0))
+    needs_rates = rate is not SETTINGS["rate"].default or not _is_by_sessions(network, settings)
+    periods, table, note = _rate_table(
+        network, rate if needs_rates else 0, require_whole("the seed", settings["seed"], 0)
+    )
+    note = note if needs_rates else None
     table *= require_number("the scale", settings["scale"])
     by_period = tuple(zip(periods, map(tuple, table.T.tolist()), strict=True)) if periods else ()
     return Problem(network, tuple(table.max(axis=1).tolist()), rates_note=note, period_rates=by_period, **settings)
 
 
-def _survival(asked: object) -> str | None:
-    """The one word for some kinds of failure. To survive a site is to survive any one of its controllers."""
-    kinds: set[str] = set()
+def _failure_kinds(asked: object, backups: object) -> list[str]:
+    """To survive a site is to survive any one of its controllers. Several backups are for that, if for nothing else."""
+    kinds = {"controller"} if backups != 1 else set()
     for word in (word.strip() for text in names_in("survive", asked) for word in text.split(",")):
-        require_choice("survive", word, FAILURE_KINDS)
-        kinds.update(FAILURE_KINDS[word])
-    if kinds >= {"site", "link"}:
-        raise InputError(
-            "surviving a site does not combine with surviving a link; where each site has one controller,"
-            " --survive controller,link covers the two"
-        )
-    return "site" if "site" in kinds else "both" if len(kinds) > 1 else next(iter(kinds), None)
+        require_choice("survive", word, (*FAILURE_KINDS, "both"))
+        kinds.update(failure_kinds_in(word))
+    return [kind for kind in FAILURE_KINDS if kind in kinds and (kind != "controller" or "site" not in kinds)]
+
+
+def _is_by_sessions(network: Network, settings: dict[str, Any]) -> bool:
+    """Where sessions size the controllers and nothing queues, rates play no part."""
+    capacities = (site.capacity or settings["capacity"] for site in network.sites if site.site != "no")
+    return settings["max_sessions"] is not None and all(capacity == np.inf for capacity in capacities)
 
 
 def _with_profile(network: Network, settings: dict[str, Any]) -> tuple[Network, dict[str, Any]]:

@@ -7,21 +7,24 @@ from typing import Any
 import numpy as np
 
 from sdnplace.errors import InputError
-from sdnplace.model.givens import Givens
-from sdnplace.model.network import MAX_SLOTS
+from sdnplace.model.givens import FAILURE_KINDS, Givens
+from sdnplace.model.network import MAX_SESSIONS, MAX_SLOTS
 from sdnplace.model.wording.problems import in_words, notes_on
-from sdnplace.support.validate import require_choice, require_number, require_whole
+from sdnplace.support.validate import require_choice, require_number, require_share, require_whole
 from sdnplace.support.words import counted
 
 GUARANTEES = ("router", "mean")
-FAILURE_KINDS = {"controller": ("controller",), "site": ("site",), "link": ("link",), "both": ("controller", "link")}
+MAX_BACKUPS = 3
 PREFERENCES = ("near", "headroom")
 OBJECTIVES = ("worst-response", "mean-delay", "worst-delay")
 
 
 @dataclass(frozen=True, repr=False)
 class Problem(Givens):
-    """The fewest or cheapest controllers for `bound_ms`, or the least `minimize` for a number of `controllers`."""
+    """The fewest or cheapest controllers for `bound_ms`, or the least `minimize` for a number of `controllers`.
+
+    With both, exactly so many controllers that meet the bound.
+    """
 
     def __post_init__(self) -> None:
         for name, value in [*vars(self).items()]:
@@ -62,6 +65,8 @@ class Problem(Givens):
             raise InputError("where there are periods, each router's rate is that of its busiest one")
         if self.max_routers is not None:
             require_whole("the most routers on a controller", self.max_routers, 1)
+        if self.max_sessions is not None:
+            require_whole("the most sessions on a controller", self.max_sessions, 1, MAX_SESSIONS)
         if self.max_controller_delay_ms is not None:
             require_number("the delay between controllers", self.max_controller_delay_ms, zero=True)
             if self.candidates[len(self.rates) :].sum() > 1:
@@ -86,6 +91,9 @@ class Problem(Givens):
             ("zones", "zones"): self.stay_in_zone,
             ("periods", "rates by period"): len(self.period_rates) > 1,
             ("max_routers", "a limit on routers (max-routers)"): self.max_routers is not None,
+            ("max_sessions", "a limit on sessions (max-sessions)"): self.max_sessions is not None,
+            ("backup_load", "live backups (backup-load)"): self.backup_load != 0,
+            ("count", "a number of controllers beside a bound"): None not in (self.bound_ms, self.controllers),
             ("spacing", "a limit on the delay between controllers"): self.max_controller_delay_ms is not None,
             ("previous", "a previous plan"): self.previous is not None,
             ("headroom", "a preference for headroom"): self.prefer == "headroom",
@@ -93,29 +101,37 @@ class Problem(Givens):
         return dict(names for names, is_asked in asked.items() if is_asked)
 
     def _validate_survival(self) -> None:
-        if self.survive is None:
-            return
-        require_choice("survive", self.survive, FAILURE_KINDS)
-        if self.guarantee == "mean" or self.minimize == "mean-delay":
+        for kind in self.failure_kinds:
+            require_choice("survive", kind, FAILURE_KINDS)
+        if self.survive and (self.guarantee == "mean" or self.minimize == "mean-delay"):
             raise InputError("surviving a failure is a promise to each router, so it does not combine with a mean")
         if self.survives_link and self.network.measured_rtt_ms is not None:
             raise InputError("a matrix of measured round trips has no links to cut, so it cannot survive one")
+        if "risk" in self.failure_kinds and not self.network.risks:
+            raise InputError("no link or node has a risk to survive; name their column, as with --column risk=Duct")
+        if require_whole("the number of backups", self.backups, 1, MAX_BACKUPS) > 1 and not self.survives_controller:
+            raise InputError("several backups are for controllers or sites that fail at once; add --survive controller")
+        require_share("the backup load", require_number("the backup load", self.backup_load, zero=True))
+        if self.backup_load and not self.backups_each:
+            raise InputError("--backup-load needs backups, and this plan would have none; add --survive controller")
 
     def _validate_question(self) -> None:
-        if (self.bound_ms is None) == (self.controllers is None):
-            raise InputError("give either a bound (--bound 5ms) or a number of controllers (--controllers 4)")
-        if self.controllers is None:
+        if self.bound_ms is None and self.controllers is None:
+            raise InputError("give a bound (--bound 5ms), a number of controllers (--controllers 4), or both")
+        if self.bound_ms is not None:
             require_number("the bound", self.bound_ms)
             if self.minimize not in (None, "cost"):
                 require_choice("minimize", self.minimize, ("cost", *OBJECTIVES))
                 raise InputError(f"minimize {self.minimize} goes with a number of controllers, not with a bound")
+        elif self.minimize == "cost":
+            raise InputError("the least cost goes with a bound, not with a number of controllers alone")
+        else:
+            require_choice("minimize", self.minimize, OBJECTIVES)
+            if self.guarantee == "mean":
+                raise InputError("the mean guarantee goes with a bound; with a number of controllers, use minimize")
+        if self.controllers is None:
             return
         require_whole("the number of controllers", self.controllers, 1)
-        if self.minimize == "cost":
-            raise InputError("the least cost goes with a bound, not with a number of controllers")
-        require_choice("minimize", self.minimize, OBJECTIVES)
-        if self.guarantee == "mean":
-            raise InputError("the mean guarantee goes with a bound; with a number of controllers, use minimize")
         if self.controllers > (room := int(self.slot_table.is_allowed.sum())):
             sites = counted(room, "slot" if self.slot_table.are_several else "site")
             raise InputError(f"{counted(self.controllers, 'controller')} cannot be placed on {sites}")
@@ -137,4 +153,3 @@ class Problem(Givens):
 
 
 SAVED_FIELDS = [each for each in fields(Problem) if each.name not in ("network", "rates", "is_capacity_assumed")]
-LATER_FIELDS = SAVED_FIELDS[[each.name for each in SAVED_FIELDS].index("rates_note") + 1 :]  # since format version 1

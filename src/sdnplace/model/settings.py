@@ -23,7 +23,11 @@ class Settings(TypedDict, total=False):
     percentile: Annotated[float | None, Setting(None, "P", "Hold this percentile of the response time, such as 99.")]
     survive: Annotated[
         str | Iterable[str] | None,
-        Setting(None, "KINDS", "Also after one failure: controller, site or link; or controller,link for either."),
+        Setting(None, "KINDS", "Also after one failure of any of these: controller, site, link, risk."),
+    ]
+    backups: Annotated[int, Setting(1, "N", "For each router, up to 3. So many controllers or sites may fail at once.")]
+    backup_load: Annotated[
+        float, Setting(0.0, "SHARE", "The share of a router's rate that each backup bears while it stands by.")
     ]
     sites: Annotated[Iterable[str] | None, Setting(None, "NAMES", "The only sites for new controllers.")]
     exclude: Annotated[Iterable[str], Setting((), "NAMES", "Sites that may not hold a controller.")]
@@ -33,6 +37,7 @@ class Settings(TypedDict, total=False):
     slots: Annotated[int, Setting(1, "N", "The most controllers at one site.")]
     stay_in_zone: Annotated[bool, Setting(False, "", "A router with a zone uses only sites of that zone.")]
     max_routers: Annotated[int | None, Setting(None, "N", "The most routers on one controller.")]
+    max_sessions: Annotated[int | None, Setting(None, "N", "The most sessions on one controller, standbys' too.")]
     max_controller_delay_ms: Annotated[
         float | None, Setting(None, "TIME", "The longest one-way delay between two controllers.")
     ]

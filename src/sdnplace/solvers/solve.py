@@ -105,7 +105,7 @@ def every_kernel_module() -> list[ModuleType]:
 
 
 def require_method(method: Method, problem: Problem) -> None:
-    unsupported = {"a number of controllers": problem.bound_ms is None, "backups": problem.survives_controller}
+    unsupported = {"a number of controllers": problem.bound_ms is None, "backups": problem.backups_each > 0}
     if not callable(method):
         require_choice("the method", method, METHODS)
         unsupported |= {
@@ -113,7 +113,9 @@ def require_method(method: Method, problem: Problem) -> None:
             "existing controllers": any(problem.existing),
         }
     if method != "auto":
-        checked_anyway = {"zones", "periods", "max_routers", "spacing"} if callable(method) else {"zones"}
+        checked_anyway = (
+            {"zones", "periods", "max_routers", "max_sessions", "spacing"} if callable(method) else {"zones"}
+        )
         problem.refuse(f"the method {method_name(method)}", *problem.constraints.keys() - checked_anyway)
     for feature, is_asked in unsupported.items():
         if is_asked and method != "auto":
@@ -123,7 +125,7 @@ def require_method(method: Method, problem: Problem) -> None:
 def _finishing_s(problem: Problem) -> float:
     """About how long the choice among equals and the check take. Each link in use takes a search to check its cut."""
     routers = len(problem.rates)
-    return 1e-4 * routers * (1 + 3 * problem.survives_controller) + 2.5e-7 * routers**2 * problem.survives_link
+    return 1e-4 * routers * (1 + 3 * problem.backups_each**3) + 2.5e-7 * routers**2 * problem.survives_link
 
 
 def _checked(plan: Plan) -> Plan:

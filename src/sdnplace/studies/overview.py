@@ -62,6 +62,7 @@ def overview(problem: Problem) -> Overview:
         np.floor(island_load / (capacity * problem.max_utilisation) * (1 - 1e-12 * (problem.max_utilisation < 1))) + 1
     )
     needed = np.maximum(needed, np.ceil(np.bincount(island) / (problem.max_routers or np.inf)))
+    needed = np.maximum(needed, np.ceil(np.bincount(island, problem.sessions) / (problem.max_sessions or np.inf)))
     shared_wait_ms = problem.wait_ms(np.full(len(needed), capacity), island_load / needed).max()
     return Overview(
         network.name,

@@ -1,7 +1,7 @@
 """Plays a plan's routers against a real controller, and sets what it measures beside what the plan promises."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,8 @@ from sdnplace.live.generator import MOST_SWITCHES, Run, connected
 from sdnplace.live.measure import MOST_RATE, has_losses, is_growing, is_late
 from sdnplace.model.checking.service import Service
 from sdnplace.model.plan import Plan
-from sdnplace.studies.failures import Outages, find_controller
+from sdnplace.studies.failures import Outages
+from sdnplace.studies.naming import find_controller, find_state
 from sdnplace.studies.simulation.simulate import Estimate
 from sdnplace.support.arrays import Floats, Ints, Random
 from sdnplace.support.words import listed
@@ -47,10 +48,8 @@ class Rehearsal:
 class Rehearser:
     """`sites` are the slots of the controllers that are played, one after another."""
 
-    def __init__(self, plan: Plan, site: str | None, every: bool, fail: str | None) -> None:
-        self._plan, self._service = plan, plan.services[0]
-        if fail is not None:
-            self._service = Outages(plan).without_controller(find_controller(plan, fail))
+    def __init__(self, plan: Plan, site: str | None, every: bool, fail: str | Iterable[str] | None) -> None:
+        self._plan, self._service = plan, Outages(plan).service(find_state(plan, fail))
         self.sites = self._chosen(site, every)
         if max(map(self.load, self.sites)) > MOST_RATE:
             raise InputError(f"a controller of this plan gets more than the limit of {MOST_RATE:,.0f} requests/s")
@@ -65,10 +64,9 @@ class Rehearser:
         try:
             for site in self.sites:
                 progress(f"{problem.slot_table.label(site)}: {self.load(site):,.0f} requests/s")
-                rows = self._rows(site)
-                rates = problem.rate_table[service.routers[rows], service.period_load[rows[0]].argmax()]
-                switch = np.arange(len(rows)) % MOST_SWITCHES
-                with connected(address, min(len(rows), MOST_SWITCHES), buffer_ids) as generator:
+                rates = service.sources_at(site)
+                switch = np.arange(len(rates)) % MOST_SWITCHES
+                with connected(address, min(len(rates), MOST_SWITCHES), buffer_ids) as generator:
                     run = generator.run(np.bincount(switch, rates).astype(np.float64), seconds, rng)
                 if len(run.due_s) >= 2 * _BATCHES:
                     results.append(self._result(site, run, switch, generator.wire_ms))
@@ -104,7 +102,7 @@ class Rehearser:
         service, problem, rows = self._service, self._plan.problem, self._rows(site)
         is_warm = np.arange(len(run.due_s)) >= _WARM_UP_SHARE * len(run.due_s)
         times_ms, promised_ms, routers = np.maximum(run.response_ms - wire_ms, 0), service.response_ms(), {}
-        for row, own in zip(rows.tolist(), switch.tolist(), strict=True):
+        for row, own in zip(rows.tolist(), switch[: len(rows)].tolist(), strict=True):
             is_own = is_warm & (run.switch == own)
             time_ms, interval_ms = _estimate(
                 times_ms[is_own if is_own.sum() >= _FEWEST_REQUESTS else is_warm], problem.percentile

@@ -17,6 +17,11 @@ def listed(names: Sequence[str], most: int = 4) -> str:
     return joint.join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
+def joined(names: Sequence[str], last: str = "and") -> str:
+    """All of a few, as in "A, B and C"."""
+    return f"{listed(names[:-1], len(names))} {last} {names[-1]}" if len(names) > 1 else "".join(names)
+
+
 def amount(value: float) -> str:
     """A rate or a capacity, without decimals that say nothing."""
     if math.isinf(value):

@@ -16,6 +16,7 @@ class DraftLink:
     length_km: float | None = None
     is_directed: bool = False  # whether it and one from its target to its source are one link, written twice
     availability: float | None = None
+    risks: tuple[str, ...] = ()
 
 
 @dataclass

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from sdnplace.formats.drafts.directory import Directory
 from sdnplace.formats.drafts.draft import Draft, DraftLink
+from sdnplace.formats.drafts.planning import risk_names
 from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES
 from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.hints import column_option
@@ -23,9 +24,8 @@ def add_links(table: Table, draft: Draft, is_directed: list[bool] | bool = True)
     delays_ms, rtts_ms, lengths_km = (table.numbers(columns.get(measure)) for measure in MEASURES)
     delays_ms = [rtt / 2 if ms is None and rtt is not None else ms for ms, rtt in zip(delays_ms, rtts_ms, strict=True)]
     directions = is_directed if isinstance(is_directed, list) else [is_directed] * len(sources)
-    draft.links = list(
-        map(DraftLink, sources, targets, delays_ms, lengths_km, directions, table.shares(columns.get("availability")))
-    )
+    shares, risks = table.shares(columns.get("availability")), risk_names(table, columns.get("risk"))
+    draft.links = list(map(DraftLink, sources, targets, delays_ms, lengths_km, directions, shares, risks))
     used = {column.index for column in columns.values()}
     draft.spare_numbers = [
         title or str(index + 1)

@@ -25,7 +25,9 @@ _SITES = {
 def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column]]:
     """The table's nodes and the columns that it has. Records in `draft` whether the positions are degrees."""
     require_size(len(table.rows), 0)
-    columns = with_periods(table, table.without_words(table.columns(NODE_FIELDS), ("cost", "slots", "availability")))
+    columns = with_periods(
+        table, table.without_words(table.columns(NODE_FIELDS), ("cost", "slots", "availability", "sessions"))
+    )
     if "id" not in columns:
         columns["id"] = _stand_in_for_id(table, columns)
     ids, first_row = table.texts(columns["id"], required=True), dict[str, int]()

@@ -1,14 +1,15 @@
 """The columns of nodes that state a planner's constraints."""
 
 import re
+import unicodedata
 from typing import Any
 
 from sdnplace.formats.tables.headers import Column, last_unit, period_of
-from sdnplace.formats.tables.table import Table, is_blank
+from sdnplace.formats.tables.table import Table, cell_text, is_blank
 from sdnplace.formats.tables.units import PER_SECOND, words_of
-from sdnplace.model.network import MAX_SLOTS
+from sdnplace.model.network import MAX_SESSIONS, MAX_SLOTS
 
-PLANNING_FIELDS = ("cost", "slots", "zone", "period_rates", "availability", "dpid")
+PLANNING_FIELDS = ("cost", "slots", "zone", "period_rates", "availability", "dpid", "sessions", "risks")
 _PERIOD = "rate_"
 
 
@@ -39,27 +40,44 @@ def planning_fields(table: Table, columns: dict[str, Column]) -> list[dict[str, 
     periods = {
         name.removeprefix(_PERIOD): table.numbers(each) for name, each in columns.items() if name.startswith(_PERIOD)
     }
-    if not periods and columns.keys().isdisjoint(PLANNING_FIELDS):
+    if not periods and columns.keys().isdisjoint((*PLANNING_FIELDS, "risk")):
         return [{}] * len(table.rows)
     rows = range(len(table.rows))
     fields = zip(
         table.numbers(columns.get("cost")),
-        _slots(table, columns.get("slots")),
+        _whole_numbers(table, columns.get("slots"), MAX_SLOTS),
         [None if not zone or zone == "-" else zone for zone in table.texts(columns.get("zone"))],
         [tuple((name, rates[row]) for name, rates in periods.items() if rates[row] is not None) for row in rows],
         table.shares(columns.get("availability")),
         datapath_ids(table, columns.get("dpid")),
+        _whole_numbers(table, columns.get("sessions"), MAX_SESSIONS),
+        risk_names(table, columns.get("risk")),
         strict=True,
     )
     return [dict(zip(PLANNING_FIELDS, values, strict=True)) for values in fields]
 
 
-def _slots(table: Table, column: Column | None) -> list[int | None]:
+def _whole_numbers(table: Table, column: Column | None, most: int) -> list[int | None]:
     numbers = table.numbers(column)
     for row, number in enumerate(numbers):
-        if column and number is not None and (number % 1 or number > MAX_SLOTS):
-            raise table.fault(row, column, f"{number:g} is not a whole number up to {MAX_SLOTS}")
+        if column and number is not None and (number % 1 or number > most):
+            raise table.fault(row, column, f"{number:g} is not a whole number up to {most:,}")
     return [None if number is None else int(number) for number in numbers]
+
+
+def risk_names(table: Table, column: Column | None) -> list[tuple[str, ...]]:
+    """Parted by semicolons; or, in a graph, a list."""
+    if column is None:
+        return [()] * len(table.rows)
+    found = []
+    for row, text in zip(table.rows, table.texts(column), strict=True):
+        cell = row[column.index]
+        pieces = cell if isinstance(cell, list | tuple) else sorted(cell) if isinstance(cell, set) else [text]
+        names = (
+            name.strip() for piece in pieces for name in unicodedata.normalize("NFKC", cell_text(piece)).split(";")
+        )
+        found.append(tuple(dict.fromkeys(name for name in names if name and not is_blank(name))))
+    return found
 
 
 def datapath_ids(table: Table, column: Column | None) -> list[str | None]:

@@ -91,7 +91,7 @@ def _timed_links(draft: Draft, route_factor: float) -> list[Link]:
         links = counted(int(adrift.sum()), "link")
         draft.notes.append(f"{links} in a part with no positions at all got the median delay, {typical_ms:.3g} ms.")
     return [
-        Link(link.source, link.target, ms, link.availability)
+        Link(link.source, link.target, ms, link.availability, link.risks)
         for link, ms in zip(draft.links, delays_ms.tolist(), strict=True)
     ]
 
@@ -105,7 +105,8 @@ def _merge_directions(draft: Draft) -> None:
             there = merged[place := waiting.pop(0)]
             means = _mean(there.delay_ms, link.delay_ms), _mean(there.length_km, link.length_km)
             given = [each.availability for each in (there, link) if each.availability is not None]
-            merged[place] = DraftLink(there.source, there.target, means[0], means[1], False, min(given, default=None))
+            risks = tuple(dict.fromkeys(there.risks + link.risks))
+            merged[place] = DraftLink(there.source, there.target, *means, False, min(given, default=None), risks)
             continue
         if link.is_directed:
             unanswered[link.source, link.target].append(len(merged))

@@ -1,5 +1,6 @@
 """A plan for other tools."""
 
+import logging
 from pathlib import Path
 
 from sdnplace.errors import InputError
@@ -22,8 +23,11 @@ _FORMATS_BY_ENDING = {
     ".sh": ("ovs", "onos"),
     ".py": ("mininet",),
 }
+_BACKUP_KEYS = ("backup", "backup_2", "backup_3")
 _PLAIN_ENDINGS = ("", ".txt", ".out", ".dat")
 _FOREIGN_ENDINGS = (".xlsx", ".xls", ".ods", ".tsv", ".html", ".pdf", ".png", ".svg", ".kml", ".shp", ".gml", ".xml")
+
+_log = logging.getLogger("sdnplace")
 
 
 def format_for(path: str | None, asked: str | None) -> str:
@@ -48,13 +52,15 @@ def export_plan(plan: Plan, format: str, switches: FilePath | None, previous: Pl
     if format == "mininet":
         if previous is not None:
             raise InputError("a Mininet topology is always built whole; leave out --from")
-        return mininet_script(plan, table)
+        return _with_warning_on_backups(mininet_script(plan, table), plan)
     steps = None if previous is None else rollout(previous, plan)
     if format in ("ovs", "onos"):
         if table is None:
             own = "bridge" if format == "ovs" else "dpid"
             raise InputError(f"the format {format} needs --switches: a table with the columns id, {own} and address")
-        return (ovs_commands if format == "ovs" else onos_calls)(plan, table, steps)
+        if format == "onos":
+            return onos_calls(plan, table, steps)
+        return _with_warning_on_backups(ovs_commands(plan, table, steps), plan)
     if format == "geojson":
         return plan_geojson(plan, router_records(plan), steps)
     if previous is not None and steps is not None:
@@ -63,14 +69,25 @@ def export_plan(plan: Plan, format: str, switches: FilePath | None, previous: Pl
     return csv_text([records[0], *(record.values() for record in records)])
 
 
+def _with_warning_on_backups(script: str, plan: Plan) -> str:
+    if plan.backup is not None and plan.problem.backup_load < 1 and plan.problem.has_queues:
+        share = f"{100 * plan.problem.backup_load:.4g}% of the" if plan.problem.backup_load else "no"
+        _log.warning(
+            f"warning: This plan assumed that backups bear {share} load. Open vSwitch sends every request to them"
+            " too, unless the controllers set OpenFlow roles. To plan for that, solve with --backup-load 100%."
+        )
+    return script
+
+
 def router_records(plan: Plan) -> list[dict[str, object]]:
     problem, records = plan.problem, []
     names, sites = {site.id: site.name for site in problem.network.sites}, {each.site for each in plan.controllers}
     for row, (router, rtt_ms) in enumerate(zip(problem.network.routers, plan.services[0].rtt_ms.tolist(), strict=True)):
         site, response_ms = plan.assignment[router.id], plan.response_ms[router.id]
         record: dict[str, object] = {"id": router.id, "name": router.name, "site": site, "site_name": names[site]}
-        if plan.backup is not None:
-            record |= {"backup": plan.backup[router.id], "backup_name": names[plan.backup[router.id]]}
+        for key, backup in zip(_BACKUP_KEYS, plan.placement.lists[1:, row], strict=False):
+            backup_site = problem.slot_table.site_id(backup)
+            record |= {key: backup_site, f"{key}_name": names[backup_site]}
         record |= {"has_controller": router.id in sites, "rate": problem.rates[row]}
         record |= {"rtt_ms": rtt_ms, "queue_ms": response_ms - rtt_ms, "response_ms": response_ms}
         records.append(record | _planning_record(plan, row))
@@ -82,7 +99,11 @@ def _planning_record(plan: Plan, row: int) -> dict[str, object]:
     record: dict[str, object] = {f"rate_{name}": rates[row] for name, rates in problem.period_rates}
     if problem.slot_table.are_several:
         record["controller"] = plan.controller_of[router.id]
-        record |= {"backup_controller": plan.backup_controller_of[router.id]} if plan.backup_controller_of else {}
+        record |= {
+            f"{key}_controller": each for key, each in zip(_BACKUP_KEYS, plan.lists[router.id][1:], strict=False)
+        }
+    if problem.max_sessions is not None:
+        record["sessions"] = int(problem.sessions[row])
     if problem.stay_in_zone:
         record["zone"] = router.zone
     if plan.changes is not None:
@@ -93,17 +114,10 @@ def _planning_record(plan: Plan, row: int) -> dict[str, object]:
 
 
 def _steps_csv(steps: list[Step], old: Plan, new: Plan) -> str:
-    names, backups = old.problem.network.labels | new.problem.network.labels, new.backup_controller_of or {}
-    rows = (
-        [
-            number,
-            step.action,
-            step.router,
-            names.get(step.router or ""),
-            step.old,
-            step.new,
-            backups.get(step.router or ""),
-        ]
-        for number, step in enumerate(steps, 1)
-    )
-    return csv_text([["step", "action", "router", "name", "from", "to", "backup"], *rows])
+    names, keys = old.problem.network.labels | new.problem.network.labels, _BACKUP_KEYS[: new.problem.backups]
+    rows: list[list[object]] = [["step", "action", "router", "name", "from", "to", *keys]]
+    for number, step in enumerate(steps, 1):
+        router = step.router or ""
+        backups = [*new.lists.get(router, ())[1:], *[None] * len(keys)][: len(keys)]
+        rows.append([number, step.action, step.router, names.get(router), step.old, step.new, *backups])
+    return csv_text(rows)

@@ -34,7 +34,7 @@ class PlannedTopo(Topo):
 
 
 class PlannedSwitch(OVSSwitch):
-    """Connects to its own controller and its backup, where Mininet would connect to all."""
+    """Connects to its own controller and its backups, where Mininet would connect to all."""
 
     def start(self, controllers):
         by_name = {{controller.name: controller for controller in controllers}}
@@ -68,13 +68,13 @@ def mininet_script(plan: Plan, switches: Switches | None) -> str:
         f"c{number}": {"at": plan.problem.slot_table.label_of(each)} | _address(switches, each, number)
         for number, each in enumerate(ids)
     }
-    roles, dpids = [each for each in (plan.controller_of, plan.backup_controller_of) if each], _dpids(plan, switches)
+    dpids = _dpids(plan, switches)
     nodes = {
         names[node.id]: {
             "router": node.name,
             "dpid": dpids[node.id],
             "has_host": node.id in plan.assignment,
-            "controllers": [f"c{ids.index(each[node.id])}" for each in roles if node.id in each],
+            "controllers": [f"c{ids.index(each)}" for each in plan.lists.get(node.id, ())],
         }
         for node in network.nodes
     }

@@ -1,4 +1,4 @@
-"""The REST calls that give each device its master and its backup in an ONOS cluster."""
+"""The REST calls that give each device its master and its backups in an ONOS cluster."""
 
 import json
 import shlex
@@ -27,13 +27,13 @@ call POST /configuration/org.onosproject.cluster.impl.MastershipManager '{"useRe
 
 
 def onos_calls(plan: Plan, switches: Switches, steps: list[Step] | None) -> str:
-    """A region for each controller and backup that routers share. With `steps`, only what they change, in order."""
+    """A region for each list of controllers that routers share. With `steps`, only what they change, in order."""
     label = plan.problem.slot_table.label_of
     if steps is None:
-        steps = [Step("add", router) for router in sorted(plan.assignment, key=switches.controllers_of)]
+        steps = [Step("add", router) for router in sorted(plan.assignment, key=plan.lists.__getitem__)]
     switches.require([step.router for step in steps if step.router and step.router in plan.assignment], "dpid", "dpid")
     lines, made = ["#!/bin/sh", f"# {cell_text(plan.problem.network.name)}: {plan.headline}", _START], set()
-    for controllers, run in groupby(steps, lambda step: _controllers(step, switches)):
+    for controllers, run in groupby(steps, lambda step: _controllers(step, plan)):
         if not controllers:
             lines += [step_by_hand(step, plan) for step in run]
             continue
@@ -54,8 +54,8 @@ def onos_calls(plan: Plan, switches: Switches, steps: list[Step] | None) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _controllers(step: Step, switches: Switches) -> list[str]:
-    return [] if step.router is None or step.action == "remove" else switches.controllers_of(step.router)
+def _controllers(step: Step, plan: Plan) -> tuple[str, ...]:
+    return () if step.router is None or step.action == "remove" else plan.lists[step.router]
 
 
 def _node(switches: Switches, controller: str) -> str:

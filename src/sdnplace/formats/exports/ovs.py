@@ -13,9 +13,9 @@ _BY_HAND = {
     "close": "The controller at {} can now be stopped.",
 }
 _ABOUT_BACKUPS = """\
-# Each bridge gets its controller and its backup. Open vSwitch connects to both at once and treats them as equals:
-# the order means nothing to it. The backup is a standby only if the controllers arrange that, with OpenFlow roles.
-# Until they do, both receive every request, and the loads are higher than planned."""
+# Each bridge gets its controller and its backups. Open vSwitch connects to all at once and treats them as equals:
+# the order means nothing to it. A backup is a standby only if the controllers arrange that, with OpenFlow roles.
+# Until they do, all receive every request{}."""
 _ABOUT_SHARED_NAMES = """\
 # Several routers use the same bridge name, so run each line on its own router, not the whole file on one."""
 
@@ -28,7 +28,8 @@ def ovs_commands(plan: Plan, switches: Switches, steps: list[Step] | None) -> st
     switches.require(routers, "bridge", "bridge")
     lines = ["#!/bin/sh", f"# {cell_text(plan.problem.network.name)}: {plan.headline}"]
     if plan.backup is not None:
-        lines.append(_ABOUT_BACKUPS)
+        is_planned = plan.problem.backup_load == 1 or not any(plan.problem.rates)
+        lines.append(_ABOUT_BACKUPS.format(", as planned" if is_planned else ", and the loads are higher than planned"))
     if len({(switches.rows[router].db, switches.rows[router].bridge) for router in routers}) < len(set(routers)):
         lines.append(_ABOUT_SHARED_NAMES)
     lines.append("set -e")
@@ -36,7 +37,7 @@ def ovs_commands(plan: Plan, switches: Switches, steps: list[Step] | None) -> st
         if step.router is None or step.action == "remove":
             lines.append(step_by_hand(step, plan))
             continue
-        switch, controllers = switches.rows[step.router], switches.controllers_of(step.router)
+        switch, controllers = switches.rows[step.router], plan.lists[step.router]
         command = ["ovs-vsctl", *([f"--db={switch.db}"] if switch.db else []), "set-controller", switch.bridge]
         lines.append(f"# {cell_text(label(step.router) + ': ' + ', backup '.join(map(label, controllers)))}")
         lines.append(shlex.join(command + [switches.rows[each].address for each in controllers]))

@@ -45,14 +45,10 @@ class Switches:
     plan: Plan
     rows: dict[str, Switch]
 
-    def controllers_of(self, router: str) -> list[str]:
-        """Its own, and then any backup."""
-        return [each[router] for each in (self.plan.controller_of, self.plan.backup_controller_of) if each]
-
     def require(self, routers: list[str], field: str, what: str) -> None:
         """That these routers have this field, and their controllers an address that they can reach."""
         slots = self.plan.problem.slot_table
-        in_use = dict.fromkeys(controller for router in routers for controller in self.controllers_of(router))
+        in_use = dict.fromkeys(controller for router in routers for controller in self.plan.lists[router])
         gaps = {
             f"no {what} for": [router for router in routers if not getattr(self.rows[router], field)],
             "no controller address for": [each for each in in_use if not self.rows[each].address],
@@ -67,7 +63,7 @@ class Switches:
         if missing := [f"{gap} {listed(names, 8)}" for gap, names in named.items() if names]:
             raise InputError(f"{self.origin} has {'; and '.join(missing)}")
         for router in routers:
-            for each in self.controllers_of(router):
+            for each in self.plan.lists[router]:
                 if self.rows[each].address.startswith("unix:") and slots.site_id(slots.index[each]) != router:
                     raise InputError(
                         f"{self.origin}: the controller at {slots.label_of(each)} has a unix: address, which"

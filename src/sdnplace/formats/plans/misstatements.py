@@ -20,6 +20,12 @@ def misstatements(document: Document, plan: Plan) -> Iterator[str]:
             yield f"the routers listed for {label} are not those assigned to it"
         if _differ(stated.load, actual.load):
             yield f"the load of {label} is {amount(actual.load)}, not {amount(stated.load)}"
+        if stated.sessions not in (None, actual.sessions):
+            yield f"{label} holds {actual.sessions:,} sessions, not {stated.sessions:,}"
+    if document.lists and document.controller_of != plan.controller_of:
+        yield "the routers' controllers are not the first on their lists"
+    if document.lists and document.backup_controller_of != plan.backup_controller_of:
+        yield "the routers' backups are not the second on their lists"
     if (document.assignment, document.backup) != (plan.assignment, plan.backup):
         yield "the routers' sites are not those of their controllers"
     if document.cost is not None and not math.isclose(document.cost, plan.cost, rel_tol=1e-14):

@@ -18,7 +18,7 @@ from sdnplace.formats.plans.schema import Capacity, Document, SavedPrevious, Sav
 from sdnplace.formats.plans.writer import FORMAT_VERSIONS
 from sdnplace.model.changes import Deployment
 from sdnplace.model.network import Link, Network, Node
-from sdnplace.model.placement import Placement, slot_indices, slot_of_each_router
+from sdnplace.model.placement import Placement, role_at, slot_indices, slot_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.model.wording.problems import CAPACITY_ASSUMED
@@ -38,17 +38,26 @@ def read_plan(source: FilePath | Mapping[str, Any]) -> SavedPlan:
     document = _validated(source)
     problem = _problem(document.problem, any(note.startswith(CAPACITY_ASSUMED) for note in document.notes))
     has_older_ids = rename_controllers(document, problem.slot_table)
-    slots, backup_of = problem.slot_table, document.backup_controller_of or document.backup
-    placement = Placement(
-        np.sort(slot_indices(slots, (controller.id or controller.site for controller in document.controllers))),
-        slot_of_each_router(slots, document.controller_of or document.assignment),
-        None if backup_of is None else slot_of_each_router(slots, backup_of, "backup"),
+    slots = problem.slot_table
+    sites = slot_indices(slots, (controller.id or controller.site for controller in document.controllers))
+    site_of, *backups = (
+        slot_of_each_router(slots, each, role_at(depth)) for depth, each in enumerate(_roles(document))
     )
+    placement = Placement(np.sort(sites), site_of, tuple(backups))
     lower_bounds = document.lower_bound_ms, document.lower_bound_cost, document.lower_bound_moves
     plan = Plan(problem, placement, document.lower_bound, document.method, *lower_bounds)
     if document.proven is None:
         plan = corrected(document, plan, has_older_ids)
     return SavedPlan(plan, (*misstatements(document, plan), *profile_misstatements(problem)))
+
+
+def _roles(document: Document) -> list[dict[str, str]]:
+    """Each router's controller, then each one's first backup, and so on."""
+    if lists := document.lists:
+        depths = range(max(map(len, lists.values())))
+        return [{router: each[depth] for router, each in lists.items() if depth < len(each)} for depth in depths]
+    backup_of = document.backup_controller_of or document.backup
+    return [document.controller_of or document.assignment, *([] if backup_of is None else [backup_of])]
 
 
 def _validated(source: FilePath | Mapping[str, Any]) -> Document:
@@ -99,7 +108,8 @@ def _problem(saved: SavedProblem, is_capacity_assumed: bool) -> Problem:
 def _deployment(saved: SavedPrevious) -> Deployment:
     lists = (tuple(each.items()) for each in (saved.site_of_controller, saved.controller_of, saved.backup_of))
     protections = tuple((name, value) for name, value in saved.protections if value is not None)
-    return Deployment(next(lists), next(lists), next(lists), protections, saved.barred_sites)
+    further = tuple(saved.further_backups.items())
+    return Deployment(next(lists), next(lists), next(lists), protections, saved.barred_sites, further)
 
 
 def _made(kind: Callable[..., _Made], section: Section, **converted: object) -> _Made:

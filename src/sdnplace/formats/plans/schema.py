@@ -1,10 +1,11 @@
 """The keys of a plan document, and their types."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, NonNegativeInt, create_model
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, create_model
 
-from sdnplace.model.problem import LATER_FIELDS, SAVED_FIELDS
+from sdnplace.formats.plans.writer import VERSION_OF_FIELD
+from sdnplace.model.problem import MAX_BACKUPS, SAVED_FIELDS
 
 Capacity = float | Literal["unlimited"]
 
@@ -28,6 +29,8 @@ class _Node(Section):
     period_rates: dict[str, float] = {}
     availability: float | None = None
     dpid: str | None = None
+    sessions: int | None = None
+    risks: tuple[str, ...] = ()
 
 
 class _Link(Section):
@@ -35,6 +38,7 @@ class _Link(Section):
     target: str
     delay_ms: float
     availability: float | None = None
+    risks: tuple[str, ...] = ()
 
 
 class _Network(Section):
@@ -57,10 +61,11 @@ class SavedPrevious(Section):
     backup_of: dict[str, str] = {}
     protections: _Protections = _Protections()
     barred_sites: tuple[str, ...] = ()
+    further_backups: dict[str, tuple[str, ...]] = {}
 
 
 _settings: dict[str, Any] = {
-    each.name: (each.type, each.default if each.default is None or each in LATER_FIELDS else ...)
+    each.name: (each.type, each.default if each.default is None or VERSION_OF_FIELD[each.name] > 1 else ...)
     for each in SAVED_FIELDS
 }
 _settings |= {"period_rates": (dict[str, dict[str, float]], {}), "previous": (SavedPrevious | None, None)}
@@ -74,6 +79,7 @@ class _Controller(Section):
     routers: list[str]
     load: float
     id: str | None = None
+    sessions: int | None = None
 
 
 class _Headroom(Section):
@@ -95,6 +101,7 @@ class Document(Section):
     backup: dict[str, str] | None = None
     controller_of: dict[str, str] | None = None
     backup_controller_of: dict[str, str] | None = None
+    lists: dict[str, Annotated[tuple[str, ...], Field(min_length=1, max_length=1 + MAX_BACKUPS)]] | None = None
     cost: float | None = None
     lower_bound_cost: float | None = None
     lower_bound_moves: NonNegativeInt | None = None

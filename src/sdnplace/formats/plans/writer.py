@@ -7,9 +7,12 @@ from typing import Any
 from sdnplace.formats.plans.profiles import profile_document
 from sdnplace.model.network import Link, Node
 from sdnplace.model.plan import Plan
-from sdnplace.model.problem import LATER_FIELDS, SAVED_FIELDS, Problem
+from sdnplace.model.problem import SAVED_FIELDS, Problem
 
-FORMAT_VERSIONS = (1, 2)
+_FIRST_FIELDS = {1: "bound_ms", 2: "scale", 3: "backups"}  # of the problem, that each format version added
+FORMAT_VERSIONS = tuple(_FIRST_FIELDS)
+_NAMES = [field.name for field in SAVED_FIELDS]
+VERSION_OF_FIELD = {name: version for version, first in _FIRST_FIELDS.items() for name in _NAMES[_NAMES.index(first) :]}
 UNLIMITED = "unlimited"
 
 
@@ -31,6 +34,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "controllers": [
             {"site": controller.site, "routers": list(controller.routers), "load": controller.load}
             | ({"id": controller.id} if version > 1 else {})
+            | ({"sessions": controller.sessions} if version > 2 else {})
             for controller in plan.controllers
         ],
         "assignment": dict(plan.assignment),
@@ -39,6 +43,10 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         document["backup"] = dict(plan.backup)
     if version > 1:
         document |= _later_keys(plan)
+    if version > 2:
+        document["lists"] = {router: list(each) for router, each in plan.lists.items()}
+    if plan.problem.survived_risks:
+        document["splitting_risks"] = [risk.name for risk in plan.splitting_risks]
     if plan.problem.survives_link:
         links = plan.problem.network.links
         document["splitting_links"] = [[links[link].source, links[link].target] for link in plan.splitting_links]
@@ -47,8 +55,13 @@ def plan_document(plan: Plan) -> dict[str, Any]:
 
 def _format_version(problem: Problem) -> int:
     """The first that can hold the plan, so that older installs go on reading whatever they can read rightly."""
-    is_later = problem.constraints or problem.survive == "site" or len(problem.network.sites) > len(problem.rates)
-    return 2 if is_later or any(getattr(problem, field.name) != field.default for field in LATER_FIELDS) else 1
+    needs = [VERSION_OF_FIELD[field.name] for field in SAVED_FIELDS if getattr(problem, field.name) != field.default]
+    if problem.constraints or problem.survives_site or len(problem.network.sites) > len(problem.rates):
+        needs.append(2)
+    is_mixed = problem.survive not in (None, "controller", "site", "link", "both")
+    if is_mixed or "count" in problem.constraints or (problem.previous and problem.previous.further_backups):
+        needs.append(3)
+    return max(needs)
 
 
 def _later_keys(plan: Plan) -> dict[str, Any]:
@@ -75,7 +88,7 @@ def finite_or_none(value: Any) -> Any:
 def _problem_document(problem: Problem, version: int) -> dict[str, Any]:
     network = problem.network
     settings = {
-        field.name: getattr(problem, field.name) for field in SAVED_FIELDS if version > 1 or field not in LATER_FIELDS
+        field.name: getattr(problem, field.name) for field in SAVED_FIELDS if VERSION_OF_FIELD[field.name] <= version
     }
     if version > 1:
         settings["period_rates"] = {
@@ -85,6 +98,7 @@ def _problem_document(problem: Problem, version: int) -> dict[str, Any]:
         settings["previous"] = problem.previous and {
             name: list(items) if name == "barred_sites" else dict(items)
             for name, items in asdict(problem.previous).items()
+            if name != "further_backups" or items
         }
     return settings | {
         "capacity": _capacity(problem.capacity),
@@ -110,13 +124,15 @@ def _node_document(node: Node) -> dict[str, Any]:
         "junction": node.junction or None,
         "site_only": node.site_only or None,
         "period_rates": dict(node.period_rates) or None,
-        **{name: getattr(node, name) for name in ("cost", "slots", "zone", "availability", "dpid")},
+        **{name: getattr(node, name) for name in ("cost", "slots", "zone", "availability", "dpid", "sessions")},
+        "risks": list(node.risks) or None,
     }
     return {"id": node.id, "name": node.name} | {key: value for key, value in optional.items() if value is not None}
 
 
 def _link_document(link: Link) -> dict[str, Any]:
-    stated = {} if link.availability is None else {"availability": link.availability}
+    stated: dict[str, Any] = {} if link.availability is None else {"availability": link.availability}
+    stated |= {"risks": list(link.risks)} if link.risks else {}
     return {"source": link.source, "target": link.target, "delay_ms": link.delay_ms} | stated
 
 

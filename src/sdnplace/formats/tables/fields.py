@@ -49,6 +49,7 @@ NOT_OF_A_LINK = {
 }
 
 _AVAILABILITY = Field("availability uptime", SHARES, "availability uptime", "link circuit node site")
+_RISK = Field("risk risks srlg srlgs sharedrisk sharedrisks riskgroup riskgroups sharedriskgroup sharedriskgroups")
 
 LINK_FIELDS = {
     "source": Field(
@@ -84,6 +85,7 @@ LINK_FIELDS = {
         implied_by_unit=True,
     ),
     "availability": _AVAILABILITY,
+    "risk": _RISK,
 }
 NODE_FIELDS = {
     "id": Field(
@@ -115,5 +117,7 @@ NODE_FIELDS = {
     "zone": Field("zone"),
     "availability": _AVAILABILITY,
     "dpid": Field("dpid datapathid datapath"),
+    "sessions": Field("sessions session controlsessions controlconnections"),
+    "risk": _RISK,
 }
 ENDS, MEASURES = ("source", "target"), ("delay", "rtt", "length")

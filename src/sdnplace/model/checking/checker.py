@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sdnplace.model.checking.service import Service, failure_groups
+from sdnplace.model.checking.service import Failover, Service
+from sdnplace.model.checking.states import failure_groups
 from sdnplace.model.paths import Paths
-from sdnplace.model.placement import Placement
+from sdnplace.model.placement import Placement, role_at
 from sdnplace.model.problem import Problem
 from sdnplace.support.arrays import Bools, Floats
 from sdnplace.support.words import amount, counted, in_ms
@@ -26,8 +27,9 @@ def is_late(response_ms: Floats, bound_ms: float | None) -> Bools:
     return np.isinf(response_ms) if bound_ms is None else response_ms > tolerated(bound_ms)
 
 
-def placement_faults(problem: Problem, placement: Placement) -> Iterator[str]:
-    """What is wrong with the choice of sites, whatever the traffic."""
+def placement_faults(failover: Failover) -> Iterator[str]:
+    """What is wrong with the choice of sites and the lists, whatever the traffic."""
+    problem, placement = failover.problem, failover.placement
     slots, label = problem.slot_table, problem.slot_table.label
     is_open = np.zeros(len(slots), dtype=bool)
     is_open[placement.sites] = True
@@ -41,28 +43,37 @@ def placement_faults(problem: Problem, placement: Placement) -> Iterator[str]:
         yield f"{label(router)} is assigned to {label(placement.site_of[router])}, which has no controller"
     if problem.controllers is not None and len(placement) > problem.controllers:
         yield f"the plan has {counted(len(placement), 'controller')}, where {problem.controllers} are allowed"
+    elif problem.controllers and problem.bound_ms and len(placement) < problem.controllers:
+        yield f"the plan has {counted(len(placement), 'controller')}, where {problem.controllers} were asked for"
     yield from _zone_faults(problem, placement)
     yield from _spacing_faults(problem, placement)
-    if placement.backup_of is None:
-        if problem.survives_controller:
-            yield "the routers have no backups"
-        return
-    group = failure_groups(problem)
+    yield from _backup_faults(problem, placement, is_open)
+    sessions = failover.on_lists(problem.sessions)
+    for site in np.flatnonzero(sessions > (problem.max_sessions or np.inf)).tolist():
+        yield f"the controller at {label(site)} holds {sessions[site]:,.0f} sessions, above {problem.max_sessions:,}"
+
+
+def _backup_faults(problem: Problem, placement: Placement, is_open: Bools) -> Iterator[str]:
+    if not placement.backups and problem.backups_each:
+        yield "the routers have no backups"
+    elif len(placement.backups) != (problem.backups_each or len(placement.backups)):
+        yield f"the routers have {counted(len(placement.backups), 'backup')} each, not {problem.backups_each}"
+    slots, groups = problem.slot_table, failure_groups(problem)[placement.lists]
     elsewhere = (
-        "another controller" if slots.are_several and problem.survive != "site" else "a controller at another site"
+        "another controller" if slots.are_several and not problem.survives_site else "a controller at another site"
     )
-    for router in np.flatnonzero(
-        ~is_open[placement.backup_of] | (group[placement.backup_of] == group[placement.site_of])
-    ).tolist():
-        yield f"the backup of {label(router)} is not {elsewhere}"
+    for depth, backup_of in enumerate(placement.backups, 1):
+        for router in np.flatnonzero(~is_open[backup_of] | (groups[:depth] == groups[depth]).any(axis=0)).tolist():
+            yield f"the {role_at(depth)} of {slots.label(router)} is not {elsewhere}"
 
 
 def _zone_faults(problem: Problem, placement: Placement) -> Iterator[str]:
     sites, slots = problem.network.sites, problem.slot_table
-    for role, chosen in (("controller", placement.site_of), ("backup", placement.backup_of)):
-        for router, slot in enumerate(chosen.tolist() if chosen is not None and problem.stay_in_zone else ()):
+    for depth, chosen in enumerate(placement.lists.tolist() if problem.stay_in_zone else ()):
+        for router, slot in enumerate(chosen):
             if (zone := sites[router].zone) and zone.casefold() != (sites[slots.site[slot]].zone or "").casefold():
-                yield f"the {role} of {slots.label(router)} is at {slots.label(slot)}, outside the zone {zone}"
+                where = f"{slots.label(slot)}, outside the zone {zone}"
+                yield f"the {role_at(depth)} of {slots.label(router)} is at {where}"
 
 
 def _spacing_faults(problem: Problem, placement: Placement) -> Iterator[str]:
@@ -85,21 +96,23 @@ def _spacing_faults(problem: Problem, placement: Placement) -> Iterator[str]:
 def service_faults(service: Service, bound_ms: float | None, scale: float = 1.0) -> Iterator[str]:
     """Who is let down in one state of the network, with every rate multiplied by `scale`. Worst first."""
     problem, label = service.problem, service.problem.slot_table.label
-    load, capacity = scale * service.load, service.capacity
-    firsts = np.unique(service.sites, return_index=True)[1]
-    for row in firsts[is_overloaded(problem, capacity[firsts], load[firsts])]:
+    loads, when = service.loads, service.state.when
+    load, capacity = scale * loads.peak, problem.slot_table.capacity[loads.slots]
+    for row in np.flatnonzero(is_overloaded(problem, capacity, load)):
         allowed = "" if problem.max_utilisation == 1 else f"{problem.max_utilisation:.0%} of "
         yield (
-            f"the controller at {label(service.sites[row])} gets {amount(round(load[row], 2))} requests/s"
-            f"{service.moment(row)}, too many for {allowed}its capacity of {amount(capacity[row])}"
+            f"the controller at {label(loads.slots[row])} gets {amount(round(load[row], 2))} requests/s"
+            f"{service.moment(loads.slots[row])}, too many for {allowed}its capacity of {amount(capacity[row])}"
         )
-    for row in firsts[service.members[firsts] > (problem.max_routers or np.inf)]:
+    for row in np.flatnonzero(loads.members > (problem.max_routers or np.inf)):
         yield (
-            f"the controller at {label(service.sites[row])} has {service.members[row]} routers{service.when},"
+            f"the controller at {label(loads.slots[row])} has {loads.members[row]} routers{when},"
             f" where {problem.max_routers} are allowed"
         )
     for row in np.flatnonzero(np.isinf(service.rtt_ms)):
-        yield f"{label(service.routers[row])} cannot reach {label(service.sites[row])}{service.when}"
+        is_spent = service.sites[row] in service.state.down
+        fate = "has no controller left" if is_spent else f"cannot reach {label(service.sites[row])}"
+        yield f"{label(service.routers[row])} {fate}{when}"
     if bound_ms is None:
         return
     response_ms = service.response_ms(scale)
@@ -111,5 +124,5 @@ def service_faults(service: Service, bound_ms: float | None, scale: float = 1.0)
     for row in late[np.argsort(-response_ms[late], kind="stable")]:
         yield (
             f"{label(service.routers[row])} waits {in_ms(response_ms[row], bound_ms)} for {label(service.sites[row])}"
-            f"{service.moment(row)}, above the bound of {bound_ms:g} ms"
+            f"{service.moment(service.sites[row])}, above the bound of {bound_ms:g} ms"
         )

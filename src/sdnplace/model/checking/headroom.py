@@ -27,7 +27,8 @@ def headroom(services: list[Service], bound_ms: float | None) -> Headroom:
 def _router_headroom(service: Service, bound_ms: float | None) -> Headroom:
     problem, sites = service.problem, service.problem.network.sites
     # A queue must stay below its capacity, where a share of it may be reached.
-    until_full = _scales(service.capacity * min(problem.max_utilisation, 1 - 1e-8), service.load)
+    loads, most_share = service.loads, min(problem.max_utilisation, 1 - 1e-8)
+    until_full = _scales(problem.slot_table.capacity[loads.slots] * most_share, loads.peak)
     fullest = int(until_full.argmin())
     if bound_ms is not None:
         until_late = _scales(problem.curve.most_load(service.capacity, bound_ms - service.rtt_ms), service.load)
@@ -37,9 +38,11 @@ def _router_headroom(service: Service, bound_ms: float | None) -> Headroom:
         ]
         first = np.lexsort((-service.rtt_ms, until_late))[0]
         if until_late[first] < until_full[fullest]:
-            return Headroom(float(until_late[first]), sites[service.routers[first]].id, service.moment(first))
-    controller = None if math.isinf(until_full[fullest]) else problem.slot_table.ids[service.sites[fullest]]
-    return Headroom(float(until_full[fullest]), None, service.moment(fullest), controller)
+            return Headroom(
+                float(until_late[first]), sites[service.routers[first]].id, service.moment(service.sites[first])
+            )
+    controller = None if math.isinf(until_full[fullest]) else problem.slot_table.ids[loads.slots[fullest]]
+    return Headroom(float(until_full[fullest]), None, service.moment(loads.slots[fullest]), controller)
 
 
 def _scales(most_load: Floats, load: Floats) -> Floats:

@@ -1,18 +1,25 @@
 """An order in which to move routers from one plan to the next, so that no move overloads a controller."""
 
+import logging
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from sdnplace.errors import ImpossibleError, NoPlanError
 from sdnplace.model.changes import Changes
-from sdnplace.model.checking.checker import is_overloaded
+from sdnplace.model.checking.checker import tolerated
+from sdnplace.model.checking.states import State
 from sdnplace.model.plan import Plan
-from sdnplace.support.arrays import Bools, Floats, Ints
+from sdnplace.support.arrays import Floats, Ints
 from sdnplace.support.words import listed
 
-_MOST_STATES = 20_000
+_MOST_TRIES = 20_000
+_MOST_CELLS = 1_000_000  # failures times routers, past which the order is only for normal running
+_log = logging.getLogger("sdnplace")
 
 
 @dataclass(frozen=True)
@@ -24,69 +31,115 @@ class Step:
 
 
 def rollout(old: Plan, new: Plan) -> list[Step]:
-    """At the new plan's rates. A controller that starts overloaded only sheds routers until it has room."""
+    """At the new plan's rates. A controller that starts overloaded only sheds routers until it has room.
+
+    Where it can, the order also keeps each controller within its limits in the failures that the plan survives.
+    """
     changes = Changes.between(old.deployment, new.deployment)
+    moves = {router: Step("move", router, *ends) for router, ends in changes.moved.items()}
+    moves |= {
+        router: Step("backup", router, *ends) for router, ends in changes.moved_backups.items() if router not in moves
+    }
     return [
         *(Step("open", None, None, controller) for controller in changes.opened),
         *(Step("remove", router, old.controller_of[router]) for router in changes.gone_routers),
-        *(Step("move", router, *changes.moved[router]) for router in _Moves(old, new, changes).order()),
+        *(moves[router] for router in _safest_order(old, new, [*moves])),
         *(Step("add", router, None, new.controller_of[router]) for router in changes.new_routers),
-        *(
-            Step("backup", router, *ends)
-            for router, ends in changes.moved_backups.items()
-            if router not in changes.moved
-        ),
         *(Step("close", None, controller) for controller in changes.closed),
     ]
 
 
+def _safest_order(old: Plan, new: Plan, routers: list[str]) -> list[str]:
+    slots = new.problem.slot_table
+    failures = [service.state for service in new.services if service.state.down]
+    if failures and routers and len(failures) * len(new.assignment) <= _MOST_CELLS:
+        with suppress(NoPlanError):
+            return _Moves(old, new, routers, [State(), *failures]).order(_MOST_TRIES // 10)
+    try:
+        order = _Moves(old, new, routers, [State()]).order(_MOST_TRIES)
+    except NoPlanError as error:
+        names = listed([slots.label_of(router) for router in routers])
+        advice = "in which no controller is overloaded; make them in a quiet hour, from the whole export"
+        raise type(error)(f"{error} ({names}) {advice}") from None
+    if failures and routers:
+        _log.warning(
+            "note: The order is safe in normal running. A failure during the change may overload a controller."
+        )
+    return order
+
+
 class _Moves:
-    """A depth-first search over the sets of moves that have been made."""
+    """A depth-first search over the sets of moves that have been made.
 
-    def __init__(self, old: Plan, plan: Plan, changes: Changes) -> None:
-        problem, index = plan.problem, plan.problem.slot_table.index
-        self._problem, self._routers = problem, list(changes.moved)
-        amounts = np.column_stack([problem.rate_table, np.ones(len(problem.rates))])  # the last counts routers
-        self._amount = amounts[[index[router] for router in self._routers]]
-        self._target = np.array([index[now] for _, now in changes.moved.values()], dtype=np.int64)
-        slot_of = problem.slot_table.slots_of(old.deployment)
-        self._source = np.array([slot_of.get(was, len(index)) for was, _ in changes.moved.values()], dtype=np.int64)
-        is_there = ~np.isin(list(problem.network.router_index), changes.new_routers)
-        self._final = np.zeros((len(index) + 1, amounts.shape[1]))
-        np.add.at(self._final, plan.placement.site_of[is_there], amounts[is_there])
+    A cell is one limit of one slot: on sessions; or in one state, on routers or on the load in one period.
+    """
 
-    def order(self) -> list[str]:
+    def __init__(self, old: Plan, plan: Plan, routers: list[str], states: list[State]) -> None:
+        problem, slots = plan.problem, plan.problem.slot_table
+        self._problem, self._routers, self._states = problem, routers, states
+        slot_of, gone = slots.slots_of(old.deployment), len(slots)
+        movers = np.array([slots.index[router] for router in routers], dtype=np.int64)
+        staying = np.flatnonzero([router in old.lists for router in plan.lists])
+        before = np.array(
+            [[slot_of.get(each, gone) for each in old.lists[router]] for router in routers], dtype=np.int64
+        )
+        before = before.reshape(len(routers), len(old.placement.lists)).T
+        change = self._cells(movers, plan.placement.lists[:, movers]) - self._cells(movers, before)
+        touched = np.unique(change.indices)
+        self._gain, self._loss = change[:, touched].maximum(0), (-change[:, touched]).maximum(0)
+        self._final = self._cells(staying, plan.placement.lists[:, staying]).sum(axis=0)[touched]
+        self._most = self._limits()[touched]
+
+    def order(self, most_tries: int) -> list[str]:
         stack, seen = [iter([list[int]()])], set[frozenset[int]]()
-        while stack and len(seen) < _MOST_STATES:
+        while stack and len(seen) < most_tries:
             if (done := next(stack[-1], None)) is None:
                 stack.pop()
             elif len(done) == len(self._routers):
                 return [self._routers[move] for move in done]
             elif frozenset(done) not in seen:
                 seen.add(frozenset(done))
-                stack.append(self._next_states(done))
-        names = listed([self._problem.slot_table.label_of(router) for router in self._routers])
-        verdict = "no order of the moves was found" if stack else "there is no order of the moves"
-        raise (NoPlanError if stack else ImpossibleError)(
-            f"{verdict} ({names}) in which no controller is overloaded; make them in a quiet hour,"
-            f" from the whole export"
+                stack.append(self._next_orders(done))
+        raise (
+            NoPlanError("no order of the moves was found")
+            if stack
+            else ImpossibleError("there is no order of the moves")
         )
 
-    def _next_states(self, done: list[int]) -> Iterator[list[int]]:
-        waiting, load = np.setdiff1d(np.arange(len(self._routers)), done), self._final.copy()
-        np.add.at(load, self._source[waiting], self._amount[waiting])
-        # A move that fits even if nobody leaves its target, and all come, can stand in no other's way.
-        if len(harmless := waiting[self._fits(load[self._target[waiting]], waiting)]):
+    def _next_orders(self, done: list[int]) -> Iterator[list[int]]:
+        waiting = np.setdiff1d(np.arange(len(self._routers)), done)
+        gain = self._gain[waiting].tocoo()
+        fullest = self._final + self._loss[waiting].sum(axis=0)
+        # A move that fits even if nobody leaves its targets, and all come, can stand in no other's way.
+        if len(harmless := np.delete(waiting, gain.row[(fullest > self._most)[gain.col]])):
             yield done + harmless.tolist()
             return
-        np.subtract.at(load, self._target[waiting], self._amount[waiting])
-        for move in waiting[self._fits(load[self._target[waiting]] + self._amount[waiting], waiting)].tolist():
+        room = self._most - (fullest - gain.sum(axis=0))
+        for move in np.delete(waiting, gain.row[gain.data > room[gain.col]]).tolist():
             yield [*done, move]
 
-    def _fits(self, load: Floats, moves: Ints) -> Bools:
+    def _cells(self, routers: Ints, lists: Ints) -> Any:
+        """What each router puts in each cell, as a sparse matrix. The cells of one slot lie together."""
+        problem, rows = self._problem, np.arange(len(routers))
+        rates, kinds = problem.rate_table[routers].T, problem.rate_table.shape[1] + 1
+        entries = [(slots, 0, problem.sessions[routers]) for slots in lists]
+        for number, state in enumerate(self._states):
+            is_up, first = ~np.isin(lists, state.down), 1 + number * kinds
+            in_use = is_up & (is_up.cumsum(axis=0) == 1)
+            for slots, is_used, share in zip(
+                lists, in_use, np.where(in_use, 1, problem.backup_load * is_up), strict=True
+            ):
+                entries += [(slots, first + kind, each) for kind, each in enumerate([is_used * 1.0, *(share * rates)])]
+        width = 1 + len(self._states) * kinds
+        columns = np.concatenate([slots * width + cell for slots, cell, _ in entries])
+        amounts = np.concatenate([amount for *_, amount in entries]), (np.tile(rows, len(entries)), columns)
+        cells = csr_array(amounts, shape=(len(rows), (len(problem.slot_table) + 1) * width))
+        cells.eliminate_zeros()
+        return cells
+
+    def _limits(self) -> Floats:
         problem = self._problem
-        is_crowded = load[:, -1] > (problem.max_routers or np.inf) + 0.5
-        return ~(
-            is_crowded
-            | is_overloaded(problem, problem.slot_table.capacity[self._target[moves]], load[:, :-1].max(axis=1))
-        )
+        load = np.append(problem.slot_table.capacity, np.inf) * min(tolerated(problem.max_utilisation), 1 - 1e-13)
+        sessions, routers = (np.full(len(load), most or np.inf) for most in (problem.max_sessions, problem.max_routers))
+        in_a_state = [routers, *[load] * problem.rate_table.shape[1]]
+        return np.column_stack([sessions, *in_a_state * len(self._states)]).ravel()

@@ -1,4 +1,4 @@
-"""What each router gets from a placement, in normal running and in each failure that it must survive."""
+"""What each router gets from a placement in a state: it uses the first controller on its list that is up."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,36 +7,51 @@ from functools import cached_property
 
 import numpy as np
 
-from sdnplace.model.paths import Paths
+from sdnplace.model.checking.states import State, States
+from sdnplace.model.paths import Paths, splitting_links
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
-from sdnplace.support.arrays import Floats, Ints
+from sdnplace.support.arrays import Bools, Floats, Ints
+
+_NOBODY = np.zeros(0, dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Loads:
+    """What some controllers carry in one state."""
+
+    slots: Ints  # in ascending order
+    by_period: Floats
+    members: Ints  # the routers that use each
+
+    @cached_property
+    def peak(self) -> Floats:
+        """In each one's busiest period, which is the slowest for all its routers."""
+        return np.asarray(self.by_period.max(axis=1))
+
+    def of(self, slots: Ints) -> "Loads":
+        rows = np.searchsorted(self.slots, slots)
+        return Loads(slots, self.by_period[rows], self.members[rows])
 
 
 @dataclass(frozen=True, eq=False)
 class Service:
-    """Some routers in one state of the network: each one's slot, its round trip and the load there."""
+    """Some routers in one state: each one's slot and round trip, and the loads there."""
 
     problem: Problem
+    state: State
     routers: Ints
     sites: Ints
-    rtt_ms: Floats
-    period_load: Floats  # with a column for each period
-    members: Ints  # the routers at its controller, itself included
-    when: str = ""  # ends a sentence, such as " when the controller at Oslo fails"
+    rtt_ms: Floats  # infinite for a router that has no controller left
+    loads: Loads
 
-    @classmethod
-    def of(cls, problem: Problem, routers: Ints, sites: Ints, rtt_ms: Floats, when: str = "") -> "Service":
-        """Where `routers` are all that these controllers serve."""
-        _, controller, members = np.unique(sites, return_inverse=True, return_counts=True)
-        loads = [np.bincount(controller, rates[routers], len(members)) for rates in problem.rate_table.T]
-        return cls(
-            problem, routers, sites, rtt_ms, np.array(loads, dtype=np.float64).T[controller], members[controller], when
-        )
+    @cached_property
+    def period_load(self) -> Floats:
+        """At each router's controller."""
+        return self.loads.of(self.sites).by_period
 
     @cached_property
     def load(self) -> Floats:
-        """In the controller's busiest period, which is the slowest for all its routers."""
         return np.asarray(self.period_load.max(axis=1))
 
     @property
@@ -46,89 +61,106 @@ class Service:
     def response_ms(self, scale: float = 1.0) -> Floats:
         return self.rtt_ms + self.problem.wait_ms(self.capacity, scale * self.load)
 
-    def moment(self, row: int) -> str:
-        """`when`, with the period that is worst for this row."""
-        periods = self.problem.period_rates
-        return (f" in the period {periods[self.period_load[row].argmax()][0]}" if len(periods) > 1 else "") + self.when
+    def sources_at(self, slot: int) -> Floats:
+        """In its busiest period: its routers' rates, and after them any load that it bears as a backup."""
+        loads = self.loads.of(np.array([slot])).by_period[0]
+        rates = self.problem.rate_table[self.routers[self.sites == slot], loads.argmax()]
+        standby = loads.max() - rates.sum()
+        return np.append(rates, standby) if standby > 1e-9 * loads.max() else rates
+
+    def moment(self, slot: int) -> str:
+        """Ends a sentence: the period that is worst for this controller, and the state."""
+        periods, loads = self.problem.period_rates, self.loads.of(np.array([slot])).by_period[0]
+        return (f" in the period {periods[loads.argmax()][0]}" if len(periods) > 1 else "") + self.state.when
 
 
-def normal_service(problem: Problem, placement: Placement) -> Service:
-    routers, sites = np.arange(len(placement.site_of)), placement.site_of
-    return Service.of(problem, routers, sites, Paths(problem.network).rtt_ms(routers, problem.slot_table.site[sites]))
+class Failover:
+    def __init__(self, problem: Problem, placement: Placement) -> None:
+        self.problem, self.placement, self.states = problem, placement, States(problem, placement)
+        self.paths, self._lists = Paths(problem.network), placement.lists
+        routers, sites = np.arange(len(placement.site_of)), problem.slot_table.site[self._lists]
+        self._rtt_ms = np.array([self.paths.rtt_ms(routers, each) for each in sites])
+        self._standby_load = problem.backup_load * np.column_stack(
+            [self.on_lists(rates) for rates in problem.rate_table.T]
+        )
+        self.normal = self.service(State(), routers, placement.site_of, self._rtt_ms[0], placement.sites)
 
+    def on_lists(self, amounts: Floats) -> Floats:
+        """For each slot, the sum over the routers that have it on their list."""
+        each_entry = np.tile(amounts, len(self._lists))
+        return np.bincount(self._lists.ravel(), each_entry, len(self.problem.slot_table)).astype(np.float64)
 
-def failure_groups(problem: Problem) -> Ints:
-    """For each slot, the first of those that fail with it."""
-    return problem.slot_table.site if problem.survive == "site" else np.arange(len(problem.slot_table))
+    def service(self, state: State, routers: Ints, sites: Ints, rtt_ms: Floats, idle: Ints = _NOBODY) -> Service:
+        """Where `routers` are all that use these controllers. The loads of the `idle` ones are worked out too."""
+        problem, slots = self.problem, np.union1d(sites, idle)
+        place, is_listed = np.searchsorted(slots, sites), (self._lists[:, routers] == sites).any(axis=0)
+        further = problem.rate_table[routers] * (1 - problem.backup_load * is_listed)[:, None]
+        load = self._standby_load[slots] + np.column_stack([np.bincount(place, each, len(slots)) for each in further.T])
+        if state.gone is not None:
+            load[np.isin(slots, self._lists[:, state.gone])] -= problem.backup_load * problem.rate_table[state.gone]
+        return Service(problem, state, routers, sites, rtt_ms, Loads(slots, load, np.bincount(place, None, len(slots))))
 
+    def choices(self, state: State, paths: Paths) -> tuple[Ints, Floats]:
+        """Each router's slot and round trip, with `paths` as the state leaves them. Infinite if its list is spent."""
+        sites, rtt_ms = self.placement.site_of.copy(), self._rtt_ms[0].copy()
+        touched = [self._members.get(slot, _NOBODY) for slot in state.down]
+        touched += [np.array(self.users_of_links.get(link, _NOBODY)) for link in state.cut]
+        lost = np.unique(np.concatenate([_NOBODY, *touched]))
+        rtt_ms[lost], is_down = np.inf, np.zeros(len(self.problem.slot_table), dtype=bool)
+        is_down[list(state.down)] = True
+        for entry, uncut_ms in zip(self._lists, self._rtt_ms, strict=True):
+            if len(trying := lost[~is_down[entry[lost]]]):
+                sites[trying], at = entry[trying], self.problem.slot_table.site[entry[trying]]
+                rtt_ms[trying] = paths.rtt_ms(trying, at) if state.cut else uncut_ms[trying]
+                lost = lost[np.isinf(rtt_ms[lost])]
+        return sites, rtt_ms
 
-def promised_services(problem: Problem, placement: Placement) -> list[Service]:
-    """Normal running first; then the routers that each failure in `problem.survive` touches."""
-    normal = normal_service(problem, placement)
-    services = [normal]
-    if problem.survives_controller and placement.backup_of is not None:
-        services += _after_controller_failures(normal, placement.backup_of)
-    if problem.survives_link:
-        services += _after_link_cuts(normal)
-    return services
+    def promised_services(self) -> list[Service]:
+        """Normal running first; then the routers that each failure in `problem.survive` touches."""
+        services = [self.normal, *filter(None, map(self._where_it_differs, self.states.promised()))]
+        return services + (list(self._after_link_cuts()) if self.problem.survives_link else [])
+
+    @cached_property
+    def users_of_links(self) -> dict[int, list[int]]:
+        """The routers whose path to their controller uses each link. Cutting any other link changes nothing."""
+        return self._users(np.ones(len(self.problem.network.nodes), dtype=bool))
+
+    @cached_property
+    def _members(self) -> dict[int, Ints]:
+        order = np.argsort(self.placement.site_of, kind="stable")
+        slots, starts = np.unique(self.placement.site_of[order], return_index=True)
+        return dict(zip(slots.tolist(), np.split(order, starts[1:]), strict=True))
+
+    def _where_it_differs(self, state: State) -> Service | None:
+        sites, rtt_ms = self.choices(state, self.paths.without(state.cut) if state.cut else self.paths)
+        is_affected = np.zeros(len(self.problem.slot_table), dtype=bool)
+        is_affected[sites[(sites != self.normal.sites) | (rtt_ms != self.normal.rtt_ms)]] = True
+        routers = np.flatnonzero(is_affected[sites])
+        return self.service(state, routers, sites[routers], rtt_ms[routers]) if len(routers) else None
+
+    def _after_link_cuts(self) -> Iterator[Service]:
+        """A node with two links is a dead end when either is cut, so a router behind both is tried with just one."""
+        problem, network, normal = self.problem, self.problem.network, self.normal
+        is_fork = np.bincount(network.link_ends.ravel(), minlength=len(network.nodes)) != 2
+        left_out = set(splitting_links(network))
+        for link, users in self._users(is_fork).items():
+            if link not in left_out:
+                routers, sites = np.array(users), normal.sites[users]
+                rtt_ms = self.paths.without([link]).rtt_ms(routers, problem.slot_table.site[sites], problem.bound_ms)
+                yield Service(
+                    problem, self.states.of_link(link), routers, sites, rtt_ms, normal.loads.of(np.unique(sites))
+                )
+
+    def _users(self, is_wanted_end: Bools) -> dict[int, list[int]]:
+        """For each link, the routers that go along it to such a node or to their controller."""
+        normal, users = self.normal, defaultdict(list)
+        routes = self.paths.routes(normal.routers, self.problem.slot_table.site[normal.sites], normal.rtt_ms.max())
+        for router, route in enumerate(routes if self.problem.network.links else ()):
+            links = np.array(self.paths.links_along(route), dtype=np.int64)
+            for link in (links[np.append(is_wanted_end[route[1:-1]], True)] if len(links) else links).tolist():
+                users[link].append(router)
+        return dict(users)
 
 
 def worst_response_ms(services: list[Service]) -> float:
     return max(float(service.response_ms().max()) for service in services)
-
-
-def routers_on_each_link(normal: Service, once_in_series: bool = False) -> dict[int, list[int]]:
-    """The routers whose path to their controller uses each link. Cutting any other link changes nothing.
-
-    A node with two links is a dead end when either is cut, so a router behind both takes the same way round. With
-    `once_in_series`, it is listed only for the one nearer to its controller.
-    """
-    network, users = normal.problem.network, defaultdict(list)
-    paths, is_fork = Paths(network), np.bincount(network.link_ends.ravel(), minlength=len(network.nodes)) != 2
-    for router, route in enumerate(
-        paths.routes(normal.routers, normal.problem.slot_table.site[normal.sites], normal.rtt_ms.max())
-    ):
-        links = np.array(paths.links_along(route), dtype=np.int64)
-        for link in (links[np.append(is_fork[route[1:-1]], True)] if once_in_series and len(links) else links).tolist():
-            users[link].append(router)
-    return dict(users)
-
-
-def _after_controller_failures(normal: Service, backup_of: Ints) -> Iterator[Service]:
-    problem, group = normal.problem, failure_groups(normal.problem)
-    backup_rtt_ms = Paths(problem.network).rtt_ms(normal.routers, problem.slot_table.site[backup_of])
-    members = _routers_by(normal.sites)
-    for failed, moved in _routers_by(group[normal.sites]).items():
-        heirs = np.unique(backup_of[moved]).tolist()
-        routers = np.sort(
-            np.concatenate([moved, *(members[heir] for heir in heirs if heir in members and group[heir] != failed)])
-        )
-        has_moved = group[normal.sites[routers]] == failed
-        sites = np.where(has_moved, backup_of[routers], normal.sites[routers])
-        rtt_ms = np.where(has_moved, backup_rtt_ms[routers], normal.rtt_ms[routers])
-        what = "the site" if problem.survive == "site" else "the controller at"
-        yield Service.of(problem, routers, sites, rtt_ms, f" when {what} {problem.slot_table.label(failed)} fails")
-
-
-def _routers_by(key: Ints) -> dict[int, Ints]:
-    order = np.argsort(key, kind="stable")
-    keys, starts = np.unique(key[order], return_index=True)
-    return dict(zip(keys.tolist(), np.split(order, starts[1:]), strict=True))
-
-
-def _after_link_cuts(normal: Service) -> Iterator[Service]:
-    problem, network, paths = normal.problem, normal.problem.network, Paths(normal.problem.network)
-    for link, users in routers_on_each_link(normal, once_in_series=True).items():
-        routers = np.array(users)
-        rtt_ms = paths.without([link]).rtt_ms(routers, problem.slot_table.site[normal.sites[routers]], problem.bound_ms)
-        if np.isfinite(rtt_ms).all():  # otherwise the cut splits the network, which is outside the promise
-            when = f" when the link from {network.link_label(link)} is cut"
-            yield Service(
-                problem,
-                routers,
-                normal.sites[routers],
-                rtt_ms,
-                normal.period_load[routers],
-                normal.members[routers],
-                when,
-            )

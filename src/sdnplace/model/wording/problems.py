@@ -3,7 +3,7 @@
 import math
 
 from sdnplace.model.givens import Givens
-from sdnplace.support.words import amount, counted, listed
+from sdnplace.support.words import amount, counted, joined, listed
 
 _OBJECTIVES = {
     "worst-response": "the worst-case response",
@@ -26,16 +26,21 @@ def in_words(problem: Givens) -> str:
     else:
         goal = f"every router's {time} response within {problem.bound_ms:g} ms"
     if problem.survive:
-        goal += f", also after any one {problem.survive.replace('both', 'controller or link')} fails"
+        goal += f", also after {_failures(problem)}"
     limits = {
         f"at {problem.scale:g} times the rates": problem.scale != 1,
         f"in each of the periods {listed([name for name, _ in problem.period_rates])}": len(problem.period_rates) > 1,
+        f"exactly {counted(problem.controllers or 0, 'controller')}": problem.controllers and problem.bound_ms,
+        f"backups bear {100 * problem.backup_load:.4g}% of the load": problem.backup_load,
         "within zones": problem.stay_in_zone,
+        f"at most {problem.max_sessions or 0:,} sessions each": problem.max_sessions,
         f"at most {problem.max_routers} routers each": problem.max_routers,
         f"controllers within {problem.max_controller_delay_ms or 0:g} ms of each other": problem.max_controller_delay_ms
         is not None,
     }
     goal += "".join(f"; {words}" for words, applies in limits.items() if applies)
+    if problem.is_by_sessions_alone and not problem.overhead_ms:
+        return f"{goal}; no queueing"
     own = any(site.capacity for site in problem.network.sites)
     capacity = (
         "capacity by site"
@@ -50,10 +55,22 @@ def in_words(problem: Givens) -> str:
     return f"{goal}; {capacity}" + (f", used to {problem.max_utilisation:.0%}" if problem.max_utilisation < 1 else "")
 
 
+def _failures(problem: Givens) -> str:
+    first, *others = problem.failure_kinds
+    if problem.backups == 1:
+        return f"any one {joined(problem.failure_kinds, 'or')} fails"
+    return f"any {problem.backups} {first}s fail at once" + f", or any one {joined(others, 'or')}" * bool(others)
+
+
 def notes_on(problem: Givens) -> tuple[str, ...]:
     network, notes = problem.network, [*problem.network.notes]
     if problem.is_capacity_assumed and any(site.site != "no" and not site.capacity for site in network.sites):
-        notes.append(f"{CAPACITY_ASSUMED} {amount(problem.capacity)} requests/s; sdnplace measure finds a real one.")
+        way = (
+            "--capacity unlimited plans by sessions alone"
+            if problem.max_sessions
+            else "sdnplace measure finds a real one"
+        )
+        notes.append(f"{CAPACITY_ASSUMED} {amount(problem.capacity)} requests/s; {way}.")
     if problem.profile and not problem.profile.curves:
         notes.append("The profile has no curve, so the controller was taken for an M/M/1 queue.")
     elif (
@@ -73,6 +90,10 @@ def notes_on(problem: Givens) -> tuple[str, ...]:
         notes.append("The sites have costs, but the count was minimised. --minimize cost finds the cheapest plan.")
     if not problem.stay_in_zone and any(router.zone for router in network.routers):
         notes.append("The routers have zones, but may leave them. --stay-in-zone keeps them in.")
+    if problem.max_sessions is None and any(router.sessions is not None for router in network.routers):
+        notes.append("The routers have sessions, but nothing limits them. --max-sessions does.")
+    if network.risks and "risk" not in problem.failure_kinds:
+        notes.append("The network has shared risks, but the plan need not survive them. --survive risk makes it.")
     kept = {site.id for site in network.sites if site.site == "existing"}
     if problem.previous and (lost := [site for site in problem.previous.controllers_at_sites if site not in kept]):
         notes.append(

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from sdnplace.model.changes import Deployment
-from sdnplace.model.problem import FAILURE_KINDS, Problem
+from sdnplace.model.givens import failure_kinds_in
+from sdnplace.model.problem import Problem
 from sdnplace.model.response import ResponseCurve
 from sdnplace.model.settings import flag_of
 from sdnplace.support.words import command_line, counted, listed
@@ -23,12 +24,19 @@ def _lower_is_safer(limit: float | None) -> float:
     return -math.inf if limit is None else -limit
 
 
+def _in_percent(share: float) -> str:
+    return f"{100 * share:.12g}%"
+
+
 _IN_MS = "{:.12g}ms".format
 _PROTECTIONS = {
     "bound_ms": _Protection("its bound of {}", _lower_is_safer, _IN_MS),
     "guarantee": _Protection("its promise to each router", lambda kind: kind == "router", str),
     "percentile": _Protection("its promise at p{}", lambda level: ResponseCurve.at(level).queue_ms),
-    "max_utilisation": _Protection("its limit of {} on load", _lower_is_safer, lambda share: f"{100 * share:.12g}%"),
+    "max_utilisation": _Protection("its limit of {} on load", _lower_is_safer, _in_percent),
+    "backups": _Protection("its {} backups", int),
+    "backup_load": _Protection("its live backups, at {} of the load", float, _in_percent),
+    "max_sessions": _Protection("its limit of {} sessions", _lower_is_safer),
     "scale": _Protection("its margin of {} times the rates", float),
     "capacity": _Protection("its capacity of {}", _lower_is_safer),
     "overhead_ms": _Protection("its overhead of {}", float, _IN_MS),
@@ -43,6 +51,7 @@ _SURVIVAL = {
     "controller": "its backups",
     "site": "its backups at other sites",
     "link": "its survival of a cut link",
+    "risk": "its survival of a shared risk",
 }
 
 
@@ -91,15 +100,15 @@ def _lost_protections(
     problem: Problem, previous: Deployment, sites_in_use: list[str]
 ) -> Iterator[tuple[str, list[str]]]:
     had = dict(previous.protections)
-    has = {*FAILURE_KINDS.get(problem.survive or "", ())}
+    has = {*problem.failure_kinds}
     if "site" in has or ("controller" in has and len(set(sites_in_use)) == len(sites_in_use)):
         has |= {"controller", "site"}
-    for kind in FAILURE_KINDS.get(had.get("survive", ""), ()):
+    for kind in failure_kinds_in(had.get("survive")):
         if kind not in has:
             yield _SURVIVAL[kind], ["--survive", kind]
     if had.get("profile") and not problem.profile:
         yield "its measured controller (--profile)", []
-    set_otherwise = {*(_OF_A_PROFILE if problem.profile else ()), *(["bound_ms"] if problem.controllers else ())}
+    set_otherwise = {*(_OF_A_PROFILE if problem.profile else ()), *(() if problem.bound_ms else ["bound_ms"])}
     for name, (words, strength, typed) in _PROTECTIONS.items():
         if name in had and name not in set_otherwise and strength(had[name]) > strength(getattr(problem, name)):
             flag = "--bound" if name == "bound_ms" else flag_of(name)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sdnplace.model.checking.service import Service
-from sdnplace.model.paths import Paths
+from sdnplace.model.checking.states import State, failure_groups
 from sdnplace.model.plan import Plan
 from sdnplace.model.slots import Slots
 from sdnplace.report.maps import styles
@@ -17,7 +17,7 @@ from sdnplace.studies.failures import Outages
 from sdnplace.support.arrays import Bools, Floats
 from sdnplace.support.words import counted, in_ms
 
-_BINS = 24
+_BINS, _MOST_STATES = 24, 300
 
 
 def network_data(slots: Slots, drawing: Drawing) -> dict[str, Any]:
@@ -38,7 +38,8 @@ def network_data(slots: Slots, drawing: Drawing) -> dict[str, Any]:
 
 def plan_data(plan: Plan, drawing: Drawing) -> dict[str, Any]:
     network, normal, placement = plan.problem.network, plan.services[0], plan.placement
-    nodes, outages, paths = slot_nodes(plan.problem.slot_table), Outages(plan), Paths(network)
+    nodes, outages = slot_nodes(plan.problem.slot_table), Outages(plan)
+    states, left_out = _states_to_show(plan, outages)
     looks = styles.controller_styles(drawing.points[nodes[placement.sites]])
     return {
         "headline": plan.headline,
@@ -51,13 +52,38 @@ def plan_data(plan: Plan, drawing: Drawing) -> dict[str, Any]:
         "facts": measure_lines(plan),
         "boundMs": plan.bound_ms,
         "looks": dict(zip(nodes[placement.sites].tolist(), looks, strict=True)),
-        "backups": None
-        if placement.backup_of is None
-        else dict(zip(network.router_nodes.tolist(), nodes[placement.backup_of].tolist(), strict=True)),
+        "backups": dict(zip(network.router_nodes.tolist(), nodes[placement.lists[1:].T].tolist(), strict=True))
+        if placement.backups
+        else None,
+        "sessions": _sessions(plan),
         "changes": _changes(plan),
-        "normal": _state(plan, outages, paths, normal, np.ones(len(normal.routers), dtype=bool)),
-        "failures": {int(nodes[site]): _failure(plan, outages, paths, site) for site in placement.sites.tolist()},
+        "normal": _state(plan, outages, normal, np.ones(len(normal.routers), dtype=bool)),
+        "failures": [_failure(plan, outages, state) for state in states],
+        "leftOut": f"{counted(left_out, 'further failure')} with lower times are not shown." if left_out else "",
     }
+
+
+def _states_to_show(plan: Plan, outages: Outages) -> tuple[list[State], int]:
+    """Each controller or site, and each risk; and the other failures to survive, or the worst of them."""
+    problem, states = plan.problem, plan.failover.states
+    groups = np.unique(failure_groups(problem)[plan.placement.sites]).tolist()
+    always = [*(states.of_groups([group]) for group in groups), *map(states.of_risk, problem.network.risks)]
+    others = outages.several_at_once(max(2, problem.backups_each)) if problem.backups_each else []
+    if problem.survives_link:
+        others += map(states.of_link, sorted({*range(len(problem.network.links))} - {*plan.splitting_links}))
+    if len(others) <= _MOST_STATES:
+        return always + others, 0
+    worst_ms = {service.state: service.response_ms().max() for service in plan.services}
+    worst = set(sorted(others, key=lambda state: -worst_ms.get(state, 0))[:_MOST_STATES])
+    return always + [state for state in others if state in worst], len(others) - _MOST_STATES
+
+
+def _sessions(plan: Plan) -> dict[str, Any] | None:
+    if plan.problem.max_sessions is None:
+        return None
+    slots, nodes = plan.problem.slot_table, slot_nodes(plan.problem.slot_table).tolist()
+    held = {nodes[slots.index[controller.id]]: controller.sessions for controller in plan.controllers}
+    return {"held": held, "most": plan.problem.max_sessions, "areAll": plan.problem.is_by_sessions_alone}
 
 
 def _changes(plan: Plan) -> dict[str, Any] | None:
@@ -74,14 +100,18 @@ def _changes(plan: Plan) -> dict[str, Any] | None:
     }
 
 
-def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str, Any]:
+def _failure(plan: Plan, outages: Outages, state: State) -> dict[str, Any]:
     """Only what differs from normal running."""
-    normal, after, nodes = plan.services[0], outages.without_controller(site), slot_nodes(plan.problem.slot_table)
+    normal, after, nodes = plan.services[0], outages.service(state), slot_nodes(plan.problem.slot_table)
     moved = after.sites != normal.sites[after.routers]
+    rerouted = ~moved & (after.rtt_ms > normal.rtt_ms[after.routers] * (1 + 1e-9))
     cut_off = np.setdiff1d(normal.routers, after.routers)
     late, response_ms = int(outages.late(after).sum()), after.response_ms()
-    whither = "their backups" if plan.backup else "the nearest controller left"
-    parts = [f"{counted(int(moved.sum()), 'router')} moved to {whither}."]
+    is_listed = (plan.placement.lists[:, after.routers] == after.sites).any(axis=0)
+    whither = "their backups" if plan.backup and is_listed.all() else "the nearest controller left"
+    whither = f"their backups or {whither}" if (is_listed & moved).any() and not is_listed.all() else whither
+    parts = [f"{counted(int(moved.sum()), 'router')} moved to {whither}."] * bool(state.down or moved.any())
+    parts += [f"{counted(int(rerouted.sum()), 'router')} on a longer path."] * bool(state.cut)
     if len(cut_off):
         parts.append(f"{counted(len(cut_off), 'router')} cut off.")
     if plan.bound_ms is not None:
@@ -94,22 +124,28 @@ def _failure(plan: Plan, outages: Outages, paths: Paths, site: int) -> dict[str,
         parts.append("A controller is past its limit on load or on routers.")
     elif len(response_ms):
         parts.append(f"Worst response: {in_ms(response_ms.max(), plan.bound_ms)}.")
-    slots, down = plan.problem.slot_table, plan.placement.sites[outages.failing_with(site)[plan.placement.sites]]
-    return _state(plan, outages, paths, after, np.isin(after.sites, after.sites[moved])) | {
-        "down": nodes[down].tolist(),
-        "name": slots.label(site) if len(down) == 1 else f"The site {slots.label(slots.site[site])}",
+    return _state(plan, outages, after, np.isin(after.sites, after.sites[moved | rerouted])) | {
+        "kind": state.kind
+        if len(state.ids) == 1 or state.kind == "link"
+        else f"{len(state.ids)} {state.kind}s at once",
+        "label": state.label,
+        "event": state.when.replace(" when t", "T", 1),
+        "down": nodes[list(state.down)].tolist(),
+        "cut": state.cut,
         "cutOff": nodes[cut_off].tolist(),
         "isSurvived": not (late or len(cut_off) or len(outages.overloaded(after))),
         "summary": " ".join(parts),
     }
 
 
-def _state(plan: Plan, outages: Outages, paths: Paths, service: Service, shown: Bools) -> dict[str, Any]:
+def _state(plan: Plan, outages: Outages, service: Service, shown: Bools) -> dict[str, Any]:
     """Routers as [node, site, travel, queue, response, is late, path]; controllers as [node, routers, load, share]."""
     nodes, response_ms = slot_nodes(plan.problem.slot_table), service.response_ms()
     routers, sites, rtt_ms = service.routers[shown], service.sites[shown], service.rtt_ms[shown]
     is_normal = service is plan.services[0]
-    new = np.flatnonzero(is_normal | (sites != plan.placement.site_of[routers]))
+    paths, users = outages.paths_in(service.state), plan.failover.users_of_links if service.state.cut else {}
+    is_rerouted = np.isin(routers, [router for link in service.state.cut for router in users.get(link, ())])
+    new = np.flatnonzero(is_normal | is_rerouted | (sites != plan.placement.site_of[routers]))
     routes = dict(
         zip(
             new.tolist(),
@@ -119,16 +155,16 @@ def _state(plan: Plan, outages: Outages, paths: Paths, service: Service, shown: 
     )
     times = (_rounded(ms) for ms in (rtt_ms, response_ms[shown] - rtt_ms, response_ms[shown]))
     columns = nodes[routers].tolist(), nodes[sites].tolist(), *times, outages.late(service)[shown].astype(int).tolist()
-    loads = dict(zip(sites.tolist(), service.load[shown].tolist(), strict=True))
+    loads = dict(zip(service.loads.slots.tolist(), service.loads.peak.tolist(), strict=True))
     sizes, capacities = np.bincount(sites, minlength=len(nodes)), plan.problem.slot_table.capacity
 
     def controller(site: int) -> list[float]:
-        load = loads.get(site, 0)
+        load = loads[site]
         return [int(nodes[site]), int(sizes[site]), round(load, 2), round(load / float(capacities[site]), 4)]
 
     return {
         "routers": [[*row, routes.get(place)] for place, row in enumerate(zip(*columns, strict=True))],
-        "controllers": [controller(site) for site in (plan.placement.sites.tolist() if is_normal else loads)],
+        "controllers": [controller(site) for site in (loads if is_normal else np.unique(sites).tolist())],
         "histogram": _histogram(response_ms, plan.bound_ms),
     }
 

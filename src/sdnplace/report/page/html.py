@@ -113,6 +113,8 @@ def notebook_html(
 
 def _queue_words(plan: Plan) -> str:
     problem = plan.problem
+    if not problem.has_queues and not problem.overhead_ms:
+        return "nothing at the controller, whose capacity is unlimited"
     if problem.profile and problem.profile.curves:
         return "the time at the controller, from a curve that lies above its measurements"
     if (problem.overhead_ms, problem.variability) != (0, 1):

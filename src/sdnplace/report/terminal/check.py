@@ -1,6 +1,7 @@
 """What a check found, in plain words."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 from sdnplace.model.plan import Plan
@@ -9,6 +10,7 @@ from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.failures import Failure
 from sdnplace.support.words import counted, in_ms, listed
 
+_KINDS, _AT_ONCE = ("controller", "site", "link", "risk", "node"), {1: "", 2: "double ", 3: "triple "}
 MOST_ROWS = 10  # of faults, failures or routers, unless all are asked for
 
 
@@ -28,10 +30,13 @@ def verdict_lines(
 
 
 def failure_summary(failures: Sequence[Failure]) -> str:
-    kinds = {
-        kind: [each.holds for each in failures if each.kind == kind] for kind in ("controller", "site", "link", "node")
-    }
-    shares = (f"{sum(held)} of {len(held)} {kind} failures" for kind, held in kinds.items() if held)
+    kinds: dict[tuple[int, int], list[bool]] = defaultdict(list)
+    for each in failures:
+        kinds[_KINDS.index(each.kind), 1 if each.kind == "link" else len(each.ids)].append(each.holds)
+    shares = (
+        f"{sum(held):,} of {len(held):,} {_AT_ONCE[count]}{_KINDS[kind]} failures"
+        for (kind, count), held in sorted(kinds.items())
+    )
     return f"Survives {', '.join(shares)}."
 
 

@@ -22,6 +22,10 @@ def growth_line(plan: Plan) -> str:
 
 def headroom_line(room: Headroom, plan: Plan) -> str:
     labels, limit = plan.problem.network.labels, plan.problem.max_utilisation
+    if plan.problem.is_by_sessions_alone and room.scale:
+        fullest = max(plan.controllers, key=lambda controller: controller.sessions)
+        name, most = plan.problem.slot_table.label_of(fullest.id), plan.problem.max_sessions
+        return f"The fullest controller, {name}, holds {fullest.sessions:,} of {most:,} sessions."
     if room.controller is not None:
         full = "its capacity" if limit == 1 else f"{limit:.0%} of its capacity"
         first = f"the controller at {plan.problem.slot_table.label_of(room.controller)} reaches {full}"

@@ -11,14 +11,21 @@ _MOST_CONTROLLERS, _MOST_ROUTERS, _BUSIEST = 30, 200, 10  # past these, a summar
 
 
 def controller_table(plan: Plan) -> TextTable:
-    labels, slots, rows = plan.problem.network.labels, plan.problem.slot_table, []
+    problem, rows = plan.problem, []
+    labels, slots = problem.network.labels, problem.slot_table
     for controller in sorted(plan.controllers, key=lambda controller: slots.label_of(controller.id).casefold()):
         names = sorted((labels[router] for router in controller.routers), key=str.casefold)
-        worst = in_ms(controller.worst_response_ms) if names else "-"
-        serves = listed(names, len(names)) or "nobody in normal running"
-        name = slots.label_of(controller.id) + ", new" * bool(plan.changes and controller.id in plan.changes.opened)
-        rows.append([name, str(len(names)), f"{controller.utilisation:.0%}", worst, serves])
-    return TextTable(["Controller", "Routers", "Utilisation", "Worst response", "Serves"], rows, "lrrrl")
+        row = {
+            "Controller": slots.label_of(controller.id)
+            + ", new" * bool(plan.changes and controller.id in plan.changes.opened),
+            "Routers": str(len(names)),
+            "Sessions": problem.max_sessions and f"{controller.sessions:,}",
+            "Utilisation": not problem.is_by_sessions_alone and f"{controller.utilisation:.0%}",
+            "Worst response": in_ms(controller.worst_response_ms) if names else "-",
+            "Serves": listed(names, len(names)) or "nobody in normal running",
+        }
+        rows.append({title: cell for title, cell in row.items() if isinstance(cell, str)})
+    return TextTable([*rows[0]], [[*row.values()] for row in rows], f"l{'r' * (len(rows[0]) - 2)}l")
 
 
 def warning_lines(plan: Plan) -> list[str]:
@@ -41,10 +48,12 @@ def measure_lines(plan: Plan) -> list[str]:
     measures = plan.measures
     lines = [response_line(plan)]
     if len(plan.services) > 1:
-        lines.append(f"After any one failure: worst {in_ms(worst_response_ms(plan.services))}.")
+        failures = "any one failure" if plan.problem.backups == 1 else "any of those failures"
+        lines.append(f"After {failures}: worst {in_ms(worst_response_ms(plan.services))}.")
     if len(plan.controllers) > 1:
         sampled = " (from a sample)" if measures.controller_delays_sampled else ""
-        lines.append(f"Load imbalance: {amount(round(measures.imbalance, 2))} requests/s from busiest to idlest.")
+        if not plan.problem.is_by_sessions_alone:
+            lines.append(f"Load imbalance: {amount(round(measures.imbalance, 2))} requests/s from busiest to idlest.")
         mean_ms, worst_ms = measures.mean_controller_delay_ms, measures.worst_controller_delay_ms
         if mean_ms is not None and worst_ms is not None:
             lines.append(
@@ -60,7 +69,7 @@ def measure_lines(plan: Plan) -> list[str]:
 def plan_text(plan: Plan, width: int | None = None, is_full: bool = False) -> str:
     table, about = controller_table(plan), []
     if not is_full and (len(plan.controllers) > _MOST_CONTROLLERS or len(plan.assignment) > _MOST_ROUTERS):
-        rows = sorted(table.rows, key=lambda row: -int(row[2].rstrip("%")))[:_BUSIEST]
+        rows = sorted(table.rows, key=lambda row: -int(row[2].rstrip("%").replace(",", "")))[:_BUSIEST]
         table = TextTable(table.header[:-1], [row[:-1] for row in rows], table.align[:-1])
         which = f"These are the {len(rows)} busiest controllers. " * (len(rows) < len(plan.controllers))
         about = [

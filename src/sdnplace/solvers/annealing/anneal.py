@@ -11,13 +11,15 @@ import numpy as np
 
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.energy import energy_change, keep_trial, settle_trial
-from sdnplace.solvers.annealing.exchanges import propose_exchange
+from sdnplace.solvers.annealing.exchanges import any_member, propose_exchange
 from sdnplace.solvers.annealing.resiting import close_cheapest, draw_opening, draw_slide, try_opening
 from sdnplace.solvers.annealing.state import (
     State,
     begin_trial,
+    change_places,
     close_site,
-    fail_together,
+    entry_at,
+    may_join,
     move,
     open_site,
     pair_with,
@@ -53,7 +55,8 @@ def begin(state: State, is_open: Bools, site_of: Ints) -> None:
             close_site(state, index)
     for client in range(len(site_of)):
         state.clients[client].weight = 1.0
-        move(state, client, pair_with(state, client % state.totals[0].routers, site_of[client]))
+        pair = pair_with(state, state.clients[client].router, site_of[client])
+        move(state, client, pair if pair != NOBODY and may_join(state, client, site_of[client]) else NOBODY)
     settle_trial(state, 1.0, np.inf)
 
 
@@ -65,7 +68,9 @@ def anneal(state: State, schedule: Schedule, best: Ints, least: float) -> float:
     totals, penalty = state.totals[0], schedule.penalty or 1.0
     totals.work, totals.resiting_work, grace = 0, 0, tuning.GRACE_SWEEPS if schedule.thrift else 0
     while totals.work < schedule.work:
-        while totals.spent > schedule.budget and (grace <= 0 or totals.spent > 1.2 * schedule.budget):
+        while (
+            totals.spent > schedule.budget and not totals.count and (grace <= 0 or totals.spent > 1.2 * schedule.budget)
+        ):
             if totals.work >= schedule.work or not close_cheapest(state, penalty):
                 return least
         for trial in range(totals.clients + 8):
@@ -109,20 +114,11 @@ def _pick_troubled(state: State) -> int:
         return below(totals.clients)
     if not totals.troubled or (totals.waiting and np.random.random() < tuning.WAITING_FOCUS):
         return int(state.queues[below(totals.waiting)].waiting)
-    member = _any_member(state, state.queues[below(totals.troubled)].troubled, NOBODY)
+    member = any_member(state, state.queues[below(totals.troubled)].troubled, NOBODY)
     if np.random.random() < tuning.NEIGHBOUR_FOCUS:
-        router = state.clients[member if member < totals.routers else member - totals.routers]
-        return _any_member(state, state.lists[router.first_option + below(router.options)].option_site, member)
+        router = state.clients[state.clients[member].router]
+        return any_member(state, state.lists[router.first_option + below(router.options)].option_site, member)
     return member
-
-
-@inline
-def _any_member(state: State, index: int, otherwise: int) -> int:
-    site = state.sites[index]
-    place = below(site.routers + site.backups)
-    if place < site.routers:
-        return int(state.lists[site.first_pair + place].router)
-    return int(state.lists[site.first_pair + place - site.routers].backup) if site.backups else otherwise
 
 
 @inner
@@ -162,7 +158,7 @@ def shorten_paths(state: State, most: float, best: Ints) -> None:
     while has_moved:
         has_moved = False
         for index in range(totals.clients):
-            router = state.clients[index % totals.routers]
+            router = state.clients[state.clients[index].router]
             for place in range(router.first_option, router.first_option + router.options):
                 begin_trial(state)
                 if _propose_shorter(state, index, state.lists[place].option_pair):
@@ -178,18 +174,18 @@ def shorten_paths(state: State, most: float, best: Ints) -> None:
 
 @inner
 def _propose_shorter(state: State, index: int, pair: int) -> bool:
-    """A router may change places with its backup."""
-    routers, client, target = state.totals[0].routers, state.clients[index], state.pairs[pair]
-    twin = index + routers if index < routers else index - routers
-    if (target.cost if index < routers else target.backup_cost) >= client.cost - 1e-12 * abs(client.cost):
+    """A client may change places with a later one on its list."""
+    totals, client, target = state.totals[0], state.clients[index], state.pairs[pair]
+    if (target.cost if index < totals.routers else target.backup_cost) >= client.cost - 1e-12 * abs(client.cost):
         return False
-    for period in range(state.loads.shape[1]):
-        load = state.loads[routers + target.site, period] + state.loads[min(index, twin), period]
+    holder = entry_at(state, client.router, target.site)
+    share = 1.0 if holder == NOBODY else 1 - totals.standby_share
+    for period in range(state.loads.shape[1] if totals.failures or index < totals.routers else 0):
+        load = state.loads[totals.routers + target.site, period] + share * state.loads[client.router, period]
         if load > min(target.cap, state.sites[target.site].limit):
             return False
-    if index < routers and state.clients[twin].pair == pair:
-        move(state, twin, client.pair)
-    elif fail_together(state, target.site, state.clients[twin].site):
-        return False
-    move(state, index, pair)
-    return True
+    if holder > index:
+        change_places(state, index, holder)
+    elif may_join(state, index, target.site):
+        move(state, index, pair)
+    return bool(totals.moves)

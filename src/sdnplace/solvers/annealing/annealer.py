@@ -12,7 +12,7 @@ from sdnplace.solvers.engine.subproblem import slice_work
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.queueing import Queue
 from sdnplace.solvers.pairs.solution import Solution, lone_router
-from sdnplace.support.arrays import Floats, Random
+from sdnplace.support.arrays import Bools, Floats, Random
 
 
 class Annealer:
@@ -32,8 +32,7 @@ class Annealer:
         self._state.totals["unit_wait_ms"], self._state.totals["overhead_ms"] = queue or Queue(0.0)
 
     def start_from(self, start: Solution) -> Self:
-        used = [start.site_of] if start.backup_of is None else [start.site_of, start.backup_of]
-        self._best = np.concatenate(used)
+        self._best = start.lists.ravel()
         begin(self._state, start.is_open, self._best)
         return self
 
@@ -51,7 +50,8 @@ class Annealer:
         thrift = tuning.THRIFT / costs.mean() if np.ptp(costs) else 0.0
         share = moves_sites * tuning.RESITING_SHARE
         schedule = Schedule(float(budget), float(temperature), 0.0, share, thrift, self._work, _seed(rng))
-        return self._solution() if anneal(self._state, schedule, self._best, np.inf) < np.inf else None
+        is_found = anneal(self._state, schedule, self._best, np.inf) < np.inf
+        return self._solution(self._state.sites["is_open"]) if is_found else None
 
     def cool(
         self, budget: float, temperatures: Floats, penalties: Floats, resiting_share: float, rng: Random
@@ -83,10 +83,11 @@ class Annealer:
 
     def is_closing(self, budget: float) -> bool:
         """Whether it has yet to close sites to get within the budget, and can."""
-        return self.spent > max(budget, self.instance.costs[self.instance.existing].sum())
+        instance = self.instance
+        return not instance.rules.count and self.spent > max(budget, instance.costs[instance.existing].sum())
 
-    def _solution(self) -> Solution:
-        return Solution.of(self.instance, *self._best.reshape(-1, len(self.instance.routers)).copy())
+    def _solution(self, is_open: Bools | None = None) -> Solution:
+        return Solution.of(self.instance, *self._best.reshape(-1, len(self.instance.routers)).copy(), idle=is_open)
 
 
 def warm_up() -> None:

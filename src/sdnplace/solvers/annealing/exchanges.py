@@ -4,7 +4,16 @@ import numpy as np
 
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.energy import likeliest_pair
-from sdnplace.solvers.annealing.state import State, backup_site, fail_together, move, pair_with
+from sdnplace.solvers.annealing.state import (
+    State,
+    backup_site,
+    change_places,
+    entry_at,
+    may_join,
+    member_at,
+    move,
+    pair_with,
+)
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.compiled import below, inline, inner
 
@@ -12,21 +21,24 @@ from sdnplace.support.compiled import below, inline, inner
 @inline
 def propose_exchange(state: State, index: int, penalty: float, allowance: float, has_objective: bool) -> bool:
     """Make the moves of a trial that takes a client to another open site. False if there are none."""
-    routers = state.totals[0].routers
-    is_backup = index >= routers
-    router = index - routers if is_backup else index
+    router = state.clients[index].router
     if not state.clients[router].options:
         return False
     pair = _draw_pair(state, router, has_objective)
-    away, twin = state.pairs[pair].site, state.clients[router if is_backup else router + routers]
-    if away == state.clients[index].site:
+    holder = entry_at(state, router, state.pairs[pair].site)
+    if holder == index:
         return _propose_waiting(state, index)
-    if away != twin.site and fail_together(state, away, twin.site):
+    if holder == NOBODY and not may_join(state, index, state.pairs[pair].site):
         return False
-    if is_backup and away != twin.site:
-        _move_backup(state, router, pair)
-        return True
-    return _propose_router_move(state, router, state.clients[index].pair if is_backup else pair, penalty, allowance)
+    if router in (index, holder):
+        return _propose_router_move(
+            state, router, pair if index == router else state.clients[index].pair, penalty, allowance
+        )
+    if holder == NOBODY:
+        _move_backup(state, index, pair)
+    else:
+        change_places(state, index, holder)
+    return True
 
 
 @inline
@@ -53,20 +65,41 @@ def _propose_waiting(state: State, index: int) -> bool:
 
 
 @inline
-def _move_backup(state: State, router: int, pair: int) -> None:
-    """Perhaps in return for the backup of a router that fails with it."""
-    routers, own, home = state.totals[0].routers, state.clients[router].site, backup_site(state, router)
-    if own != NOBODY and home != NOBODY and np.random.random() < tuning.SWAP_SHARE:
-        site = state.sites[own]
-        turn = below(site.routers)
-        for _ in range(min(site.routers, 32)):
-            turn = turn + 1 if turn + 1 < site.routers else 0
-            partner = state.lists[site.first_pair + turn].router
-            back = pair_with(state, partner, home) if backup_site(state, partner) == state.pairs[pair].site else NOBODY
-            if back != NOBODY:
-                move(state, partner + routers, back)
-                break
-    move(state, router + routers, pair)
+def _move_backup(state: State, index: int, pair: int) -> None:
+    """Perhaps in return for another."""
+    home = state.clients[index].site
+    if home != NOBODY and np.random.random() < tuning.SWAP_SHARE:
+        partner = _draw_partner(state, index, state.pairs[pair].site)
+        back = NOBODY if partner == NOBODY else pair_with(state, state.clients[partner].router, home)
+        if back != NOBODY and may_join(state, partner, home):
+            move(state, partner, back)
+    move(state, index, pair)
+
+
+@inline
+def _draw_partner(state: State, index: int, away: int) -> int:
+    """A client there: any, for what it bears all the time; or else one that comes into use with this backup."""
+    totals, router = state.totals[0], state.clients[index].router
+    is_weighty = totals.standby_share > 0 or totals.most_sessions < np.inf
+    if is_weighty and (not totals.has_handovers or np.random.random() < tuning.ANY_PARTNER_SHARE):
+        return any_member(state, away, NOBODY)
+    if state.clients[router].site == NOBODY:
+        return NOBODY
+    site = state.sites[state.clients[router].site]
+    turn = below(site.routers)
+    for _ in range(min(site.routers, 32)):
+        turn = turn + 1 if turn + 1 < site.routers else 0
+        partner = state.lists[site.first_pair + turn].router + index - router
+        if state.clients[partner].site == away:
+            return int(partner)
+    return NOBODY
+
+
+@inline
+def any_member(state: State, index: int, otherwise: int) -> int:
+    site = state.sites[index]
+    seat = below(site.routers + site.backups)
+    return member_at(state, site, seat) if site.routers + site.backups else otherwise
 
 
 @inline
@@ -78,8 +111,10 @@ def _propose_router_move(state: State, router: int, pair: int, penalty: float, a
     partner, back, dearer = NOBODY, NOBODY, state.pairs[pair].cost - client.cost
     if client.site != NOBODY and target.routers and np.random.random() < tuning.SWAP_SHARE:
         partner = state.lists[target.first_pair + below(target.routers)].router
-        back, spare = pair_with(state, partner, client.site), backup_site(state, partner)
-        if back == NOBODY or (spare != client.site and fail_together(state, spare, client.site)):
+        back = pair_with(state, partner, client.site)
+        if back == NOBODY or (
+            entry_at(state, partner, client.site) == NOBODY and not may_join(state, partner, client.site)
+        ):
             return False
         dearer += state.pairs[back].cost - state.clients[partner].cost
     is_calm = not totals.troubled and client.site != NOBODY
@@ -94,11 +129,12 @@ def _propose_router_move(state: State, router: int, pair: int, penalty: float, a
 
 @inner
 def _move_router(state: State, router: int, pair: int, chooses_afresh: bool, penalty: float) -> None:
-    """At its backup's site, the two change places."""
-    backup, former = router + state.totals[0].routers, state.clients[router].pair
+    """At a backup's site, the two change places."""
+    holder, former = entry_at(state, router, state.pairs[pair].site), state.clients[router].pair
+    backup = router + state.totals[0].routers if holder == NOBODY else holder
     move(state, router, pair)
     spare = likeliest_pair(state, backup, penalty) if chooses_afresh else NOBODY
     if spare != NOBODY:
         move(state, backup, spare)
-    elif state.clients[backup].pair == pair:
+    elif holder != NOBODY:
         move(state, backup, former)

@@ -3,13 +3,15 @@
 import numpy as np
 
 from sdnplace.solvers.annealing import tuning
-from sdnplace.solvers.annealing.energy import energy_change, likeliest_pair, peak_load, settle_trial
+from sdnplace.solvers.annealing.energy import energy_change, likeliest_pair, settle_trial
+from sdnplace.solvers.annealing.overload import peak_load
 from sdnplace.solvers.annealing.state import (
     State,
     backup_site,
     begin_trial,
     close_site,
-    fail_together,
+    entry_at,
+    may_join,
     move,
     open_site,
     touch,
@@ -22,7 +24,7 @@ from sdnplace.support.compiled import below, inner
 @inner
 def draw_slide(state: State, index: int) -> tuple[int, int]:
     """A closed site, and an open one close to it that it may replace. That is the client's, or one near to it."""
-    router = state.clients[index % state.totals[0].routers]
+    router = state.clients[state.clients[index].router]
     old = state.clients[index].site
     if old == NOBODY or np.random.random() < tuning.NEIGHBOUR_FOCUS:
         near = state.sites[router.nearest_site]
@@ -41,7 +43,7 @@ def draw_slide(state: State, index: int) -> tuple[int, int]:
 @inner
 def draw_opening(state: State, index: int, has_objective: bool) -> int:
     """A closed site in range of a client: of a few, the cheapest, or with an objective the nearest."""
-    router = index % state.totals[0].routers
+    router = state.clients[index].router
     first, end = state.clients[router].first_option, state.clients[router + 1].first_option
     best, least = NOBODY, np.inf
     for _ in range(1 + below(tuning.SITE_DRAWS if has_objective else 4) if end > first else 0):
@@ -75,7 +77,8 @@ def try_opening(
             _vacate(state, state.queues[place].closing, penalty)
             saved += state.sites[state.queues[place].closing].price
         _attract(state, new)
-        is_kept = settle_trial(state, penalty, allowance + thrift * saved)
+        is_due = state.totals[0].count and state.totals[0].spent > budget and saved > 0  # as none can just close
+        is_kept = settle_trial(state, penalty, np.inf if is_due else allowance + thrift * saved)
         for place in range(closing):
             state.sites[state.queues[place].closing].is_closing = False
             if is_kept:
@@ -94,11 +97,12 @@ def _mark_closings(state: State, new: int, old: int, budget: float) -> int:
         if turn < clashes:
             index = old if turn < 0 else queues[turn].open if state.too_far[new, queues[turn].open] else NOBODY
         else:
-            index = _least_used(state) if spent > budget and totals.open else NOBODY
+            is_too_much = closing == 0 if totals.count else spent > budget
+            index = _least_used(state) if is_too_much and totals.open else NOBODY
         if index != NOBODY and not state.sites[index].is_closing:
             queues[closing].closing, closing, spent = index, closing + 1, spent - state.sites[index].price
             state.sites[index].is_closing = True
-    is_possible = spent <= budget and closing <= 2 * tuning.MOST_CLOSINGS
+    is_possible = spent <= budget and (closing == 1 if totals.count else closing <= 2 * tuning.MOST_CLOSINGS)
     for place in range(closing):
         is_possible = is_possible and not state.sites[queues[place].closing].existing
     for place in range(0 if is_possible else closing):
@@ -125,12 +129,13 @@ def _inherit(state: State, new: int, old: int) -> None:
     need = min(former.limit, peak_load(state, totals.routers + old) + former.inherited)
     totals.work += 2 * (site.end_pair - site.first_pair)
     for pair in range(site.first_pair, site.end_pair):
-        router = state.pairs[pair].router
-        own, spare = state.clients[router].site, backup_site(state, router)
-        if own == old or spare == old:
-            index, other = router + (own != old) * totals.routers, own + spare - old
-            if state.pairs[pair].cap >= min(need, state.clients[index].cap) and not fail_together(state, new, other):
-                move(state, index, pair)
+        index = entry_at(state, state.pairs[pair].router, old)
+        if (
+            index != NOBODY
+            and state.pairs[pair].cap >= min(need, state.clients[index].cap)
+            and may_join(state, index, new)
+        ):
+            move(state, index, pair)
 
 
 @inner
@@ -157,18 +162,17 @@ def _attract(state: State, new: int) -> None:
     totals.work += 4 * (site.end_pair - site.first_pair)
     for place in range(site.first_pair, site.end_pair):
         pair = state.pairs[place]
-        client, spare = state.clients[pair.router], backup_site(state, pair.router)
-        if client.site == new or spare == new:
-            continue
-        load = peak_load(state, totals.routers + new) + peak_load(state, pair.router)
+        index, load = int(pair.router), peak_load(state, totals.routers + new) + peak_load(state, pair.router)
         fits = load <= min(site.limit, pair.cap) and site.routers < totals.most_routers
-        is_wanted = client.site == NOBODY or (fits and (pair.cost < client.cost or _is_unrelieved(state, client.site)))
-        if is_wanted and not fail_together(state, new, spare):
-            move(state, pair.router, place)
-        elif not fail_together(state, new, client.site) and (
-            totals.clients > totals.routers if spare == NOBODY else fits and _is_unrelieved(state, spare)
-        ):
-            move(state, pair.router + totals.routers, place)
+        fits = fits and site.sessions + state.clients[index].sessions <= totals.most_sessions
+        while index < totals.clients and state.clients[index].site != new:
+            client = state.clients[index]
+            gains = index < totals.routers and pair.cost < client.cost
+            is_wanted = client.site == NOBODY or (fits and (gains or _is_unrelieved(state, client.site)))
+            if is_wanted and may_join(state, index, new):
+                move(state, index, place)
+                break
+            index += totals.routers
 
 
 @inner

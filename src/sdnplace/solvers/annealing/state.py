@@ -1,6 +1,7 @@
 """Who is assigned where, in a form that is quick to change and to change back. Annealing and site swaps share it.
 
-A client is one need for a controller: i for router i's own, and i + n for its backup. One without a site waits.
+A client is one entry of a list: i for router i's own controller, and i + d n for its backup number d. One without a
+site waits.
 """
 
 from typing import Any, NamedTuple
@@ -13,27 +14,31 @@ from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.compiled import inline, inner, record_type
 
 CLIENT = record_type(
-    "cap cut_cap cost weight",  # weight: the price of leaving it waiting; the rest are of its present pair
-    "site pair place first_option options nearest_site"  # place: among its site's members, or among the waiting
+    "cap cut_cap cost weight sessions",  # weight: the price of leaving it waiting; the first are of its present pair
+    "router site pair place first_option options nearest_site"  # place: among its site's members, or among the waiting
     " seen ejected_by pair_ahead",  # for ejection chains
 )
 SITE = record_type(
-    # The limits are the least caps of its own routers. inherited: the most load that a failure elsewhere sends here.
-    "limit cut_limit capacity price weight overload objective inherited"
+    # The limits are the least caps of its own routers, and of live backups. inherited: the most that a failure adds.
+    "limit cut_limit capacity most_load sessions price weight overload objective inherited"
     " trial_overload trial_objective trial_inherited scratch"
     " sole_weight dual_value closing_cost",  # for site swaps; the first is that of the clients with no other option
-    "first_pair end_pair routers backups group first_slot next_slot open_place troubled_place touched summed handed"
-    " changed measured",
+    "first_pair end_pair routers backups group first_slot next_slot open_place troubled_place touched summed"
+    " sender_bit handover changed measured",
     "is_open is_closing existing",
 )
 PAIR = record_type("cap cut_cap cost backup_cost", "site router")
 # At a site's pairs, its members. At a router's share, its options: the pairs with open sites. And its other pairs.
 LISTS = record_type("", "router backup option_site option_pair any_pair")
-QUEUES = record_type("", "waiting open troubled touched closing sender chain batch")
+QUEUES = record_type("", "waiting open troubled touched closing chain batch")
+# What one site takes over when the groups in the mask `senders` are down. Its loads have a row in `loads`.
+HANDOVER = record_type("cap", "routers senders", whole=np.int64)
 MOVE = record_type("", "client pair")
 TOTALS = record_type(
-    "spent waiting_change cost_change most_routers per_rate unit_wait_ms overhead_ms",
-    "routers clients waiting open troubled touched moves trial step stamp work resiting_work",
+    "spent waiting_change cost_change most_routers most_sessions per_rate per_session standby_share unit_wait_ms"
+    " overhead_ms",
+    "routers clients failures count waiting open troubled touched moves trial step stamp work resiting_work",
+    "has_handovers is_live",
     whole=np.int64,
 )
 
@@ -46,36 +51,67 @@ class State(NamedTuple):
     queues: Any  # each field is a list by itself, whose length stands in `totals` or with its user
     journal: Any
     totals: Any  # one record
-    loads: Floats  # by periods: each router's rates, then each site's load, then scratch for each site
+    handovers: Any
+    loads: Floats  # by periods: each router's rates, then each site's load, then each handover's, then one for sums
     too_far: Bools  # empty where any sites may be open together
+    risks_down: Bools  # sites by risks
+    risk_columns: Ints  # in `cut_caps`; NOBODY for a risk that cuts nothing
+    cut_caps: Floats
 
 
 def empty_state(instance: Instance) -> State:
     """No site is open, and every client waits."""
-    routers, slots = len(instance.routers), len(instance.sites)
-    needs = routers * (1 + instance.rules.backups)
-    clients, sites, totals = np.zeros(2 * routers, CLIENT), np.zeros(slots, SITE), np.zeros(1, TOTALS)
-    pairs, lists = np.zeros(len(instance.cap), PAIR), np.zeros(len(instance.cap), LISTS)
-    queues, journal = np.zeros(2 * routers + slots + 1, QUEUES), np.zeros(24 * routers + 16, MOVE)
+    routers, slots, rules = len(instance.routers), len(instance.sites), instance.rules
+    clients, pairs, lists = _clients(instance), np.zeros(len(instance.cap), PAIR), np.zeros(len(instance.cap), LISTS)
+    pairs["site"], pairs["router"] = instance.pair_site, instance.pair_router
+    pairs["cap"], pairs["cut_cap"], lists["any_pair"] = instance.cap, instance.own_cap, instance.pairs_by_router
+    queues, journal = np.zeros(len(clients) + slots + 1, QUEUES), np.zeros(12 * len(clients) + 16, MOVE)
+    queues["waiting"][: len(clients)] = np.arange(len(clients))
+    handovers = np.zeros(routers * bool(rules.backups), HANDOVER)
+    loads = np.vstack([instance.rates, np.zeros((slots + len(handovers) + 1, instance.rates.shape[1]))])
+    tables = (
+        loads,
+        np.zeros((0, 0), dtype=bool) if rules.too_far is None else rules.too_far,
+        np.zeros((slots, 0), dtype=bool) if rules.risks_down is None else rules.risks_down,
+        np.array([NOBODY if column is None else column for column in rules.risk_columns], dtype=np.int64),
+        np.zeros((0, 0)) if instance.cut_cap is None else instance.cut_cap,
+    )
+    records = clients, _sites(instance), pairs, lists, queues, journal, _totals(instance), handovers
+    return State._make((*records, *map(np.ascontiguousarray, tables)))
+
+
+def _clients(instance: Instance) -> Any:
+    """Without backups, each router has a second all the same, which neither waits nor gets a site."""
+    routers, sessions = len(instance.routers), instance.rules.sessions
+    clients = np.zeros(routers * max(2, 1 + instance.rules.backups), CLIENT)
     clients["site"], clients["pair"], clients["weight"] = NOBODY, NOBODY, 1
-    clients["place"][:needs] = queues["waiting"][:needs] = np.arange(needs)
+    clients["place"], clients["router"] = np.arange(len(clients)), np.arange(len(clients)) % routers
     clients["first_option"][: routers + 1] = instance.router_start
     clients["nearest_site"][:routers] = instance.first_slot[instance.nearest_site]
+    clients["sessions"] = 0 if sessions is None else sessions[clients["router"]]
+    return clients
+
+
+def _sites(instance: Instance) -> Any:
+    sites, most_load = np.zeros(len(instance.sites), SITE), instance.rules.most_load
     sites["first_pair"], sites["end_pair"] = instance.site_start[:-1], instance.site_start[1:]
     sites["capacity"], sites["price"], sites["existing"] = instance.capacity, instance.costs, instance.existing
     sites["group"], sites["first_slot"] = instance.failure_group, instance.first_slot
-    sites["next_slot"] = _next_slots(instance)
+    sites["next_slot"], sites["most_load"] = _next_slots(instance), np.inf if most_load is None else most_load
     sites["limit"], sites["cut_limit"], sites["weight"] = np.inf, np.inf, 1
-    pairs["site"], pairs["router"] = instance.pair_site, instance.pair_router
-    lists["any_pair"] = instance.pairs_by_router
-    pairs["cap"], pairs["cut_cap"] = instance.cap, instance.own_cap
-    totals["routers"], totals["clients"], totals["waiting"] = routers, needs, needs
-    totals["most_routers"], totals["per_rate"] = instance.rules.most_routers, 1 / (instance.rates.mean() or 1.0)
-    loads = np.vstack([instance.rates, np.zeros((2 * slots, instance.rates.shape[1]))])
-    too_far = (
-        np.zeros((0, 0), dtype=bool) if instance.rules.too_far is None else np.ascontiguousarray(instance.rules.too_far)
-    )
-    return State(clients, sites, pairs, lists, queues, journal, totals, np.ascontiguousarray(loads), too_far)
+    return sites
+
+
+def _totals(instance: Instance) -> Any:
+    totals, rules, routers = np.zeros(1, TOTALS), instance.rules, len(instance.routers)
+    totals["routers"], totals["failures"], totals["count"] = routers, rules.failures, rules.count or 0
+    totals["clients"] = totals["waiting"] = routers * (1 + rules.backups)
+    totals["most_routers"], totals["per_rate"] = rules.most_routers, 1 / (instance.rates.mean() or 1.0)
+    totals["most_sessions"] = rules.most_sessions
+    totals["per_session"] = 1 if rules.sessions is None else 1 / (rules.sessions.mean() or 1.0)
+    totals["standby_share"], totals["is_live"] = rules.standby_share, rules.is_live
+    totals["has_handovers"] = instance.has_handovers
+    return totals
 
 
 def _next_slots(instance: Instance) -> Ints:
@@ -86,14 +122,43 @@ def _next_slots(instance: Instance) -> Ints:
 
 
 @inline
-def fail_together(state: State, one: int, other: int) -> bool:
-    return one != NOBODY and other != NOBODY and bool(state.sites[one].group == state.sites[other].group)
+def backup_site(state: State, router: int) -> int:
+    """Of its first backup."""
+    return int(state.clients[router + state.totals[0].routers].site)
 
 
 @inline
-def backup_site(state: State, router: int) -> int:
-    """NOBODY without backups too: their clients exist, and neither wait nor get a site."""
-    return int(state.clients[router + state.totals[0].routers].site)
+def entry_at(state: State, router: int, site: int) -> int:
+    """The router's client that is at this site, or NOBODY."""
+    index, totals = router, state.totals[0]
+    while index < totals.clients and state.clients[index].site != site:
+        index += totals.routers
+    return index if index < totals.clients else NOBODY
+
+
+@inline
+def may_join(state: State, index: int, site: int) -> bool:
+    """Whether the client may go there: no other on its list fails with that site, and no risk takes them all."""
+    totals, other = state.totals[0], int(state.clients[index].router)
+    while other < totals.clients:
+        at = state.clients[other].site
+        if other != index and at != NOBODY and state.sites[at].group == state.sites[site].group:
+            return False
+        other += totals.routers
+    return len(state.risk_columns) == 0 or _outlasts_risks(state, index, site)
+
+
+@inner
+def _outlasts_risks(state: State, index: int, site: int) -> bool:
+    totals = state.totals[0]
+    for risk in range(len(state.risk_columns)):
+        is_spent, other = state.risks_down[site, risk], int(state.clients[index].router)
+        while is_spent and other < totals.clients:
+            at = state.clients[other].site
+            is_spent, other = other == index or (at != NOBODY and state.risks_down[at, risk]), other + totals.routers
+        if is_spent:
+            return False
+    return True
 
 
 @inline
@@ -124,8 +189,19 @@ def move(state: State, index: int, pair: int) -> None:
     reassign(state, index, pair)
     totals.cost_change += client.cost
     touch(state, client.site)
-    if index < totals.routers:
-        touch(state, backup_site(state, index))
+    later = index + totals.routers
+    while later < totals.clients and (totals.has_handovers or len(state.risk_columns)):
+        touch(state, state.clients[later].site)
+        later += totals.routers
+
+
+@inner
+def change_places(state: State, one: int, other: int) -> None:
+    """Of two clients on one list."""
+    pair, others = state.clients[one].pair, state.clients[other].pair
+    move(state, other, NOBODY)
+    move(state, one, others)
+    move(state, other, pair)
 
 
 @inner
@@ -144,55 +220,76 @@ def reassign(state: State, index: int, pair: int) -> None:
         totals.waiting -= 1
         last = state.queues[totals.waiting].waiting
         state.queues[client.place].waiting, state.clients[last].place = last, client.place
-    elif index < totals.routers:
-        _remove_router(state, index)
     else:
-        site = state.sites[client.site]
-        site.backups -= 1
-        last = state.lists[site.first_pair + site.backups].backup
-        state.lists[client.place].backup, state.clients[last].place = last, client.place
+        _leave(state, index)
     client.pair = pair
     if pair == NOBODY:
         client.site, client.cost, client.place = NOBODY, 0.0, totals.waiting
         state.queues[totals.waiting].waiting, totals.waiting = index, totals.waiting + 1
-        return
-    client.site, client.cap = state.pairs[pair].site, state.pairs[pair].cap
-    site = state.sites[client.site]
-    if index < totals.routers:
-        _add_router(state, index)
     else:
-        client.cost, client.place = state.pairs[pair].backup_cost, site.first_pair + site.backups
+        _join(state, index)
+
+
+@inline
+def _join(state: State, index: int) -> None:
+    totals, client = state.totals[0], state.clients[index]
+    pair, is_own = state.pairs[client.pair], index < totals.routers
+    site, client.site, client.cap = state.sites[pair.site], pair.site, pair.cap
+    if is_own:
+        client.cut_cap, client.cost, client.place = pair.cut_cap, pair.cost, site.first_pair + site.routers
+        state.lists[client.place].router, site.routers = index, site.routers + 1
+    else:
+        client.cut_cap, client.cost, client.place = pair.cap, pair.backup_cost, site.first_pair + site.backups
         state.lists[client.place].backup, site.backups = index, site.backups + 1
+    if is_own or totals.is_live:
+        site.limit, site.cut_limit = min(site.limit, client.cap), min(site.cut_limit, client.cut_cap)
+    site.sessions += client.sessions
+    _add_load(state, client, 1.0 if is_own else totals.standby_share)
 
 
 @inline
-def _add_router(state: State, index: int) -> None:
-    client, loads = state.clients[index], state.loads
-    site, pair, row = state.sites[client.site], state.pairs[client.pair], state.totals[0].routers + client.site
-    client.cut_cap, client.cost, client.place = pair.cut_cap, pair.cost, site.first_pair + site.routers
-    state.lists[client.place].router, site.routers = index, site.routers + 1
-    site.limit, site.cut_limit = min(site.limit, pair.cap), min(site.cut_limit, pair.cut_cap)
-    for period in range(loads.shape[1]):
-        loads[row, period] += loads[index, period]
+def _leave(state: State, index: int) -> None:
+    totals, client = state.totals[0], state.clients[index]
+    site, is_own = state.sites[client.site], index < totals.routers
+    if is_own:
+        site.routers -= 1
+        last = state.lists[client.place].router = state.lists[site.first_pair + site.routers].router
+    else:
+        site.backups -= 1
+        last = state.lists[client.place].backup = state.lists[site.first_pair + site.backups].backup
+    state.clients[last].place = client.place
+    site.sessions -= client.sessions
+    _add_load(state, client, -1.0 if is_own else -totals.standby_share)
+    if (is_own or totals.is_live) and (client.cap == site.limit or client.cut_cap == site.cut_limit):
+        _find_limits(state, site)
 
 
 @inline
-def _remove_router(state: State, index: int) -> None:
-    client, loads = state.clients[index], state.loads
-    site, row = state.sites[client.site], state.totals[0].routers + client.site
-    site.routers -= 1
-    last = state.lists[site.first_pair + site.routers].router
-    state.lists[client.place].router, state.clients[last].place = last, client.place
-    for period in range(loads.shape[1]):
-        loads[row, period] = loads[row, period] - loads[index, period] if site.routers else 0.0
-    if client.cap == site.limit or client.cut_cap == site.cut_limit:
-        limit, cut_limit = np.inf, np.inf
-        for place in range(site.first_pair, site.first_pair + site.routers):
-            member = state.clients[state.lists[place].router]
-            limit, cut_limit = min(limit, member.cap), min(cut_limit, member.cut_cap)
-            if limit == site.limit and cut_limit == site.cut_limit:
-                break
-        site.limit, site.cut_limit = limit, cut_limit
+def _add_load(state: State, client: Any, share: float) -> None:
+    """A site that is left empty is rid of its rounding errors."""
+    totals, site, loads = state.totals[0], state.sites[client.site], state.loads
+    row, is_empty = totals.routers + client.site, not site.routers and not (site.backups and totals.standby_share)
+    for period in range(loads.shape[1] if share else 0):
+        loads[row, period] = 0.0 if is_empty else loads[row, period] + share * loads[client.router, period]
+
+
+@inline
+def member_at(state: State, site: Any, seat: int) -> int:
+    """Its own routers come first, and then its backups."""
+    if seat < site.routers:
+        return int(state.lists[site.first_pair + seat].router)
+    return int(state.lists[site.first_pair + seat - site.routers].backup)
+
+
+@inline
+def _find_limits(state: State, site: Any) -> None:
+    limit, cut_limit = np.inf, np.inf
+    for seat in range(site.routers + site.backups * state.totals[0].is_live):
+        member = state.clients[member_at(state, site, seat)]
+        limit, cut_limit = min(limit, member.cap), min(cut_limit, member.cut_cap)
+        if limit == site.limit and cut_limit == site.cut_limit:
+            break
+    site.limit, site.cut_limit = limit, cut_limit
 
 
 @inner

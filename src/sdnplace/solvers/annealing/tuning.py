@@ -8,6 +8,7 @@ MOST_CLOSINGS = 3  # cheap sites that may go to pay for a dear one
 SITE_DRAWS = 10  # with an objective, the nearest of up to so many sites is tried: shorter moves are likelier to pay
 FOCUS, WAITING_FOCUS, NEIGHBOUR_FOCUS = 0.7, 0.2, 0.3  # shares of trials that start at trouble; waiting; one site away
 SWAP_SHARE = 0.5  # of exchanges take a client in return, which keeps tight sites level
+ANY_PARTNER_SHARE = 0.5  # of those, where backups bear load or sessions, take any client and not one that fails alike
 NEW_BACKUP_SHARE = 0.2  # of routers that move also choose their backup afresh
 WAITING_GROWTH, OVERLOAD_GROWTH, OVERLOAD_DECAY = 0.1, 0.01, 0.998  # of weights, in each sweep
 THRIFT = 1.0  # what the cost of a typical site counts as, so that savings are made before the budget needs them

@@ -12,12 +12,14 @@ from sdnplace.solvers.engine.subproblem import LeastSum
 from sdnplace.solvers.milp.constraints import (
     define_assignment_constraints,
     define_backup_constraints,
+    define_list_constraints,
     define_load_constraints,
     exact_program,
 )
 from sdnplace.solvers.milp.highs import MOST_NODES, OnLowerBound, rounded_up_safely
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
+from sdnplace.solvers.milp.states import define_state_constraints, exact_size
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Floats, Random
@@ -30,7 +32,7 @@ class AssignmentSubproblem(LeastSum):
     def __init__(self, instance: Instance, clock: Clock, budget: float, pair_cost: Floats, start: Solution) -> None:
         super().__init__(instance, clock, budget, pair_cost, start)
         self._is_whole = bool((pair_cost == pair_cost.round()).all())
-        self._exact_size = int((instance.options ** (1 + instance.rules.backups)).sum())
+        self._exact_size = exact_size(instance)
         self._counts_moves = self._is_whole and pair_cost.max() <= 1
         # The objective counts so many times less, while coolings fail to come back to a plan.
         is_large = len(instance.routers) > tuning.FRESH_ROUTERS
@@ -77,10 +79,13 @@ class AssignmentSubproblem(LeastSum):
         """They may be split if there are few pairs, and are otherwise left to the regions."""
         define_region_constraints(program := PlacementProgram(self.instance, self.budget, minimises_cost=False))
         define_assignment_constraints(program, self.pair_cost)
-        define_load_constraints(program)
-        if self._exact_size <= tuning.PROOF_PAIRS:
+        if is_small := self._exact_size <= tuning.PROOF_PAIRS:
             define_backup_constraints(program, whole=False)
-        program.solution(clock, self._ask_for_better(program))
+        define_list_constraints(program)
+        define_load_constraints(program)
+        if is_small:
+            define_state_constraints(program)
+        program.solve(clock, on_lower_bound=self._ask_for_better(program))
 
     def _ask_for_better(self, program: PlacementProgram) -> OnLowerBound:
         upper = self.upper if self._is_whole else np.inf

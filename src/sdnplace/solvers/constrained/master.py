@@ -14,6 +14,7 @@ from sdnplace.solvers.milp.highs import OnLowerBound, rounded_up_safely
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
 from sdnplace.solvers.milp.rings import define_ring_constraints
+from sdnplace.solvers.milp.standbys import define_standby_constraints
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.support.arrays import Bools
 from sdnplace.support.clock import Clock
@@ -51,7 +52,12 @@ class Master:
         if self._has_routers or pairs > self._most_pairs:
             return False
         serves, self._has_routers = define_service_constraints(self._program, normal, normal.first_slot), True
-        if self._is_thorough and pairs <= tuning.MANY_PAIRS and not self._instance.rules.backups:
+        rules = self._instance.rules
+        if rules.standby_share or rules.sessions is not None:
+            define_standby_constraints(self._program, self._instance.pooled, normal, serves)
+        for state in self._instance.pooled.under_risks:
+            define_service_constraints(self._program, state, state.first_slot)
+        if self._is_thorough and pairs <= tuning.MANY_PAIRS and not rules.backups:
             define_ring_constraints(self._program, normal, serves)
         return True
 

@@ -13,6 +13,9 @@ from sdnplace.support.arrays import Bools, Random
 def draw_start(instance: Instance, best: Solution | None, rng: Random) -> Solution:
     """Mostly the best with a few more sites, some of which may stay in place of others."""
     is_fresh = rng.random() < tuning.FRESH_SHARE and len(instance.routers) <= tuning.FRESH_ROUTERS
+    if count := instance.rules.count:
+        drawn = _with_more(instance, instance.existing, count - instance.existing.sum(), rng)
+        return Solution.waiting_for(instance, drawn) if best is None or is_fresh else best
     if best is None or is_fresh:
         more = len(instance.sites) if best is None else 2 * best.count
         return Solution.waiting_for(instance, _with_more(instance, instance.existing, more, rng))
@@ -25,8 +28,9 @@ def _with_more(instance: Instance, is_open: Bools, more: int, rng: Random) -> Bo
     is_open, too_far = is_open.copy(), instance.rules.too_far
     clashes = 0 if too_far is None else too_far.sum(axis=1)
     handicap = (instance.costs + 1e-9) * (1 + clashes) ** 2 * rng.exponential(size=len(is_open)) ** 0.5
+    is_of_use = (np.diff(instance.site_start) > 0) | bool(instance.rules.count)
     order = np.argsort(handicap, kind="stable")
-    for site in order[(~is_open & (np.diff(instance.site_start) > 0))[order]].tolist():
+    for site in order[(~is_open & is_of_use)[order]].tolist():
         if more > 0 and (too_far is None or not too_far[site, is_open].any()):
             is_open[site], more = True, more - 1
     return is_open

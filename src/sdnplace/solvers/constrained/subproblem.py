@@ -13,7 +13,7 @@ from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.center import covering
 from sdnplace.solvers.center.covering import Covering
 from sdnplace.solvers.constrained import tuning
-from sdnplace.solvers.constrained.lagrangian import BackupLagrangian
+from sdnplace.solvers.constrained.lagrangian import BackupLagrangian, MulticoverLagrangian
 from sdnplace.solvers.constrained.master import Master
 from sdnplace.solvers.constrained.spares import with_spares
 from sdnplace.solvers.constrained.starts import draw_start
@@ -25,6 +25,7 @@ from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import CountSchedule, Fewest
 from sdnplace.solvers.milp.constraints import verdict_on_sites
 from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
+from sdnplace.solvers.milp.states import exact_size
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Bools, Random
@@ -40,7 +41,7 @@ class ConstrainedSubproblem(Fewest):
         self._schedule = CountSchedule(self.lower)
         self.offer(nearest_solution(instance))
         cover = greedy_solution(instance.in_normal_running, clock)
-        self.offer(with_spares(instance, cover) if instance.rules.backups and cover.serves_all else cover)
+        self.offer(with_spares(instance, cover) if instance.rules.backups == 1 and cover.serves_all else cover)
 
     def search(self, rng: Random) -> Iterator[None]:
         if self._is_multicover:
@@ -54,19 +55,36 @@ class ConstrainedSubproblem(Fewest):
                 yield from self._follow_master(effort, rng)
 
     def relax(self) -> Iterator[None]:
-        """In the busiest period alone. With backups: take any controller away, and the rest are a cover."""
-        rates, dearest, backups = self.instance.rates, self.instance.costs.max(), self.instance.rules.backups
-        if not self.instance.is_complete or not dearest:
+        """In the busiest period alone, and by sessions alone."""
+        instance, rules = self.instance.in_reach, self.instance.rules
+        if not instance.is_complete or not instance.costs.max():
             return
-        instance = replace(self.instance, rate=rates[:, rates.sum(axis=0).argmax()].copy())
-        site_cost, spare = instance.costs / dearest, instance.costs.min() * backups
-        plain = CoverLagrangian(replace(instance, existing=instance.existing & (not backups)))
+        if rules.sessions is not None:
+            most = np.full(len(instance.cap), float(rules.most_sessions))
+            yield from self._ascend_on_lists(replace(instance, rate=rules.sessions, cap=most))
+        instance = replace(instance, rate=instance.rates[:, instance.rates.sum(axis=0).argmax()].copy())
+        if rules.standby_share and rules.failures:
+            yield from self._ascend_on_lists(replace(instance, rate=rules.standby_share * instance.rate))
+        if not rules.is_live:
+            yield from self._ascend_on_covers(instance)
+
+    def _ascend_on_lists(self, instance: Instance) -> Iterator[None]:
+        dual, dearest = MulticoverLagrangian(instance), instance.costs.max()
+        dual.site_cost[:] = instance.costs / dearest
+        first, steps = dual.first_multipliers() * dual.site_cost.mean(), tuning.BACKUP_ASCENT_STEPS
+        yield from ascend(dual, first, steps, 1, lambda cost: self.needs_at_least(cost * dearest))
+
+    def _ascend_on_covers(self, instance: Instance) -> Iterator[None]:
+        """With failures: take any so many controllers away, and the rest are a cover."""
+        dearest, failures = instance.costs.max(), instance.rules.failures
+        site_cost, spare = instance.costs / dearest, instance.costs.min() * failures
+        plain = CoverLagrangian(replace(instance, existing=instance.existing & (not failures)))
         plain.site_cost[:] = site_cost
         first = plain.first_multipliers() * site_cost.mean()
         multipliers = yield from ascend(
             plain, first, tuning.ASCENT_STEPS, 1, lambda cost: self.needs_at_least(cost * dearest + spare)
         )
-        if backups:
+        if failures:
             paired, steps = BackupLagrangian(instance, site_cost), tuning.BACKUP_ASCENT_STEPS + len(multipliers) // 2
             first = np.tile(multipliers / 2, 2)
             yield from ascend(paired, first, steps, 1, lambda cost: self.needs_at_least(cost * dearest))
@@ -115,6 +133,9 @@ class ConstrainedSubproblem(Fewest):
 
     def _descend(self, start: Solution, temperature: float, patience: int, rng: Random) -> Iterator[None]:
         """Ever cheaper plans from one start. The first may cost more than the best so far: they lead elsewhere."""
+        if start.count != (self.instance.rules.count or start.count):
+            yield
+            return
         search, detour = self._annealer.start_from(start), 2 * self.instance.costs.mean()
         budget = min(search.spent, self.budget + detour) if self.best else self.budget
         while True:
@@ -180,16 +201,16 @@ class ConstrainedSubproblem(Fewest):
             yield search.find_plan(budget, temperature, rng, moves_sites=3 * turn >= 2 * turns)
 
     def _settle(self, is_open: Bools, clock: Clock, nodes: int | None) -> Solution | Literal[False] | None:
-        options = np.bincount(self.instance.pair_router, is_open[self.instance.pair_site])
-        most_choices = tuning.SEARCH_PAIRS if nodes else tuning.PROOF_PAIRS
-        if (options ** (1 + self.instance.rules.backups)).sum() > most_choices:
+        size = exact_size(self.instance.with_pairs(is_open[self.instance.pair_site]))
+        if size > (tuning.SEARCH_PAIRS if nodes else tuning.PROOF_PAIRS):
             return None
         return verdict_on_sites(self.instance, is_open, clock, nodes)
 
 
 def _cheapest(instance: Instance, count: int) -> float:
     """The least that so many controllers cost, the existing ones among them."""
-    if count > len(instance.sites):
+    if count > (instance.rules.count or len(instance.sites)):
         return np.inf
+    count = instance.rules.count or count
     further = np.sort(instance.costs[~instance.existing])[: max(0, count - instance.existing.sum())]
     return float(instance.costs[instance.existing].sum() + further.sum())

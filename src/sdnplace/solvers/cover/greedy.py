@@ -56,9 +56,9 @@ def greedy_solution(instance: Instance, clock: Clock, worth: Floats | None = Non
 
 
 def nearest_solution(instance: Instance) -> Solution:
-    """Each router at its nearest site, and backed up by the nearest other."""
-    site_of, group = instance.in_normal_running.nearest_site.copy(), instance.failure_group
-    if not instance.rules.backups:
-        return Solution.of(instance, site_of)
-    others = instance.with_pairs(group[instance.pair_site] != group[site_of[instance.pair_router]])
-    return Solution.of(instance, site_of, others.nearest_site)
+    """Each router at its nearest site, and backed up by the nearest others."""
+    lists, group, others = [instance.in_normal_running.nearest_site.copy()], instance.failure_group, instance
+    for _ in range(instance.rules.backups):
+        others = others.with_pairs(group[others.pair_site] != group[lists[-1][others.pair_router]])
+        lists.append(others.nearest_site)
+    return Solution.of(instance, *lists)

@@ -3,18 +3,18 @@
 import numpy as np
 
 from sdnplace.solvers.pairs.instance import Instance
-from sdnplace.solvers.pairs.shares import router_shares
+from sdnplace.solvers.pairs.shares import controllers_needed
 
 
 def quick_lower_bound(instance: Instance) -> float:
     """Routers that share no site need controllers of their own: one apiece, or more for their load.
 
     Pick routers whose sets of sites N(s) are disjoint. The routers that have all their sites inside N(s) must be
-    served there, which takes the sum of their shares, rounded up. Existing sites outside all these sets add one
-    each. With backups any one site may fail, and the rest of N(s) must still do.
+    served there: see `controllers_needed`. Existing sites outside all these sets add one each.
     """
-    shares, spare = router_shares(instance), instance.rules.backups
-    overall = max(shares.sum(axis=0).max() + spare, instance.existing.sum(), 1 + spare)
+    instance = instance.in_reach
+    for_all = controllers_needed(instance, lambda table: table.sum(axis=0, keepdims=True))[1][0]
+    overall = max(for_all, instance.existing.sum(), 1 + instance.rules.backups)
     if not instance.is_complete:
         return float(overall)
     start, sites_by_router = instance.router_start, instance.pair_site[instance.pairs_by_router]
@@ -25,7 +25,9 @@ def quick_lower_bound(instance: Instance) -> float:
             region_of[sites], regions = regions, regions + 1
     lowest, highest = (extreme.reduceat(region_of[sites_by_router], start[:-1]) for extreme in (np.minimum, np.maximum))
     inside = (lowest == highest) & (lowest >= 0)
-    loads = np.max([np.bincount(lowest[inside], each[inside], regions) for each in shares.T], axis=0)
-    needs = np.maximum(np.ceil(loads - 1e-6), 1) + spare
+    needs = controllers_needed(
+        instance,
+        lambda table: np.column_stack([np.bincount(lowest[inside], each[inside], regions) for each in table.T]),
+    )[1]
     built = np.bincount(region_of[instance.existing] + 1, minlength=regions + 1)
     return float(max(overall, built[0] + np.maximum(needs, built[1:]).sum()))

@@ -21,6 +21,10 @@ MOST_ROUTERS, _MOST_SLOTS, _NODES_PER_TURN = 8, 300, 200
 
 
 def is_tiny(instance: Instance) -> bool:
+    """Backups must be such that each failure can be settled by itself: one each, at no cost until it is used."""
+    rules = instance.rules
+    if rules.backups and (rules.backups > 1 or rules.standby_share or rules.risk_columns or rules.sessions is not None):
+        return False
     return instance.is_complete and len(instance.routers) <= MOST_ROUTERS and len(instance.sites) <= _MOST_SLOTS
 
 
@@ -39,15 +43,19 @@ class Enumeration:
         members = (np.arange(2 ** len(instance.routers))[:, None] >> np.arange(len(instance.routers))) % 2 == 1
         self._routers_in = [np.flatnonzero(row).tolist() for row in members]
         load, size = (members @ instance.rates).max(axis=1), members.sum(axis=1)
+        rules = instance.rules
+        has_room = (size <= rules.most_routers) & (
+            rules.sessions is None or members @ rules.sessions <= rules.most_sessions
+        )
 
         def fits(cap: Floats) -> Bools:
             least_cap = np.where(members, self._by_slot(cap, -1)[:, None], np.inf).min(axis=2)
-            return np.asarray((load <= least_cap) & (size <= instance.rules.most_routers))
+            return np.asarray((load <= least_cap) & has_room)
 
         costs = self._by_slot(pair_cost, 0)
         waits_ms = size * instance.wait_ms(np.arange(len(costs))[:, None], load) if counts_waits else 0
         total, carries = np.where(fits(instance.own_cap), costs @ members.T + waits_ms, np.inf), fits(instance.cap)
-        total[:, 0] = np.where(instance.existing | bool(instance.rules.backups), 0, np.inf)  # who may stand idle
+        total[:, 0] = np.where(instance.existing | bool(rules.backups or rules.count), 0, np.inf)  # who may stand idle
         self._tables = total, carries
         self._total: list[list[float]] = total.tolist()  # slots by blocks; infinite where one does not fit
         self._carries: list[list[bool]] = carries.tolist()  # whether it fits after a failure
@@ -64,6 +72,8 @@ class Enumeration:
     @property
     def counts(self) -> range:
         """Of controllers. A plan with more has one that is on nobody's list, and is as good without it."""
+        if count := self._instance.rules.count:
+            return range(count, count + 1)
         entries = len(self._instance.routers) * (1 + self._instance.rules.backups)
         most = min(max(map(int.bit_count, self._in_reach)), len(self._existing) + entries)
         return range(max(1, len(self._existing)), most + 1)
@@ -156,8 +166,8 @@ class Enumeration:
         site_of = np.zeros(len(self._instance.routers), dtype=np.int64)
         for slot, block in zip(slots, blocks, strict=True):
             site_of[self._routers_in[block]] = slot
-        backup_of = np.array([slots[heir_of[router]] for router in sorted(heir_of)]) if heir_of else None
-        return Solution.of(self._instance, site_of, backup_of)
+        backups = [np.array([slots[heir_of[router]] for router in sorted(heir_of)])] if heir_of else []
+        return Solution.of(self._instance, site_of, *backups, idle=np.isin(np.arange(len(self._price)), slots))
 
 
 def _may_join(instance: Instance) -> Bools:

@@ -10,7 +10,8 @@ from sdnplace.solvers.engine.bracket import Bracket
 from sdnplace.solvers.engine.enumeration import Enumeration, is_tiny
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs.instance import Instance
-from sdnplace.solvers.pairs.solution import Solution, admits, sum_over
+from sdnplace.solvers.pairs.loads import admits
+from sdnplace.solvers.pairs.solution import Solution, sum_over
 from sdnplace.support.arrays import Floats
 from sdnplace.support.clock import Clock
 from sdnplace.support.compiled import affordable

@@ -45,17 +45,16 @@ def by_distance_alone(context: Context, controllers: int) -> Plan | None:
     if not (is_mean or table.backups or context.was_interrupted):
         best = _nearest_within(context, table, best, rng)
     sites = np.flatnonzero(problem.candidates)
-    backup_of = None if best.backup_of is None else sites[best.backup_of]
-    placement = Placement.of(sites[best.site_of], sites[best.is_open], backup_of)
+    placement = Placement.of(sites[best.lists], sites[best.is_open])
     return Plan(problem, placement, 1, "auto", objective_ms(bracket.lower))
 
 
 def _table(context: Context, controllers: int) -> RoundTrips | None:
     problem, network, sites = context.problem, context.problem.network, np.flatnonzero(context.problem.candidates)
-    backups = int(problem.survives_controller)
-    if problem.constraints or problem.survives_link or not max(problem.existing.sum(), 1 + backups) <= controllers:
+    backups, has_cuts = problem.backups_each, problem.survives_link or problem.survived_risks
+    if problem.constraints or has_cuts or not max(problem.existing.sum(), 1 + backups) <= controllers:
         return None
-    has_queues = problem.minimize == "worst-response" and np.isfinite(problem.capacities[sites]).any()
+    has_queues = problem.minimize == "worst-response" and problem.has_queues
     if has_queues or pair_caps(problem, sites, np.zeros(len(sites)), None).min() < sum(problem.rates):
         return None
     affordable_cells = _CELLS_A_SECOND * max(0.5, context.clock.seconds_left) if network.links else np.inf

@@ -19,7 +19,7 @@ from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.queueing import Queue
 from sdnplace.solvers.questions.context import Context, Progress
-from sdnplace.solvers.questions.decomposition import placement_of, solution_in
+from sdnplace.solvers.questions.decomposition import placement_of, solution_in, with_idle_controllers
 from sdnplace.solvers.questions.refine import main_clock, refined
 from sdnplace.support.processes import in_thread
 
@@ -42,7 +42,7 @@ def least_time(context: Context, controllers: int) -> Plan:
         lower_ms = bracket.lower_ms * bracket.to_objective
     largest = problem.capacities[problem.candidates].max() * problem.max_utilisation
     fewest = rounded_up_safely(problem.rate_table.sum(axis=0).max() / largest)  # whatever the time
-    placement = _filled_up(instance, placement, controllers).renumbered(problem.slot_table)
+    placement = with_idle_controllers(problem, instance, placement)
     return Plan(problem, placement, max(1, fewest), "auto", lower_ms, lower_bound_moves=moves)
 
 
@@ -58,16 +58,6 @@ def _close_in(bracket: TimeBracket, descent: Descent) -> None:
     finally:
         bracket.clock.stop()
         refuting.result()
-
-
-def _filled_up(instance: Instance, placement: Placement, controllers: int) -> Placement:
-    """With idle controllers, as far as there are sites that may join the others."""
-    is_open = np.isin(instance.sites, placement.sites)
-    for site in np.flatnonzero(~is_open).tolist():
-        if is_open.sum() >= controllers:
-            break
-        is_open[site] = instance.rules.too_far is None or not instance.rules.too_far[site, is_open].any()
-    return Placement.of(placement.site_of, instance.sites[is_open], placement.backup_of)
 
 
 def _least_mean_delay(bracket: TimeBracket) -> tuple[Instance, Placement, float]:

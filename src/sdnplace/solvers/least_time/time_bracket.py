@@ -10,8 +10,9 @@ from sdnplace.model.placement import Placement
 from sdnplace.model.plan import OBJECTIVE_PRECISION
 from sdnplace.solvers.pairs.build import build_instance, stranded_routers
 from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.loads import pair_loads, times_ms
 from sdnplace.solvers.pairs.ranges import Pairs
-from sdnplace.solvers.pairs.solution import Solution, pair_loads, times_ms
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.solvers.questions.decomposition import Decomposition
 from sdnplace.support.arrays import Floats

@@ -17,7 +17,8 @@ from sdnplace.solvers.mean.guide import Guide, cool, core_of, total_annealer
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
 from sdnplace.solvers.median import lagrangian as median_lagrangian
 from sdnplace.solvers.pairs.instance import EASE, Instance
-from sdnplace.solvers.pairs.solution import Solution, times_ms
+from sdnplace.solvers.pairs.loads import times_ms
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Random
 from sdnplace.support.clock import Clock
 

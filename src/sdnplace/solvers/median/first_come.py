@@ -10,7 +10,8 @@ import numpy as np
 
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
-from sdnplace.solvers.pairs.solution import Solution, times_ms
+from sdnplace.solvers.pairs.loads import times_ms
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Floats, Ints
 
 _MOST_PASSES, _MOST_DRAFTS, _MOST_TRIES = 4, 9, 12

@@ -9,7 +9,8 @@ import numpy as np
 
 from sdnplace.solvers.milp.highs import OnLowerBound, Program
 from sdnplace.solvers.pairs.instance import Instance
-from sdnplace.solvers.pairs.solution import Solution, admits, pair_loads
+from sdnplace.solvers.pairs.loads import admits, pair_loads
+from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.clock import Clock
 
@@ -21,14 +22,14 @@ class PlacementProgram(Program):
     is_open: Ints  # y_j, for each site
     serves: Ints  # x_ij, for each pair
     load: Ints  # periods by sites, in units of the largest cap
-    choices: Ints  # binaries of which each router takes one: it names the router's `pair`, and perhaps a `backup_pair`
-    pair: Ints
-    backup_pair: Ints | None = None
+    entries: list[Ints]  # `serves`, and the same for later places on the lists. One may stand for several places
 
     def __init__(self, instance: Instance, budget: float, minimises_cost: bool = True) -> None:
         super().__init__()
         self.instance, self._budget = instance, np.inf
-        is_of_use = instance.existing | (np.diff(instance.site_start) > 0)[instance.first_slot]
+        is_of_use = (
+            instance.existing | bool(instance.rules.count) | (np.diff(instance.site_start) > 0)[instance.first_slot]
+        )
         self.is_open = self.variables(
             len(instance.sites),
             cost=instance.costs * minimises_cost,
@@ -37,6 +38,8 @@ class PlacementProgram(Program):
             whole=True,
         )
         self.limit_cost(budget)
+        if count := instance.rules.count:
+            self.rows(1, (0, self.is_open, 1), lower=count, upper=count)
         define_slot_order(self)
         define_spacing_constraints(self)
 
@@ -60,29 +63,31 @@ class PlacementProgram(Program):
             on_lower_bound(outcome.lower_bound)
             if outcome.values is None:
                 return None
-            taken = self._taken(outcome.values)
-            site_of = self.instance.pair_site[self.pair[taken]]
-            backup_of = None if self.backup_pair is None else self.instance.pair_site[self.backup_pair[taken]]
-            solution = Solution.of(self.instance, site_of, backup_of)
+            pairs, chosen = self._taken(outcome.values)
+            solution = Solution.of(
+                self.instance, *self.instance.pair_site[pairs], idle=outcome.values[self.is_open] > 0.5
+            )
             if self.forbid_if_too_dear(solution.is_open):
                 continue
             if admits(self.instance, solution):
                 return solution
-            self._forbid_overloads(solution, self.choices[taken])
+            self._forbid_overloads(solution, chosen)
         return None
 
-    def _taken(self, values: Floats) -> Ints:
-        """For each router, the place of its choice."""
-        routers = self.instance.pair_router[self.pair]
-        taken: Ints = np.lexsort((values[self.choices], routers))[np.bincount(routers).cumsum() - 1]
-        return taken
+    def _taken(self, values: Floats) -> tuple[Ints, Ints]:
+        """The pairs on each router's list, and the variables that put them there."""
+        instance, entries = self.instance, np.array(self.entries)
+        earliness = np.arange(len(entries), 0, -1) @ values[entries]
+        order = np.lexsort((-earliness, instance.pair_router))
+        pairs = order[instance.router_start[:-1] + np.arange(1 + instance.rules.backups)[:, None]]
+        return pairs, entries[values[entries].argmax(axis=0)[pairs], pairs]
 
     def _forbid_overloads(self, solution: Solution, chosen: Ints) -> None:
         """HiGHS lets a load pass its cap by a hair. No plan makes all the choices that led to that: forbid them."""
         met = pair_loads(self.instance, solution)
-        for site in np.unique(self.instance.pair_site[met.pair[met.load > met.cap]]):
-            guilty = chosen[(solution.site_of == site) | (solution.backup_of == site)]
-            self.rows(1, (0, guilty, 1), upper=len(guilty) - 1)
+        sites = np.unique(self.instance.pair_site[met.pair[met.load > met.cap]])
+        for guilty in [chosen[:, (solution.lists == site).any(axis=0)] for site in sites] or [chosen]:
+            self.rows(1, (0, guilty, 1), upper=guilty.size - 1)
 
 
 def define_slot_order(program: PlacementProgram) -> None:

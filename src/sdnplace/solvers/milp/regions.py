@@ -1,8 +1,8 @@
 """Rows that round up the need of a whole region, which a linear program would leave as a fraction.
 
-Any set S of routers is served from N(S), the sites in range of one of them. So N(S) holds at least the sum of
-S's shares (see `router_shares`), rounded up, and at least one. If any one controller may fail, it holds one more.
-Where capacities differ, the highest caps of its open sites also add up to at least the load of S.
+Any set S of routers is served from N(S), the sites in range of one of them. So N(S) holds as many controllers as S
+needs (see `controllers_needed`), in normal running and under each risk. Where capacities differ, the highest caps of
+its open sites also add up to at least the load of S.
 """
 
 from typing import Any
@@ -10,51 +10,63 @@ from typing import Any
 import numpy as np
 
 from sdnplace.solvers.milp.program import PlacementProgram
-from sdnplace.solvers.pairs.shares import router_shares
+from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.shares import controllers_needed
 from sdnplace.support.arrays import Bools, Floats, Ints
 
 _MOST_WORK = 50_000_000  # routers times pairs, past which regions are not worth finding
+_FEW_SITES = 16  # make so few different regions that they always are
 _MOST_FAILURE_ROWS = 8000  # about; they go to the regions that need most of their sites
 _GROWTHS = 3
 
 
 def define_region_constraints(program: PlacementProgram) -> None:
-    instance, is_open, pooled = program.instance, program.is_open, program.instance.pooled
-    counted, sites_each = instance.by_failure_group if instance.rules.backups else pooled, 1 + instance.rules.backups
-    program.rows(len(instance.routers), (counted.pair_router, is_open[counted.pair_site], 1), lower=sites_each)
-    if len(instance.routers) * len(pooled.cap) > _MOST_WORK:
+    for state in (program.instance.in_reach, *program.instance.under_risks):
+        _define_regions(program, state)
+
+
+def _define_regions(program: PlacementProgram, instance: Instance) -> None:
+    is_open, pooled, spare = program.is_open, instance.pooled, instance.rules.failures
+    counted = instance.by_failure_group if spare else pooled
+    program.rows(len(instance.routers), (counted.pair_router, is_open[counted.pair_site], 1), lower=1 + spare)
+    sites = len(np.unique(pooled.pair_site))
+    if len(instance.routers) * len(pooled.cap) > _MOST_WORK and sites > _FEW_SITES:
         return
     in_range = pooled.in_range
     regions = _regions(in_range, pooled.options)
     wholly_inside = regions @ in_range.T == pooled.options
-    needs = np.ceil((wholly_inside @ router_shares(instance)).max(axis=1) - 1e-6)
-    regions = regions[:, instance.first_slot]
-    _define_needs(program, regions[needs > 1], np.ones(len(is_open)), needs[needs > 1])
+    left, in_all = controllers_needed(instance, lambda table: wholly_inside @ table)
+    regions, ones = regions[:, instance.first_slot], np.ones(len(is_open))
+    is_telling = in_all > spare + (np.maximum(left, 1) if instance.rules.sites_fail_whole else 1)
+    _define_needs(program, regions[is_telling], ones, in_all[is_telling], 0)
+    if instance.rules.sites_fail_whole:
+        _define_needs(program, regions[left > 1], ones, left[left > 1], spare)
     if len(np.unique(instance.capacity)) > 1 and instance.is_complete:
         ceiling, loads = instance.highest_cap, (wholly_inside @ instance.rates).max(axis=1)
         is_tight, unit = loads > ceiling[ceiling > 0].min(initial=np.inf), max(ceiling.max(), 1e-300)
-        _define_needs(program, regions[is_tight], ceiling / unit, loads[is_tight] / unit * (1 - 1e-9))
+        _define_needs(program, regions[is_tight], ceiling / unit, loads[is_tight] / unit * (1 - 1e-9), spare)
 
 
-def _define_needs(program: PlacementProgram, regions: Bools, size: Floats, needs: Floats) -> None:
-    """The sizes of each region's open slots add up to its need, also without those that fail together."""
+def _define_needs(program: PlacementProgram, regions: Bools, size: Floats, needs: Floats, failures: int) -> None:
+    """The sizes of each region's open slots add up to its need, even without its largest groups, which may fail.
+
+    For any level, the N largest add up to no more than N times that level and what all groups have above it.
+    """
     instance, is_open, (rows, slots) = program.instance, program.is_open, np.nonzero(regions)
-    if not instance.rules.backups or (not instance.rules.sites_fail_whole and (size == 1).all()):
-        program.rows(len(needs), (rows, is_open[slots], size[slots]), lower=needs + instance.rules.backups)
+    if not failures:
+        program.rows(len(needs), (rows, is_open[slots], size[slots]), lower=needs)
         return
     order = np.argsort(-needs / (regions @ size), kind="stable")
     tightest = order[regions[order].sum(axis=1).cumsum() <= _MOST_FAILURE_ROWS]
     needs, (rows, slots) = needs[tightest], np.nonzero(regions[tightest])
-    lost = program.variables(len(needs), upper=size.sum())
-    program.rows(len(needs), (rows, is_open[slots], size[slots]), (np.arange(len(needs)), lost, -1), lower=needs)
-    if not instance.rules.sites_fail_whole:
-        rows, slots = rows[instance.first_slot[slots] == slots], slots[instance.first_slot[slots] == slots]
-    failures, failure = np.unique(rows * len(size) + instance.first_slot[slots], return_inverse=True)
+    keys, group = np.unique(rows * len(size) + instance.failure_group[slots], return_inverse=True)
+    region, groups = keys // len(size), np.arange(len(keys))
+    level = program.variables(len(needs), upper=size.sum())
+    above = program.variables(len(keys), upper=size.sum() * (failures > 1))
+    lost = (np.arange(len(needs)), level, -failures), (region, above, -1)
+    program.rows(len(needs), (rows, is_open[slots], size[slots]), *lost, lower=needs)
     program.rows(
-        len(failures),
-        (failure, is_open[slots], size[slots]),
-        (np.arange(len(failures)), lost[failures // len(size)], -1),
-        upper=0,
+        len(keys), (group, is_open[slots], size[slots]), (groups, level[region], -1), (groups, above, -1), upper=0
     )
 
 
@@ -64,7 +76,7 @@ def _regions(in_range: Any, degree: Ints) -> Bools:
     for _ in range(_GROWTHS):
         half_inside = found[-1] @ in_range.T >= degree / 2
         found.append(_distinct(half_inside @ in_range > 0))
-    return _distinct(np.vstack([*found, np.ones_like(found[0][:1])]))
+    return _distinct(np.vstack([*found, found[0].any(axis=0)]))
 
 
 def _distinct(regions: Bools) -> Bools:

@@ -1,14 +1,17 @@
 """From a problem and its pairs to an instance."""
 
 import math
+from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.pairs.instance import EASE, Instance, Rules
+from sdnplace.solvers.pairs.link_cuts import risks_to_controllers
 from sdnplace.solvers.pairs.queueing import Queue, spare_for_wait
-from sdnplace.solvers.pairs.ranges import Distances, Pairs
+from sdnplace.solvers.pairs.ranges import MAX_PAIRS, Distances, Pairs
 from sdnplace.support.arrays import Bools, Floats, Ints, runs
 
 MAX_SPACED_SITES = 5_000  # a limit on the delay between controllers needs that of every two
@@ -17,13 +20,16 @@ _MOST_SPACING_WORK = 50_000_000  # pairs times sites
 
 
 def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> Instance:
-    slots, rate, zone = problem.slot_table, problem.rate_array.copy(), problem.zones
+    slots, rate, sites = problem.slot_table, problem.rate_array.copy(), _useful_slots(problem)
     cap = pair_caps(problem, pairs.site, pairs.rtt_ms, bound_ms)
-    usable = cap >= rate[pairs.router]
-    if problem.stay_in_zone:
-        usable &= (zone[pairs.router] == 0) | (zone[pairs.router] == zone[pairs.site])
-    sites = _useful_slots(problem)
-    location, listed = slots.site[sites], np.flatnonzero(usable)
+    usable = (cap >= rate[pairs.router]) & _is_in_zone(problem, pairs.router, pairs.site)
+    if problem.max_sessions is not None:
+        usable &= problem.sessions[pairs.router] <= problem.max_sessions
+    listed = np.flatnonzero(usable)
+    if problem.backups_each and not problem.survives_controller:
+        pairs = _with_far_backups(problem, pairs.where(listed))
+        cap, listed = pair_caps(problem, pairs.site, pairs.rtt_ms, bound_ms), np.arange(len(pairs.site))
+    location = slots.site[sites]
     start, end = (np.searchsorted(pairs.site[listed], location, side) for side in ("left", "right"))
     copies = listed[runs(start, end - start)] if slots.are_several else listed  # each slot has its site's pairs
     pairs = pairs.where(copies)
@@ -41,7 +47,9 @@ def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> In
         horizon_ms=pairs.horizon_ms,
         cap_ceiling=float(pair_caps(problem, location, np.zeros(len(sites)), bound_ms).max()),
         cut_rtt_ms=pairs.cut_rtt_ms,
-        cut_cap=None if pairs.cut_rtt_ms is None else pair_caps(problem, pairs.site, pairs.cut_rtt_ms, bound_ms),
+        cut_cap=None
+        if pairs.cut_rtt_ms is None
+        else pair_caps(problem, pairs.site[:, None], pairs.cut_rtt_ms, bound_ms),
         rules=_rules(problem, sites),
     )
     return _within_spacing(instance)
@@ -55,14 +63,35 @@ def pairs_of(instance: Instance) -> Pairs:
 
 
 def stranded_routers(instance: Instance) -> Ints:
-    """Those with no site in range, or with no second one where they need a backup."""
-    has_too_few = instance.by_failure_group.options <= instance.rules.backups
-    return np.flatnonzero(has_too_few | (instance.in_normal_running.options == 0))
+    """Those with too few sites in range for their list, or with none in some state."""
+    is_stranded = instance.by_failure_group.options <= instance.rules.backups
+    for state in (instance.in_normal_running, *instance.under_risks):
+        is_stranded |= state.options == 0
+    return np.flatnonzero(is_stranded)
+
+
+def _is_in_zone(problem: Problem, routers: Ints, sites: Ints) -> Bools:
+    if not problem.stay_in_zone:
+        return np.ones(len(routers), dtype=bool)
+    return np.asarray((problem.zones[routers] == 0) | (problem.zones[routers] == problem.zones[sites]))
+
+
+def _with_far_backups(problem: Problem, pairs: Pairs) -> Pairs:
+    """A router whose controller no risk touches never uses its backup, so that may be out of range."""
+    exposed = [site for risk in problem.survived_risks for site in risk.sites]
+    routers, sites = np.unique(pairs.router[~np.isin(pairs.site, exposed)]), np.flatnonzero(problem.candidates)
+    if len(routers) * len(sites) > MAX_PAIRS:
+        return replace(pairs, horizon_ms=0.0)
+    assert pairs.cut_rtt_ms is not None
+    site, router = np.repeat(sites, len(routers)), np.tile(routers, len(sites))
+    never_ms = np.full((len(site), pairs.cut_rtt_ms.shape[1]), np.inf)
+    far = Pairs(site, router, never_ms[:, 0], cut_rtt_ms=never_ms)
+    return pairs.joined(far.where(_is_in_zone(problem, router, site))).in_order()
 
 
 def _useful_slots(problem: Problem) -> Ints:
     """No site needs more controllers than the routers' lists have entries, unless more are asked for."""
-    slots, entries = problem.slot_table, len(problem.rates) * (1 + problem.survives_controller)
+    slots, entries = problem.slot_table, len(problem.rates) * (1 + problem.backups_each)
     is_useful = slots.is_existing | (slots.number <= max(entries, problem.controllers or 0))
     return np.flatnonzero(slots.is_allowed & is_useful)
 
@@ -104,20 +133,40 @@ def cost_unit(problem: Problem) -> float:
 
 def _rules(problem: Problem, sites: Ints) -> Rules:
     """Those that bind: the others would only keep the quickest searches out."""
+    failing = _rules_of_failure(problem, sites)
     if not problem.constraints:
-        return Rules(int(problem.survives_controller))
+        return failing
     slots, table = problem.slot_table, np.unique(problem.rate_table, axis=1)
     is_outdone = [((table >= rates[:, None]).all(axis=0).sum() > 1) for rates in table.T]
     table = np.ascontiguousarray(table[:, ~np.array(is_outdone)])
     cost = np.floor(slots.cost[sites] / cost_unit(problem) * (1 + 1e-15))
-    return Rules(
-        backups=int(problem.survives_controller),
-        sites_fail_whole=slots.are_several and problem.survive == "site",
+    has_costs, too_far = problem.minimize == "cost" and (cost != 1).any(), _too_far(problem, slots.site[sites])
+    limits_sessions = problem.sessions.sum() > (problem.max_sessions or np.inf)
+    return replace(
+        failing,
+        sessions=problem.sessions.copy() if limits_sessions else None,
+        most_sessions=(problem.max_sessions or 0) if limits_sessions else np.inf,
+        count=problem.controllers if problem.bound_ms and (has_costs or too_far is not None) else None,
         period_rate=table if table.shape[1] > 1 else None,
         most_routers=problem.max_routers if problem.max_routers and problem.max_routers < len(table) else np.inf,
-        cost=cost if problem.minimize == "cost" and (cost != 1).any() else None,
+        cost=cost if has_costs else None,
         location=slots.site[sites] if slots.are_several else None,
-        too_far=_too_far(problem, slots.site[sites]),
+        too_far=too_far,
+    )
+
+
+def _rules_of_failure(problem: Problem, sites: Ints) -> Rules:
+    slots, risks = problem.slot_table, risks_to_controllers(problem)
+    location, columns = slots.site[sites], count(1)
+    may_only_stand_by = problem.backup_load and not problem.survives_controller
+    return Rules(
+        backups=problem.backups_each,
+        failures=problem.failures_at_once,
+        sites_fail_whole=slots.are_several and problem.survives_site,
+        standby_share=float(problem.backup_load),
+        most_load=pair_caps(problem, location, np.zeros(len(sites)), None) if may_only_stand_by else None,
+        risks_down=np.column_stack([np.isin(location, risk.sites) for risk in risks]) if risks else None,
+        risk_columns=tuple(next(columns) if risk.links else None for risk in risks),
     )
 
 

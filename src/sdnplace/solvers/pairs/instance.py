@@ -19,17 +19,31 @@ class Rules:
     """What a planner asks beyond the paper's model."""
 
     backups: int = 0  # of each router
+    failures: int = 0  # how many slots, or sites, may be down at once. It is 0 where backups are only for risks
     sites_fail_whole: bool = False
+    standby_share: float = 0.0  # of a router's rate, at each backup that is not in use
+    most_load: Floats | None = None  # at each slot, where one may stand by in all states and so have no cap
+    risks_down: Bools | None = None  # slots by risks, for those risks that take any down
+    risk_columns: tuple[int | None, ...] = ()  # of each in `cut_cap`; None if it cuts no link
     period_rate: Floats | None = None  # routers by periods, where there are several
     most_routers: float = np.inf
+    sessions: Floats | None = None  # of each router, where they are limited
+    most_sessions: float = np.inf
     cost: Floats | None = None  # in whole units, where they differ from 1
+    count: int | None = None  # exactly so many slots are open, where idle ones cannot just be added
     location: Ints | None = None  # of each slot, the problem's number for its site
     too_far: Bools | None = None  # sites by sites: those that may not both be open
 
     @property
     def are_plain(self) -> bool:
         """Whether a load is one number, sites cost alike, and any may be open together."""
-        return self.period_rate is None and self.cost is None and self.too_far is None and self.most_routers == np.inf
+        extras = self.period_rate, self.sessions, self.cost, self.too_far, self.count
+        return all(each is None for each in extras) and self.most_routers == np.inf
+
+    @property
+    def is_live(self) -> bool:
+        """Whether each controller on a list bears the router's whole rate, and must be able to answer it."""
+        return self.standby_share == 1 and self.failures > 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +59,7 @@ class Instance(PairLayout):
     horizon_ms: float | Floats = np.inf  # see Pairs
     cap_ceiling: float = np.inf  # no pair, listed or not, has a higher cap
     cut_rtt_ms: Floats | None = None  # see Pairs
-    cut_cap: Floats | None = None  # the cap at that round trip
+    cut_cap: Floats | None = None  # the caps at those round trips
     rules: Rules = Rules()
 
     @property
@@ -61,7 +75,14 @@ class Instance(PairLayout):
     @property
     def own_cap(self) -> Floats:
         """The cap at a router's own controller while none is down, when a link may be cut instead."""
-        return self.cap if self.cut_cap is None else self.cut_cap
+        return self.cap if self.cut_cap is None else self.cut_cap[:, 0]
+
+    @cached_property
+    def has_handovers(self) -> bool:
+        """Whether what a failed controller leaves to the others can break a limit that holds in normal running."""
+        rules = self.rules
+        loads_matter = rules.standby_share < 1 and self.cap.min(initial=np.inf) < self.rate.sum()
+        return bool(rules.failures and (loads_matter or rules.most_routers < np.inf))
 
     @cached_property
     def costs(self) -> Floats:
@@ -117,8 +138,28 @@ class Instance(PairLayout):
     @property
     def in_normal_running(self) -> "Instance":
         """The pairs that are usable under `own_cap`, with that as their cap."""
-        if self.cut_rtt_ms is None or self.cut_cap is None:
+        return self._after_cut(None if self.cut_cap is None else 0)
+
+    @cached_property
+    def under_risks(self) -> list["Instance"]:
+        """For each risk, the pairs that it leaves, with no further failure to survive."""
+        if (down := self.rules.risks_down) is None:
+            return []
+        calm = replace(self, rules=replace(self.rules, failures=0))
+        left = (calm.with_pairs(~is_down[self.pair_site]) for is_down in down.T)
+        return [each._after_cut(column)._usable() for each, column in zip(left, self.rules.risk_columns, strict=True)]
+
+    @property
+    def in_reach(self) -> "Instance":
+        """The pairs among which each router has one more than may fail."""
+        return self if self.rules.failures else self.in_normal_running
+
+    def _after_cut(self, column: int | None) -> "Instance":
+        if column is None or self.cut_rtt_ms is None or self.cut_cap is None:
             return self
-        cut = replace(self, rtt_ms=self.cut_rtt_ms, cap=self.cut_cap, cut_rtt_ms=None, cut_cap=None)
-        order = np.lexsort((cut.rtt_ms, cut.pair_site))
-        return cut.with_pairs(order[(cut.cap >= cut.rate[cut.pair_router])[order]])
+        rtt_ms, cap = self.cut_rtt_ms[:, column], self.cut_cap[:, column]
+        cut = replace(self, rtt_ms=rtt_ms, cap=cap, cut_rtt_ms=None, cut_cap=None)
+        return cut.with_pairs(np.lexsort((rtt_ms, cut.pair_site)))._usable()
+
+    def _usable(self) -> "Instance":
+        return self.with_pairs(self.cap >= self.rate[self.pair_router])

@@ -30,7 +30,9 @@ class Pairs:
     router: Ints
     rtt_ms: Floats
     horizon_ms: float | Floats = np.inf  # for all routers or for each: no site that is left out is nearer
-    cut_rtt_ms: Floats | None = None  # after the worst link cut, where that is not what `rtt_ms` holds already
+    # Only with backups. First the worst after any cut that leaves the site up; then a column for each risk that both
+    # cuts links and takes controllers down.
+    cut_rtt_ms: Floats | None = None
 
     @property
     def complete_to_ms(self) -> float:
@@ -57,7 +59,7 @@ class Pairs:
         new = other.where(keys[np.searchsorted(keys, wanted, side="right") - 1] != wanted)
         site, router = np.append(self.site, new.site), np.append(self.router, new.router)
         cut_rtt_ms = (
-            None if self.cut_rtt_ms is None or new.cut_rtt_ms is None else np.append(self.cut_rtt_ms, new.cut_rtt_ms)
+            None if self.cut_rtt_ms is None or new.cut_rtt_ms is None else np.vstack([self.cut_rtt_ms, new.cut_rtt_ms])
         )
         return Pairs(site, router, np.append(self.rtt_ms, new.rtt_ms), self.horizon_ms, cut_rtt_ms)
 
@@ -68,8 +70,8 @@ class Pairs:
 class Distances:
     """The solvers' own shortest paths, so that a mistake here cannot hide from the checker."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    def __init__(self, network: Network, cut: tuple[int, ...] = ()) -> None:
+        self.network, self._cut = network, cut
         self._has_junctions = len(network.nodes) > len(network.routers)
 
     @cached_property
@@ -78,6 +80,7 @@ class Distances:
         tails, heads = np.vstack([self.network.link_ends, self.network.link_ends[:, ::-1]]).T
         delays_ms, links = np.tile(self.network.link_delays_ms, 2), np.tile(np.arange(len(self.network.links)), 2)
         order = np.lexsort((delays_ms, heads, tails))
+        order = order[~np.isin(links[order], self._cut)] if self._cut else order
         return tails[order], heads[order], delays_ms[order], links[order]
 
     @cached_property

@@ -1,7 +1,6 @@
-"""A placement in an instance's own numbers, and whether it holds there."""
+"""A placement in an instance's own numbers."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,79 +14,45 @@ from sdnplace.support.arrays import Bools, Floats, Ints
 class Solution:
     is_open: Bools
     site_of: Ints  # NOBODY for a router that is not served yet
-    backup_of: Ints | None = None
+    backups: tuple[Ints, ...] = ()  # likewise each router's first backup, then each one's second
 
     @property
     def count(self) -> int:
         return int(self.is_open.sum())
 
     @property
+    def lists(self) -> Ints:
+        return np.array([self.site_of, *self.backups])
+
+    @property
     def serves_all(self) -> bool:
-        return bool((self.site_of != NOBODY).all() and (self.backup_of is None or (self.backup_of != NOBODY).all()))
+        return all((entries != NOBODY).all() for entries in (self.site_of, *self.backups))
 
     @classmethod
-    def of(cls, instance: Instance, site_of: Ints, backup_of: Ints | None = None) -> "Solution":
-        """The solution that opens the existing sites and those in use."""
+    def of(cls, instance: Instance, *lists: Ints, idle: Bools | None = None) -> "Solution":
+        """It opens the existing sites and those in use. Where the count is fixed, also the `idle`, or the cheapest."""
         is_open = instance.existing.copy()
-        for used in (site_of, backup_of):
-            if used is not None:
-                is_open[used[used != NOBODY]] = True
-        return cls(is_open, site_of, backup_of)
+        for used in lists:
+            is_open[used[used != NOBODY]] = True
+        if instance.rules.count:
+            is_open = filled_up(instance, is_open if idle is None else is_open | idle, instance.rules.count)
+        return cls(is_open, lists[0], lists[1:])
 
     @classmethod
     def waiting_for(cls, instance: Instance, is_open: Bools) -> "Solution":
         """Nobody has one of these sites yet."""
         waiting = np.full(len(instance.routers), NOBODY)
-        return cls(is_open, waiting, waiting if instance.rules.backups else None)
+        return cls(is_open, waiting, (waiting,) * instance.rules.backups)
 
 
-class PairLoads(NamedTuple):
-    """The worst that routers meet: for each entry a pair, its round trip and cap, and the load at its site."""
-
-    pair: Ints
-    rtt_ms: Floats
-    cap: Floats
-    load: Floats
-    members: Floats
-
-
-def admits(instance: Instance, solution: Solution) -> bool:
-    """Whether each router has a pair with its site and its backup, and accepts the loads that it meets there."""
-    group, is_open, rules = instance.failure_group, solution.is_open, instance.rules
-    if solution.backup_of is not None and (group[solution.site_of] == group[solution.backup_of]).any():
-        return False
-    if rules.too_far is not None and rules.too_far[np.ix_(is_open, is_open)].any():
-        return False
-    met = pair_loads(instance, solution)
-    return bool((met.pair != NOBODY).all() and (met.load <= met.cap).all() and met.members.max() <= rules.most_routers)
-
-
-def times_ms(instance: Instance, solution: Solution) -> Floats:
-    """The response time for each of the `pair_loads` of a solution that is admitted."""
-    met = pair_loads(instance, solution)
-    return met.rtt_ms + instance.wait_ms(instance.pair_site[met.pair], met.load)
-
-
-def pair_loads(instance: Instance, solution: Solution) -> PairLoads:
-    """Each router at its site; then, where these apply, at its backup, and at its site with a link cut."""
-    site_of, backup_of = solution.site_of, solution.backup_of
-    own = instance.pairs_in_use(site_of)
-    amounts = np.vstack([instance.rates.T, np.ones(len(site_of))])  # the last counts routers
-    normal = np.array([np.bincount(site_of, each, len(instance.sites)) for each in amounts], dtype=np.float64)
-    load, members = normal[:-1].max(axis=0), normal[-1]
-    if backup_of is None:
-        return PairLoads(own, instance.rtt_ms[own], instance.cap[own], load[site_of], members[site_of])
-    handover = np.unique(instance.failure_group[site_of] * len(load) + backup_of, return_inverse=True)[1]
-    after = normal[:, backup_of] + np.array([np.bincount(handover, each)[handover] for each in amounts])
-    carried, peak = after[:-1].max(axis=0), load.copy()
-    np.maximum.at(peak, backup_of, carried)
-    pairs = np.concatenate([own, instance.pairs_in_use(backup_of)])
-    loads = np.concatenate([peak[site_of], carried]), np.concatenate([members[site_of], after[-1]])
-    met = PairLoads(pairs, instance.rtt_ms[pairs], instance.cap[pairs], *loads)
-    if instance.cut_rtt_ms is None:
-        return met
-    cut = PairLoads(own, instance.cut_rtt_ms[own], instance.own_cap[own], load[site_of], members[site_of])
-    return PairLoads._make(map(np.concatenate, zip(met, cut, strict=True)))
+def filled_up(instance: Instance, is_open: Bools, count: int) -> Bools:
+    """With idle controllers, the cheapest first, as far as there are sites that may join the others."""
+    is_open, too_far = is_open.copy(), instance.rules.too_far
+    for site in np.argsort(instance.costs, kind="stable").tolist():
+        if is_open.sum() >= count:
+            break
+        is_open[site] |= too_far is None or not too_far[site, is_open].any()
+    return is_open
 
 
 def sum_over(instance: Instance, solution: Solution, pair_cost: Floats) -> float:

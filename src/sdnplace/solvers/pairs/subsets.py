@@ -1,6 +1,7 @@
 """Pieces of an instance."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,7 +14,7 @@ from sdnplace.support.arrays import Floats, Ints, runs
 
 def independent_parts(instance: Instance) -> list[Instance]:
     """Groups that share no pair. Their optima add up, so each lower bound can be rounded up by itself."""
-    if not instance.is_complete or instance.rules.too_far is not None:
+    if not instance.is_complete or instance.rules.too_far is not None or instance.rules.count:
         return [instance]
     count, size = len(instance.routers), len(instance.routers) + len(instance.sites)
     starts = np.concatenate([np.zeros(count, dtype=np.int64), instance.site_start]).astype(np.int32)
@@ -34,7 +35,8 @@ def restricted(instance: Instance, routers: Ints, sites: Ints) -> Instance:
     number_of[routers] = np.arange(len(routers))
     pair_router = number_of[instance.pair_router[pairs]]
     kept = pair_router != NOBODY
-    cells = {"cost": sites, "location": sites, "period_rate": routers, "too_far": np.ix_(sites, sites)}
+    cells: dict[str, Any] = dict.fromkeys(("cost", "location", "most_load", "risks_down"), sites)
+    cells |= {"period_rate": routers, "sessions": routers, "too_far": np.ix_(sites, sites)}
     columns = {name: column[at] for name, at in cells.items() if (column := getattr(rules, name)) is not None}
     return replace(
         instance.with_pairs(pairs[kept]),

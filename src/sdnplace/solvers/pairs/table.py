@@ -29,10 +29,11 @@ class RoundTrips:
         is_open[sites] = True
         if not self.backups:
             return Solution(is_open, sites[self.rtt_ms[sites].argmin(axis=0)])
-        return Solution(is_open, *sites[np.argsort(self.rtt_ms[sites], axis=0, kind="stable")[:2]])
+        site_of, *backups = sites[np.argsort(self.rtt_ms[sites], axis=0, kind="stable")[: 1 + self.backups]]
+        return Solution(is_open, site_of, tuple(backups))
 
     def times_ms(self, solution: Solution) -> Floats:
-        last = solution.site_of if solution.backup_of is None else solution.backup_of
+        last = solution.backups[-1] if solution.backups else solution.site_of
         return self.rtt_ms[last, np.arange(len(last))]
 
     def spread_sites(self, count: int, rng: Random) -> Ints:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.pairs.link_cuts import after_worst_cut, with_worst_cut, worst_round_trips_ms
+from sdnplace.solvers.pairs.link_cuts import with_cuts
 from sdnplace.solvers.pairs.ranges import Distances, Pairs, find_pairs
 from sdnplace.support.arrays import Ints
 from sdnplace.support.clock import Clock
@@ -41,18 +41,13 @@ class Context:
         """The pairs that the problem may use within a round trip, counting the link cuts that it must survive."""
         within_ms *= 1 + 1e-9
         pairs = find_pairs(self.problem, within_ms, self.clock)
-        return after_worst_cut(self.problem, pairs, within_ms, self.clock) if self.problem.survives_link else pairs
+        return with_cuts(self.problem, pairs, within_ms, self.clock)
 
     def pairs_of_routers(self, routers: Ints, within_ms: float) -> Pairs:
         """The same for a few routers, in ascending order, with none left out however large the network is."""
         problem, within_ms = self.problem, within_ms * (1 + 1e-9)
         pairs = Distances(problem.network).pairs_of_routers(routers, np.flatnonzero(problem.candidates), within_ms)
-        if not problem.survives_link:
-            return pairs.in_order()
-        turned = Pairs(pairs.router, pairs.site, pairs.rtt_ms)
-        return with_worst_cut(
-            problem, pairs, worst_round_trips_ms(problem.network, turned, within_ms, self.clock)[0]
-        ).in_order()
+        return with_cuts(problem, pairs, within_ms, self.clock, is_by_router=True).in_order()
 
     @contextmanager
     def stopping_on_ctrl_c(self) -> Iterator[None]:

@@ -12,7 +12,7 @@ from sdnplace.solvers.engine.race import race
 from sdnplace.solvers.engine.subproblem import Fewest
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
-from sdnplace.solvers.pairs.solution import Solution
+from sdnplace.solvers.pairs.solution import Solution, filled_up
 from sdnplace.solvers.pairs.subsets import independent_parts
 from sdnplace.support.arrays import Ints
 from sdnplace.support.clock import Clock
@@ -68,31 +68,29 @@ class Decomposition:
 
     def best_placement(self) -> Placement:
         """The parts' solutions together, in the problem's numbers."""
-        site_of, backup_of = np.full((2, len(self.problem.rates)), NOBODY)
-        opened = [self._idle_sites]
+        lists, opened = np.full((1 + self.problem.backups_each, len(self.problem.rates)), NOBODY), [self._idle_sites]
         for part, solution in zip(self.parts, self.solutions(), strict=True):
-            routers, sites = part.instance.routers, part.instance.sites
-            site_of[routers] = sites[solution.site_of]
-            opened.append(sites[solution.is_open])
-            if solution.backup_of is not None:
-                backup_of[routers] = sites[solution.backup_of]
-        return Placement.of(site_of, np.concatenate(opened), backup_of if self.problem.survives_controller else None)
+            lists[:, part.instance.routers] = part.instance.sites[solution.lists]
+            opened.append(part.instance.sites[solution.is_open])
+        return Placement.of(lists, np.concatenate(opened))
 
 
 def solution_in(instance: Instance, placement: Placement) -> Solution:
-    routers, sites = instance.routers, instance.sites
-    spare = None if placement.backup_of is None else _numbers_among(sites, placement.backup_of[routers])
-    return Solution(
-        np.isin(sites, placement.sites) | instance.existing, _numbers_among(sites, placement.site_of[routers]), spare
-    )
+    site_of, *backups = _numbers_among(instance.sites, placement.lists[:, instance.routers])
+    return Solution(np.isin(instance.sites, placement.sites) | instance.existing, site_of, tuple(backups))
 
 
 def placement_of(instance: Instance, solution: Solution) -> Placement:
     """For an instance with all the routers."""
-    sites, backup_of = instance.sites, solution.backup_of
-    return Placement.of(
-        sites[solution.site_of], sites[solution.is_open], None if backup_of is None else sites[backup_of]
-    )
+    return Placement.of(instance.sites[solution.lists], instance.sites[solution.is_open])
+
+
+def with_idle_controllers(problem: Problem, instance: Instance, placement: Placement) -> Placement:
+    """Up to the number that the problem asks for, if it does."""
+    if problem.controllers is None:
+        return placement
+    is_open = filled_up(instance, np.isin(instance.sites, placement.sites), problem.controllers)
+    return Placement.of(placement.lists, instance.sites[is_open]).renumbered(problem.slot_table)
 
 
 def _subproblem(instance: Instance, clock: Clock, needs_solution: bool) -> Fewest:

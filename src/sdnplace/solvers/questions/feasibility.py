@@ -6,6 +6,7 @@ from sdnplace.errors import NoPlanError
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.questions.context import Context
+from sdnplace.solvers.questions.decomposition import with_idle_controllers
 from sdnplace.solvers.questions.fewest import decomposed
 from sdnplace.solvers.questions.no_plan import ObstacleError
 from sdnplace.support.clock import Clock
@@ -20,7 +21,8 @@ def has_plan(problem: Problem, clock: Clock) -> bool | None:
         return False if isinstance(error, ObstacleError) else None
     decomposition.run(lambda: decomposition.lower_bound > most or decomposition.meets(most))
     if decomposition.meets(most):
-        return not Plan(problem, decomposition.best_placement(), 1, "auto").faults() or None
+        placement = with_idle_controllers(problem, decomposition.instance, decomposition.best_placement())
+        return not Plan(problem, placement, 1, "auto").faults() or None
     return False if decomposition.lower_bound > most or decomposition.impossible_part else None
 
 

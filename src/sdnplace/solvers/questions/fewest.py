@@ -14,8 +14,8 @@ from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs.build import build_instance, cost_unit
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.questions.context import Context, Progress
-from sdnplace.solvers.questions.decomposition import Decomposition
-from sdnplace.solvers.questions.no_plan import crowded_error, mean_error, not_found_error
+from sdnplace.solvers.questions.decomposition import Decomposition, with_idle_controllers
+from sdnplace.solvers.questions.no_plan import count_error, crowded_error, mean_error, not_found_error
 from sdnplace.solvers.questions.refine import main_clock, refined
 from sdnplace.solvers.questions.servable import servable_instance
 from sdnplace.support.clock import Clock
@@ -29,6 +29,9 @@ def fewest_controllers(
     """`starts` are placements for similar problems, and `at_least` is a count, or cost, that is already proven."""
     problem, unit = context.problem, cost_unit(context.problem)
     decomposition, known = decomposed(context, bound_ms, main_clock(context)), int(at_least / unit * (1 + 1e-15))
+    instance, most = decomposition.instance, math.inf
+    if problem.controllers and not instance.rules.count:  # sites are alike, so idle ones make up the number
+        known = most = problem.controllers
     for start in starts:
         decomposition.start_from(start)
 
@@ -36,22 +39,36 @@ def fewest_controllers(
         best, lower = decomposition.cost, max(decomposition.lower_bound, known)
         is_count = problem.minimize != "cost"
         context.report(Progress(best, lower) if is_count else Progress(best and best * unit, lower * unit, "in cost"))
-        return decomposition.meets(known)
+        return decomposition.meets(known) or lower > most
 
     decomposition.run(is_enough)
-    if part := decomposition.impossible_part:
+    _require_plan(decomposition, most)
+    placement, moves = refined(
+        context, instance, with_idle_controllers(problem, instance, decomposition.best_placement())
+    )
+    return _with_lower_bounds(decomposition, with_idle_controllers(problem, instance, placement), known, moves)
+
+
+def _require_plan(decomposition: Decomposition, most: float) -> None:
+    problem, part = decomposition.problem, decomposition.impossible_part
+    if part and not part.instance.rules.count:
         raise crowded_error(problem, part.instance)
-    if decomposition.cost is None:
+    if part or decomposition.lower_bound > most:
+        raise count_error(problem)
+    if not decomposition.meets(most):
         raise not_found_error()
-    placement, moves = refined(context, decomposition.instance, decomposition.best_placement())
-    lower = max(decomposition.lower_bound, known)
-    if problem.minimize != "cost":
+
+
+def _with_lower_bounds(decomposition: Decomposition, placement: Placement, known: int, moves: int | None) -> Plan:
+    problem, lower = decomposition.problem, max(decomposition.lower_bound, known)
+    if problem.minimize != "cost" and problem.controllers is None:
         return Plan(problem, placement, lower, "auto", lower_bound_moves=moves)
-    counts = (quick_lower_bound(part.instance) for part in decomposition.parts)
-    cost = math.fsum(problem.slot_table.cost[placement.sites])
-    is_met = lower >= decomposition.cost and cost - lower * unit <= min(_LEAST_MONEY, 1e-9 * cost) + 1e-15 * cost
-    lower_cost = cost if is_met else min(cost, lower * unit)
-    return Plan(problem, placement, sum(map(rounded_up_safely, counts)), "auto", None, lower_cost, moves)
+    count = sum(rounded_up_safely(quick_lower_bound(part.instance)) for part in decomposition.parts)
+    if problem.minimize != "cost":
+        return Plan(problem, placement, count, "auto", lower_bound_moves=moves)
+    cost, lower_cost = math.fsum(problem.slot_table.cost[placement.sites]), lower * cost_unit(problem)
+    is_met = decomposition.meets(lower) and cost - lower_cost <= min(_LEAST_MONEY, 1e-9 * cost) + 1e-15 * cost
+    return Plan(problem, placement, count, "auto", None, cost if is_met else min(cost, lower_cost), moves)
 
 
 def decomposed(context: Context, bound_ms: float | None, clock: Clock) -> Decomposition:

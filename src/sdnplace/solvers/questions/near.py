@@ -8,8 +8,9 @@ from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.median.first_come import first_come_solution
 from sdnplace.solvers.pairs.instance import EASE, Instance
+from sdnplace.solvers.pairs.loads import admits, normal_loads
 from sdnplace.solvers.pairs.ranges import Distances
-from sdnplace.solvers.pairs.solution import Solution, admits, sum_over
+from sdnplace.solvers.pairs.solution import Solution, sum_over
 from sdnplace.solvers.questions.context import Context
 from sdnplace.support.arrays import Bools, Floats
 from sdnplace.support.compiled import affordable
@@ -58,7 +59,7 @@ class _Search:
 
     def total_ms(self, solution: Solution) -> float:
         instance, sites = self._instance, solution.site_of
-        load = np.max([np.bincount(sites, rate)[sites] for rate in instance.rates.T], axis=0)
+        load = normal_loads(instance, solution)[:-1].max(axis=0)[sites]
         return sum_over(instance, solution, self.rtt_ms) + float(instance.wait_ms(sites, load).sum())
 
     def is_as_good(self, found: Solution) -> bool:
@@ -95,15 +96,17 @@ def _near_pairs(instance: Instance, start: Solution) -> Bools:
     seen_if_closed = seen if len(instance.routers) <= _LARGE_ROUTERS else seen // 4
     rank = np.arange(len(instance.cap)) - instance.site_start[instance.pair_site]
     keep: Bools = rank < np.where(start.is_open, seen, seen_if_closed)[instance.pair_site]
-    for used in (start.site_of, start.backup_of):
-        if used is not None:
-            keep |= used[instance.pair_router] == instance.pair_site
+    for used in start.lists:
+        keep |= used[instance.pair_router] == instance.pair_site
     return keep
 
 
 def _normal_rtt_ms(context: Context, instance: Instance) -> Floats:
     problem = context.problem
-    if problem.survive != "link":  # there the instance holds those after the worst cut
+    if problem.backups_each > problem.failures_at_once:  # a backup out of range is merely the last choice
+        longest_ms = instance.rtt_ms.max(where=np.isfinite(instance.rtt_ms), initial=0)
+        return np.nan_to_num(instance.rtt_ms, posinf=2 * longest_ms + 1)
+    if problem.backups_each or not problem.survive:  # otherwise the instance holds those after the worst cut
         return instance.rtt_ms
     sites = problem.slot_table.site[instance.sites[instance.pair_site]]
     return Distances(problem.network).rtt_of_pairs_ms(sites, instance.pair_router, instance.rtt_ms.max() * (1 + 1e-9))

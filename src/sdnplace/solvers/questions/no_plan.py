@@ -8,7 +8,7 @@ from sdnplace.errors import ImpossibleError, NoPlanError
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.pairs.build import build_instance, stranded_routers
 from sdnplace.solvers.pairs.instance import Instance
-from sdnplace.solvers.pairs.ranges import Pairs
+from sdnplace.solvers.pairs.ranges import Distances, Pairs
 from sdnplace.solvers.questions.context import Context
 from sdnplace.support.arrays import Floats, Ints
 from sdnplace.support.words import amount, counted, in_ms, listed
@@ -37,17 +37,29 @@ def stranded_error(context: Context, stranded: Ints, bound_ms: float | None) -> 
     routers = np.sort(stranded[np.argsort(-problem.rate_array[stranded], kind="stable")[:most]])
     pairs = context.pairs_of_routers(routers, np.inf)
     instance = build_instance(problem, pairs, None)
+    if problem.sessions[router := routers[problem.sessions[routers].argmax()]] > (problem.max_sessions or np.inf):
+        name, sessions = problem.network.router_label(router), problem.sessions[router]
+        return ObstacleError(
+            f"{name} alone has {sessions:,.0f} sessions, and the limit is {problem.max_sessions:,}", np.inf
+        )
     if len(hopeless := np.intersect1d(stranded_routers(instance), routers)):
         return _hopeless_error(problem, pairs, hopeless)
-    instance = instance.by_failure_group
-    first_ms = least_times_ms(instance.in_normal_running, routers, rank=0)
-    least_ms = np.maximum(first_ms, least_times_ms(instance, routers, rank=int(problem.survives_controller)))
-    name, needs_ms = problem.network.router_label(routers[least_ms.argmax()]), float(least_ms.max())
-    bound_ms = bound_ms or problem.bound_ms or np.inf
-    if first_ms[least_ms.argmax()] <= bound_ms and problem.survives_controller:
-        cause = f"{name} has only one site in range, so no backup: the next needs {in_ms(needs_ms, bound_ms)}"
+    instance, spare = instance.by_failure_group, problem.failures_at_once
+    states = instance.in_normal_running, *instance.under_risks
+    first_ms = np.max([least_times_ms(state, routers, rank=0) for state in states], axis=0)
+    least_ms = np.maximum(first_ms, least_times_ms(instance, routers, rank=spare))
+    router, needs_ms = int(routers[least_ms.argmax()]), float(least_ms.max())
+    name, bound_ms = problem.network.router_label(router), bound_ms or problem.bound_ms or np.inf
+    lack, when = "only one site in range, so no backup: the next", ""
+    if spare > 1:
+        lack = f"too few sites in range for {spare} backups: the last"
+    if (worst := _worst_risk(problem, router)) and worst[1] > bound_ms:
+        when = f" when the risk {worst[0]} strikes,"
+    if first_ms[least_ms.argmax()] <= bound_ms and spare:
+        cause = f"{name} has {lack} needs {in_ms(needs_ms, bound_ms)}"
     else:
-        cause = f"{name} needs {in_ms(needs_ms, bound_ms)} even with a controller to itself"
+        time = in_ms(worst[1] if worst and when else needs_ms, bound_ms)
+        cause = f"{name} needs {time}{when} even with a controller to itself"
     others = f" ({counted(len(stranded) - 1, 'other router')} cannot meet it either)" if len(stranded) > 1 else ""
     is_mean = problem.guarantee == "mean"
     return ObstacleError(f"{cause}, and the bound is {bound_ms:g} ms{others}", 0.0 if is_mean else needs_ms)
@@ -71,15 +83,47 @@ def mean_error(problem: Problem, instance: Instance, bound_ms: float) -> NoPlanE
 def crowded_error(problem: Problem, part: Instance) -> NoPlanError:
     """Each router has sites, but these cannot serve them all together."""
     busiest = [problem.network.router_label(router) for router in part.routers[np.argsort(-part.rate, kind="stable")]]
-    when = ", with one of them down," if problem.survives_controller else ""
+    when = f",{_with_some_down(problem)}," if problem.survives_controller else ""
     zones = {problem.network.routers[router].zone for router in part.routers.tolist()}
     where = f" in the zone {zones.pop()}" if problem.stay_in_zone and len(zones) == 1 and None not in zones else ""
-    limits = " and within the limits" if problem.constraints.keys() & {"max_routers", "spacing"} else ""
+    limits = " and within the limits" if problem.constraints.keys() & {"max_routers", "max_sessions", "spacing"} else ""
+    task = f"answer their {amount(round(part.rates.sum(axis=0).max(), 2))} requests/s in time{limits}"
+    if problem.is_by_sessions_alone:
+        each = f", each at {1 + problem.backups_each} controllers" * bool(problem.backups_each)
+        when, task = "", f"hold their {problem.sessions[part.routers].sum():,.0f} sessions{each}"
     return ObstacleError(
         f"the {counted(len(np.unique(part.first_slot)), 'allowed site')} in range of"
-        f" {listed(busiest, 3)}{where}{when} cannot answer their"
-        f" {amount(round(part.rates.sum(axis=0).max(), 2))} requests/s in time{limits}"
+        f" {listed(busiest, 3)}{where}{when} cannot {task}"
     )
+
+
+def count_error(problem: Problem) -> NoPlanError:
+    """For a number of controllers beside a bound."""
+    if (built := problem.slot_table.is_existing.sum()) > (problem.controllers or 0):
+        return ObstacleError(f"{built} controllers exist already")
+    given = counted(problem.controllers or 0, "controller")
+    return ObstacleError(f"{given} cannot meet the bound of {problem.bound_ms:g} ms{_with_some_down(problem)}")
+
+
+def _with_some_down(problem: Problem) -> str:
+    down = problem.failures_at_once
+    return f" with {'one' if down == 1 else down} of them down" if down else ""
+
+
+def _worst_risk(problem: Problem, router: int) -> tuple[str, float] | None:
+    """That which most lengthens the router's best response, and what it then is. None if none lengthens it."""
+    sites = np.flatnonzero(
+        problem.candidates & ((problem.zones[router] == 0) | (problem.zones == problem.zones[router]))
+    )
+
+    def least_ms(cut: tuple[int, ...], down: tuple[int, ...]) -> float:
+        pairs = Distances(problem.network, cut).pairs_of_routers(np.array([router]), np.setdiff1d(sites, down), np.inf)
+        wait_ms = problem.wait_ms(problem.capacities[pairs.site], problem.rate_array[pairs.router])
+        return float((pairs.rtt_ms + wait_ms).min(initial=np.inf))
+
+    times_ms = {risk.name: least_ms(risk.links, risk.sites) for risk in problem.survived_risks}
+    worst = max(times_ms.items(), key=lambda item: item[1], default=None)
+    return worst if worst and worst[1] > least_ms((), ()) else None
 
 
 def spacing_error(problem: Problem, stranded: Ints) -> NoPlanError:
@@ -91,11 +135,13 @@ def spacing_error(problem: Problem, stranded: Ints) -> NoPlanError:
 def too_few_error(problem: Problem, islands: int, lacks_capacity: bool) -> NoPlanError:
     """No time is long enough for this many controllers."""
     given = counted(problem.controllers or 0, "controller")
-    when = " with one of them down" if problem.survives_controller else ""
+    when = _with_some_down(problem)
     if problem.slot_table.is_existing.sum() > (problem.controllers or 0):
         return ObstacleError(f"{problem.slot_table.is_existing.sum()} controllers exist already")
-    if problem.survives_controller and problem.controllers == 1:
-        return ObstacleError("1 controller has no backup")
+    if (problem.controllers or 0) <= (backups := problem.backups_each):
+        return ObstacleError(
+            "1 controller has no backup" if backups == 1 else f"{backups} backups take {backups + 1} controllers"
+        )
     if lacks_capacity:
         spread = f" on {islands} islands" if islands > 1 else ""
         return ObstacleError(
@@ -109,7 +155,7 @@ def too_few_error(problem: Problem, islands: int, lacks_capacity: bool) -> NoPla
 
 
 def least_times_ms(instance: Instance, routers: Ints, rank: int) -> Floats:
-    """Each router's response with a controller to itself, at its best site or with `rank` 1 its second best."""
+    """Each router's response with a controller to itself, at its best site but `rank`."""
     alone_ms = instance.rtt_ms + instance.wait_ms(instance.pair_site, instance.rate[instance.pair_router])
     return alone_ms[np.lexsort((alone_ms, instance.pair_router))[instance.router_start[routers] + rank]]
 
@@ -123,18 +169,22 @@ def _hopeless_error(problem: Problem, pairs: Pairs, routers: Ints) -> NoPlanErro
         if not (problem.candidates & (problem.zones == zone)).any():
             return ObstacleError(f"the zone {named} has no allowed site, and {name} must stay in it", np.inf)
         name += f", in the zone {named},"
-    if problem.survive != "site":
+    if (worst := _worst_risk(problem, router)) and np.isinf(worst[1]):
+        return ObstacleError(f"the risk {worst[0]} takes down every site that could serve {name.rstrip(',')}", np.inf)
+    if not problem.survives_site:
         reachable = np.flatnonzero(np.isin(problem.slot_table.site, reachable))
     if not len(reachable):
         where = (
             "its part of the network" if problem.network.measured_rtt_ms is None else "a column where it has a value"
         )
         return ObstacleError(f"{name} cannot reach any allowed site, as there is none in {where}", np.inf)
-    if len(reachable) == 1 and problem.survives_controller:
-        return ObstacleError(f"{name} can reach only one allowed site, so no bound would give it a backup", np.inf)
-    capacity = np.sort(problem.slot_table.capacity[reachable])[-1 - problem.survives_controller]
+    if len(reachable) <= (backups := problem.backups_each):
+        sites = "one allowed site" if len(reachable) == 1 else f"{len(reachable)} allowed sites"
+        wanted = "a backup" if backups == 1 else f"{backups} backups"
+        return ObstacleError(f"{name} can reach only {sites}, so no bound would give it {wanted}", np.inf)
+    capacity = np.sort(problem.slot_table.capacity[reachable])[-1 - problem.failures_at_once]
     share = "" if problem.max_utilisation == 1 else f"{problem.max_utilisation:.0%} of "
-    whose = "its second largest site" if problem.survives_controller else "its largest site"
+    whose = f"its {('', 'second ', 'third ', 'fourth ')[problem.failures_at_once]}largest site"
     return ObstacleError(
         f"{name} alone sends {amount(problem.rates[router])} requests/s,"
         f" too many for {share}the {amount(capacity)} that {whose} can answer",

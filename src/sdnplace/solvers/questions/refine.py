@@ -10,7 +10,8 @@ from sdnplace.solvers.engine.race import race
 from sdnplace.solvers.pairs.build import exact_caps, stranded_routers
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
-from sdnplace.solvers.pairs.solution import Solution, pair_loads, sum_over
+from sdnplace.solvers.pairs.loads import pair_loads
+from sdnplace.solvers.pairs.solution import Solution, sum_over
 from sdnplace.solvers.questions.context import Context
 from sdnplace.solvers.questions.decomposition import Decomposition, placement_of, solution_in
 from sdnplace.solvers.questions.near import nearest
@@ -32,7 +33,7 @@ def refined(
 ) -> tuple[Placement, int | None]:
     """As good a placement, and a lower bound on its moves. The sum of `rival_cost` over its pairs does not grow."""
     problem, solution, least_moves = context.problem, solution_in(instance, placement), None
-    budget = problem.controllers or instance.costs[solution.is_open].sum()
+    budget = instance.costs[solution.is_open].sum() if problem.bound_ms else problem.controllers or 0
     if problem.previous is not None and rival_cost is None:
         rival_cost = _move_costs(context, instance)
         solution, least_moves = _fewest_moves(context, instance, solution, budget, rival_cost)
@@ -79,8 +80,10 @@ def _roomiest(
 
     def plan_at(scale: float) -> Solution | None:
         cut_cap = instance.cut_cap if growing.cut_cap is None else growing.cut_cap / scale
-        tighter = replace(instance, cap=np.minimum(instance.cap, growing.cap / scale), cut_cap=cut_cap)
-        usable = tighter.cap >= instance.rate[instance.pair_router]
+        rules = instance.rules
+        rules = rules if rules.most_load is None else replace(rules, most_load=rules.most_load / scale)
+        tighter = replace(instance, cap=np.minimum(instance.cap, growing.cap / scale), cut_cap=cut_cap, rules=rules)
+        usable = (tighter.cap >= instance.rate[instance.pair_router]) | (rules.backups > rules.failures)
         cost = None if rival_cost is None else rival_cost[usable]
         return _any_plan(context, tighter.with_pairs(usable), best, budget, cost, most_rival)
 
@@ -103,8 +106,12 @@ def _with_caps_for_growth(context: Context, instance: Instance) -> Instance:
     """
     problem, sites = context.problem, context.problem.slot_table.site[instance.sites[instance.pair_site]]
     if problem.bound_ms is None:
-        return replace(instance, cap=problem.capacities[sites] * problem.max_utilisation, cut_cap=None)
-    cut_cap = None if instance.cut_rtt_ms is None else exact_caps(problem, sites, instance.cut_rtt_ms, problem.bound_ms)
+        return replace(instance, cap=problem.capacities[sites] * problem.max_utilisation, cut_cap=None, cut_rtt_ms=None)
+    cut_cap = (
+        None
+        if instance.cut_rtt_ms is None
+        else exact_caps(problem, sites[:, None], instance.cut_rtt_ms, problem.bound_ms)
+    )
     return replace(instance, cap=exact_caps(problem, sites, instance.rtt_ms, problem.bound_ms), cut_cap=cut_cap)
 
 

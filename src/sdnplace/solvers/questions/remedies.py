@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from sdnplace.errors import InputError
 from sdnplace.model.problem import Problem
@@ -15,12 +17,14 @@ _NEAR_ENOUGH = 1.02  # a remedy further than this above a proven "no" says that 
 _DIGITS = 4
 _LEAST_S, _MOST_S = 0.3, 4.0  # for all remedies, of whatever time is left
 _TRIAL_SHARE = 0.2  # of a remedy's time left, for each value that is tried
-_MOST_SLOTS = 16
+_MOST_SLOTS, _MOST_RISKS = 16, 24
 _ENDLESS = 1e12
 _SHORTEST_WAIT = 1e-6  # of the bound. A shorter one would be lost in the room that the checker leaves for rounding
 _WITHOUT: dict[str, dict[str, object]] = {
     "zones": {"stay_in_zone": False},
     "max_routers": {"max_routers": None},
+    "max_sessions": {"max_sessions": None},
+    "backup_load": {"backup_load": 0.0},
     "spacing": {"max_controller_delay_ms": None},
 }
 
@@ -59,8 +63,9 @@ class _Remedy(NamedTuple):
 def with_remedies(error: ObstacleError, problem: Problem, clock: Clock, is_auto: bool) -> ObstacleError:
     clock.deadline = clock.now + min(_MOST_S, max(_LEAST_S, clock.seconds_left))
     problem = problem.replace(minimize=None) if problem.minimize == "cost" else problem
-    reason = error.reason + _blame(problem, clock.within(clock.seconds_left / 3))
-    limits, remedies = list(_limits(problem, error.needs_ms)), []
+    reason = error.reason + _blame(problem, error.reason, clock.within(clock.seconds_left / 3))
+    limits = list(_limits(problem, error.needs_ms))
+    remedies = list(_with_fewer_backups(problem, clock.within(clock.seconds_left / (1 + len(limits)))))
     for place, limit in enumerate(limits):
         if remedy := _least(problem, limit, clock.within(clock.seconds_left / (len(limits) - place))):
             remedies.append(remedy)
@@ -74,22 +79,31 @@ def with_remedies(error: ObstacleError, problem: Problem, clock: Clock, is_auto:
 
 
 def _limits(problem: Problem, needs_ms: float) -> Iterator[_Limit]:
-    if problem.bound_ms is None:
+    if problem.controllers is not None:
         slots = int(problem.slot_table.is_allowed.sum())
-        yield _Limit("controllers", "--controllers {}", problem.controllers or 0, slots, True, "{} controllers")
-    else:
+        yield _Limit("controllers", "--controllers {}", problem.controllers, slots, True, "{} controllers")
+    if problem.bound_ms is not None:
         too_low_ms = max(problem.bound_ms, needs_ms * (1 - 1e-8))
         yield _Limit("bound_ms", "--bound {}ms", too_low_ms, _ENDLESS, words="a bound of {} ms")
     has_own = [bool(site.capacity) for site in problem.network.sites if site.site != "no"]
     if not problem.profile and not all(has_own):
         words = "a capacity of {}" + (" where a site has none of its own" if any(has_own) else "")
         yield _Limit("capacity", "--capacity {}", problem.capacity, _most_capacity(problem), words=words)
-    if "slots" in problem.constraints:
+    if problem.max_sessions is not None:
+        yield _Limit("max_sessions", "--max-sessions {}", problem.max_sessions, problem.sessions.sum(), True)
+    if problem.constraints.keys() & {"slots", "max_sessions", "backup_load"}:
         yield _Limit("slots", "--slots {}", problem.slots, _MOST_SLOTS, True)
     if problem.max_routers is not None:
         yield _Limit("max_routers", "--max-routers {}", problem.max_routers, len(problem.rates), True)
     if (spacing_ms := problem.max_controller_delay_ms) is not None:
         yield _Limit("max_controller_delay_ms", "--max-controller-delay {}ms", spacing_ms or 1e-3, _ENDLESS)
+
+
+def _with_fewer_backups(problem: Problem, clock: Clock) -> Iterator[_Remedy]:
+    for backups in range(problem.backups - 1, 0, -1):
+        if has_plan(problem.replace(backups=backups), clock.within(clock.seconds_left / backups)):
+            yield _Remedy(_Limit("backups", "--backups {}", 0, 0, True), backups, True)
+            return
 
 
 def _most_capacity(problem: Problem) -> float:
@@ -103,10 +117,12 @@ def _most_capacity(problem: Problem) -> float:
     )
 
 
-def _blame(problem: Problem, clock: Clock) -> str:
+def _blame(problem: Problem, reason: str, clock: Clock) -> str:
     """The constraints without which there is a plan; or else the periods that are too much even alone."""
     asked = problem.constraints
     without = {asked[name]: problem.replace(**change) for name, change in _WITHOUT.items() if name in asked}
+    if "the risk " not in reason:
+        without |= _without_each_risk(problem)
     periods = problem.period_rates if "periods" in asked else ()
     alone = {name: problem.replace(rates=rates, period_rates=()) for name, rates in periods}
     seconds = clock.seconds_left / max(1, len(without) + len(alone))
@@ -119,6 +135,28 @@ def _blame(problem: Problem, clock: Clock) -> str:
     if answers and all(answers.values()):
         return "; each period has a plan alone, but no one plan holds in all"
     return ""
+
+
+def _without_each_risk(problem: Problem) -> dict[str, Problem]:
+    """Or without them all, where they are too many to try."""
+
+    def without(names: set[str]) -> Problem | None:
+        def spared(part: Any) -> Any:
+            return replace(part, risks=tuple(risk for risk in part.risks if risk.casefold() not in names))
+
+        network = problem.network
+        network = replace(network, nodes=tuple(map(spared, network.nodes)), links=tuple(map(spared, network.links)))
+        kinds = [kind for kind in problem.failure_kinds if kind != "risk" or network.risks]
+        with suppress(InputError):  # as where nothing is left to need live backups
+            return problem.replace(network=network, survive=",".join(kinds) or None)
+        return None
+
+    names = [risk.name for risk in problem.survived_risks]
+    if len(names) > _MOST_RISKS:
+        eased = {"the risks": without({name.casefold() for name in names})}
+    else:
+        eased = {f"the risk {name}": without({name.casefold()}) for name in names}
+    return {words: each for words, each in eased.items() if each}
 
 
 def _least(problem: Problem, limit: _Limit, clock: Clock) -> _Remedy | None:

@@ -1,18 +1,18 @@
-"""The chance that a node reaches one of two others, by factoring on paths (Dotson and Gobien).
+"""The chance that a node reaches one of some others, by factoring on paths (Dotson and Gobien).
 
 Take a path. Either all of it works, or its first element fails, or the first works and the second fails, and so on.
 These cases are disjoint and complete, and each is split again in the same way. A case ends when a path works or none
 is left. One that is less likely than a threshold is left open. So the chance of failure is at least that of the cases
 with no path, and at most that plus the open ones.
 
-Elements are the nodes and then the links.
+Elements are the nodes, and then whatever the arcs stand for. Several arcs may stand for one element.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sdnplace.support.arrays import Floats, Ints
+from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.compiled import inner, kernel
 
 _FREE, _WORKS, _FAILS = 0, 1, 2
@@ -61,7 +61,7 @@ class Scratch(NamedTuple):
 
 def warm_up() -> None:
     graph = Graph(np.arange(3), np.array([1, 0]), np.array([2, 2]), np.full(3, 0.5))
-    failure_chance(graph, Scratch.of(graph), 0, 1, 1, 0.0, 100, np.zeros(3))
+    failure_chance(graph, Scratch.of(graph), 0, np.array([False, True]), 0.0, 100, np.zeros(3))
 
 
 @kernel
@@ -69,8 +69,7 @@ def failure_chance(
     graph: Graph,
     scratch: Scratch,
     source: int,
-    target: int,
-    other_target: int,
+    is_target: Bools,
     threshold: float,
     most_work: int,
     blame: Floats,
@@ -81,7 +80,7 @@ def failure_chance(
         if chance < threshold or depth == MOST_FAILURES or work > most_work:
             unknown += chance
         else:
-            length, visited = _find_path(graph, scratch, source, target, other_target, depth)
+            length, visited = _find_path(graph, scratch, source, is_target, depth)
             work += visited
             if length < 0:
                 fails += chance
@@ -116,15 +115,13 @@ def _next_case(graph: Graph, scratch: Scratch, depth: int) -> int:
 
 
 @inner
-def _find_path(
-    graph: Graph, scratch: Scratch, source: int, target: int, other_target: int, depth: int
-) -> tuple[int, int]:
+def _find_path(graph: Graph, scratch: Scratch, source: int, is_target: Bools, depth: int) -> tuple[int, int]:
     """Breadth first. Returns how many elements of the path may yet fail, or -1 for no path; and the nodes visited."""
     scratch.searches[0] += 1
     scratch.queue[0], scratch.reached_in[source], done, size = source, scratch.searches[0], 0, 1
     while done < size and scratch.state[source] != _FAILS:
         node, done = scratch.queue[done], done + 1
-        if node in (target, other_target):
+        if is_target[node]:
             return _list_free(graph, scratch, source, node, scratch.paths[depth]), size
         for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
             head = graph.arc_head[arc]
@@ -140,12 +137,11 @@ def _list_free(graph: Graph, scratch: Scratch, source: int, node: int, path: Int
     length = 0
     while True:
         for element in (node, node if node == source else graph.arc_element[scratch.by_arc[node]]):
-            if (
-                scratch.state[element] == _FREE
-                and graph.availability[element] < 1
-                and (length == 0 or path[length - 1] != element)
-            ):
-                path[length], length = element, length + 1
+            if scratch.state[element] == _FREE and graph.availability[element] < 1:
+                path[length], length, scratch.state[element] = element, length + 1, _WORKS  # so that it is listed once
         if node == source:
-            return length
+            break
         node = scratch.from_node[node]
+    for element in path[:length]:
+        scratch.state[element] = _FREE
+    return length

@@ -1,6 +1,7 @@
-"""For each router, the chance that it is up and can reach its controller or its backup: Ros and Ruiz's measure.
+"""For each router, the chance that it is up and can reach a controller on its list: Ros and Ruiz's measure.
 
-Links and nodes fail independently. A node that is down takes its controllers with it. Delay and load play no part.
+Links, nodes and risks fail independently. A node that is down takes its controllers with it, and a risk its links and
+controllers. Delay and load play no part.
 """
 
 import math
@@ -10,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdnplace.errors import InputError
-from sdnplace.model.network import Network
 from sdnplace.model.plan import Plan
 from sdnplace.studies.availability import factoring
+from sdnplace.studies.availability.elements import Elements
 from sdnplace.studies.availability.factoring import Graph, Scratch, failure_chance
-from sdnplace.support.arrays import Floats
+from sdnplace.support.arrays import Bools, Floats
 from sdnplace.support.compiled import make_ready
 from sdnplace.support.validate import require_share
 from sdnplace.support.words import counted
@@ -34,7 +35,7 @@ class RouterAvailability:
     high: float
     nines: tuple[float, float]
     minutes_a_year: tuple[float, float]  # without a controller: at least, and at most
-    blame: tuple[tuple[str, float], ...]  # links and nodes, each with the share of that time in which it is down
+    blame: tuple[tuple[str, float], ...]  # links, nodes and risks, each with the share of that time in which it is down
 
 
 @dataclass(frozen=True)
@@ -43,69 +44,51 @@ class Availability:
     notes: tuple[str, ...]
 
 
-def availability_of(plan: Plan, link_default: float, node_default: float) -> Availability:
+def availability_of(plan: Plan, link_default: float, node_default: float, of_risks: float) -> Availability:
     network = plan.problem.network
-    require_share("the availability of a link", link_default)
-    require_share("the availability of a node", node_default)
+    for kind, share in (("link", link_default), ("node", node_default), ("risk", of_risks)):
+        require_share(f"the availability of a {kind}", share)
     if network.measured_rtt_ms is not None:
         raise InputError("availability needs links, and this plan's network has only round trips")
     make_ready([factoring])
-    graph = _graph(network, link_default, node_default)
-    scratch, most_work, routers = Scratch.of(graph), max(_LEAST_WORK, _WORK_IN_ALL // len(network.routers)), {}
-    for router, site in plan.assignment.items():
-        ends = (network.node_index[each] for each in (router, site, (plan.backup or plan.assignment)[router]))
-        routers[router] = _result(network, *_narrowed(graph, scratch, tuple(ends), most_work))
+    elements = Elements(network, link_default, node_default, of_risks)
+    scratch, most_work, routers = Scratch.of(elements.graph), max(_LEAST_WORK, _WORK_IN_ALL // len(network.routers)), {}
+    for router, sites in enumerate(plan.problem.slot_table.site[plan.placement.lists].T):
+        ends = int(network.router_nodes[router]), elements.controllers_at(sites)
+        routers[network.routers[router].id] = _result(elements, *_narrowed(elements.graph, scratch, *ends, most_work))
     notes = [
         f"{counted(missing, kind)} with no availability of its own {'was' if missing == 1 else 'were'} taken to"
         f" have {default * 100:.10g}%."
         for kind, parts, default in (("link", network.links, link_default), ("node", network.nodes, node_default))
         if (missing := sum(part.availability is None for part in parts))
     ]
+    notes += [f"Each of the {counted(len(network.risks), 'risk')} was taken to have {of_risks * 100:.10g}%."] * bool(
+        network.risks
+    )
     return Availability(dict(sorted(routers.items(), key=lambda item: item[1].low)), tuple(notes))
 
 
-def _graph(network: Network, link_default: float, node_default: float) -> Graph:
-    nodes = len(network.nodes)
-    tails, heads = np.vstack([network.link_ends, network.link_ends[:, ::-1]]).T
-    order, elements = np.argsort(tails, kind="stable"), np.tile(nodes + np.arange(len(network.links)), 2)
-    shares = [node_default if node.availability is None else node.availability for node in network.nodes]
-    shares += [link_default if link.availability is None else link.availability for link in network.links]
-    return Graph(
-        np.searchsorted(tails[order], np.arange(nodes + 1)),
-        heads[order],
-        elements[order],
-        np.array(shares, dtype=np.float64),
-    )
-
-
-def _narrowed(graph: Graph, scratch: Scratch, ends: tuple[int, ...], most_work: int) -> tuple[float, float, Floats]:
+def _narrowed(
+    graph: Graph, scratch: Scratch, source: int, is_target: Bools, most_work: int
+) -> tuple[float, float, Floats]:
     """The narrowest interval on the chance of failure, as ever rarer cases are taken in."""
     best: tuple[float, float, Floats] = 0.0, 1.0, np.zeros(len(graph.availability))
     for threshold in (*np.geomspace(1e-4, 1e-30, 27).tolist(), 0.0):
         blame = np.zeros(len(graph.availability))
-        fails, unknown, work = failure_chance(
-            graph, scratch, ends[0], ends[1], ends[2], threshold, most_work // 2, blame
-        )
+        fails, unknown, work = failure_chance(graph, scratch, source, is_target, threshold, most_work // 2, blame)
         best = (fails, fails + unknown, blame) if unknown < best[1] - best[0] else best
         if work > most_work // 2 or not unknown or (unknown <= _NARROW_ENOUGH * fails and work > _CHEAP_WORK):
             break
     return best
 
 
-def _result(network: Network, least: float, most: float, blame: Floats) -> RouterAvailability:
-    nodes = len(network.nodes)
+def _result(elements: Elements, least: float, most: float, blame: Floats) -> RouterAvailability:
     worst = [
         element
         for element in np.argsort(-blame, kind="stable")[:_MOST_BLAMED].tolist()
         if blame[element] > 0.01 * least
     ]
-    names = (
-        f"link {network.link_label(each - nodes)}"
-        if each >= nodes
-        else f"node {network.labels[network.nodes[each].id]}"
-        for each in worst
-    )
-    shares = tuple(zip(names, (blame[worst] / (least or 1)).tolist(), strict=True))
+    shares = tuple(zip(map(elements.name, worst), (blame[worst] / (least or 1)).tolist(), strict=True))
     least, most = least * (1 - _ROUNDING), min(1.0, most * (1 + _ROUNDING))
     nines = tuple(abs(math.log10(chance)) if chance else math.inf for chance in (most, least))
     low, high = (math.nextafter(1 - most, 0) if most else 1.0), min(1.0, math.nextafter(1 - least, 2))

@@ -5,7 +5,7 @@ The replay knows nothing of the queueing formula.
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -19,7 +19,8 @@ from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.model.profile import MEAN
 from sdnplace.model.response import ResponseCurve
-from sdnplace.studies.failures import Outages, find_controller
+from sdnplace.studies.failures import Outages
+from sdnplace.studies.naming import find_state
 from sdnplace.studies.simulation import replay
 from sdnplace.studies.simulation.batch_means import BATCHES, BatchMeans
 from sdnplace.studies.simulation.replay import BIN_EDGES, Queue
@@ -79,8 +80,10 @@ class Simulation:
         return dict(finite_or_none(asdict(self)))
 
 
-def simulate_plan(plan: Plan, traffic: Traffic, fail: str | None, requests: int | None, seed: int) -> Simulation:
-    network, service = plan.problem.network, _service(plan, fail)
+def simulate_plan(
+    plan: Plan, traffic: Traffic, fail: str | Iterable[str] | None, requests: int | None, seed: int
+) -> Simulation:
+    network, service = plan.problem.network, Outages(plan).service(find_state(plan, fail))
     if np.isinf(service.capacity).any():
         raise InputError("a controller of unlimited capacity has no queue, so there is nothing to simulate")
     run = _Replay(plan, service, traffic, require_whole("the seed", seed, 0))
@@ -106,12 +109,6 @@ def simulate_plan(plan: Plan, traffic: Traffic, fail: str | None, requests: int 
         cut_off,
         (*plan.notes, *_warnings(plan, controllers)),
     )
-
-
-def _service(plan: Plan, fail: str | None) -> Service:
-    if fail is None:
-        return plan.services[0]
-    return Outages(plan).without_controller(find_controller(plan, fail))
 
 
 def _holds(plan: Plan, routers: list[RouterResult]) -> bool:
@@ -186,13 +183,14 @@ class _Replay:
     def controller(self, site: int, batch_size: int) -> tuple[ControllerResult, dict[str, RouterResult]]:
         problem, rows = self.plan.problem, np.flatnonzero(self.service.sites == site)
         service_ms, rtt_ms = 1000 / problem.slot_table.capacity[site], self.service.rtt_ms[rows]
-        rates = problem.rate_table[self.service.routers[rows], self.service.period_load[rows[0]].argmax()]
+        rates = self.service.sources_at(site)
         batch_size *= bool(rates.any())
-        measured = self._measure(site, rates, rtt_ms / 2 / service_ms, batch_size)
+        one_way = np.pad(rtt_ms / 2 / service_ms, (0, len(rates) - len(rows)))
+        measured = self._measure(site, rates, one_way, batch_size)
         overhead_ms, variability = self.curves.T
         stretched_ms = service_ms * variability  # the same queue on a slower clock has just this curve
-        measured_ms = rtt_ms[:, None] + overhead_ms + stretched_ms * measured.estimates
-        interval_ms = stretched_ms * measured.intervals
+        measured_ms = rtt_ms[:, None] + overhead_ms + stretched_ms * measured.estimates[: len(rows)]
+        interval_ms = stretched_ms * measured.intervals[: len(rows)]
 
         capacity, load = self.service.capacity[rows], self.service.load[rows]
         curves = map(ResponseCurve.at, (None, *self.levels), overhead_ms, variability)

@@ -1,12 +1,12 @@
 // What is chosen, selected or failed, and the wiring between the parts of the page.
 
 const { network, plans, study } = JSON.parse(byId("data").textContent);
-const state = { plan: 0, selected: null, isFailed: false, axes: [0, 1] };
+const state = { plan: 0, selected: null, failure: null, axes: [0, 1] };
 let scene;
 
 // Normal running, with the figures of the chosen failure laid over it.
 function buildScene(plan) {
-  const failure = state.isFailed ? plan.failures[state.selected] : null;
+  const failure = plan.failures[state.failure] ?? null;
   const [routers, controllers, focus] = [new Map(), new Map(), new Set()];
   for (const layer of failure ? [plan.normal, failure] : [plan.normal]) {
     for (const [node, site, travelMs, queueMs, responseMs, isLate, route] of layer.routers) {
@@ -19,7 +19,7 @@ function buildScene(plan) {
   const down = new Set(failure?.down);
   for (const site of down) controllers.set(site, { routers: 0, load: 0, share: 0 });
   for (const node of failure?.cutOff ?? []) routers.set(node, { node, site: null, isLate: true });
-  return { routers, controllers, focus, down, failure, looks: plan.looks, changes: plan.changes, selected: state.selected };
+  return { routers, controllers, focus, down, failure, sessions: plan.sessions, looks: plan.looks, changes: plan.changes, selected: state.selected };
 }
 
 function point(node) {
@@ -38,6 +38,8 @@ function update(changes) {
   scene = buildScene(plan);
   showAnswer(plan);
   showSelection();
+  if (changes.plan !== undefined) offerFailures(plan);
+  byId("failure-choice").value = state.failure ?? "";
   listControllers(byId("controllers"), network, scene, (site) => select(site === state.selected ? null : site));
   if (focusedSite) document.querySelector(`[data-site="${focusedSite}"]`)?.focus();
   map.show(scene);
@@ -46,8 +48,29 @@ function update(changes) {
   point(null);
 }
 
-const select = (site) => update({ selected: site, isFailed: false });
-const choose = (plan) => update({ plan, selected: null, isFailed: false });
+// A failure stays while another controller is picked that can fail with it.
+const select = (site) => update({ selected: site, failure: site !== null && failureWith(site) !== null ? state.failure : null });
+const choose = (plan) => update({ plan, selected: null, failure: null });
+
+// The failure of this controller, or of its site, on top of the controllers that are down. Null if the page has none.
+function failureWith(site) {
+  const { failures } = plans[state.plan];
+  const size = ({ down }) => down.length;
+  const isWanted = ({ kind, down }) => kind !== "risk" && [site, ...scene.down].every((each) => down.includes(each));
+  const [smallest] = scene.failure?.cut.length || scene.down.has(site) ? [] : failures.filter(isWanted).sort((a, b) => size(a) - size(b));
+  return smallest ? failures.indexOf(smallest) : null;
+}
+
+function offerFailures({ failures, leftOut }) {
+  const kinds = [...new Set(failures.map(({ kind }) => kind))];
+  const options = (kind) => failures.flatMap((failure, value) =>
+    failure.kind === kind ? html("option", { value }, failure.label + (failure.isSurvived ? "" : " (not survived)")) : []);
+  replace(byId("failure-choice"), [
+    html("option", { value: "" }, "nothing"),
+    kinds.map((kind) => html("optgroup", { label: kind }, options(kind))),
+    leftOut ? html("option", { disabled: true }, leftOut) : "",
+  ]);
+}
 
 function showAnswer(plan) {
   byId("headline").textContent = plan.headline;
@@ -63,18 +86,21 @@ function showAnswer(plan) {
 function showSelection() {
   const { selected, failure, controllers } = scene;
   let text = "Point at a router for its path. Select a controller for its routers, or to fail it.";
-  if (failure) text = `${failure.name} has failed. ${failure.summary}`;
+  if (failure) text = `${failure.event}. ${failure.summary}`;
   else if (selected !== null) {
     const { routers, load } = controllers.get(selected);
-    text = `${network.labels[selected]} serves ${counted(routers, "router")}, with ${load.toLocaleString("en")} requests/s.`;
+    const burdens = [scene.sessions?.areAll ? "" : `${load.toLocaleString("en")} requests/s`, scene.sessions ? counted(scene.sessions.held[selected], "session") : ""];
+    text = `${network.labels[selected]} serves ${counted(routers, "router")}, with ${burdens.filter(Boolean).join(" and ")}.`;
   }
   byId("selection-text").textContent = text;
   byId("selection").classList.toggle("failed", Boolean(failure));
   byId("selection").classList.toggle("survived", Boolean(failure?.isSurvived));
   byId("late-key").hidden = ![...scene.routers.values()].some((router) => router.isLate);
-  const failsWhole = plans[state.plan].failures[selected]?.down.length > 1;
-  byId("fail").textContent = failure ? "Restore it" : `Fail this ${failsWhole ? "site" : "controller"}`;
-  byId("fail").hidden = byId("clear").hidden = selected === null;
+  byId("cut-key").hidden = !failure?.cut.length;
+  const next = plans[state.plan].failures[selected === null ? null : failureWith(selected)];
+  const what = next?.down.length > scene.down.size + 1 ? "site" : "controller";
+  byId("fail").textContent = next ? (failure ? `Fail ${network.labels[selected]} too` : `Fail this ${what}`) : `Restore ${scene.down.size > 1 ? "them" : "it"}`;
+  byId("fail").hidden = byId("clear").hidden = selected === null && !failure;
 }
 
 function drawCharts() {
@@ -86,7 +112,7 @@ function drawCharts() {
 }
 
 function pickOnMap(node) {
-  if (!(state.isFailed && node !== null)) select(node === null || node in scene.looks ? node : scene.routers.get(node).site);
+  if (!scene.failure || node === null || (node in scene.looks && failureWith(node) !== null)) select(node === null || node in scene.looks ? node : scene.routers.get(node).site);
   point(node);
 }
 
@@ -106,7 +132,8 @@ const table = new RouterTable(network, { onPoint: point, onPick: pickInTable });
 byId("zoom-in").addEventListener("click", () => map.move(1.6));
 byId("zoom-out").addEventListener("click", () => map.move(1 / 1.6));
 byId("zoom-fit").addEventListener("click", () => map.fit());
-byId("fail").addEventListener("click", () => update({ isFailed: !state.isFailed }));
+byId("fail").addEventListener("click", () => update({ failure: state.selected === null ? null : failureWith(state.selected) }));
+byId("failure-choice").addEventListener("change", ({ target }) => update({ selected: null, failure: target.value === "" ? null : Number(target.value) }));
 byId("clear").addEventListener("click", () => select(null));
 addEventListener("keydown", (event) => event.key === "Escape" && select(null));
 if (study) {
@@ -115,6 +142,6 @@ if (study) {
   offer("axis-y", study.axes, 1, (axis) => update({ axes: [state.axes[0], axis] }));
 }
 addEventListener("beforeprint", () => (byId("assumptions").open = true));
-update({});
+choose(0);
 new ResizeObserver(drawCharts).observe(byId("histogram"));
 matchMedia("print").addEventListener("change", () => [map.draw(), drawCharts()]);

@@ -17,6 +17,7 @@ class NetworkMap {
     this.layers = {
       land: svg("path", { class: "land", d: network.land }),
       links: svg("path", { class: "links" }),
+      cuts: svg("path", { class: "cuts" }),
       spokes: svg("g", { class: "spokes" }),
       route: svg("path", { class: "route" }),
       marks: svg("g"),
@@ -36,12 +37,12 @@ class NetworkMap {
   // `scene` has routers (node -> figures), looks (site -> colour and shape), and what is selected or failed.
   show(scene) {
     this.scene = scene;
-    const { routers, looks, selected, down, focus } = scene;
+    const { routers, looks, selected, down, focus, failure } = scene;
     const nodes = [...new Set([...routers.keys(), ...Object.keys(looks).map(Number)])].sort((a, b) => (a in looks) - (b in looks));
     this.marks = new Map(nodes.map((node) => {
       const isSite = node in looks && !down.has(node);
       const look = looks[isSite ? node : routers.get(node)?.site];
-      const faded = selected !== null && node !== selected && !down.has(node) && !focus.has(node);
+      const faded = (selected !== null || failure) && node !== selected && !down.has(node) && !focus.has(node);
       return [node, svg("path", {
         class: `mark${isSite ? " site" : ""}${faded ? " faded" : ""}`,
         d: SHAPES[look ? look[1] : 0],
@@ -81,6 +82,7 @@ class NetworkMap {
     this.element.classList.toggle("is-zoomed", camera.zoom > 1);
     this.layers.land.setAttribute("transform", `translate(${origin}) scale(${this.scale})`);
     this.layers.links.setAttribute("d", network.links.map(([one, other]) => this.line(one, other)).join(""));
+    this.layers.cuts.setAttribute("d", (this.scene.failure?.cut ?? []).map((link) => this.line(...network.links[link])).join(""));
     for (const [node, mark] of this.marks) {
       mark.setAttribute("transform", `translate(${this.places[node]}) scale(${this.radiusOf(node)})`);
     }
@@ -121,10 +123,10 @@ class NetworkMap {
     const { routers, looks, selected, failure } = this.scene;
     const lines = this.network.colours.map(() => "");
     for (const [node, router] of routers) {
-      const isShown = selected === null || (failure ? router.hasMoved : router.site === selected);
+      const isShown = failure ? router.hasMoved : selected === null || router.site === selected;
       if (router.site !== null && isShown) lines[looks[router.site][0]] += this.line(node, router.site);
     }
-    const style = selected === null ? "" : "opacity:.9;stroke-width:1.8";
+    const style = selected === null && !failure ? "" : "opacity:.9;stroke-width:1.8";
     replace(this.layers.spokes, lines.map((d, colour) => svg("path", { d, style, stroke: this.network.colours[colour] })));
   }
 

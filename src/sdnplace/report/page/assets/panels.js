@@ -9,13 +9,16 @@ function listControllers(element, network, scene, onSelect) {
     isUnnamed(a) - isUnnamed(b) || inNameOrder(network.labels[a], network.labels[b]));
   const scrolled = element.scrollTop;
   replace(element, sites.map((site) => {
-    const { routers, load, share } = scene.controllers.get(site);
+    const { routers, load, share: loadShare } = scene.controllers.get(site);
+    const sessions = scene.sessions?.held[site];
+    const share = scene.sessions?.areAll ? sessions / scene.sessions.most : loadShare;
     const [colour, shape] = [network.colours[scene.looks[site][0]], SHAPES[scene.looks[site][1]]];
     const isDown = scene.down.has(site);
     const age = scene.changes?.opened.includes(site) ? "new" : "kept";
-    const used = share || !load ? percent(share) : `${load.toLocaleString("en")}/s`;
+    const busy = scene.sessions?.areAll ? "" : share || !load ? percent(share) : `${load.toLocaleString("en")}/s`;
+    const used = [busy, scene.sessions ? counted(sessions, "session") : ""].filter(Boolean).join(", ");
     return html("li", {}, html("button",
-      { "data-site": site, "aria-pressed": site === scene.selected, class: isDown ? "down" : share >= 1 ? "late" : "", click: () => onSelect(site) },
+      { "data-site": site, "aria-pressed": site === scene.selected, class: isDown ? "down" : loadShare >= 1 ? "late" : "", click: () => onSelect(site) },
       svg("svg", { viewBox: "-1.5 -1.5 3 3", width: 18, height: 18, "aria-hidden": true },
         svg("path", { d: shape, fill: colour, stroke: "var(--ink)", "stroke-width": 0.15 })),
       html("span", { class: "name", title: network.labels[site] }, network.labels[site],
@@ -38,7 +41,7 @@ function describeRouter(element, network, plan, node, router) {
     bar([router.travelMs / full, "#0072b2"], [(router.queueMs ?? full) / full, "#e69f00"]),
     html("p", {}, `Travel ${inMs(router.travelMs)} + queueing ${inMs(router.queueMs)}`),
     html("p", { class: "small" }, stops.length > 1 ? `Path: ${stops.join(" → ")}` : "Its controller is on site."),
-    plan.backups ? html("p", { class: "small" }, `Backup: ${name(plan.backups[node])}`) : "",
+    plan.backups ? html("p", { class: "small" }, `Backup: ${plan.backups[node].map(name).join(", then ")}`) : "",
   ]);
 }
 
@@ -59,7 +62,7 @@ class RouterTable {
     this.columns = [
       named("Router", (row) => row.node),
       named("Controller", (row) => row.site),
-      ...(plan.backups ? [named("Backup", (row) => plan.backups[row.node])] : []),
+      ...(Object.values(plan.backups ?? {})[0] ?? []).map((_, depth) => named(depth ? `Backup ${depth + 1}` : "Backup", (row) => plan.backups[row.node][depth])),
       ...(plan.changes ? [{ title: "Change", value: change, text: change }] : []),
       time("Travel", "travelMs"),
       time("Queueing", "queueMs"),
@@ -88,7 +91,7 @@ class RouterTable {
     const column = this.columns.find(({ title }) => title === this.sortBy);
     const order = column.isNumber ? (a, b) => a - b : inNameOrder;
     return [...routers.values()]
-      .filter((row) => selected === null || (this.scene.failure ? focus.has(row.node) : row.site === selected))
+      .filter((row) => (this.scene.failure ? focus.has(row.node) || row.site === null : selected === null || row.site === selected))
       .filter((row) => !wanted || this.columns.some(({ isNumber, text }) => !isNumber && plain(text(row)).includes(wanted)))
       .sort((a, b) => order(column.value(a), column.value(b)) * (this.descending ? -1 : 1));
   }

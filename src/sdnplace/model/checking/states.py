@@ -1,0 +1,110 @@
+"""The one idea of failure. A state is normal running, or some controllers down and some links cut."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdnplace.model.network import Risk
+from sdnplace.model.placement import Placement
+from sdnplace.model.problem import Problem
+from sdnplace.support.arrays import Ints
+from sdnplace.support.words import joined
+
+_WHEN = {
+    "normal": ("", ""),
+    "controller": (" when the controller at {} fails", " when the controllers at {} fail"),
+    "site": (" when the site {} fails", " when the sites {} fail"),
+    "link": ("", " when the link from {} is cut"),
+    "risk": (" when the risk {} strikes", ""),
+    "several": (" when {} fail", " when {} fail"),
+    "node": (" when the node {} fails", ""),
+}
+
+
+@dataclass(frozen=True)
+class State:
+    kind: str = "normal"
+    ids: tuple[str, ...] = ()  # the controllers, the sites, the link's two ends, the risk or the node
+    label: str = ""
+    down: tuple[int, ...] = ()  # the slots of controllers
+    cut: tuple[int, ...] = ()  # links
+    gone: int | None = None  # a router that has failed itself, and sends nothing
+
+    @property
+    def when(self) -> str:
+        """Ends a sentence."""
+        return _WHEN[self.kind][len(self.ids) > 1].format(self.label)
+
+
+class States:
+    """Those of one placement."""
+
+    def __init__(self, problem: Problem, placement: Placement) -> None:
+        self._problem, self._placement, self._slots = problem, placement, problem.slot_table
+        self._at_site: dict[int, list[int]] = defaultdict(list)
+        for slot in placement.sites.tolist():
+            self._at_site[int(self._slots.site[slot])].append(slot)
+
+    def of_controllers(self, slots: Iterable[int]) -> State:
+        down = tuple(slots)
+        ids = tuple(self._slots.ids[slot] for slot in down)
+        return State("controller", ids, joined([*map(self._slots.label, down)]), down)
+
+    def of_sites(self, sites: Iterable[int]) -> State:
+        named = self.of_controllers(sites)  # a site's first slot has its number and its name
+        return State("site", named.ids, named.label, self._at(named.down))
+
+    def of_groups(self, groups: Iterable[int]) -> State:
+        """See `failure_groups`."""
+        return self.of_sites(groups) if self._problem.survives_site else self.of_controllers(groups)
+
+    def of_link(self, link: int) -> State:
+        network = self._problem.network
+        return State(
+            "link", (network.links[link].source, network.links[link].target), network.link_label(link), (), (link,)
+        )
+
+    def of_risk(self, risk: Risk) -> State:
+        return State("risk", (risk.name,), risk.name, self._at(risk.sites), risk.links)
+
+    def of_node(self, node: int, links: Iterable[int]) -> State:
+        network = self._problem.network
+        site = network.site_index.get(node_id := network.nodes[node].id)
+        down = () if site is None else self._at([site])
+        return State("node", (node_id,), network.labels[node_id], down, tuple(links), network.router_index.get(node_id))
+
+    def promised(self) -> Iterator[State]:
+        """The failures to survive that can make a difference, other than single links."""
+        if self._problem.survives_controller:
+            yield from map(self.of_groups, self._groups_that_matter())
+        yield from map(self.of_risk, self._problem.survived_risks)
+
+    def _at(self, sites: Iterable[int]) -> tuple[int, ...]:
+        return tuple(slot for site in sites for slot in self._at_site.get(site, ()))
+
+    def _groups_that_matter(self) -> list[tuple[int, ...]]:
+        """A controller takes a router over when all before it on that router's list are down.
+
+        So what it meets in any state is what it meets when just some such heads of lists are down. Where backups bear
+        the whole load already, and routers are not counted, it is the same for each head alone.
+        """
+        problem, lists = self._problem, self._placement.lists
+        groups, heads_at = failure_groups(problem)[lists], defaultdict(set)
+        for depth in range(1, len(lists)):
+            for heir, *head in np.unique(np.vstack([lists[depth], groups[:depth]]), axis=1).T.tolist():
+                heads_at[heir].add(frozenset(head))
+        do_add_up = (problem.backup_load < 1 and any(problem.rates)) or problem.max_routers is not None
+        found: set[frozenset[int]] = set()
+        for heads in heads_at.values():
+            unions = heads
+            for _ in range(1, problem.backups if do_add_up else 0):
+                unions = {both for one in unions for other in heads if len(both := one | other) <= problem.backups}
+            found |= unions
+        return sorted((tuple(sorted(each)) for each in found), key=lambda each: (len(each), each))
+
+
+def failure_groups(problem: Problem) -> Ints:
+    """For each slot, the first of those that fail with it."""
+    return problem.slot_table.site if problem.survives_site else np.arange(len(problem.slot_table))

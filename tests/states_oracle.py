@@ -1,0 +1,156 @@
+"""Random mixes of failures, backups and sessions, by brute force. Nothing here comes from sdnplace."""
+
+import math
+import random
+from itertools import combinations, permutations
+
+import networkx as nx
+from oracle import random_graph, round_trips, survivable_cuts
+
+CAPACITY = 2200
+
+
+def random_case(seed):
+    """Four routers, at most five slots, and the settings for `solve`."""
+    rng, graph = random.Random(f"states {seed}"), random_graph(seed, 4)
+    counts = rng.choice([[1] * 4, [1] * 4, [2, 1, 1], [2, 2, 1], [2, 1, 1, 1]])
+    slots, has_periods = dict(zip(rng.sample(list(graph), 4), counts, strict=False)), rng.random() < 0.3
+    for node, data in graph.nodes(data=True):
+        data.update(site=rng.choice(["yes"] * 12 + ["existing"]) if node in slots else "no", slots=slots.get(node))
+        data.update(cost=rng.choice([1, 2, 3, 7, 1.25]), zone=rng.choice([None] * 5 + ["north"]))
+        data.update(capacity=rng.choice([None, None, 1100, 1500]), sessions=rng.choice([None, 1, 2, 3]))
+        data.update(risk=rng.choice([None, None, "grid", "flood", "grid; duct"]))
+        if has_periods:
+            data.update(rate_day=data.pop("rate"), rate_night=rng.choice([0, 100, rng.uniform(200, 600)]))
+    for *_, data in graph.edges(data=True):
+        data["risk"] = rng.choice([None, None, "duct", "bridge", "flood;bridge"])
+    kinds = ["controller", "site", "link", *["risk"] * (2 * bool(risks_in(graph)))]
+    survive = sorted({*rng.sample(kinds, rng.choice([1, 1, 2, 3]))})
+    options = {
+        "percentile": 75,
+        "stay_in_zone": any(zone for _, zone in graph.nodes(data="zone")),
+        "max_routers": rng.choice([2, 3, 3]),
+        "max_controller_delay_ms": rng.choice([2, 3, 5]),
+        "max_utilisation": 0.8,
+        "prefer": "headroom",
+    }
+    settings = {name: value for name, value in options.items() if rng.random() < 0.15}
+    settings |= {"capacity": CAPACITY, "survive": survive}
+    if {"controller", "site"} & {*survive}:
+        settings["backups"] = rng.choice([1, 1, 1, 2, 2, 3])
+    if Deployments(graph, **settings).backups:
+        settings["backup_load"] = rng.choice([0, 0, 0.3, 1, 1])
+    return graph, settings | ({"max_sessions": rng.randint(3, 7)} if rng.random() < 0.35 else {})
+
+
+def names_in(text):
+    return {name.strip() for name in (text or "").split(";")} - {""}
+
+
+def risks_in(graph):
+    texts = [text for _, text in graph.nodes(data="risk")] + [text for *_, text in graph.edges(data="risk")]
+    return sorted(set().union(*map(names_in, texts)))
+
+
+class Deployments:
+    """A controller is a site and a number from 1. A state is the controllers that are down, and the round trips."""
+
+    def __init__(self, graph, kept=(), **settings):
+        self.graph, self.settings, self.nodes = graph, settings, dict(graph.nodes(data=True))
+        self.survive, self.rtt = settings.get("survive") or [], round_trips(graph)
+        columns = [name for name in next(iter(self.nodes.values())) if name.startswith("rate")]
+        self.periods = [{router: data[column] for router, data in self.nodes.items()} for column in columns]
+        sites = [node for node, data in self.nodes.items() if data["site"] != "no"]
+        self.slots = [(site, n + 1) for site in sites for n in range(self.nodes[site]["slots"])]
+        self.kept = {(site, 1) for site in sites if self.nodes[site]["site"] == "existing"} | set(kept)
+        self.states = [(set(), self.rtt), *self.failures()]
+        self.backups = settings.get("backups", 1) if any(down for down, _ in self.states) else 0
+
+    def failures(self):
+        for count in range(1, self.settings.get("backups", 1) + 1):
+            for down in combinations(self.slots, count) if "controller" in self.survive else ():
+                yield set(down), self.rtt
+            for down in combinations({site for site, _ in self.slots}, count) if "site" in self.survive else ():
+                yield {slot for slot in self.slots if slot[0] in down}, self.rtt
+        for cut in survivable_cuts(self.graph) if "link" in self.survive else ():
+            yield set(), round_trips(cut)
+        for risk in risks_in(self.graph) if "risk" in self.survive else ():
+            cut = self.graph.copy()
+            cut.remove_edges_from(e[:3] for e in self.graph.edges(keys=True, data="risk") if risk in names_in(e[3]))
+            is_split = nx.number_connected_components(cut) > nx.number_connected_components(self.graph)
+            down = {slot for slot in self.slots if risk in names_in(self.nodes[slot[0]]["risk"])}
+            yield down, self.rtt if is_split else round_trips(cut)
+
+    def price(self, controllers):
+        return sum(self.nodes[site]["cost"] for site, _ in controllers)
+
+    def placements(self, count=None):
+        most_ms = self.settings.get("max_controller_delay_ms", math.inf)
+        for size in [count] if count else range(1, len(self.slots) + 1):
+            for chosen in combinations(self.slots, size):
+                is_close = all(self.rtt[a, b] / 2 <= most_ms for (a, _), (b, _) in combinations(chosen, 2))
+                if is_close and self.kept <= set(chosen) and all(n == 1 or (s, n - 1) in chosen for s, n in chosen):
+                    yield chosen
+
+    def wait_ms(self, controller, load, users):
+        capacity = self.nodes[controller[0]]["capacity"] or self.settings["capacity"]
+        fits = load < capacity and load <= capacity * self.settings.get("max_utilisation", 1)
+        factor = -math.log(1 - self.settings["percentile"] / 100) if "percentile" in self.settings else 1
+        return (
+            1000 * factor / (capacity - load) if fits and users <= self.settings.get("max_routers", users) else math.inf
+        )
+
+    def extra_ms(self, controller):
+        return 0
+
+    def worst_ms(self, lists, growth=1, enough_ms=math.inf):
+        """Of these routers alone, over all states. It stops once that is past `enough_ms`."""
+        listed, share, worst = {each for own in lists.values() for each in own}, self.settings.get("backup_load", 0), 0
+        for each in listed:
+            held = sum(self.nodes[router]["sessions"] or 1 for router in lists if each in lists[router])
+            if held > self.settings.get("max_sessions", held):
+                return math.inf
+        for down, rtt in self.states:
+            uses = {router: next((each for each in own if each not in down), None) for router, own in lists.items()}
+            if None in uses.values():
+                return math.inf
+            for each in listed - down:
+                weights = {r: 1 if uses[r] == each else share for r in lists if each in lists[r]}
+                load = growth * max(sum(rates[r] * weight for r, weight in weights.items()) for rates in self.periods)
+                users = [router for router in lists if uses[router] == each]
+                if (wait_ms := self.wait_ms(each, load, len(users))) == math.inf:
+                    return math.inf
+                worst = max([worst, *(rtt[router, each[0]] + wait_ms + self.extra_ms(each) for router in users)])
+            if worst > enough_ms:
+                break
+        return worst
+
+    def meeting(self, bound_ms, controllers, growth=1):
+        """All lists on these controllers that hold. A further router only makes things worse."""
+        most_ms = bound_ms * (1 + 1e-10)
+
+        def holds(lists):
+            return self.worst_ms(lists, growth, most_ms) <= most_ms
+
+        def options(router):
+            zone = self.settings.get("stay_in_zone") and self.nodes[router]["zone"]
+            allowed = [each for each in controllers if not zone or self.nodes[each[0]]["zone"] == zone]
+            return [own for own in permutations(allowed, 1 + self.backups) if holds({router: own})]
+
+        def extend(lists, rest):
+            if not rest:
+                yield lists
+            for own in choices[rest[0]] if rest else ():
+                if holds(more := lists | {rest[0]: own}):
+                    yield from extend(more, rest[1:])
+
+        choices = {router: options(router) for router in self.graph}
+        return extend({}, sorted(choices, key=lambda router: len(choices[router])))
+
+    def best(self, bound_ms, measure, count=None):
+        """The least `measure` of any placement with a plan, and all the placements that measure as much."""
+        placements = sorted(self.placements(count), key=measure)
+        for chosen in placements:
+            if next(self.meeting(bound_ms, chosen), None):
+                return measure(chosen), [each for each in placements if measure(each) == measure(chosen)]
+        return None, []
