@@ -5,7 +5,7 @@ import os
 import platform
 from functools import partial
 
-from benchmarks import ablation, live, near, planner, product, questions, solver, tiny
+from benchmarks import ablation, failures, live, near, planner, product, questions, solver, tiny
 from sdnplace.api.warm_up import compile_everything
 
 
@@ -30,6 +30,9 @@ def main() -> None:
         "highs": partial(questions.beside_highs, options.limit),
         "planner": planner.planner,
         "large-planner": partial(planner.large_planner, options.cases),
+        "failures": failures.failures,
+        "sd-wan": failures.sd_wans,
+        "live-zoo": failures.live_zoo,
         "near": near.near,
         "tiny": tiny.tiny,
         "ablation": partial(ablation.ablation, options.limit, options.without),

@@ -63,9 +63,13 @@ def small_cases() -> Iterator[tuple[nx.Graph, dict[str, Any]]]:
 
 
 def planner() -> None:
-    """Cases with no plan are left out, and counted."""
+    tally(small_cases())
+
+
+def tally(cases: Iterator[tuple[nx.Graph, dict[str, Any]]]) -> None:
+    """Of the first 100. Cases with no plan are left out, and counted."""
     seconds, proven, with_moves, impossible = [], 0, 0, 0
-    for number, (graph, settings) in enumerate(small_cases()):
+    for number, (graph, settings) in enumerate(cases):
         started = time.perf_counter()
         try:
             plan = sdnplace.solve(graph, **settings)
@@ -75,7 +79,7 @@ def planner() -> None:
                 continue
             plan = None
         seconds.append(time.perf_counter() - started)
-        proven += bool(plan and gap_of(plan) == 0)
+        proven += bool(plan and plan.is_objective_proven)
         if plan and plan.status == "optimal":
             with_moves += 1
         else:

@@ -37,7 +37,7 @@ def random_case(seed):
     settings = {name: value for name, value in options.items() if rng.random() < 0.15}
     settings |= {"capacity": CAPACITY, "survive": survive}
     if {"controller", "site"} & {*survive}:
-        settings["backups"] = rng.choice([1, 1, 1, 2, 2, 3])
+        settings["backups"] = rng.choice([1, 2, 2, 3]) if sum(counts) == 4 else 1
     if Deployments(graph, **settings).backups:
         settings["backup_load"] = rng.choice([0, 0, 0.3, 1, 1])
     return graph, settings | ({"max_sessions": rng.randint(3, 7)} if rng.random() < 0.35 else {})
@@ -63,7 +63,7 @@ class Deployments:
         sites = [node for node, data in self.nodes.items() if data["site"] != "no"]
         self.slots = [(site, n + 1) for site in sites for n in range(self.nodes[site]["slots"])]
         self.kept = {(site, 1) for site in sites if self.nodes[site]["site"] == "existing"} | set(kept)
-        self.states = [(set(), self.rtt), *self.failures()]
+        self.known, self.states = {}, [(set(), self.rtt), *self.failures()]
         self.backups = settings.get("backups", 1) if any(down for down, _ in self.states) else 0
 
     def failures(self):
@@ -103,45 +103,52 @@ class Deployments:
     def extra_ms(self, controller):
         return 0
 
-    def worst_ms(self, lists, growth=1, enough_ms=math.inf):
-        """Of these routers alone, over all states. It stops once that is past `enough_ms`."""
-        listed, share, worst = {each for own in lists.values() for each in own}, self.settings.get("backup_load", 0), 0
-        for each in listed:
-            held = sum(self.nodes[router]["sessions"] or 1 for router in lists if each in lists[router])
-            if held > self.settings.get("max_sessions", held):
-                return math.inf
-        for down, rtt in self.states:
-            uses = {router: next((each for each in own if each not in down), None) for router, own in lists.items()}
-            if None in uses.values():
-                return math.inf
-            for each in listed - down:
-                weights = {r: 1 if uses[r] == each else share for r in lists if each in lists[r]}
-                load = growth * max(sum(rates[r] * weight for r, weight in weights.items()) for rates in self.periods)
-                users = [router for router in lists if uses[router] == each]
-                if (wait_ms := self.wait_ms(each, load, len(users))) == math.inf:
-                    return math.inf
-                worst = max([worst, *(rtt[router, each[0]] + wait_ms + self.extra_ms(each) for router in users)])
-            if worst > enough_ms:
-                break
-        return worst
+    def worst_ms(self, lists, growth=1):
+        """Of these routers alone, over all states."""
+        if any(down >= {*own} for own in lists.values() for down, _ in self.states):
+            return math.inf
+        return max(self.worst_at(each, lists, growth) for each in {each for own in lists.values() for each in own})
+
+    def worst_at(self, controller, lists, growth):
+        ahead = tuple((r, frozenset(own[: own.index(controller)])) for r, own in lists.items() if controller in own)
+        if (key := (controller, ahead, growth)) not in self.known:
+            self.known[key] = max(self.times_at(*key), default=0)
+        return self.known[key]
+
+    def times_at(self, controller, ahead, growth):
+        """`ahead` has each router that lists this controller, with the controllers before it."""
+        if sum(self.nodes[router]["sessions"] or 1 for router, _ in ahead) > self.settings.get(
+            "max_sessions", math.inf
+        ):
+            yield math.inf
+        for down, rtt in (state for state in self.states if controller not in state[0]):
+            users = [router for router, others in ahead if others <= down]
+            weights = {router: 1 if router in users else self.settings.get("backup_load", 0) for router, _ in ahead}
+            load = growth * max(sum(rates[r] * weight for r, weight in weights.items()) for rates in self.periods)
+            wait_ms = self.wait_ms(controller, load, len(users))
+            yield from (rtt[router, controller[0]] + wait_ms + self.extra_ms(controller) for router in users)
+            if wait_ms == math.inf:
+                yield wait_ms
 
     def meeting(self, bound_ms, controllers, growth=1):
         """All lists on these controllers that hold. A further router only makes things worse."""
         most_ms = bound_ms * (1 + 1e-10)
 
-        def holds(lists):
-            return self.worst_ms(lists, growth, most_ms) <= most_ms
-
         def options(router):
             zone = self.settings.get("stay_in_zone") and self.nodes[router]["zone"]
             allowed = [each for each in controllers if not zone or self.nodes[each[0]]["zone"] == zone]
-            return [own for own in permutations(allowed, 1 + self.backups) if holds({router: own})]
+            return [
+                own
+                for own in permutations(allowed, 1 + self.backups)
+                if self.worst_ms({router: own}, growth) <= most_ms
+            ]
 
         def extend(lists, rest):
             if not rest:
                 yield lists
             for own in choices[rest[0]] if rest else ():
-                if holds(more := lists | {rest[0]: own}):
+                more = lists | {rest[0]: own}
+                if all(self.worst_at(each, more, growth) <= most_ms for each in own):
                     yield from extend(more, rest[1:])
 
         choices = {router: options(router) for router in self.graph}

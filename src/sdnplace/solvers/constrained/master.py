@@ -48,17 +48,18 @@ class Master:
 
     def tighten(self) -> bool:
         """Add the routers, which may be split. False if they are there already, or are too many."""
-        normal, pairs = self._instance.pooled.in_normal_running, len(self._instance.pooled.cap)
-        if self._has_routers or pairs > self._most_pairs:
+        program, pooled, rules = self._program, self._instance.pooled, self._instance.rules
+        if self._has_routers or len(pooled.cap) > self._most_pairs:
             return False
-        serves, self._has_routers = define_service_constraints(self._program, normal, normal.first_slot), True
-        rules = self._instance.rules
+        self._has_routers, states = True, [pooled.in_normal_running, *pooled.under_risks]
+        uses = [(state, define_service_constraints(program, state, state.first_slot)) for state in states]
+        wants_rings = self._is_thorough and len(pooled.cap) <= tuning.MANY_PAIRS
         if rules.standby_share or rules.sessions is not None:
-            define_standby_constraints(self._program, self._instance.pooled, normal, serves)
-        for state in self._instance.pooled.under_risks:
-            define_service_constraints(self._program, state, state.first_slot)
-        if self._is_thorough and pairs <= tuning.MANY_PAIRS and not rules.backups:
-            define_ring_constraints(self._program, normal, serves)
+            listed = define_standby_constraints(program, pooled, uses)
+            if wants_rings and rules.is_live:
+                define_ring_constraints(program, pooled, listed, 1 + rules.backups)
+        if wants_rings and not rules.backups:
+            define_ring_constraints(program, *uses[0])
         return True
 
     def exclude(self, is_open: Bools, is_proven: bool) -> None:

@@ -10,14 +10,18 @@ from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Bools, Random
 
 
-def draw_start(instance: Instance, best: Solution | None, rng: Random) -> Solution:
-    """Mostly the best with a few more sites, some of which may stay in place of others."""
+def draw_start(instance: Instance, best: Solution | None, fewest: int, rng: Random) -> Solution:
+    """Mostly the best with a few more sites, some of which may stay in place of others.
+
+    Where lists are long, closing sites is slow, so a start has at most a few times the `fewest` that could do.
+    """
     is_fresh = rng.random() < tuning.FRESH_SHARE and len(instance.routers) <= tuning.FRESH_ROUTERS
     if count := instance.rules.count:
         drawn = _with_more(instance, instance.existing, count - instance.existing.sum(), rng)
         return Solution.waiting_for(instance, drawn) if best is None or is_fresh else best
-    if best is None or is_fresh:
-        more = len(instance.sites) if best is None else 2 * best.count
+    most = tuning.LONG_LIST_EXCESS * fewest if instance.rules.backups > 1 else len(instance.sites)
+    if best is None or is_fresh or best.count > 2 * most:
+        more = most if best is None else min(most, 2 * best.count)
         return Solution.waiting_for(instance, _with_more(instance, instance.existing, more, rng))
     more = int(rng.integers(1, tuning.MOST_EXTRA_SITES + 1))
     return replace(best, is_open=_with_more(instance, best.is_open, more, rng))

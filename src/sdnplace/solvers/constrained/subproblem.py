@@ -37,7 +37,8 @@ class ConstrainedSubproblem(Fewest):
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
         super().__init__(instance, clock)
-        self.raise_lower(min(_cheapest(instance, rounded_up_safely(quick_lower_bound(instance))), self.upper))
+        self._fewest = rounded_up_safely(quick_lower_bound(instance))
+        self.raise_lower(min(_cheapest(instance, self._fewest), self.upper))
         self._schedule = CountSchedule(self.lower)
         self.offer(nearest_solution(instance))
         cover = greedy_solution(instance.in_normal_running, clock)
@@ -129,7 +130,9 @@ class ConstrainedSubproblem(Fewest):
         if len(self.instance.routers) > tuning.FRESH_ROUTERS:
             starts, patience = 1, patience * tuning.LARGE_PATIENCE
         for _ in range(starts):
-            yield from self._descend(draw_start(self.instance, self.best, rng), temperature, patience, rng)
+            yield from self._descend(
+                draw_start(self.instance, self.best, self._fewest, rng), temperature, patience, rng
+            )
 
     def _descend(self, start: Solution, temperature: float, patience: int, rng: Random) -> Iterator[None]:
         """Ever cheaper plans from one start. The first may cost more than the best so far: they lead elsewhere."""

@@ -7,6 +7,7 @@ STARTS = 4  # between two turns of the master program, at first
 MOST_EFFORT = 4  # the patience grows to so many times the first; from there on, starts grow in number
 LARGE_PATIENCE = 2  # on a large network there is one start at a time, so many times as patient
 FRESH_SHARE, MOST_EXTRA_SITES = 0.3, 4  # of starts are from scratch; the others add so many sites to the best
+LONG_LIST_EXCESS = 2  # with several backups, a start from scratch has so many times the quick lower bound
 
 FIRST_TURNS = (4, 24)  # of a cooling for an objective; on a large network, where a short one never gets back to a plan
 FIRST_CAUTIONS = (1.0, 4.0)  # likewise; see `AssignmentSubproblem`

@@ -14,7 +14,7 @@ def quick_lower_bound(instance: Instance) -> float:
     """
     instance = instance.in_reach
     for_all = controllers_needed(instance, lambda table: table.sum(axis=0, keepdims=True))[1][0]
-    overall = max(for_all, instance.existing.sum(), 1 + instance.rules.backups)
+    overall = max(for_all, instance.existing.sum(), _for_whole_lists(instance))
     if not instance.is_complete:
         return float(overall)
     start, sites_by_router = instance.router_start, instance.pair_site[instance.pairs_by_router]
@@ -31,3 +31,14 @@ def quick_lower_bound(instance: Instance) -> float:
     )[1]
     built = np.bincount(region_of[instance.existing] + 1, minlength=regions + 1)
     return float(max(overall, built[0] + np.maximum(needs, built[1:]).sum()))
+
+
+def _for_whole_lists(instance: Instance) -> float:
+    """Backups bear their sessions and their standby load wherever they are, even if no failure calls on them."""
+    rules, needs = instance.rules, [1.0 + instance.rules.backups]
+    if rules.sessions is not None:
+        needs.append((1 + rules.backups) * rules.sessions.sum() / rules.most_sessions)
+    if rules.most_load is not None:
+        load = (1 + rules.backups * rules.standby_share) * instance.rates.sum(axis=0).max()
+        needs.append(load / max(rules.most_load.max(), 1e-300))
+    return max(needs)

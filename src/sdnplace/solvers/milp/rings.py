@@ -10,11 +10,11 @@ _FAR_SHORTFALL = 0.002  # of a cap; smaller ones are not worth a row
 _RING_STEP = 1.15  # each ring falls so many times further short of the highest cap
 
 
-def define_ring_constraints(program: PlacementProgram, pooled: Instance, serves: Ints) -> None:
+def define_ring_constraints(program: PlacementProgram, pooled: Instance, serves: Ints, each: int = 1) -> None:
     """On top of `define_service_constraints`. A site that serves a far router has one slot with that router's low cap.
 
     A site's pairs fall into rings, each reached or not, which a split router cannot evade. If a ring is reached, some
-    slot has at most that ring's first cap, and the others at most the site's highest.
+    slot has at most that ring's first cap, and the others at most the site's highest. A router loads `each` slots.
     """
     unit, sites, pool = max(pooled.cap.max(), 1e-300), len(pooled.sites), pooled.first_slot
     ceiling = pooled.highest_cap / unit
@@ -27,8 +27,9 @@ def define_ring_constraints(program: PlacementProgram, pooled: Instance, serves:
     reaches, rings, pairs = program.variables(len(site), whole=True), np.arange(len(site)), np.arange(len(ring))
     inner = np.where(is_innermost, program.is_open[site], np.roll(reaches, 1))
     program.rows(len(rings), (rings, reaches, 1), (rings, inner, -1), upper=0)
-    program.rows(len(pairs), (pairs, serves, 1), (pairs, reaches[ring], -1), upper=0)
-    program.rows(len(pooled.routers), (pooled.pair_router, reaches[ring], 1), lower=1)
+    at_once = np.minimum(each, np.bincount(pool, pooled.failure_group == np.arange(sites)))[pooled.pair_site]
+    program.rows(len(pairs), (pairs, serves, 1), (pairs, reaches[ring], -at_once), upper=0)
+    program.rows(len(pooled.routers), (pooled.pair_router, reaches[ring], at_once), lower=each)
     for rate in pooled.rates[pooled.pair_router].T / unit:
         program.rows(
             sites,
@@ -37,5 +38,5 @@ def define_ring_constraints(program: PlacementProgram, pooled: Instance, serves:
             (pool, program.is_open, -ceiling[pool]),
             upper=0,
         )
-    load = pooled.rates.sum(axis=0).max() / unit
+    load = each * pooled.rates.sum(axis=0).max() / unit
     program.rows(1, (0, program.is_open, ceiling[pool]), (0, reaches, -loss), lower=load * (1 - 1e-9))

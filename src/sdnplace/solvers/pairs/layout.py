@@ -51,9 +51,12 @@ class PairLayout:
 
     def pairs_in_use(self, site_of: Ints) -> Ints:
         """For each router, its pair with the given site; NOBODY where there is none."""
-        wanted = np.arange(len(self.routers)) * len(self.sites) + site_of
+        return self.pairs_between(np.arange(len(self.routers)), site_of)
+
+    def pairs_between(self, routers: Ints, sites: Ints) -> Ints:
+        wanted = routers * len(self.sites) + sites
         place = np.minimum(np.searchsorted(self._sorted_keys, wanted), len(self.pair_site) - 1)
-        return np.where((self._sorted_keys[place] == wanted) & (site_of != NOBODY), self.pairs_by_router[place], NOBODY)
+        return np.where((self._sorted_keys[place] == wanted) & (sites != NOBODY), self.pairs_by_router[place], NOBODY)
 
     @cached_property
     def _sorted_keys(self) -> Ints:

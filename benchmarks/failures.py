@@ -1,0 +1,89 @@
+"""Backups as they are run: live, several, sized by sessions, and through shared risks."""
+
+import random
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import count
+from time import perf_counter
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+import sdnplace
+from benchmarks.cases import zoo_cases
+from benchmarks.planner import planner_case, tally
+from benchmarks.solver import ours, side_by_side
+
+_KINDS = ["controller", "site", "risk", "site,link", "site,risk", "controller,link,risk"]
+
+
+def add_risks(graph: nx.Graph, rng: random.Random) -> None:
+    """Some ducts, each with two links of one node; and two power grids, each with the sites nearest to one."""
+    points, sites = graph.graph["points"], [node for node, site in graph.nodes(data="site") if site == "yes"]
+    for duct, node in enumerate(rng.sample(list(graph), len(graph) // 10)):
+        for ends in rng.sample(list(graph.edges(node)), 2):
+            graph.edges[ends].setdefault("risk", []).append(f"duct {duct}")
+    for grid, centre in enumerate(rng.sample(sites, 2)):
+        for site in sorted(sites, key=lambda site: np.hypot(*(points[site] - points[centre])))[: 1 + len(sites) // 8]:
+            graph.nodes[site].setdefault("risk", []).append(f"grid {grid}")
+        for ends in list(graph.edges(centre))[:grid]:
+            graph.edges[ends].setdefault("risk", []).append(f"grid {grid}")
+
+
+def failure_case(seed: int, routers: int, sites: int) -> tuple[nx.Graph, dict[str, Any]]:
+    """A planner's case, with some kinds of failure. Each further option is drawn by itself."""
+    rng, (graph, settings) = random.Random(f"failures {seed}"), planner_case(seed, routers, sites)
+    add_risks(graph, rng)
+    nx.set_node_attributes(graph, {node: rng.choice([1, 1, 2, 4]) for node in graph}, "sessions")
+    settings["survive"] = rng.choice(_KINDS)
+    backups = settings["backups"] = 1 if settings["survive"] == "risk" else rng.choice([1, 1, 1, 2, 2, 3])
+    settings["backup_load"] = rng.choice([0, 0, 0.2, 1, 1])
+    settings["slots"] *= 1 + backups
+    settings["bound_ms"] = round(settings["bound_ms"] * (1 + 0.2 * backups), 1)
+    if rng.random() < 0.4:
+        settings["max_sessions"] = rng.randint(40, 100)
+    if rng.random() < 0.2:
+        settings["controllers"] = min(sites * settings["slots"], 1 + backups + routers * (1 + backups) // 10)
+    return graph, settings
+
+
+def failure_cases() -> Iterator[tuple[nx.Graph, dict[str, Any]]]:
+    for seed in count():
+        rng = random.Random(f"size {seed}")
+        with suppress(sdnplace.NoPlanError):  # for the plan of the year before
+            yield failure_case(seed, rng.randint(30, 200), rng.randint(4, 20))
+
+
+def failures() -> None:
+    tally(failure_cases())
+
+
+def sd_wan(seed: int, routers: int = 10_000, sites: int = 12) -> sdnplace.Network:
+    """Round trips from branches to priced data centres, in a square of 5,000 km."""
+    rng = np.random.default_rng(seed)
+    rtt_ms = cdist(rng.uniform(0, 5000, (routers, 2)), rng.uniform(0, 5000, (sites, 2))) / 100 + 1
+    branches, centres = [f"branch {n}" for n in range(routers)], [f"centre {n}" for n in range(sites)]
+    nodes = pd.concat(
+        [
+            pd.DataFrame({"id": branches, "sessions": rng.choice([1, 2, 2, 3], routers)}),
+            pd.DataFrame({"id": centres, "cost": 5 * rng.integers(8, 30, sites), "slots": rng.integers(2, 5, sites)}),
+        ]
+    )
+    return sdnplace.load(pd.DataFrame(rtt_ms, branches, centres), nodes, read_as="matrix", columns={"rtt_ms": "cells"})
+
+
+def sd_wans() -> None:
+    """Each router keeps live sessions with two controllers, at different sites."""
+    for seed, (most_sessions, minimize) in enumerate([(5400, None), (5400, "cost"), (2000, None), (2000, "cost")]):
+        network, started = sd_wan(seed), perf_counter()
+        settings = {"survive": "site", "backup_load": 1, "max_sessions": most_sessions, "capacity": np.inf}
+        plan = sdnplace.solve(network, 40, minimize=minimize, time_limit=30, **settings)
+        print(f"{most_sessions} sessions each: {plan.headline}; {perf_counter() - started:.1f} s", flush=True)
+
+
+def live_zoo() -> None:
+    side_by_side(zoo_cases(), {"live backups": partial(ours, survive="controller", backup_load=1)})
