@@ -10,11 +10,9 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-import pandas as pd
-from scipy.spatial.distance import cdist
 
 import sdnplace
-from benchmarks.cases import zoo_cases
+from benchmarks.cases import generated_graph, zoo_cases
 from benchmarks.planner import planner_case, tally
 from benchmarks.solver import ours, side_by_side
 
@@ -63,17 +61,13 @@ def failures() -> None:
 
 
 def sd_wan(seed: int, routers: int = 10_000, sites: int = 12) -> sdnplace.Network:
-    """Round trips from branches to priced data centres, in a square of 5,000 km."""
-    rng = np.random.default_rng(seed)
-    rtt_ms = cdist(rng.uniform(0, 5000, (routers, 2)), rng.uniform(0, 5000, (sites, 2))) / 100 + 1
-    branches, centres = [f"branch {n}" for n in range(routers)], [f"centre {n}" for n in range(sites)]
-    nodes = pd.concat(
-        [
-            pd.DataFrame({"id": branches, "sessions": rng.choice([1, 2, 2, 3], routers)}),
-            pd.DataFrame({"id": centres, "cost": 5 * rng.integers(8, 30, sites), "slots": rng.integers(2, 5, sites)}),
-        ]
-    )
-    return sdnplace.load(pd.DataFrame(rtt_ms, branches, centres), nodes, read_as="matrix", columns={"rtt_ms": "cells"})
+    """Branches with one to three sessions each, and priced data centres."""
+    rng, graph = random.Random(seed), generated_graph(routers, seed)
+    for _, data in graph.nodes(data=True):
+        data.update(site="no", sessions=rng.choice([1, 2, 2, 3]))
+    for node in rng.sample(list(graph), sites):
+        graph.nodes[node].update(site="yes", cost=5 * rng.randint(8, 30), slots=rng.randint(2, 5))
+    return sdnplace.load(graph)
 
 
 def sd_wans() -> None:
@@ -81,7 +75,7 @@ def sd_wans() -> None:
     for seed, (most_sessions, minimize) in enumerate([(5400, None), (5400, "cost"), (2000, None), (2000, "cost")]):
         network, started = sd_wan(seed), perf_counter()
         settings = {"survive": "site", "backup_load": 1, "max_sessions": most_sessions, "capacity": np.inf}
-        plan = sdnplace.solve(network, 40, minimize=minimize, time_limit=30, **settings)
+        plan = sdnplace.solve(network, 45, minimize=minimize, time_limit=30, **settings)
         print(f"{most_sessions} sessions each: {plan.headline}; {perf_counter() - started:.1f} s", flush=True)
 
 

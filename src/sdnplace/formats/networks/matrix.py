@@ -55,8 +55,10 @@ def take_matrix(values: Floats, routers: list[str], sites: list[str], measure: s
     column_names = {name.casefold() for name in sites}
     only_sites = [name for name in sites if name.casefold() not in row_of]
     require_size(len(routers) + len(only_sites), 0)
-    if len(routers) * (len(routers) + len(only_sites)) > MAX_MATRIX_SIDE**2:
+    if len(routers) > MAX_MATRIX_SIDE:
         raise InputError(f"{draft.origin} has {len(routers):,} routers; the limit for a matrix is {MAX_MATRIX_SIDE:,}")
+    if (cells := len(routers) * len(sites)) > MAX_MATRIX_SIDE**2:
+        raise InputError(f"{draft.origin} has {cells:,} cells; the limit for a matrix is {MAX_MATRIX_SIDE**2:,}")
     place = row_of | {name.casefold(): len(routers) + number for number, name in enumerate(only_sites)}
     if (order := [place[name.casefold()] for name in sites]) != list(range(len(place))):
         values, given = np.full((len(routers), len(place)), np.nan), values

@@ -28,6 +28,7 @@ from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
 from sdnplace.solvers.milp.states import exact_size
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.solution import Solution
+from sdnplace.solvers.pairs.subsets import with_alike_routers_merged
 from sdnplace.support.arrays import Bools, Random
 from sdnplace.support.clock import Clock
 
@@ -49,6 +50,8 @@ class ConstrainedSubproblem(Fewest):
             yield from self._cover_again_and_again(rng)
         if (warm := self.warm_start) is not None and self.cost(warm) < self.upper:
             yield from self._descend(warm, tuning.TEMPERATURES[0], tuning.WARM_PATIENCE, rng)
+        if len(self.instance.routers) > tuning.FRESH_ROUTERS and self._suits_master:
+            yield from self._follow_master(1, rng)
         for restart, temperature in enumerate(cycle(tuning.TEMPERATURES)):
             effort = 2 ** min(restart // 2, 20)
             yield from self._start_afresh(tuning.STARTS * effort if restart else 1, temperature, effort, rng)
@@ -92,9 +95,9 @@ class ConstrainedSubproblem(Fewest):
 
     def prove(self, clock: Clock) -> None:
         """Rule out the master's choices of sites, until one cannot be."""
-        if not self.instance.is_complete or len(self.instance.pooled.cap) > 4 * tuning.PROOF_PAIRS:
+        if not self.instance.is_complete or len(self._merged.pooled.cap) > 4 * tuning.PROOF_PAIRS:
             return
-        master = Master(self.instance, tuning.PROOF_PAIRS, is_thorough=True)
+        master = Master(self._merged, tuning.PROOF_PAIRS, is_thorough=True)
         while (is_open := master.choose(self.budget, clock, self.raise_lower, None)) is not None:
             if master.tighten():
                 continue
@@ -107,9 +110,9 @@ class ConstrainedSubproblem(Fewest):
 
     @property
     def _is_multicover(self) -> bool:
-        """Whether any controller could carry all routers, so that each needs only its sites in range."""
+        """Whether each router needs only its sites in range."""
         instance = self.instance
-        is_ample = instance.cut_cap is None and instance.cap.min() >= instance.rate.sum()
+        is_ample = instance.cut_cap is None and instance.has_ample_caps
         return bool(is_ample and instance.rules.are_plain and not instance.rules.sites_fail_whole)
 
     def _cover_again_and_again(self, rng: Random) -> Iterator[None]:
@@ -162,20 +165,24 @@ class ConstrainedSubproblem(Fewest):
         return None
 
     @cached_property
+    def _merged(self) -> Instance:
+        return with_alike_routers_merged(self.instance)
+
+    @cached_property
     def _annealer(self) -> Annealer:
         return Annealer(self.instance)
 
     @property
     def _suits_master(self) -> bool:
         """Whether its programs are quick enough for the search to wait for."""
-        instance = self.instance
+        instance = self._merged
         has_few_sites = len(np.unique(instance.first_slot)) <= tuning.MASTER_SITES
         is_small = instance.is_complete and len(instance.pooled.cap) <= tuning.MANY_PAIRS
         return is_small and (has_few_sites or not instance.rules.are_plain)
 
     def _follow_master(self, effort: int, rng: Random) -> Iterator[None]:
         """Search on the master's choices of sites, until a few of them are neither found to suffice nor to fail."""
-        master = Master(self.instance, tuning.SEARCH_PAIRS * effort)
+        master = Master(self._merged, tuning.SEARCH_PAIRS * effort)
         nodes, doubts = min(tuning.FIRST_NODES * effort**2, MOST_NODES), 0
         while doubts < 2 * effort:
             if (is_open := master.choose(self.budget, self.clock, self.raise_lower, nodes)) is None:

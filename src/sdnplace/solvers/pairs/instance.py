@@ -77,11 +77,16 @@ class Instance(PairLayout):
         """The cap at a router's own controller while none is down, when a link may be cut instead."""
         return self.cap if self.cut_cap is None else self.cut_cap[:, 0]
 
+    @property
+    def has_ample_caps(self) -> bool:
+        """Whether any controller could carry all routers."""
+        return bool(self.cap.min(initial=np.inf) >= self.rate.sum())
+
     @cached_property
     def has_handovers(self) -> bool:
         """Whether what a failed controller leaves to the others can break a limit that holds in normal running."""
         rules = self.rules
-        loads_matter = rules.standby_share < 1 and self.cap.min(initial=np.inf) < self.rate.sum()
+        loads_matter = rules.standby_share < 1 and not self.has_ample_caps
         return bool(rules.failures and (loads_matter or rules.most_routers < np.inf))
 
     @cached_property

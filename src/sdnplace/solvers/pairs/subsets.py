@@ -51,6 +51,23 @@ def restricted(instance: Instance, routers: Ints, sites: Ints) -> Instance:
     )
 
 
+def with_alike_routers_merged(instance: Instance) -> Instance:
+    """Where only sessions count, those with the same sites in range as one: for a program that may split them."""
+    rules = instance.rules
+    if (
+        rules.sessions is None
+        or rules.most_routers < np.inf
+        or instance.cut_cap is not None
+        or not instance.has_ample_caps
+    ):
+        return instance
+    sites_in_range = np.split(instance.pair_site[instance.pairs_by_router], instance.router_start[1:-1])
+    first_of: dict[bytes, int] = {}
+    first = np.array([first_of.setdefault(sites.tobytes(), router) for router, sites in enumerate(sites_in_range)])
+    summed = replace(instance, rules=replace(rules, sessions=np.bincount(first, rules.sessions, len(first)) * 1.0))
+    return restricted(summed, np.unique(first), np.arange(len(instance.sites)))
+
+
 def radius_for(instance: Instance, sites_each: int) -> Floats:
     """For each router, a round trip within which all its pairs are listed, and which holds about so many or all."""
     horizon_ms = np.full(len(instance.routers), instance.horizon_ms)
