@@ -119,3 +119,13 @@ def both_ways(request, monkeypatch):
 def no_remedies(monkeypatch):
     """For tests with many impossible cases, where the search for remedies would take most of the time."""
     monkeypatch.setattr("sdnplace.solvers.solve.with_remedies", lambda error, *_: error)
+
+
+@pytest.fixture(scope="session")
+def carrier():
+    return sdnplace.load(EXAMPLES / "carrier-links.csv", nodes=EXAMPLES / "carrier-sites.csv")
+
+
+@pytest.fixture(scope="session")
+def twice_backed(carrier):
+    return sdnplace.solve(carrier, 10, survive=["controller", "link", "risk"], backups=2)

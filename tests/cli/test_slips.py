@@ -32,17 +32,17 @@ def advice_in(text):
 
 @pytest.mark.parametrize(
     ("words", "survives"),
-    [(["controller", "link"], "both"), (["link,controller"], "both"), (["site", "controller"], "site")],
+    [
+        (["controller", "link"], "both"),
+        (["link,controller"], "both"),
+        (["site", "controller"], "site"),
+        (["link", "site"], "site,link"),
+    ],
 )
 def test_failures_add_up(cli, ring, words, survives):
     options = [each for word in words for each in ("--survive", word)]
     assert saved(cli, *ring, "--bound", 9, *options)["problem"]["survive"] == survives
     assert sdnplace.solve(ring[1], 9, survive=words).problem.survive == survives
-
-
-def test_a_mix_that_cannot_be_planned_is_refused(cli, ring):
-    result = cli(*ring, "--bound", 9, "--survive", "site", "--survive", "link")
-    assert (result.status, "site does not combine with surviving a link" in result.err) == (2, True)
 
 
 def test_the_last_single_value_stands_with_a_note(cli, ring):

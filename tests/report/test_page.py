@@ -227,3 +227,34 @@ def test_warnings_and_the_room_to_grow_stand_under_the_headline(open_page, wan, 
     page = open_page(sdnplace.solve(wan, 12, previous=two_years[0]))
     assert "--survive site --max-utilisation 80%" in page.inner_text("header #warnings")
     assert page.inner_text("header #room").startswith("Traffic can grow by")
+
+
+def test_two_controllers_fail_at_once(open_page, twice_backed):
+    page, (one, other) = open_page(twice_backed), [each.site for each in twice_backed.controllers[:2]]
+    labels = twice_backed.problem.network.labels
+    for site in (one, other):
+        mark(page, twice_backed, site).click()
+        page.click("#fail")
+    assert f"{labels[one]} and {labels[other]} have failed" in page.inner_text("#selection")
+    left = {
+        router: next(each for each in own if each not in (one, other)) for router, own in twice_backed.lists.items()
+    }
+    shown = dict(zip(column(page, 1), column(page, 2), strict=True))
+    assert shown.items() <= {(labels[router], labels[site]) for router, site in left.items()}
+    assert len(shown) >= sum(len(each.routers) for each in twice_backed.controllers[:2])
+    assert page.locator("#controllers .down").count() == 2
+
+
+def test_a_risk_cuts_its_links_together(open_page, twice_backed):
+    page = open_page(twice_backed)
+    page.select_option("#failure-choice", label="Elbe tunnel")
+    assert page.get_attribute(".cuts", "d").count("M") == 2
+    assert "on a longer path" in page.inner_text("#selection")
+    page.click("#fail")
+    assert page.get_attribute(".cuts", "d") == ""
+
+
+def test_a_plan_by_sessions_shows_them_and_no_load(open_page, carrier):
+    page = open_page(sdnplace.solve(carrier, 9, capacity=float("inf"), max_sessions=7))
+    assert "sessions" in page.inner_text("#controllers")
+    assert "%" not in page.inner_text("#controllers")

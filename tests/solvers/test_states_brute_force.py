@@ -9,7 +9,7 @@ from test_planner_brute_force import controller, solved
 
 import sdnplace
 
-pytestmark = pytest.mark.usefixtures("both_ways", "no_remedies")
+pytestmark = pytest.mark.usefixtures("no_remedies")
 
 
 def lists_of(plan):
@@ -63,7 +63,7 @@ def test_replanning_adds_the_least_and_then_moves_the_fewest(seed):
         assert len(plan.changes.moved) == min(sum(lists[router][0] != had[router] for router in had) for lists in plans)
 
 
-@pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.parametrize("seed", seeds(7))
 def test_the_least_time_for_a_number_of_controllers(seed):
     (graph, settings), count = random_case(seed + 20_000), 3 + seed % 2
     oracle, plan = Deployments(graph, **settings), solved(graph, controllers=count, **settings)

@@ -40,9 +40,10 @@ class Placement:
         return Placement.of(new[self.lists], new[self.sites])
 
     @classmethod
-    def of(cls, lists: Ints, also_open: Ints | None = None) -> "Placement":
-        """It opens each site in use, and those in `also_open`. Without backups, `lists` may be just its one row."""
-        site_of, *backups = np.array(lists, ndmin=2)
+    def of(cls, lists: Ints, also_open: Ints | None = None, backup_of: Ints | None = None) -> "Placement":
+        """It opens each site in use, and those in `also_open`. `lists` may be just its first row."""
+        lists = np.vstack([lists] if backup_of is None else [lists, backup_of])
+        site_of, *backups = lists
         return cls(np.unique(lists) if also_open is None else np.union1d(lists, also_open), site_of, tuple(backups))
 
 

@@ -34,6 +34,8 @@ def pose(network: Network, **given: Any) -> Problem:
     settings["survive"] = "both" if kinds == ["controller", "link"] else ",".join(kinds) or None
     if "link" in kinds or "risk" in kinds:
         network = replace(network, notes=network.notes + network.notes_on_cuts, notes_on_cuts=())
+    if "backups" in given and not {"controller", "site", "risk"}.intersection(kinds):
+        network = replace(network, notes=(*network.notes, "There are no backups without --survive controller or site."))
     if hasattr(rate, "items"):  # a mapping, or a pandas series
         network, rate = _with_rates(network, rate.items()), SETTINGS["rate"].default
     needs_rates = rate is not SETTINGS["rate"].default or not _is_by_sessions(network, settings)

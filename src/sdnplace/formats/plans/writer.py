@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from sdnplace.formats.plans.profiles import profile_document
+from sdnplace.model.changes import Deployment
 from sdnplace.model.network import Link, Node
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import SAVED_FIELDS, Problem
@@ -95,11 +96,7 @@ def _problem_document(problem: Problem, version: int) -> dict[str, Any]:
             name: dict(zip(network.router_index, rates, strict=True)) for name, rates in problem.period_rates
         }
         settings["profile"] = problem.profile and profile_document(problem.profile)
-        settings["previous"] = problem.previous and {
-            name: list(items) if name == "barred_sites" else dict(items)
-            for name, items in asdict(problem.previous).items()
-            if name != "further_backups" or items
-        }
+        settings["previous"] = problem.previous and _previous_document(problem.previous)
     return settings | {
         "capacity": _capacity(problem.capacity),
         "rates": dict(zip(network.router_index, problem.rates, strict=True)),
@@ -112,6 +109,15 @@ def _problem_document(problem: Problem, version: int) -> dict[str, Any]:
             "measured_rtt_ms": network.measured_rtt_ms and [list(row) for row in network.measured_rtt_ms],
         },
     }
+
+
+def _previous_document(previous: Deployment) -> dict[str, Any]:
+    document = {
+        name: dict(getattr(previous, name))
+        for name in ("site_of_controller", "controller_of", "backup_of", "protections")
+    }
+    further = {router: list(backups) for router, backups in previous.further_backups}
+    return document | {"barred_sites": list(previous.barred_sites)} | ({"further_backups": further} if further else {})
 
 
 def _node_document(node: Node) -> dict[str, Any]:

@@ -94,6 +94,10 @@ def notes_on(problem: Givens) -> tuple[str, ...]:
         notes.append("The routers have sessions, but nothing limits them. --max-sessions does.")
     if network.risks and "risk" not in problem.failure_kinds:
         notes.append("The network has shared risks, but the plan need not survive them. --survive risk makes it.")
+    if "risk" in problem.failure_kinds and (
+        lone := [risk.name for risk in network.risks if len(risk.links) == 1 and not risk.sites]
+    ):
+        notes.append(f"Only one link has each of these risks, so check their spelling: {listed(lone)}.")
     kept = {site.id for site in network.sites if site.site == "existing"}
     if problem.previous and (lost := [site for site in problem.previous.controllers_at_sites if site not in kept]):
         notes.append(

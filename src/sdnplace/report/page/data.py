@@ -18,6 +18,12 @@ from sdnplace.support.arrays import Bools, Floats
 from sdnplace.support.words import counted, in_ms
 
 _BINS, _MOST_STATES = 24, 300
+_EVENTS = {
+    "controller": ("{} has failed", "{} have failed"),
+    "site": ("The site {} has failed", "The sites {} have failed"),
+    "link": ("", "The link from {} is cut"),
+    "risk": ("The risk {} has struck", ""),
+}
 
 
 def network_data(slots: Slots, drawing: Drawing) -> dict[str, Any]:
@@ -129,7 +135,7 @@ def _failure(plan: Plan, outages: Outages, state: State) -> dict[str, Any]:
         if len(state.ids) == 1 or state.kind == "link"
         else f"{len(state.ids)} {state.kind}s at once",
         "label": state.label,
-        "event": state.when.replace(" when t", "T", 1),
+        "event": _EVENTS[state.kind][len(state.ids) > 1].format(state.label),
         "down": nodes[list(state.down)].tolist(),
         "cut": state.cut,
         "cutOff": nodes[cut_off].tolist(),

@@ -64,7 +64,8 @@ def with_alike_routers_merged(instance: Instance) -> Instance:
     sites_in_range = np.split(instance.pair_site[instance.pairs_by_router], instance.router_start[1:-1])
     first_of: dict[bytes, int] = {}
     first = np.array([first_of.setdefault(sites.tobytes(), router) for router, sites in enumerate(sites_in_range)])
-    summed = replace(instance, rules=replace(rules, sessions=np.bincount(first, rules.sessions, len(first)) * 1.0))
+    sessions = np.bincount(first, rules.sessions, len(first)).astype(np.float64)
+    summed = replace(instance, rules=replace(rules, sessions=sessions))
     return restricted(summed, np.unique(first), np.arange(len(instance.sites)))
 
 

@@ -63,7 +63,7 @@ class _Remedy(NamedTuple):
 def with_remedies(error: ObstacleError, problem: Problem, clock: Clock, is_auto: bool) -> ObstacleError:
     clock.deadline = clock.now + min(_MOST_S, max(_LEAST_S, clock.seconds_left))
     problem = problem.replace(minimize=None) if problem.minimize == "cost" else problem
-    reason = error.reason + _blame(problem, error.reason, clock.within(clock.seconds_left / 3))
+    reason = error.reason + _blame(problem, clock.within(clock.seconds_left / 3))
     limits = list(_limits(problem, error.needs_ms))
     remedies = list(_with_fewer_backups(problem, clock.within(clock.seconds_left / (1 + len(limits)))))
     for place, limit in enumerate(limits):
@@ -117,12 +117,11 @@ def _most_capacity(problem: Problem) -> float:
     )
 
 
-def _blame(problem: Problem, reason: str, clock: Clock) -> str:
+def _blame(problem: Problem, clock: Clock) -> str:
     """The constraints without which there is a plan; or else the periods that are too much even alone."""
     asked = problem.constraints
     without = {asked[name]: problem.replace(**change) for name, change in _WITHOUT.items() if name in asked}
-    if "the risk " not in reason:
-        without |= _without_each_risk(problem)
+    without |= _without_each_risk(problem)
     periods = problem.period_rates if "periods" in asked else ()
     alone = {name: problem.replace(rates=rates, period_rates=()) for name, rates in periods}
     seconds = clock.seconds_left / max(1, len(without) + len(alone))

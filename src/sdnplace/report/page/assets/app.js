@@ -66,7 +66,7 @@ function offerFailures({ failures, leftOut }) {
   const options = (kind) => failures.flatMap((failure, value) =>
     failure.kind === kind ? html("option", { value }, failure.label + (failure.isSurvived ? "" : " (not survived)")) : []);
   replace(byId("failure-choice"), [
-    html("option", { value: "" }, "nothing"),
+    html("option", { value: "" }, "none"),
     kinds.map((kind) => html("optgroup", { label: kind }, options(kind))),
     leftOut ? html("option", { disabled: true }, leftOut) : "",
   ]);

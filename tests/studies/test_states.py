@@ -1,0 +1,161 @@
+"""Everything that walks the states of a plan walks the same ones."""
+
+import json
+import math
+from itertools import combinations
+
+import networkx as nx
+import pytest
+from oracle import line_graph
+
+import sdnplace
+from sdnplace.model.checking.rollout import rollout
+
+
+def ring(**risks):
+    graph = line_graph([1, 1, 1], [100] * 4)
+    graph.add_edge("d", "a", delay_ms=1)
+    for part, names in risks.items():
+        (graph.nodes[part] if len(part) == 1 else graph.edges[tuple(part)])["risk"] = names
+    return graph
+
+
+@pytest.mark.parametrize("cell", ["duct;grid", " Duct ; grid;", ["duct", "grid"], "duct\N{FULLWIDTH SEMICOLON}grid"])
+def test_risks_are_read_as_people_write_them(cell):
+    network = sdnplace.load(ring(ab="duct", bc=cell, c="GRID", d="n/a"))
+    assert [(risk.name, len(risk.links), risk.sites) for risk in network.risks] == [("duct", 2, ()), ("grid", 1, (2,))]
+
+
+def test_a_link_listed_both_ways_has_the_risks_of_both(write):
+    network = sdnplace.load(write("links.csv", "from,to,delay_ms,SRLG\na,b,1,x\nb,a,1,y\n"))
+    assert network.links[0].risks == ("x", "y")
+
+
+def test_a_risk_that_splits_the_network_still_takes_its_controllers():
+    plan = sdnplace.solve(ring(ab="flood", cd="flood", a="flood"), 5, survive="risk", keep=["a"])
+    assert plan.to_dict()["splitting_risks"] == ["flood"]
+    assert "the cuts of 1 risk (flood)" in " ".join(plan.notes)
+    assert all(set(own) != {"a"} and len(own) == 2 for own in plan.lists.values())
+
+
+def test_risks_to_links_alone_need_no_backups():
+    plan = sdnplace.solve(ring(ab="duct"), 4.1, survive="risk")
+    assert (plan.backup, [each.site for each in plan.controllers] in (["c"], ["d"])) == (None, True)
+    assert "check their spelling: duct" in " ".join(plan.notes)
+
+
+def test_check_tries_every_pair_and_agrees_with_the_promise(twice_backed):
+    failures = [each for each in sdnplace.check(twice_backed, failures=True).failures if each.kind != "node"]
+    pairs = {each.ids for each in failures if each.kind == "controller" and len(each.ids) == 2}
+    assert pairs == set(combinations([each.id for each in twice_backed.controllers], 2))
+    assert all(each.holds for each in failures)
+    promised_ms = max(service.response_ms().max() for service in twice_backed.services)
+    assert max(each.worst_response_ms for each in failures) == pytest.approx(promised_ms)
+
+
+def test_simulate_fails_several_things_at_once(twice_backed):
+    down = [each.id for each in twice_backed.controllers[:2]]
+    result = sdnplace.simulate(twice_backed, fail=down, requests=100_000)
+    for router, own in twice_backed.lists.items():
+        assert result.routers[router].site == next(each for each in own if each not in down)
+    for names in (["Elbe tunnel"], ["link:Bremen to HAM", "link:hamburg to hanover"]):
+        cut = sdnplace.simulate(twice_backed, fail=names, requests=10_000)
+        assert cut.routers["BRE"].predicted_ms > twice_backed.response_ms["BRE"] + 1
+    with pytest.raises(sdnplace.InputError, match="did you mean 'Elbe tunnel'"):
+        sdnplace.simulate(twice_backed, fail="risk:Elbe tunel")
+
+
+def test_a_live_backup_queues_the_requests_that_it_stands_by_for():
+    plan = sdnplace.solve(ring(), 20, survive="controller", backup_load=1, capacity=500)
+    assert [each.load for each in plan.controllers] == [400, 400]
+    for each in sdnplace.simulate(plan).routers.values():
+        assert each.predicted_ms >= 10
+        assert each.mean_ms == pytest.approx(each.predicted_ms, abs=3 * each.interval_ms)
+
+
+def test_a_plan_by_sessions_draws_no_rates():
+    graph = nx.cycle_graph(6)
+    plan = sdnplace.solve(
+        sdnplace.load(graph, link_delay_ms=1), 6, capacity=math.inf, max_sessions=4, survive="controller"
+    )
+    assert (len(plan.controllers), {each.sessions for each in plan.controllers}, set(plan.problem.rates)) == (
+        3,
+        {4},
+        {0},
+    )
+    assert not any(word in str(plan) for word in ("drawn", "requests/s", "Utilisation"))
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"backup_load": 1}, "needs backups"),
+        ({"backup_load": 1.5, "survive": "controller"}, "share of at most 1"),
+        ({"backups": 4}, "at most 3"),
+        ({"survive": "risk"}, "no link or node has a risk"),
+        ({"max_sessions": 3, "method": "greedy"}, "max-sessions"),
+        ({"max_sessions": 3, "guarantee": "mean"}, "max-sessions"),
+        ({"controllers": 2, "minimize": "mean-delay"}, "not with a bound"),
+    ],
+)
+def test_what_cannot_combine_is_refused_by_name(settings, words):
+    with pytest.raises(sdnplace.InputError, match=words):
+        sdnplace.solve(ring(), 9, **settings)
+
+
+@pytest.mark.parametrize(
+    ("options", "blamed"),
+    [
+        ("--bound 4ms --survive risk --sites HAM,NUE,DUS", "when the risk"),
+        (
+            "--bound 30ms --survive risk --sites DUS,CGN --capacity 50000",
+            "the risk Rhineland grid takes down every site",
+        ),
+        ("--bound 3ms --backups 3", "too few sites in range for 3 backups"),
+        ("--bound 9ms --survive site --max-sessions 2", "max-sessions"),
+        ("--bound 4ms --controllers 1", "1 controller cannot meet"),
+        ("--bound 20ms --survive site --sites HAM,MUC,BER --capacity 20000 --backup-load 100%", "live backups"),
+    ],
+)
+def test_no_plan_names_the_cause_and_its_remedies_work(cli, examples, options, blamed):
+    question = "solve", examples / "carrier-links.csv", "--nodes", examples / "carrier-sites.csv", *options.split()
+    error = json.loads(cli(*question, "--json").out)["error"]
+    assert (error["kind"], blamed in error["message"]) == ("impossible", True), error
+    assert error["try"] or "there is a plan without" in error["message"]
+    assert all(cli(*question, *remedy).status == 0 for remedy in error["try"])
+
+
+def test_exports_carry_the_whole_list_and_warn_of_cold_backups(cli, write, carrier, twice_backed):
+    rows = (f"{router.id},br0,192.0.2.{number},{number}" for number, router in enumerate(carrier.routers, 1))
+    switches = write("switches.csv", "\n".join(["id,bridge,address,dpid", *rows]))
+    twice_backed.save("cold.json")
+    sdnplace.solve(carrier, 9, survive="controller", backup_load=1).save("live.json")
+    ovs, onos = (cli("export", "cold.json", "--format", form, "--switches", switches) for form in ("ovs", "onos"))
+    assert {line.count("tcp:") for line in ovs.out.splitlines() if line.startswith("ovs-vsctl")} == {3}
+    assert onos.out.count(", backup ") % 2 == 0 < onos.out.count(", backup ")
+    assert "backup_2" in cli("export", "cold.json").out
+    for name, is_cold in (("cold.json", True), ("live.json", False)):
+        for form in ("ovs", "mininet"):
+            assert ("--backup-load" in cli("export", name, "--format", form, "--switches", switches).err) == is_cold
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_no_step_of_a_rollout_passes_the_limit_on_sessions(carrier, seed):
+    settings = {"survive": "controller", "max_sessions": 7, "seed": seed}
+    old, new = sdnplace.solve(carrier, 9, **settings), sdnplace.solve(carrier, 6, **settings)
+    lists = dict(old.lists)
+    for step in (step for step in rollout(old, new) if step.router):
+        lists[step.router] = new.lists[step.router]
+        assert all(sum(each in own for own in lists.values()) <= 7 for each in lists[step.router])
+    assert lists == new.lists
+
+
+def test_second_backups_are_checked_and_compared(twice_backed):
+    document = twice_backed.to_dict()
+    own = document["lists"]["HAM"]
+    document["lists"]["HAM"] = [own[0], own[1], own[0]]
+    assert "the second backup of Hamburg is not a controller at another site" in sdnplace.check(document).faults
+    fewer = sdnplace.solve(twice_backed.problem.network, 10, survive="controller", previous=twice_backed)
+    assert set(fewer.changes.moved_backups) == set(fewer.lists)
+    assert "--backups 2" in fewer.warnings[0]
+    assert sdnplace.load_plan(fewer.to_dict()).changes == fewer.changes
