@@ -50,6 +50,7 @@ class Program:
         self._row_limits: list[list[Any]] = []
         self._entries: list[list[Any]] = []
         self._width = self._height = 0
+        self.is_strict = False  # whether rows are held to a hundredth of the usual tolerance, which is slower
 
     def variables(
         self, count: int, *, cost: ArrayLike = 0, lower: ArrayLike = 0, upper: ArrayLike = 1, whole: bool = False
@@ -77,6 +78,7 @@ class Program:
         """With `on_lower_bound`, all effort goes to that. A limit on `nodes`, unlike one on time, is repeatable."""
         options = _OPTIONS | (_NO_HEURISTICS if on_lower_bound else {}) | ({"mip_max_nodes": nodes} if nodes else {})
         options |= {"mip_rel_gap": 1.0} if is_any_enough else {}
+        options |= {"mip_feasibility_tolerance": 1e-8} if self.is_strict else {}
         if clock.is_over:
             return Outcome(-np.inf, None)
         return _Worker.take().solve((self._arrays(), options), clock, on_lower_bound)

@@ -86,6 +86,7 @@ class PlacementProgram(Program):
         """HiGHS lets a load pass its cap by a hair. No plan makes all the choices that led to that: forbid them."""
         met = pair_loads(self.instance, solution)
         sites = np.unique(self.instance.pair_site[met.pair[met.load > met.cap]])
+        self.is_strict = True  # with long lists, many other choices would pass by the same hair
         for guilty in [chosen[:, (solution.lists == site).any(axis=0)] for site in sites] or [chosen]:
             self.rows(1, (0, guilty, 1), upper=guilty.size - 1)
 
