@@ -5,7 +5,7 @@ import os
 import platform
 from functools import partial
 
-from benchmarks import ablation, failures, live, near, planner, product, questions, solver, tiny
+from benchmarks import ablation, clusters, failures, live, near, planner, product, questions, solver, tiny
 from sdnplace.api.warm_up import compile_everything
 
 
@@ -14,7 +14,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--cp-sat-python", help="a Python that has OR-Tools; without it CP-SAT is left out")
     parser.add_argument("--large-limit", type=float, default=10, help="seconds for each case of the part large")
-    parser.add_argument("--cases", type=int, default=10, help="of the part large-planner")
+    parser.add_argument("--cases", type=int, default=10, help="of the parts large-planner and large-clusters")
     parser.add_argument("--trials", type=int, default=10, help="of the part rehearsals")
     parser.add_argument("--profile-plot", help="where that part saves the plot of its first profile")
     parser.add_argument("--limit", type=float, default=10, help="seconds for each case of faster-pam, highs, ablation")
@@ -33,6 +33,9 @@ def main() -> None:
         "failures": failures.failures,
         "sd-wan": failures.sd_wans,
         "live-zoo": failures.live_zoo,
+        "cluster-zoo": clusters.cluster_zoo,
+        "cluster-planner": clusters.cluster_planner,
+        "large-clusters": partial(clusters.large_clusters, options.cases),
         "near": near.near,
         "tiny": tiny.tiny,
         "ablation": partial(ablation.ablation, options.limit, options.without),

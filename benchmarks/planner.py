@@ -66,9 +66,9 @@ def planner() -> None:
     tally(small_cases())
 
 
-def tally(cases: Iterator[tuple[nx.Graph, dict[str, Any]]]) -> None:
-    """Of the first 100. Cases with no plan are left out, and counted."""
-    seconds, proven, with_moves, impossible = [], 0, 0, 0
+def tally(cases: Iterator[tuple[nx.Graph, dict[str, Any]]]) -> list[tuple[nx.Graph, dict[str, Any]]]:
+    """Of the first 100, which it returns. Cases with no plan are left out, and counted."""
+    taken, seconds, proven, with_moves, impossible = [], [], 0, 0, 0
     for number, (graph, settings) in enumerate(cases):
         started = time.perf_counter()
         try:
@@ -79,6 +79,7 @@ def tally(cases: Iterator[tuple[nx.Graph, dict[str, Any]]]) -> None:
                 continue
             plan = None
         seconds.append(time.perf_counter() - started)
+        taken.append((graph, settings))
         proven += bool(plan and plan.is_objective_proven)
         if plan and plan.status == "optimal":
             with_moves += 1
@@ -88,6 +89,7 @@ def tally(cases: Iterator[tuple[nx.Graph, dict[str, Any]]]) -> None:
             break
     print(f"{proven} of 100 proven, and {with_moves} with their moves too")
     print(f"The median time was {median(seconds):.2f} s; {impossible} others had no plan")
+    return taken
 
 
 def large_planner(cases: int) -> None:

@@ -15,7 +15,8 @@ MOST_MODULES = 13
 ROOMS = {
     "": "errors support model formats solvers live studies report api cli",
     "formats": "files json_text xml_text tables drafts graphs networks plans exports traffic",
-    "solvers": "pairs milp paper engine annealing cover median mean center constrained questions least_time solve",
+    "solvers": "pairs milp paper engine annealing cover median mean center constrained questions least_time cluster"
+    " remedies solve",
     "studies": "overview naming failures availability sweep fronts batches simulation rehearsal",
     "report": "maps terminal figures page",
 }

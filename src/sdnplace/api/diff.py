@@ -1,12 +1,12 @@
 """What changes from one plan to another."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from sdnplace.api.plan import Plan, as_plan
 from sdnplace.formats.files import FilePath
-from sdnplace.formats.plans.writer import finite_or_none
+from sdnplace.formats.plans.writer import changes_document
 from sdnplace.model.changes import Changes
 from sdnplace.report.terminal.changes import changes_text
 
@@ -23,7 +23,7 @@ class Diff(Changes):
         return changes_text(self, self.old, self.new, width)
 
     def to_dict(self) -> dict[str, Any]:
-        return dict(finite_or_none(asdict(Changes.between(self.old.deployment, self.new.deployment))))
+        return changes_document(self) or {}
 
 
 def diff(old: Plan | FilePath | Mapping[str, Any], new: Plan | FilePath | Mapping[str, Any]) -> Diff:

@@ -25,6 +25,7 @@ EXAMPLES = {
 _GROUPS = {
     "The question": "bound controllers minimize guarantee percentile measures assign resolution prefer",
     "Failures": "survive backups backup_load",
+    "A cluster": "cluster leader commit_share max_cluster_rtt_ms",
     "Traffic and controllers": "rate scale capacity max_utilisation overhead_ms variability profile",
     "Sites and constraints": "sites exclude keep slots stay_in_zone max_routers max_sessions"
     " max_controller_delay_ms previous",

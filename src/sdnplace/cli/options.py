@@ -98,12 +98,14 @@ def _settings_group(title: str, names: Iterable[str]) -> Any:
 
 
 if TYPE_CHECKING:
+    Cluster = _TypedSettings
     Demand = _TypedSettings
     Question = _TypedSettings
 else:
-    Demand = _settings_group(
-        "Demand", [name for name in SETTINGS if name not in ("guarantee", "survive", "backups", "backup_load")]
-    )
+    _CLUSTER = ("cluster", "leader", "commit_share", "max_cluster_rtt_ms")
+    _PROMISES = ("guarantee", "survive", "backups", "backup_load", *_CLUSTER)
+    Cluster = _settings_group("Cluster", _CLUSTER)
+    Demand = _settings_group("Demand", [name for name in SETTINGS if name not in _PROMISES])
     Question = _settings_group("Question", SETTINGS)
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
 from itertools import zip_longest
 from typing import Any
@@ -18,6 +18,8 @@ class Deployment:
     protections: tuple[tuple[str, Any], ...] = ()  # the settings that it was made with
     barred_sites: tuple[str, ...] = ()
     further_backups: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    voters: tuple[str, ...] = ()
+    leader: str | None = None
 
     @cached_property
     def lists(self) -> dict[str, tuple[str, ...]]:
@@ -53,6 +55,10 @@ class Changes:
     moved_backups: Mapping[str, tuple[str | None, str | None]]  # likewise, the first of its backups that changes
     new_routers: tuple[str, ...]
     gone_routers: tuple[str, ...]
+    _: KW_ONLY
+    new_voters: tuple[str, ...] = ()
+    gone_voters: tuple[str, ...] = ()
+    moved_leader: tuple[str | None, ...] = ()  # the old one and the new one, if they differ
 
     @classmethod
     def between(cls, old: Deployment, new: Deployment) -> "Changes":
@@ -76,7 +82,14 @@ class Changes:
             moves(slice(1, None)),
             tuple(router for router in after if router not in before),
             tuple(router for router in before if router not in after),
+            new_voters=tuple(
+                each for each in new.voters if new.place_of[each] not in map(old.place_of.get, old.voters)
+            ),
+            gone_voters=tuple(
+                each for each in old.voters if old.place_of[each] not in map(new.place_of.get, new.voters)
+            ),
+            moved_leader=(old.leader, new.leader) * (old.place_of.get(old.leader) != new.place_of.get(new.leader)),
         )
 
     def __bool__(self) -> bool:
-        return any((self.opened, self.closed, self.moved, self.moved_backups, self.new_routers, self.gone_routers))
+        return any(getattr(self, each.name) for each in fields(Changes) if each.name != "kept")

@@ -52,6 +52,10 @@ class Givens:
     backups: int = SETTINGS["backups"].default  # counts only where controllers may fail: see `backups_each`
     backup_load: float = SETTINGS["backup_load"].default
     max_sessions: int | None = None
+    cluster: int | None = None  # how many of the controllers vote
+    leader: str = SETTINGS["leader"].default
+    commit_share: float = SETTINGS["commit_share"].default
+    max_cluster_rtt_ms: float | None = None
 
     @cached_property
     def rate_array(self) -> Floats:
@@ -115,6 +119,13 @@ class Givens:
     @cached_property
     def curve(self) -> ResponseCurve:
         return ResponseCurve.at(self.percentile, self.overhead_ms, self.variability)
+
+    @property
+    def commit_weight(self) -> float:
+        """How much of a commit counts in a response. Under a percentile, any request may be one that waits for it."""
+        if self.cluster is None:
+            return 0.0
+        return 1.0 if self.percentile is not None and self.commit_share else float(self.commit_share)
 
     @property
     def queue_ms(self) -> float:

@@ -18,6 +18,8 @@ class Placement:
     sites: Ints  # in ascending order
     site_of: Ints
     backups: tuple[Ints, ...] = ()  # each router's first backup, then each one's second
+    voters: tuple[int, ...] = ()
+    leader: int | None = None  # where the plan names one
 
     def __post_init__(self) -> None:
         for array in (self.sites, self.site_of, *self.backups):

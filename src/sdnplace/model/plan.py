@@ -35,6 +35,7 @@ class Controller:
     worst_response_ms: float
     id: str = ""  # its site's, with #2 and so on after it for further controllers there
     sessions: int = 0  # of all routers that have it on their list
+    commit_ms: float = 0.0  # in a cluster, at its worst over all leaders and states
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,16 @@ class Plan:
         return ReadOnlyDict({ids[router]: tuple(ids[slot] for slot in each) for router, each in enumerate(columns)})
 
     @property
+    def voters(self) -> tuple[str, ...]:
+        """The ids of the controllers that vote; none without a cluster."""
+        return tuple(self.problem.slot_table.ids[slot] for slot in self.placement.voters)
+
+    @property
+    def leader(self) -> str | None:
+        """None where any voter may lead."""
+        return None if self.placement.leader is None else self.problem.slot_table.ids[self.placement.leader]
+
+    @property
     def cost(self) -> float:
         return math.fsum(self.problem.slot_table.cost[self.placement.sites])
 
@@ -107,7 +118,7 @@ class Plan:
         lists = tuple(self.controller_of.items()), tuple((self.backup_controller_of or {}).items())
         barred = tuple(site.id for site in self.problem.network.sites if site.site == "no")
         further = tuple((router, each[2:]) for router, each in self.lists.items() if each[2:])
-        return Deployment(sites, *lists, protections_of(self.problem), barred, further)
+        return Deployment(sites, *lists, protections_of(self.problem), barred, further, self.voters, self.leader)
 
     @cached_property
     def changes(self) -> Changes | None:
@@ -132,7 +143,8 @@ class Plan:
             ids = tuple(routers[router].id for router in members)
             worst_ms = max((self.response_ms[router] for router in ids), default=0.0)
             figures = load, load / slots.capacity[site].item(), worst_ms
-            controllers.append(Controller(slots.site_id(site), ids, *figures, slots.ids[site], int(sessions[site])))
+            later = slots.ids[site], int(sessions[site]), float(self.failover.quorum.commit_ms[site])
+            controllers.append(Controller(slots.site_id(site), ids, *figures, *later))
         return tuple(controllers)
 
     @cached_property
@@ -142,9 +154,9 @@ class Plan:
             case "worst-response":
                 return worst_response_ms(self.services)
             case "worst-delay":
-                return max(float(service.rtt_ms.max()) for service in self.services) / 2
+                return max(float(service.travel_ms.max()) for service in self.services) / 2
             case "mean-delay":
-                return float(self.services[0].rtt_ms.mean()) / 2
+                return float(self.services[0].travel_ms.mean()) / 2
         return None
 
     @property

@@ -30,7 +30,7 @@ def pose(network: Network, **given: Any) -> Problem:
     if settings["profile"] is not None:
         network, settings = _with_profile(network, settings)
     settings["is_capacity_assumed"] = "capacity" not in given and settings["profile"] is None
-    kinds = _failure_kinds(settings["survive"], settings["backups"])
+    kinds = _failure_kinds(settings)
     settings["survive"] = "both" if kinds == ["controller", "link"] else ",".join(kinds) or None
     if "link" in kinds or "risk" in kinds:
         network = replace(network, notes=network.notes + network.notes_on_cuts, notes_on_cuts=())
@@ -48,13 +48,16 @@ def pose(network: Network, **given: Any) -> Problem:
     return Problem(network, tuple(table.max(axis=1).tolist()), rates_note=note, period_rates=by_period, **settings)
 
 
-def _failure_kinds(asked: object, backups: object) -> list[str]:
-    """To survive a site is to survive any one of its controllers. Several backups are for that, if for nothing else."""
-    kinds = {"controller"} if backups != 1 else set()
-    for word in (word.strip() for text in names_in("survive", asked) for word in text.split(",")):
+def _failure_kinds(settings: dict[str, Any]) -> list[str]:
+    kinds: set[str] = set()
+    for word in (word.strip() for text in names_in("survive", settings["survive"]) for word in text.split(",")):
         require_choice("survive", word, (*FAILURE_KINDS, "both"))
         kinds.update(failure_kinds_in(word))
-    return [kind for kind in FAILURE_KINDS if kind in kinds and (kind != "controller" or "site" not in kinds)]
+    if "site" not in kinds and settings["backups"] != 1:  # which is what several backups are for
+        kinds.add("controller")
+    if "site" in kinds and settings["cluster"] is None:  # only a commit can be slower with less of a site down
+        kinds.discard("controller")
+    return [kind for kind in FAILURE_KINDS if kind in kinds]
 
 
 def _is_by_sessions(network: Network, settings: dict[str, Any]) -> bool:

@@ -9,12 +9,14 @@ import numpy as np
 from sdnplace.errors import InputError
 from sdnplace.model.givens import FAILURE_KINDS, Givens
 from sdnplace.model.network import MAX_SESSIONS, MAX_SLOTS
+from sdnplace.model.settings import SETTINGS, flag_of
 from sdnplace.model.wording.problems import in_words, notes_on
 from sdnplace.support.validate import require_choice, require_number, require_share, require_whole
 from sdnplace.support.words import counted
 
 GUARANTEES = ("router", "mean")
-MAX_BACKUPS = 3
+LEADERS = ("any", "chosen")
+MAX_BACKUPS, MAX_VOTERS = 3, 9
 PREFERENCES = ("near", "headroom")
 OBJECTIVES = ("worst-response", "mean-delay", "worst-delay")
 
@@ -44,6 +46,7 @@ class Problem(Givens):
         self._validate_curve()
         self._validate_constraints()
         self._validate_survival()
+        self._validate_cluster()
         self._validate_question()
 
     def _validate_curve(self) -> None:
@@ -94,6 +97,7 @@ class Problem(Givens):
             ("max_sessions", "a limit on sessions (max-sessions)"): self.max_sessions is not None,
             ("backup_load", "live backups (backup-load)"): self.backup_load != 0,
             ("count", "a number of controllers beside a bound"): None not in (self.bound_ms, self.controllers),
+            ("cluster", "a cluster"): self.cluster is not None,
             ("spacing", "a limit on the delay between controllers"): self.max_controller_delay_ms is not None,
             ("previous", "a previous plan"): self.previous is not None,
             ("headroom", "a preference for headroom"): self.prefer == "headroom",
@@ -114,6 +118,32 @@ class Problem(Givens):
         require_share("the backup load", require_number("the backup load", self.backup_load, zero=True))
         if self.backup_load and not self.backups_each:
             raise InputError("--backup-load needs backups, and this plan would have none; add --survive controller")
+
+    def _validate_cluster(self) -> None:
+        require_choice("the leader", self.leader, LEADERS)
+        require_share("the commit share", require_number("the commit share", self.commit_share, zero=True))
+        if self.max_cluster_rtt_ms is not None:
+            require_number("the round trip between voters", self.max_cluster_rtt_ms, zero=True)
+        if self.cluster is None:
+            for name in ("leader", "commit_share", "max_cluster_rtt_ms"):
+                if getattr(self, name) != SETTINGS[name].default:
+                    raise InputError(f"{flag_of(name)} describes a cluster; add --cluster 3, or however many vote")
+            return
+        require_whole("the number of voters", self.cluster, 3, MAX_VOTERS)
+        if (self.commit_share or self.max_cluster_rtt_ms is not None) and not self._knows_round_trips_between_sites:
+            raise InputError(
+                "a cluster needs the round trips between its sites, and the matrix has none: add a row for each site,"
+                " with its round trips to the others and a rate of 0. --commit-share 0 plans for the quorum alone"
+            )
+
+    @property
+    def _knows_round_trips_between_sites(self) -> bool:
+        sites = np.flatnonzero(self.candidates)
+        if self.network.measured_rtt_ms is None or len(sites) < 2:
+            return True
+        if (sites >= len(self.rates)).sum() > 1:
+            return False
+        return bool(np.isfinite(self.site_rtt_ms[np.ix_(sites, sites)]).sum() > len(sites))
 
     def _validate_question(self) -> None:
         if self.bound_ms is None and self.controllers is None:

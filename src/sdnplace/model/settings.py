@@ -29,6 +29,12 @@ class Settings(TypedDict, total=False):
     backup_load: Annotated[
         float, Setting(0.0, "SHARE", "The share of a router's rate that each backup bears while it stands by.")
     ]
+    cluster: Annotated[
+        int | None, Setting(None, "N", "So many controllers vote, from 3 to 9. A majority must stay up.")
+    ]
+    leader: Annotated[str, Setting("any", "KIND", "any: whichever voter is elected. chosen: the plan names one.")]
+    commit_share: Annotated[float, Setting(1.0, "SHARE", "The share of requests that wait for a commit.")]
+    max_cluster_rtt_ms: Annotated[float | None, Setting(None, "TIME", "The longest round trip between two voters.")]
     sites: Annotated[Iterable[str] | None, Setting(None, "NAMES", "The only sites for new controllers.")]
     exclude: Annotated[Iterable[str], Setting((), "NAMES", "Sites that may not hold a controller.")]
     keep: Annotated[Iterable[str], Setting((), "NAMES", "Sites that have one already: they stay, and count.")]

@@ -13,6 +13,7 @@ from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.center.center import Center
+from sdnplace.solvers.cluster.plans import plan_with_cluster
 from sdnplace.solvers.cover import whole_lagrangian
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.cover.subproblem import CoverSubproblem
@@ -31,7 +32,7 @@ from sdnplace.solvers.paper.primal_dual import primal_dual, primal_dual_literal
 from sdnplace.solvers.questions.context import Context, Progress
 from sdnplace.solvers.questions.fewest import fewest_controllers, instance_for
 from sdnplace.solvers.questions.no_plan import ObstacleError
-from sdnplace.solvers.questions.remedies import with_remedies
+from sdnplace.solvers.remedies import with_remedies
 from sdnplace.support.clock import Clock
 from sdnplace.support.compiled import make_ready
 from sdnplace.support.validate import require_choice, require_number
@@ -75,7 +76,9 @@ def solve_problem(
     context = Context(problem, Clock.lasting(search_s), on_progress)
     with context.stopping_on_ctrl_c():
         try:
-            if problem.bound_ms is None:
+            if problem.cluster:
+                plan = plan_with_cluster(context, starts, at_least)
+            elif problem.bound_ms is None:
                 plan = least_time(context, problem.controllers or 0)
             elif method == "auto":
                 plan = fewest_controllers(context, problem.bound_ms, starts, at_least)

@@ -1,9 +1,9 @@
 """Brings the documents of earlier releases up to date."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from sdnplace.formats.plans.schema import Document
-from sdnplace.formats.plans.writer import finite_or_none
+from sdnplace.formats.plans.writer import changes_document
 from sdnplace.model.changes import slot_number
 from sdnplace.model.plan import OBJECTIVE_PRECISION, Plan
 from sdnplace.model.slots import Slots
@@ -28,7 +28,7 @@ def corrected(document: Document, plan: Plan, has_older_ids: bool) -> Plan:
         document.measures = {name: value for name, value in document.measures.items() if "delay" not in name}
     if has_older_ids and plan.changes is not None:  # a renamed controller counted as another
         is_count_right = len((document.changes or {}).get("moved", ())) == len(plan.changes.moved)
-        document.changes = finite_or_none(asdict(plan.changes))
+        document.changes = changes_document(plan.changes)
         plan = plan if is_count_right else replace(plan, lower_bound_moves=0)
         document.status = plan.status
     if (plan.lower_bound_cost or -1) >= plan.cost * (1 - OBJECTIVE_PRECISION):  # that near counted as proven

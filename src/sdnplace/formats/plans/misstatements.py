@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
 
 from sdnplace.formats.plans.schema import Document
-from sdnplace.formats.plans.writer import finite_or_none
+from sdnplace.formats.plans.writer import changes_document, finite_or_none
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.support.words import amount, in_ms, listed, money
@@ -20,6 +19,8 @@ def misstatements(document: Document, plan: Plan) -> Iterator[str]:
             yield f"the routers listed for {label} are not those assigned to it"
         if _differ(stated.load, actual.load):
             yield f"the load of {label} is {amount(actual.load)}, not {amount(stated.load)}"
+        if stated.commit_ms is not None and _differ(stated.commit_ms, actual.commit_ms):
+            yield f"a commit at {label} takes {in_ms(actual.commit_ms, stated.commit_ms)}, not {stated.commit_ms:g} ms"
         if stated.sessions not in (None, actual.sessions):
             yield f"{label} holds {actual.sessions:,} sessions, not {stated.sessions:,}"
     if document.lists and document.controller_of != plan.controller_of:
@@ -30,7 +31,7 @@ def misstatements(document: Document, plan: Plan) -> Iterator[str]:
         yield "the routers' sites are not those of their controllers"
     if document.cost is not None and not math.isclose(document.cost, plan.cost, rel_tol=1e-14):
         yield f"the cost is {money(plan.cost)}, not the stated {money(document.cost)}"
-    if document.changes != (None if plan.changes is None else finite_or_none(asdict(plan.changes))):
+    if document.changes != changes_document(plan.changes):
         yield "the stated changes are not those from the previous plan"
     for router, time_ms in plan.response_ms.items():
         if _differ(stated_ms := document.response_ms.get(router, math.nan), time_ms):

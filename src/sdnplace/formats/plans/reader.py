@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import ValidationError
 
-from sdnplace.errors import InputError
+from sdnplace.errors import CheckError, InputError
 from sdnplace.formats.files import FilePath, decode, origin_of, read_bytes
 from sdnplace.formats.json_text import parse_json
 from sdnplace.formats.plans.migration import corrected, rename_controllers
@@ -43,7 +43,16 @@ def read_plan(source: FilePath | Mapping[str, Any]) -> SavedPlan:
     site_of, *backups = (
         slot_of_each_router(slots, each, role_at(depth)) for depth, each in enumerate(_roles(document))
     )
-    placement = Placement(np.sort(sites), site_of, tuple(backups))
+    voters, leader = tuple(slot_indices(slots, document.voters).tolist()), document.leader
+    if voters and not 2 < len({*voters}) == len(voters):
+        raise CheckError("a cluster needs three or more different voters")
+    placement = Placement(
+        np.sort(sites),
+        site_of,
+        tuple(backups),
+        voters,
+        None if leader is None else int(slot_indices(slots, [leader])[0]),
+    )
     lower_bounds = document.lower_bound_ms, document.lower_bound_cost, document.lower_bound_moves
     plan = Plan(problem, placement, document.lower_bound, document.method, *lower_bounds)
     if document.proven is None:
@@ -109,7 +118,10 @@ def _deployment(saved: SavedPrevious) -> Deployment:
     lists = (tuple(each.items()) for each in (saved.site_of_controller, saved.controller_of, saved.backup_of))
     protections = tuple((name, value) for name, value in saved.protections if value is not None)
     further = tuple(saved.further_backups.items())
-    return Deployment(next(lists), next(lists), next(lists), protections, saved.barred_sites, further)
+    if strangers := {*saved.voters} - saved.site_of_controller.keys():
+        raise InputError(f"the previous plan's voter {min(strangers)!r} is not one of its controllers")
+    later = protections, saved.barred_sites, further, saved.voters, saved.leader
+    return Deployment(next(lists), next(lists), next(lists), *later)
 
 
 def _made(kind: Callable[..., _Made], section: Section, **converted: object) -> _Made:

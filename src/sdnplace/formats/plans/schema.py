@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, create_model
 
 from sdnplace.formats.plans.writer import VERSION_OF_FIELD
-from sdnplace.model.problem import MAX_BACKUPS, SAVED_FIELDS
+from sdnplace.model.problem import MAX_BACKUPS, MAX_VOTERS, SAVED_FIELDS
 
 Capacity = float | Literal["unlimited"]
 
@@ -62,6 +62,8 @@ class SavedPrevious(Section):
     protections: _Protections = _Protections()
     barred_sites: tuple[str, ...] = ()
     further_backups: dict[str, tuple[str, ...]] = {}
+    voters: tuple[str, ...] = ()
+    leader: str | None = None
 
 
 _settings: dict[str, Any] = {
@@ -80,6 +82,7 @@ class _Controller(Section):
     load: float
     id: str | None = None
     sessions: int | None = None
+    commit_ms: float | None = None
 
 
 class _Headroom(Section):
@@ -102,6 +105,8 @@ class Document(Section):
     controller_of: dict[str, str] | None = None
     backup_controller_of: dict[str, str] | None = None
     lists: dict[str, Annotated[tuple[str, ...], Field(min_length=1, max_length=1 + MAX_BACKUPS)]] | None = None
+    voters: Annotated[tuple[str, ...], Field(max_length=MAX_VOTERS)] = ()
+    leader: str | None = None
     cost: float | None = None
     lower_bound_cost: float | None = None
     lower_bound_moves: NonNegativeInt | None = None

@@ -1,11 +1,11 @@
 """The plan document: all that is needed to check a plan with no other file."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 from sdnplace.formats.plans.profiles import profile_document
-from sdnplace.model.changes import Deployment
+from sdnplace.model.changes import Changes, Deployment
 from sdnplace.model.network import Link, Node
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import SAVED_FIELDS, Problem
@@ -36,6 +36,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
             {"site": controller.site, "routers": list(controller.routers), "load": controller.load}
             | ({"id": controller.id} if version > 1 else {})
             | ({"sessions": controller.sessions} if version > 2 else {})
+            | ({"commit_ms": finite_or_none(controller.commit_ms)} if plan.voters else {})
             for controller in plan.controllers
         ],
         "assignment": dict(plan.assignment),
@@ -46,6 +47,8 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         document |= _later_keys(plan)
     if version > 2:
         document["lists"] = {router: list(each) for router, each in plan.lists.items()}
+    if plan.voters:
+        document |= {"voters": list(plan.voters), "leader": plan.leader}
     if plan.problem.survived_risks:
         document["splitting_risks"] = [risk.name for risk in plan.splitting_risks]
     if plan.problem.survives_link:
@@ -59,8 +62,9 @@ def _format_version(problem: Problem) -> int:
     needs = [VERSION_OF_FIELD[field.name] for field in SAVED_FIELDS if getattr(problem, field.name) != field.default]
     if problem.constraints or problem.survives_site or len(problem.network.sites) > len(problem.rates):
         needs.append(2)
+    previous = problem.previous
     is_mixed = problem.survive not in (None, "controller", "site", "link", "both")
-    if is_mixed or "count" in problem.constraints or (problem.previous and problem.previous.further_backups):
+    if is_mixed or "count" in problem.constraints or (previous and (previous.further_backups or previous.voters)):
         needs.append(3)
     return max(needs)
 
@@ -72,9 +76,21 @@ def _later_keys(plan: Plan) -> dict[str, Any]:
         "cost": plan.cost,
         "lower_bound_cost": plan.lower_bound_cost,
         "lower_bound_moves": plan.lower_bound_moves,
-        "changes": None if plan.changes is None else finite_or_none(asdict(plan.changes)),
+        "changes": changes_document(plan.changes),
     }
     return {key: value for key, value in keys.items() if value is not None}
+
+
+def changes_document(changes: Changes | None) -> dict[str, Any] | None:
+    """Those to a cluster only where there are some, as earlier releases expect no others."""
+    if changes is None:
+        return None
+    values = {
+        each.name: getattr(changes, each.name)
+        for each in fields(Changes)
+        if getattr(changes, each.name) or not each.kw_only
+    }
+    return dict(finite_or_none(values))
 
 
 def finite_or_none(value: Any) -> Any:
@@ -112,12 +128,13 @@ def _problem_document(problem: Problem, version: int) -> dict[str, Any]:
 
 
 def _previous_document(previous: Deployment) -> dict[str, Any]:
-    document = {
+    document: dict[str, Any] = {
         name: dict(getattr(previous, name))
         for name in ("site_of_controller", "controller_of", "backup_of", "protections")
     }
-    further = {router: list(backups) for router, backups in previous.further_backups}
-    return document | {"barred_sites": list(previous.barred_sites)} | ({"further_backups": further} if further else {})
+    later = {"further_backups": dict(previous.further_backups), "voters": previous.voters, "leader": previous.leader}
+    document |= {"barred_sites": previous.barred_sites} | {key: value for key, value in later.items() if value}
+    return dict(finite_or_none(document))
 
 
 def _node_document(node: Node) -> dict[str, Any]:

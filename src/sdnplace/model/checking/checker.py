@@ -48,9 +48,38 @@ def placement_faults(failover: Failover) -> Iterator[str]:
     yield from _zone_faults(problem, placement)
     yield from _spacing_faults(problem, placement)
     yield from _backup_faults(problem, placement, is_open)
+    yield from _cluster_faults(failover, is_open)
     sessions = failover.on_lists(problem.sessions)
     for site in np.flatnonzero(sessions > (problem.max_sessions or np.inf)).tolist():
         yield f"the controller at {label(site)} holds {sessions[site]:,.0f} sessions, above {problem.max_sessions:,}"
+
+
+def _cluster_faults(failover: Failover, is_open: Bools) -> Iterator[str]:
+    problem, quorum, leader, label = (
+        failover.problem,
+        failover.quorum,
+        failover.placement.leader,
+        failover.problem.slot_table.label,
+    )
+    voters = quorum.voters
+    if len(voters) != (problem.cluster or 0) or len({*voters}) < len(voters):
+        yield f"the plan has {counted(len({*voters}), 'voter')}, not {problem.cluster or 0}"
+    yield from (f"the voter {label(voter)} is not one of the controllers" for voter in voters if not is_open[voter])
+    if leader not in (voters if problem.leader == "chosen" else [None]):
+        yield (
+            "the leader is not a voter"
+            if problem.leader == "chosen"
+            else "a leader is named, though any voter may lead"
+        )
+    for state in quorum.states:
+        if (up := len(quorum.voters_up(state))) < quorum.majority:
+            yield f"the quorum is lost{state.when}: {up} of {len(voters)} voters {'is' if up == 1 else 'are'} up"
+    if voters and (limit_ms := problem.max_cluster_rtt_ms) is not None:
+        rtt_ms = quorum.among_voters_ms
+        one, other = np.unravel_index(rtt_ms.argmax(), rtt_ms.shape)
+        if rtt_ms.max() > tolerated(limit_ms):
+            pair, apart = f"{label(voters[one])} and {label(voters[other])}", in_ms(rtt_ms.max(), limit_ms)
+            yield f"the round trip between the voters {pair} is {apart}, above the limit of {limit_ms:g} ms"
 
 
 def _backup_faults(problem: Problem, placement: Placement, is_open: Bools) -> Iterator[str]:
@@ -113,6 +142,8 @@ def service_faults(service: Service, bound_ms: float | None, scale: float = 1.0)
         is_spent = service.sites[row] in service.state.down
         fate = "has no controller left" if is_spent else f"cannot reach {label(service.sites[row])}"
         yield f"{label(service.routers[row])} {fate}{when}"
+    for slot in np.unique(service.sites[np.isinf(service.commit_ms)]) if not when else ():
+        yield f"the controller at {label(slot)} cannot reach the voters"
     if bound_ms is None:
         return
     response_ms = service.response_ms(scale)

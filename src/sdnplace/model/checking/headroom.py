@@ -31,12 +31,12 @@ def _router_headroom(service: Service, bound_ms: float | None) -> Headroom:
     until_full = _scales(problem.slot_table.capacity[loads.slots] * most_share, loads.peak)
     fullest = int(until_full.argmin())
     if bound_ms is not None:
-        until_late = _scales(problem.curve.most_load(service.capacity, bound_ms - service.rtt_ms), service.load)
+        until_late = _scales(problem.curve.most_load(service.capacity, bound_ms - service.travel_ms), service.load)
         never_waits_longer = (service.load == 0) | np.isinf(service.capacity)
         until_late[never_waits_longer] = np.where(is_late(service.response_ms(), bound_ms), 0, np.inf)[
             never_waits_longer
         ]
-        first = np.lexsort((-service.rtt_ms, until_late))[0]
+        first = np.lexsort((-service.travel_ms, until_late))[0]
         if until_late[first] < until_full[fullest]:
             return Headroom(
                 float(until_late[first]), sites[service.routers[first]].id, service.moment(service.sites[first])

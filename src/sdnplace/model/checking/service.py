@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sdnplace.model.checking.quorum import Quorum
 from sdnplace.model.checking.states import State, States
 from sdnplace.model.paths import Paths, splitting_links
 from sdnplace.model.placement import Placement
@@ -44,6 +45,12 @@ class Service:
     sites: Ints
     rtt_ms: Floats  # infinite for a router that has no controller left
     loads: Loads
+    commit_ms: Floats  # at each router's controller, as far as it counts in a response
+
+    @property
+    def travel_ms(self) -> Floats:
+        """All of a response but the time at the controller."""
+        return self.rtt_ms + self.commit_ms
 
     @cached_property
     def period_load(self) -> Floats:
@@ -59,7 +66,7 @@ class Service:
         return self.problem.slot_table.capacity[self.sites]
 
     def response_ms(self, scale: float = 1.0) -> Floats:
-        return self.rtt_ms + self.problem.wait_ms(self.capacity, scale * self.load)
+        return self.travel_ms + self.problem.wait_ms(self.capacity, scale * self.load)
 
     def sources_at(self, slot: int) -> Floats:
         """In its busiest period: its routers' rates, and after them any load that it bears as a backup."""
@@ -83,6 +90,8 @@ class Failover:
         self._standby_load = problem.backup_load * np.column_stack(
             [self.on_lists(rates) for rates in problem.rate_table.T]
         )
+        self.quorum, weight = Quorum(problem, placement, self.paths), problem.commit_weight
+        self._commit_ms = weight * self.quorum.commit_ms if weight else np.zeros(len(problem.slot_table))
         self.normal = self.service(State(), routers, placement.site_of, self._rtt_ms[0], placement.sites)
 
     def on_lists(self, amounts: Floats) -> Floats:
@@ -98,7 +107,8 @@ class Failover:
         load = self._standby_load[slots] + np.column_stack([np.bincount(place, each, len(slots)) for each in further.T])
         if state.gone is not None:
             load[np.isin(slots, self._lists[:, state.gone])] -= problem.backup_load * problem.rate_table[state.gone]
-        return Service(problem, state, routers, sites, rtt_ms, Loads(slots, load, np.bincount(place, None, len(slots))))
+        loads = Loads(slots, load, np.bincount(place, None, len(slots)))
+        return Service(problem, state, routers, sites, rtt_ms, loads, self._commit_ms[sites])
 
     def choices(self, state: State, paths: Paths) -> tuple[Ints, Floats]:
         """Each router's slot and round trip, with `paths` as the state leaves them. Infinite if its list is spent."""
@@ -148,7 +158,13 @@ class Failover:
                 routers, sites = np.array(users), normal.sites[users]
                 rtt_ms = self.paths.without([link]).rtt_ms(routers, problem.slot_table.site[sites], problem.bound_ms)
                 yield Service(
-                    problem, self.states.of_link(link), routers, sites, rtt_ms, normal.loads.of(np.unique(sites))
+                    problem,
+                    self.states.of_link(link),
+                    routers,
+                    sites,
+                    rtt_ms,
+                    normal.loads.of(np.unique(sites)),
+                    self._commit_ms[sites],
                 )
 
     def _users(self, is_wanted_end: Bools) -> dict[int, list[int]]:

@@ -10,6 +10,7 @@ _OBJECTIVES = {
     "mean-delay": "the mean delay",
     "worst-delay": "the worst-case delay",
 }
+_LEADERS = {"any": "any voter leading", "chosen": "with a chosen leader"}
 CAPACITY_ASSUMED = "A controller's capacity was assumed to be"
 
 
@@ -32,6 +33,9 @@ def in_words(problem: Givens) -> str:
         f"in each of the periods {listed([name for name, _ in problem.period_rates])}": len(problem.period_rates) > 1,
         f"exactly {counted(problem.controllers or 0, 'controller')}": problem.controllers and problem.bound_ms,
         f"backups bear {100 * problem.backup_load:.4g}% of the load": problem.backup_load,
+        f"a cluster of {problem.cluster}, {_LEADERS[problem.leader]}": problem.cluster,
+        f"{100 * problem.commit_share:.4g}% of requests commit": problem.commit_share != 1,
+        f"voters within a round trip of {problem.max_cluster_rtt_ms or 0:g} ms": problem.max_cluster_rtt_ms is not None,
         "within zones": problem.stay_in_zone,
         f"at most {problem.max_sessions or 0:,} sessions each": problem.max_sessions,
         f"at most {problem.max_routers} routers each": problem.max_routers,
@@ -56,10 +60,14 @@ def in_words(problem: Givens) -> str:
 
 
 def _failures(problem: Givens) -> str:
-    first, *others = problem.failure_kinds
     if problem.backups == 1:
         return f"any one {joined(problem.failure_kinds, 'or')} fails"
-    return f"any {problem.backups} {first}s fail at once" + f", or any one {joined(others, 'or')}" * bool(others)
+    several = [f"{kind}s" for kind in problem.failure_kinds if kind in ("controller", "site")]
+    others = problem.failure_kinds[len(several) :]
+    return (
+        f"any {problem.backups} {joined(several, 'or')} fail at once"
+        + f", or any one {joined(others, 'or')}" * bool(others)
+    )
 
 
 def notes_on(problem: Givens) -> tuple[str, ...]:
@@ -98,6 +106,12 @@ def notes_on(problem: Givens) -> tuple[str, ...]:
         lone := [risk.name for risk in network.risks if len(risk.links) == 1 and not risk.sites]
     ):
         notes.append(f"Only one link has each of these risks, so check their spelling: {listed(lone)}.")
+    if problem.backups_each and problem.cluster is None:
+        notes.append("A Raft controller, such as ONOS, also needs a quorum: --cluster 3 plans for one.")
+    if 0 < problem.commit_share < problem.commit_weight:
+        notes.append(
+            "Under a percentile, every commit counts in full, whatever the share of requests that wait for one."
+        )
     kept = {site.id for site in network.sites if site.site == "existing"}
     if problem.previous and (lost := [site for site in problem.previous.controllers_at_sites if site not in kept]):
         notes.append(

@@ -41,6 +41,10 @@ _PROTECTIONS = {
     "capacity": _Protection("its capacity of {}", _lower_is_safer),
     "overhead_ms": _Protection("its overhead of {}", float, _IN_MS),
     "variability": _Protection("its variability of {}", float),
+    "cluster": _Protection("its cluster of {}", lambda voters: voters or 0),
+    "leader": _Protection("its allowance for {} leader", lambda kind: kind == "any", str),
+    "commit_share": _Protection("its commits for {} of requests", float, _in_percent),
+    "max_cluster_rtt_ms": _Protection("its limit of {} between voters", _lower_is_safer, _IN_MS),
     "stay_in_zone": _Protection("its zones", bool, lambda _: ""),
     "max_routers": _Protection("its limit of {} routers", _lower_is_safer),
     "max_controller_delay_ms": _Protection("its limit of {} between controllers", _lower_is_safer, _IN_MS),
@@ -58,6 +62,7 @@ _SURVIVAL = {
 def protections_of(problem: Problem) -> tuple[tuple[str, Any], ...]:
     """The settings that a later plan is held against."""
     values = {name: getattr(problem, name) for name in ("survive", *_PROTECTIONS)}
+    values |= {} if problem.cluster else {"leader": None, "commit_share": None}
     values["profile"] = problem.profile is not None
     return tuple((name, value) for name, value in values.items() if value not in (None, math.inf))
 

@@ -14,11 +14,16 @@ _HEAD_START_S = 0.03  # most cases end within it, and would only be slowed by a 
 
 
 def race(
-    parts: Sequence[Bracket], clock: Clock, seed: int, is_enough: Callable[[], bool], rounds: int | None = None
+    parts: Sequence[Bracket],
+    clock: Clock,
+    seed: int,
+    is_enough: Callable[[], bool],
+    rounds: int | None = None,
+    with_proofs: bool = False,
 ) -> None:
     """Work on `parts`, whose clocks hang from `clock`, until all are settled or `is_enough()`.
 
-    With a number of `rounds` there is search alone, and the outcome does not depend on the speed of the machine.
+    With a number of `rounds` the solutions do not depend on the machine's speed. By default there is search alone.
     """
     if is_enough() or rounds == 0:
         return
@@ -27,7 +32,7 @@ def race(
     if is_enough() or not parts or not clock.make_ready([module for part in parts for module in part.kernel_modules]):
         return
     finished = threading.Event()
-    bounding = None if rounds else in_thread(lambda: _raise_lower_bounds(parts, clock, finished))
+    bounding = None if rounds and not with_proofs else in_thread(lambda: raise_lower_bounds(parts, clock, finished))
     try:
         searches = {part: part.search(np.random.default_rng([seed, n])) for n, part in enumerate(parts)}
         _take_turns(searches, is_enough, range(rounds) if rounds else count())
@@ -49,7 +54,7 @@ def _take_turns(work: dict[Bracket, Iterator[None]], is_enough: Callable[[], boo
             return
 
 
-def _raise_lower_bounds(parts: Sequence[Bracket], clock: Clock, finished: threading.Event) -> None:
+def raise_lower_bounds(parts: Sequence[Bracket], clock: Clock, finished: threading.Event) -> None:
     """Relaxations of every part, then integer programs from the smallest part up, each with a share of the time."""
     finished.wait(_HEAD_START_S)
     parts = sorted(parts, key=lambda part: part.size)

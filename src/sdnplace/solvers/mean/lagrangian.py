@@ -107,7 +107,7 @@ def _value_sites(sites: _Sites, above_base_ms: Floats, existing: Bools, cutoff_m
         toll = site.toll or _first_toll(sites, above_base_ms, size)
         for _ in range(tuning.MOST_TOLLS):
             _rank(sites, above_base_ms, size, most, toll)
-            _raise_lower_bounds(sites, site, most, toll)
+            raise_lower_bounds(sites, site, most, toll)
             if site.routers == 0 or (site.value_ms >= cutoff_ms and not existing[index]):
                 break
             toll = _next_toll(sites, site)
@@ -175,7 +175,7 @@ def _rank(sites: _Sites, above_base_ms: Floats, size: int, most: int, toll: floa
 
 
 @inner
-def _raise_lower_bounds(sites: _Sites, site: Any, most: int, toll: float) -> None:
+def raise_lower_bounds(sites: _Sites, site: Any, most: int, toll: float) -> None:
     """For each number of routers, keep this toll's lower bound if it is the greatest so far. The least is v_j."""
     margin_ms, taken, site.value_ms, site.routers = 0.0, 0.0, 0.0, 0
     for routers in range(1, most + 1):

@@ -61,7 +61,7 @@ def _define_lists(program: PlacementProgram, pooled: Instance) -> Ints:
     length = 1 + rules.backups
     listed, room = program.variables(len(pairs), upper=length), program.variables(len(sites), upper=length)
     program.rows(len(pooled.routers), (pooled.pair_router, listed, 1), lower=length, upper=length)
-    apart = sites[pooled.failure_group == sites]
+    apart = sites[pooled.is_apart]
     program.rows(len(sites), (sites, room, 1), (pooled.first_slot[apart], program.is_open[apart], -1), upper=0)
     program.rows(len(pairs), (pairs, listed, 1), (pairs, room[pooled.pair_site], -1), upper=0)
     return listed

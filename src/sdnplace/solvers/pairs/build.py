@@ -52,7 +52,7 @@ def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> In
         else pair_caps(problem, pairs.site[:, None], pairs.cut_rtt_ms, bound_ms),
         rules=_rules(problem, sites),
     )
-    return _within_spacing(instance)
+    return within_spacing(instance)
 
 
 def pairs_of(instance: Instance) -> Pairs:
@@ -92,7 +92,7 @@ def _with_far_backups(problem: Problem, pairs: Pairs) -> Pairs:
 def _useful_slots(problem: Problem) -> Ints:
     """No site needs more controllers than the routers' lists have entries, unless more are asked for."""
     slots, entries = problem.slot_table, len(problem.rates) * (1 + problem.backups_each)
-    is_useful = slots.is_existing | (slots.number <= max(entries, problem.controllers or 0))
+    is_useful = slots.is_existing | (slots.number <= max(entries, problem.controllers or 0, problem.cluster or 0))
     return np.flatnonzero(slots.is_allowed & is_useful)
 
 
@@ -170,7 +170,7 @@ def _rules_of_failure(problem: Problem, sites: Ints) -> Rules:
     )
 
 
-def _within_spacing(instance: Instance) -> Instance:
+def within_spacing(instance: Instance) -> Instance:
     """Without the sites that are too far from an existing one, or beside which some router has too few in range."""
     if (too_far := instance.rules.too_far) is None:
         return instance
@@ -188,6 +188,6 @@ def _too_far(problem: Problem, location: Ints) -> Bools | None:
         raise InputError(
             f"a limit on the delay between controllers takes up to {MAX_SPACED_SITES:,} sites, not {len(location):,}"
         )
-    is_near = Distances(problem.network).are_within(location, 2 * limit_ms * (1 + EASE))
-    too_far: Bools = ~(is_near & is_near.T) & (location[:, None] != location)
+    is_far = Distances(problem.network).between_ms(location, most_ms := 2 * limit_ms * (1 + EASE)) > most_ms
+    too_far: Bools = is_far | is_far.T
     return too_far if too_far.any() else None

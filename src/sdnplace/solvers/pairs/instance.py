@@ -32,6 +32,7 @@ class Rules:
     cost: Floats | None = None  # in whole units, where they differ from 1
     count: int | None = None  # exactly so many slots are open, where idle ones cannot just be added
     location: Ints | None = None  # of each slot, the problem's number for its site
+    commit_ms: Floats | None = None  # what a cluster adds to the round trips of each slot
     too_far: Bools | None = None  # sites by sites: those that may not both be open
 
     @property
@@ -95,12 +96,24 @@ class Instance(PairLayout):
 
     @cached_property
     def first_slot(self) -> Ints:
-        """For each slot, the first at its site."""
-        return np.searchsorted(self.sites, self.sites if self.rules.location is None else self.rules.location)
+        """For each slot, the first that is just like it: at its site, and with the same commit."""
+        if (location := self.rules.location) is None or self.rules.commit_ms is None:
+            return np.searchsorted(self.sites, self.sites if location is None else location)
+        kinds = np.unique(self.rules.commit_ms, return_inverse=True)[1] * (location.max() + 1) + location
+        _, first, kind = np.unique(kinds, return_index=True, return_inverse=True)
+        return first[kind]
+
+    @cached_property
+    def failure_group(self) -> Ints:
+        if self.rules.location is None or not self.rules.sites_fail_whole:
+            return np.arange(len(self.sites))
+        _, first, site = np.unique(self.rules.location, return_index=True, return_inverse=True)
+        return first[site]
 
     @property
-    def failure_group(self) -> Ints:
-        return self.first_slot if self.rules.sites_fail_whole else np.arange(len(self.sites))
+    def is_apart(self) -> Bools:
+        """Of slots that are alike and fail together, only the first."""
+        return np.asarray((self.first_slot == np.arange(len(self.sites))) | (not self.rules.sites_fail_whole))
 
     @cached_property
     def highest_cap(self) -> Floats:

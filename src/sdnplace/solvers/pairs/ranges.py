@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from sdnplace.model.network import Network
 from sdnplace.model.problem import Problem
-from sdnplace.support.arrays import Bools, Floats, Ints
+from sdnplace.support.arrays import Floats, Ints
 from sdnplace.support.clock import Clock
 
 MAX_PAIRS = 3_000_000  # past this, each site keeps only its nearest routers
@@ -101,12 +101,15 @@ class Distances:
         rows *= 2
         return rows[:, nodes] if self._has_junctions else rows
 
-    def are_within(self, sites: Ints, within_ms: float) -> Bools:
-        """For every two of these sites."""
+    def between_ms(self, sites: Ints, within_ms: float = np.inf) -> Floats:
+        """From each of these sites to each; 0 within one. Past `within_ms` it may be infinite."""
         if self.network.measured_rtt_ms is not None:
-            return self.network.measured_between_sites_ms[np.ix_(sites, sites)] <= within_ms
-        batches = np.array_split(sites, len(self.batches(sites)))
-        return np.vstack([np.isfinite(self.rtt_ms(batch, within_ms * (1 + 1e-12))[:, sites]) for batch in batches])
+            rtt_ms = self.network.measured_between_sites_ms[np.ix_(sites, sites)]
+        else:
+            batches = np.array_split(sites, len(self.batches(sites)))
+            rtt_ms = np.vstack([self.rtt_ms(batch, within_ms * (1 + 1e-12))[:, sites] for batch in batches])
+        rtt_ms[sites[:, None] == sites] = 0
+        return rtt_ms
 
     def rtt_of_pairs_ms(self, sites: Ints, routers: Ints, within_ms: float) -> Floats:
         rtt_ms = np.empty(len(sites))

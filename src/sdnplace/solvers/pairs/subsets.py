@@ -35,7 +35,7 @@ def restricted(instance: Instance, routers: Ints, sites: Ints) -> Instance:
     number_of[routers] = np.arange(len(routers))
     pair_router = number_of[instance.pair_router[pairs]]
     kept = pair_router != NOBODY
-    cells: dict[str, Any] = dict.fromkeys(("cost", "location", "most_load", "risks_down"), sites)
+    cells: dict[str, Any] = dict.fromkeys(("cost", "location", "commit_ms", "most_load", "risks_down"), sites)
     cells |= {"period_rate": routers, "sessions": routers, "too_far": np.ix_(sites, sites)}
     columns = {name: column[at] for name, at in cells.items() if (column := getattr(rules, name)) is not None}
     return replace(

@@ -7,6 +7,7 @@ import numpy as np
 
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import Plan
+from sdnplace.model.problem import Problem
 from sdnplace.solvers.cover.greedy import greedy_solution, nearest_solution
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.mean.subproblem import MeanSubproblem
@@ -66,9 +67,22 @@ def _with_lower_bounds(decomposition: Decomposition, placement: Placement, known
     count = sum(rounded_up_safely(quick_lower_bound(part.instance)) for part in decomposition.parts)
     if problem.minimize != "cost":
         return Plan(problem, placement, count, "auto", lower_bound_moves=moves)
+    return Plan(
+        problem,
+        placement,
+        count,
+        "auto",
+        None,
+        least_cost(problem, placement, lower, decomposition.meets(lower)),
+        moves,
+    )
+
+
+def least_cost(problem: Problem, placement: Placement, lower: float, is_met: bool) -> float:
+    """In money, from a lower bound in whole units, which the placement may meet."""
     cost, lower_cost = math.fsum(problem.slot_table.cost[placement.sites]), lower * cost_unit(problem)
-    is_met = decomposition.meets(lower) and cost - lower_cost <= min(_LEAST_MONEY, 1e-9 * cost) + 1e-15 * cost
-    return Plan(problem, placement, count, "auto", None, cost if is_met else min(cost, lower_cost), moves)
+    is_exact = is_met and cost - lower_cost <= min(_LEAST_MONEY, 1e-9 * cost) + 1e-15 * cost
+    return cost if is_exact else min(cost, lower_cost)
 
 
 def decomposed(context: Context, bound_ms: float | None, clock: Clock) -> Decomposition:

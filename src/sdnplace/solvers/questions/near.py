@@ -109,4 +109,5 @@ def _normal_rtt_ms(context: Context, instance: Instance) -> Floats:
     if problem.backups_each or not problem.survive:  # otherwise the instance holds those after the worst cut
         return instance.rtt_ms
     sites = problem.slot_table.site[instance.sites[instance.pair_site]]
-    return Distances(problem.network).rtt_of_pairs_ms(sites, instance.pair_router, instance.rtt_ms.max() * (1 + 1e-9))
+    rtt_ms = Distances(problem.network).rtt_of_pairs_ms(sites, instance.pair_router, instance.rtt_ms.max() * (1 + 1e-9))
+    return rtt_ms if instance.rules.commit_ms is None else rtt_ms + instance.rules.commit_ms[instance.pair_site]

@@ -35,10 +35,10 @@ def refined(
     problem, solution, least_moves = context.problem, solution_in(instance, placement), None
     budget = instance.costs[solution.is_open].sum() if problem.bound_ms else problem.controllers or 0
     if problem.previous is not None and rival_cost is None:
-        rival_cost = _move_costs(context, instance)
+        rival_cost = move_costs(context, instance)
         solution, least_moves = _fewest_moves(context, instance, solution, budget, rival_cost)
     elif problem.previous is not None and rival_cost is not None:  # moves only break ties, so nothing is proven of them
-        least_moves, rival_cost = 0, rival_cost + 1e-6 * rival_cost.mean() * _move_costs(context, instance)
+        least_moves, rival_cost = 0, rival_cost + 1e-6 * rival_cost.mean() * move_costs(context, instance)
     has_limits = np.isfinite(instance.capacity).any() and instance.rate.any()
     prefer = _roomiest if problem.prefer == "headroom" and has_limits else nearest
     if not context.was_interrupted:
@@ -56,7 +56,7 @@ def _fewest_moves(
     return part.best or start, int(part.lower)
 
 
-def _move_costs(context: Context, instance: Instance) -> Floats:
+def move_costs(context: Context, instance: Instance) -> Floats:
     """1 for each pair that takes a router from the controller that it had."""
     problem, slots = context.problem, context.problem.slot_table
     assert problem.previous is not None

@@ -1,14 +1,16 @@
 """What would make a plan possible. Each remedy is found by solving with it, so it is known to work."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from sdnplace.errors import InputError
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.questions.feasibility import has_plan, has_plan_without_load
+from sdnplace.solvers.cluster.plans import has_cluster_plan
+from sdnplace.solvers.questions import feasibility
+from sdnplace.solvers.questions.context import Context
 from sdnplace.solvers.questions.no_plan import ObstacleError
 from sdnplace.support.clock import Clock
 from sdnplace.support.words import amount, rounded_up
@@ -25,6 +27,7 @@ _WITHOUT: dict[str, dict[str, object]] = {
     "max_routers": {"max_routers": None},
     "max_sessions": {"max_sessions": None},
     "backup_load": {"backup_load": 0.0},
+    "cluster": {"cluster": None, "leader": "any", "commit_share": 1.0, "max_cluster_rtt_ms": None},
     "spacing": {"max_controller_delay_ms": None},
 }
 
@@ -44,20 +47,17 @@ class _Limit(NamedTuple):
 
 
 class _Remedy(NamedTuple):
-    limit: _Limit
-    value: float
-    is_least: bool  # proven, to within a little
+    options: list[str]
+    words: str
+    is_least: bool = False  # proven, to within a little
 
-    @property
-    def options(self) -> list[str]:
-        return self.limit.option.format(f"{self.value:.12g}").split()
-
-    @property
-    def words(self) -> str:
-        words = self.limit.words.format(amount(self.value)) if self.limit.words else " ".join(self.options)
-        if self.is_least:
-            return f"at least {words}" if self.limit.field == "controllers" else words
-        return f"{words} (perhaps {'fewer' if self.limit.is_whole else 'less'})"
+    @classmethod
+    def of(cls, limit: _Limit, value: float, is_least: bool) -> "_Remedy":
+        options = limit.option.format(f"{value:.12g}").split()
+        words = limit.words.format(amount(value)) if limit.words else " ".join(options)
+        if not is_least:
+            return cls(options, f"{words} (perhaps {'fewer' if limit.is_whole else 'less'})")
+        return cls(options, f"at least {words}" if limit.field == "controllers" else words, True)
 
 
 def with_remedies(error: ObstacleError, problem: Problem, clock: Clock, is_auto: bool) -> ObstacleError:
@@ -65,17 +65,21 @@ def with_remedies(error: ObstacleError, problem: Problem, clock: Clock, is_auto:
     problem = problem.replace(minimize=None) if problem.minimize == "cost" else problem
     reason = error.reason + _blame(problem, clock.within(clock.seconds_left / 3))
     limits = list(_limits(problem, error.needs_ms))
-    remedies = list(_with_fewer_backups(problem, clock.within(clock.seconds_left / (1 + len(limits)))))
+    remedies = list(_other_shapes(problem, clock.within(clock.seconds_left / (1 + len(limits)))))
     for place, limit in enumerate(limits):
         if remedy := _least(problem, limit, clock.within(clock.seconds_left / (len(limits) - place))):
             remedies.append(remedy)
     advice = " or ".join(remedy.words for remedy in remedies)
-    if is_auto and [(remedy.limit.field, remedy.is_least) for remedy in remedies] == [("capacity", True)]:
+    if is_auto and [(remedy.options[0], remedy.is_least) for remedy in remedies] == [("--capacity", True)]:
         reason += f"; it takes {advice.replace('of', 'of at least', 1)}"
     elif remedies:
         reason += f"; {'' if is_auto else 'with the method auto, '}{advice} would do"
     method = [] if is_auto else ["--method", "auto"]
     return ObstacleError(reason, error.needs_ms, [remedy.options + method for remedy in remedies])
+
+
+def has_plan(problem: Problem, clock: Clock) -> bool | None:
+    return has_cluster_plan(Context(problem, clock)) if problem.cluster else feasibility.has_plan(problem, clock)
 
 
 def _limits(problem: Problem, needs_ms: float) -> Iterator[_Limit]:
@@ -91,19 +95,30 @@ def _limits(problem: Problem, needs_ms: float) -> Iterator[_Limit]:
         yield _Limit("capacity", "--capacity {}", problem.capacity, _most_capacity(problem), words=words)
     if problem.max_sessions is not None:
         yield _Limit("max_sessions", "--max-sessions {}", problem.max_sessions, problem.sessions.sum(), True)
-    if problem.constraints.keys() & {"slots", "max_sessions", "backup_load"}:
+    if problem.constraints.keys() & {"slots", "max_sessions", "backup_load", "cluster"}:
         yield _Limit("slots", "--slots {}", problem.slots, _MOST_SLOTS, True)
     if problem.max_routers is not None:
         yield _Limit("max_routers", "--max-routers {}", problem.max_routers, len(problem.rates), True)
+    if (among_ms := problem.max_cluster_rtt_ms) is not None:
+        yield _Limit("max_cluster_rtt_ms", "--max-cluster-rtt {}ms", among_ms or 1e-3, _ENDLESS)
     if (spacing_ms := problem.max_controller_delay_ms) is not None:
         yield _Limit("max_controller_delay_ms", "--max-controller-delay {}ms", spacing_ms or 1e-3, _ENDLESS)
 
 
-def _with_fewer_backups(problem: Problem, clock: Clock) -> Iterator[_Remedy]:
-    for backups in range(problem.backups - 1, 0, -1):
-        if has_plan(problem.replace(backups=backups), clock.within(clock.seconds_left / backups)):
-            yield _Remedy(_Limit("backups", "--backups {}", 0, 0, True), backups, True)
-            return
+def _other_shapes(problem: Problem, clock: Clock) -> Iterator[_Remedy]:
+    """For each setting that is no limit to be raised, the first other value that works."""
+    voters, fewest_voters = problem.cluster or 0, max(3, 2 * problem.failures_at_once + 1)
+    others: dict[str, Sequence[object]] = {
+        "cluster": [fewest_voters] if voters and voters != fewest_voters else [],
+        "leader": ["chosen"] if voters and problem.leader == "any" else [],
+        "backups": range(problem.backups - 1, 0, -1),
+    }
+    seconds = clock.seconds_left / max(1, sum(map(len, others.values())))
+    for name, values in others.items():
+        for value in values:
+            if has_plan(problem.replace(**{name: value}), clock.within(seconds)):
+                yield _Remedy([f"--{name}", str(value)], f"--{name} {value}")
+                break
 
 
 def _most_capacity(problem: Problem) -> float:
@@ -129,7 +144,9 @@ def _blame(problem: Problem, clock: Clock) -> str:
         return f"; there is a plan without {' or without '.join(culprits)}"
     answers = {name: has_plan(each, clock.within(seconds)) for name, each in alone.items()}
     overflowing = [name for name, answer in answers.items() if answer is False]
-    if overflowing and has_plan_without_load(problem, clock.within(seconds)):
+    if overflowing and has_plan(
+        problem.replace(rates=(0.0,) * len(problem.rates), period_rates=()), clock.within(seconds)
+    ):
         return f"; the period {' and the period '.join(overflowing)} would overflow even alone"
     if answers and all(answers.values()):
         return "; each period has a plan alone, but no one plan holds in all"
@@ -185,4 +202,4 @@ def _least(problem: Problem, limit: _Limit, clock: Clock) -> _Remedy | None:
         value = value if value < high else limit.next_above(low)
     if math.isinf(high):
         return None
-    return _Remedy(limit, high, high <= max(_NEAR_ENOUGH * proven_low, limit.next_above(proven_low)))
+    return _Remedy.of(limit, high, high <= max(_NEAR_ENOUGH * proven_low, limit.next_above(proven_low)))
