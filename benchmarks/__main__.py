@@ -5,7 +5,7 @@ import os
 import platform
 from functools import partial
 
-from benchmarks import ablation, clusters, failures, live, near, planner, product, questions, solver, tiny
+from benchmarks import ablation, clusters, etcd, failures, live, near, planner, product, questions, solver, tiny
 from sdnplace.api.warm_up import compile_everything
 
 
@@ -36,6 +36,7 @@ def main() -> None:
         "cluster-zoo": clusters.cluster_zoo,
         "cluster-planner": clusters.cluster_planner,
         "large-clusters": partial(clusters.large_clusters, options.cases),
+        "etcd": etcd.etcd,
         "near": near.near,
         "tiny": tiny.tiny,
         "ablation": partial(ablation.ablation, options.limit, options.without),

@@ -17,7 +17,7 @@ ROOMS = {
     "formats": "files json_text xml_text tables drafts graphs networks plans exports traffic",
     "solvers": "pairs milp paper engine annealing cover median mean center constrained questions least_time cluster"
     " remedies solve",
-    "studies": "overview naming failures availability sweep fronts batches simulation rehearsal",
+    "studies": "overview naming failures voting availability sweep fronts batches simulation rehearsal",
     "report": "maps terminal figures page",
 }
 

@@ -10,11 +10,14 @@ from sdnplace.formats.files import FilePath
 from sdnplace.formats.plans.reader import SavedPlan, read_plan
 from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.checking.headroom import Headroom, headroom
+from sdnplace.model.settings import SETTINGS
 from sdnplace.report.terminal.availability import availability_summary, availability_text
 from sdnplace.report.terminal.check import failure_summary, failures_text, verdict_lines
+from sdnplace.report.terminal.cluster import voting_lines
 from sdnplace.report.terminal.headroom import headroom_line
 from sdnplace.studies.availability.reachability import Availability, availability_of
 from sdnplace.studies.failures import Failure, Outages
+from sdnplace.studies.voting import Voting, voting_for
 from sdnplace.support.validate import require_number
 
 
@@ -29,6 +32,7 @@ class Check:
     failures: tuple[Failure, ...] | None = None
     bound_ms: float | None = None  # if one was given in place of the plan's own
     availability: Availability | None = None
+    cluster: Voting | None = None
 
     @property
     def passed(self) -> bool:
@@ -49,6 +53,8 @@ class Check:
         lines, details = verdict_lines(self.faults, self.plan, self.scale, self.bound_ms, is_full), []
         if self.plan and self.headroom:
             lines.append(headroom_line(self.headroom, self.plan))
+        if self.plan and self.cluster and self.cluster.keeps_quorum:
+            lines += voting_lines(self.cluster, self.plan)
         if self.plan and self.failures:
             lines.append(failure_summary(self.failures))
             details.append(failures_text(self.failures, self.plan, width, is_full))
@@ -61,6 +67,7 @@ class Check:
         room, failures = self.headroom and asdict(self.headroom), self.failures and list(map(asdict, self.failures))
         found: dict[str, Any] = {"faults": self.faults, "scale": self.scale, "headroom": room, "failures": failures}
         found |= {"availability": asdict(self.availability)} if self.availability else {}
+        found |= {"cluster": asdict(self.cluster)} if self.cluster else {}
         found |= CheckError(self.faults[0]).to_dict() if self.faults else {}
         return {"passed": self.passed, **finite_or_none(found)}
 
@@ -75,6 +82,10 @@ def check(
     link_availability: float = 0.999,
     node_availability: float = 0.999999,
     risk_availability: float = 0.9999,
+    cluster: int | None = None,
+    leader: str = "any",
+    commit_share: float = 1.0,
+    max_cluster_rtt_ms: float | None = None,
 ) -> Check:
     """Work everything out afresh from the plan's own network, with every rate multiplied by `scale`.
 
@@ -86,6 +97,9 @@ def check(
 
     With `availability`, also bound the chance that each router reaches a controller on its list. Risks, and links and
     nodes that have no availability of their own, take those that are given here.
+
+    With `cluster`, also choose so many voters among the plan's controllers. The check then fails if none keep a quorum,
+    or if commits would break the bound. The other three arguments describe the cluster, as for `solve`.
     """
     scale = require_number("the scale", scale)
     bound_ms = None if bound_ms is None else require_number("the bound", bound_ms)
@@ -97,6 +111,13 @@ def check(
     enacted = tuple(Outages(plan, scale, bound_ms).all_failures()) if failures else None
     chances = availability_of(plan, link_availability, node_availability, risk_availability) if availability else None
     faults = (*plan.faults(scale, bound_ms), *saved.misstatements)
-    return Check(
-        faults, scale, plan, headroom(plan.services, bound_ms or plan.problem.bound_ms), enacted, bound_ms, chances
-    )
+    described = {
+        "cluster": cluster,
+        "leader": leader,
+        "commit_share": commit_share,
+        "max_cluster_rtt_ms": max_cluster_rtt_ms,
+    }
+    is_described = any(value != SETTINGS[name].default for name, value in described.items())
+    voting = voting_for(plan, described, scale, bound_ms) if is_described else None
+    room = headroom(plan.services, bound_ms or plan.problem.bound_ms)
+    return Check(faults or (voting.faults if voting else ()), scale, plan, room, enacted, bound_ms, chances, voting)

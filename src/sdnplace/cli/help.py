@@ -34,7 +34,7 @@ _GROUPS = {
     "Output": "output as_json full report plot title point",
 }
 _UNBREAKABLE = "\N{NON-BREAKING HYPHEN}"  # stands in while lines are wrapped, so that no value is split
-_FEW_OPTIONS = 12  # need no groups
+_FEW_OPTIONS = 15  # need no groups
 
 
 class GroupedCommand(TyperCommand):

@@ -11,6 +11,7 @@ from sdnplace.cli import values
 from sdnplace.cli.console import show_data, show_result, status_line, tell, tell_notes, width
 from sdnplace.cli.options import (
     AsJson,
+    Cluster,
     Failed,
     PlanFile,
     PlotFile,
@@ -119,6 +120,8 @@ def check(
     risk_availability: Annotated[str, Option(metavar="SHARE", help="Of each shared risk.")] = "99.99%",
     full: Annotated[bool, Option("--full", help="List every fault, failure and router, the harmless too.")] = False,
     as_json: AsJson = False,
+    *,
+    cluster: Cluster,
 ) -> None:
     """Recompute a plan, and say how far its traffic can grow."""
     bound_ms = None if bound is None else values.duration_ms("--bound", bound)
@@ -132,6 +135,7 @@ def check(
             link_availability=values.share("--link-availability", link_availability),
             node_availability=values.share("--node-availability", node_availability),
             risk_availability=values.share("--risk-availability", risk_availability),
+            **cluster.settings(None),
         )
     show_result(as_json, result, lambda: result.text(width(), full), result.notes)
     raise Exit(0 if result.passed else 1)

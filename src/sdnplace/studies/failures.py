@@ -1,12 +1,13 @@
 """What each failure does to a plan, whether or not the plan was made to survive it.
 
 A router uses the first controller on its list that is up and that it can reach. With none, it goes to the nearest
-controller left in its zone. If it can reach none, it is cut off.
+controller left in its zone. If it can reach none, it is cut off. A controller that reaches no majority of a cluster's
+voters is as good as down.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -32,6 +33,7 @@ class Failure:
     cut_off: tuple[str, ...]
     holds: bool
     overloaded: tuple[str, ...] = ()  # the controllers that are past their capacity, or the share of it that is allowed
+    has_quorum: bool = True  # whether some controller reaches a majority of the voters, if there are any
 
 
 class Outages:
@@ -44,8 +46,9 @@ class Outages:
 
     def service(self, state: State) -> Service:
         """For the routers that still have a controller."""
-        paths, alive = self.paths_in(state), np.setdiff1d(self.plan.placement.sites, state.down)
-        sites, rtt_ms = self._failover.choices(state, paths)
+        stopped = replace(state, down=(*state.down, *self._failover.quorum.cut_off(state).tolist()))
+        paths, alive = self.paths_in(state), np.setdiff1d(self.plan.placement.sites, stopped.down)
+        sites, rtt_ms = self._failover.choices(stopped, paths)
         is_there = np.arange(len(sites)) != state.gone
         lost = np.flatnonzero(np.isinf(rtt_ms) & is_there)
         for within_ms in paths.widening_radii_ms() if len(alive) else ():
@@ -57,6 +60,10 @@ class Outages:
 
     def paths_in(self, state: State) -> Paths:
         return self._failover.paths.without(state.cut) if state.cut else self._failover.paths
+
+    def has_quorum(self, state: State) -> bool:
+        stopped = np.union1d(self._failover.quorum.cut_off(state), state.down)
+        return not self.plan.voters or len(stopped) < len(self.plan.placement)
 
     def late(self, service: Service) -> Bools:
         return is_late(service.response_ms(self.scale), self.bound_ms)
@@ -112,4 +119,6 @@ class Outages:
         holds = not cut_off and not (len(response_ms) and any(service_faults(service, self.bound_ms, self.scale)))
         overloaded = tuple(self._slots.ids[site] for site in self.overloaded(service))
         worst_ms = float(response_ms.max(initial=0))
-        return Failure(state.kind, state.ids, state.label, worst_ms, late, cut_off, holds, overloaded)
+        return Failure(
+            state.kind, state.ids, state.label, worst_ms, late, cut_off, holds, overloaded, self.has_quorum(state)
+        )

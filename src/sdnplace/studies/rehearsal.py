@@ -31,7 +31,7 @@ class RehearsedController:
     unanswered: int
     lateness_ms: float  # the generator's own, on average; it is part of the times
     keeps_up: bool  # it answered all but one in a thousand, and its queue was not growing
-    routers: Mapping[str, Estimate]  # of the figure that the plan bounds, with the path's round trip
+    routers: Mapping[str, Estimate]  # of the figure that the plan bounds, with the path's round trip and any commit
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ class Rehearser:
                 times_ms[is_own if is_own.sum() >= _FEWEST_REQUESTS else is_warm], problem.percentile
             )
             router = problem.network.routers[service.routers[row]].id
-            routers[router] = Estimate(float(service.rtt_ms[row]) + time_ms, interval_ms, float(promised_ms[row]))
+            routers[router] = Estimate(float(service.travel_ms[row]) + time_ms, interval_ms, float(promised_ms[row]))
         figures = self.load(site), len(run.due_s), run.unanswered, run.lateness_ms
         return RehearsedController(
             problem.slot_table.ids[site], *figures, not (has_losses(run) or is_growing(run)), routers
@@ -133,6 +133,7 @@ class Rehearser:
         lost, label = sum(result.unanswered for result in results), plan.problem.slot_table.label_of
         behind = [label(each.id) for each in results if is_late(each.lateness_ms, self._least_time_ms(each))]
         notes = {
+            "Each time has the planned commit added, so play a controller that runs alone.": plan.problem.commit_weight,
             "Stopped early; this is what had been measured.": was_interrupted,
             f"{lost:,} requests went unanswered. Each counts with the time that it had waited.": lost,
             f"The generator fell behind for {listed(behind)}, so those times are too high.": behind,

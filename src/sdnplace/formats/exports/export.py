@@ -89,7 +89,9 @@ def router_records(plan: Plan) -> list[dict[str, object]]:
             backup_site = problem.slot_table.site_id(backup)
             record |= {key: backup_site, f"{key}_name": names[backup_site]}
         record |= {"has_controller": router.id in sites, "rate": problem.rates[row]}
-        record |= {"rtt_ms": rtt_ms, "queue_ms": response_ms - rtt_ms, "response_ms": response_ms}
+        commit_ms = float(plan.services[0].commit_ms[row])
+        record |= {"rtt_ms": rtt_ms, "queue_ms": response_ms - rtt_ms - commit_ms}
+        record |= ({"commit_ms": commit_ms} if plan.voters else {}) | {"response_ms": response_ms}
         records.append(record | _planning_record(plan, row))
     return records
 

@@ -37,6 +37,7 @@ def plan_geojson(plan: Plan, router_records: Sequence[Mapping[str, object]], ste
             "load": controller.load,
             "utilisation": controller.utilisation,
         }
+        figures |= {"is_voter": controller.id in plan.voters} if plan.voters else {}
         figures |= number_of.get((True, controller.id), {})
         figures |= {"controller": controller.id} if plan.problem.slot_table.are_several else {}
         features.append(

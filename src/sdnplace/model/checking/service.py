@@ -178,5 +178,5 @@ class Failover:
         return dict(users)
 
 
-def worst_response_ms(services: list[Service]) -> float:
-    return max(float(service.response_ms().max()) for service in services)
+def worst_response_ms(services: list[Service], scale: float = 1.0) -> float:
+    return max(float(service.response_ms(scale).max()) for service in services)

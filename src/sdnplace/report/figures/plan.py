@@ -53,7 +53,6 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
     (site_colour, site_shape), site_points = np.array(looks).T, points[sites[placement.sites]]
     _add_markers(ax, site_points, colours[site_colour].tolist(), site_shape, 2.1 * marker_pt, styles.INK)
     _add_markers(ax, points[routers], router_colours, shape, marker_pt, "white")
-    slots, opened = plan.problem.slot_table, plan.changes.opened if plan.changes else ()
     if plan.changes and (moved := [network.node_index[router] for router in plan.changes.moved]):
         (x, y), area = points[moved].T, (2.9 * marker_pt) ** 2
         ax.scatter(x, y, area, facecolors="none", edgecolors=styles.INK, linewidths=0.8, linestyles="--", zorder=4)
@@ -61,7 +60,7 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
         _add_labels(
             ax,
             site_points,
-            [slots.label(site) + " (new)" * (slots.ids[site] in opened) for site in placement.sites.tolist()],
+            [_name(plan, site) for site in placement.sites.tolist()],
             marker_pt,
             units_per_pt,
         )
@@ -70,6 +69,13 @@ def plot_map(plan: Plan, ax: Axes | None = None) -> Figure:
     caption = f"{question_line(plan)}. Large marks are controllers; dashed lines join them to their routers.{rings}"
     add_words(ax, plan.headline, f"{caption}{about_rates(plan.notes)} {drawing.caption}")
     return cast(Figure, ax.figure)
+
+
+def _name(plan: Plan, slot: int) -> str:
+    slots, placement = plan.problem.slot_table, plan.placement
+    tags = ["new"] * bool(plan.changes and slots.ids[slot] in plan.changes.opened)
+    tags += ["leader"] if slot == placement.leader else ["voter"] * (slot in placement.voters)
+    return slots.label(slot) + f" ({', '.join(tags)})" * bool(tags)
 
 
 def _part(points: Floats, nodes: Ints, apart: float) -> None:

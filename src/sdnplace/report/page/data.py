@@ -11,6 +11,7 @@ from sdnplace.model.slots import Slots
 from sdnplace.report.maps import styles
 from sdnplace.report.maps.drawing import Drawing, slot_nodes
 from sdnplace.report.maps.outlines import land_rings, svg_path
+from sdnplace.report.terminal.cluster import span_ms
 from sdnplace.report.terminal.headroom import LITTLE_ROOM, growth_line
 from sdnplace.report.terminal.plan import measure_lines, question_line
 from sdnplace.studies.failures import Outages
@@ -62,6 +63,7 @@ def plan_data(plan: Plan, drawing: Drawing) -> dict[str, Any]:
         if placement.backups
         else None,
         "sessions": _sessions(plan),
+        "cluster": _cluster(plan, outages, State()),
         "changes": _changes(plan),
         "normal": _state(plan, outages, normal, np.ones(len(normal.routers), dtype=bool)),
         "failures": [_failure(plan, outages, state) for state in states],
@@ -82,6 +84,27 @@ def _states_to_show(plan: Plan, outages: Outages) -> tuple[list[State], int]:
     worst_ms = {service.state: service.response_ms().max() for service in plan.services}
     worst = set(sorted(others, key=lambda state: -worst_ms.get(state, 0))[:_MOST_STATES])
     return always + [state for state in others if state in worst], len(others) - _MOST_STATES
+
+
+def _cluster(plan: Plan, outages: Outages, state: State) -> dict[str, Any] | None:
+    """The quorum in this state, and what commits take under each voter that could lead."""
+    if not plan.voters:
+        return None
+    quorum, nodes, chosen = plan.failover.quorum, slot_nodes(plan.problem.slot_table), plan.placement.leader
+    up, stopped = quorum.voters_up(state), [*state.down, *quorum.cut_off(state).tolist()]
+    running = np.setdiff1d(plan.placement.sites, stopped)
+    verdict = "the quorum holds" if outages.has_quorum(state) else "the quorum is lost, and no controller can commit"
+    return {
+        "voters": nodes[list(quorum.voters)].tolist(),
+        "chosen": None if chosen is None else int(nodes[chosen]),
+        "words": f"{len(up)} of {len(quorum.voters)} voters {'is' if len(up) == 1 else 'are'} up: {verdict}.",
+        "leaders": {
+            int(nodes[leader]): f"Commits then take {span_ms(quorum.commit_under_ms(leader, state)[running].tolist())};"
+            f" the plan allows for {span_ms(quorum.commit_ms[running].tolist())}."
+            for leader in up
+            if leader not in stopped
+        },
+    }
 
 
 def _sessions(plan: Plan) -> dict[str, Any] | None:
@@ -138,6 +161,7 @@ def _failure(plan: Plan, outages: Outages, state: State) -> dict[str, Any]:
         "event": _EVENTS[state.kind][len(state.ids) > 1].format(state.label),
         "down": nodes[list(state.down)].tolist(),
         "cut": state.cut,
+        "cluster": _cluster(plan, outages, state),
         "cutOff": nodes[cut_off].tolist(),
         "isSurvived": not (late or len(cut_off) or len(outages.overloaded(after))),
         "summary": " ".join(parts),
@@ -145,7 +169,10 @@ def _failure(plan: Plan, outages: Outages, state: State) -> dict[str, Any]:
 
 
 def _state(plan: Plan, outages: Outages, service: Service, shown: Bools) -> dict[str, Any]:
-    """Routers as [node, site, travel, queue, response, is late, path]; controllers as [node, routers, load, share]."""
+    """Routers as [node, site, travel, queue, commit, response, is late, path].
+
+    Controllers as [node, routers, load, share].
+    """
     nodes, response_ms = slot_nodes(plan.problem.slot_table), service.response_ms()
     routers, sites, rtt_ms = service.routers[shown], service.sites[shown], service.rtt_ms[shown]
     is_normal = service is plan.services[0]
@@ -159,7 +186,8 @@ def _state(plan: Plan, outages: Outages, service: Service, shown: Bools) -> dict
             strict=True,
         )
     )
-    times = (_rounded(ms) for ms in (rtt_ms, response_ms[shown] - rtt_ms, response_ms[shown]))
+    queue_ms = response_ms[shown] - service.travel_ms[shown]
+    times = (_rounded(ms) for ms in (rtt_ms, queue_ms, service.commit_ms[shown], response_ms[shown]))
     columns = nodes[routers].tolist(), nodes[sites].tolist(), *times, outages.late(service)[shown].astype(int).tolist()
     loads = dict(zip(service.loads.slots.tolist(), service.loads.peak.tolist(), strict=True))
     sizes, capacities = np.bincount(sites, minlength=len(nodes)), plan.problem.slot_table.capacity

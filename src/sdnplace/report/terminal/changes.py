@@ -16,10 +16,15 @@ def changes_text(changes: Changes, old: Plan, new: Plan, width: int | None = Non
     groups = {
         "Open": [*map(now, changes.opened)],
         "Close": [*map(was, changes.closed)],
+        "New voters": [*map(now, changes.new_voters)],
+        "No longer voters": [*map(was, changes.gone_voters)],
         "New routers": [*map(now, changes.new_routers)],
         "Routers gone": [*map(was, changes.gone_routers)],
     }
     lines += [f"{title}: {listed(names, len(names))}" for title, names in groups.items() if names]
+    if changes.moved_leader:
+        before, after = changes.moved_leader
+        lines.append(f"Leader: from {was(before) if before else 'any'} to {now(after) if after else 'any'}")
     for title, moves in (("Router", changes.moved), ("Backup of", changes.moved_backups)):
         rows = [[now(router), was(a) if a else "none", now(b) if b else "none"] for router, (a, b) in moves.items()]
         if rows:

@@ -59,5 +59,6 @@ def _failure_table(failures: Sequence[Failure], plan: Plan) -> TextTable:
         who = "; ".join(
             f"{fate}: {listed([*map(plan.problem.slot_table.label_of, ids)], 3)}" for fate, ids in groups.items() if ids
         )
+        worst, who = (worst, who) if failure.has_quorum else ("no quorum", "all")
         rows.append([f"{failure.kind} {failure.label}", worst, str(len(failure.late)), str(len(failure.cut_off)), who])
     return TextTable(["Failure", "Worst response", "Late", "Cut off", "Routers"], rows, "lrrrl")

@@ -2,6 +2,7 @@
 
 from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.plan import Plan
+from sdnplace.report.terminal.cluster import cluster_lines
 from sdnplace.report.terminal.headroom import growth_line
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.support.words import amount, counted, in_ms, listed
@@ -21,11 +22,17 @@ def controller_table(plan: Plan) -> TextTable:
             "Routers": str(len(names)),
             "Sessions": problem.max_sessions and f"{controller.sessions:,}",
             "Utilisation": not problem.is_by_sessions_alone and f"{controller.utilisation:.0%}",
+            "Role": plan.voters and _role(plan, controller.id),
+            "Commit": plan.voters and in_ms(controller.commit_ms),
             "Worst response": in_ms(controller.worst_response_ms) if names else "-",
             "Serves": listed(names, len(names)) or "nobody in normal running",
         }
         rows.append({title: cell for title, cell in row.items() if isinstance(cell, str)})
     return TextTable([*rows[0]], [[*row.values()] for row in rows], f"l{'r' * (len(rows[0]) - 2)}l")
+
+
+def _role(plan: Plan, controller: str) -> str:
+    return "leader" if controller == plan.leader else "voter" if controller in plan.voters else "-"
 
 
 def warning_lines(plan: Plan) -> list[str]:
@@ -46,7 +53,7 @@ def response_line(plan: Plan, scale: float = 1.0) -> str:
 
 def measure_lines(plan: Plan) -> list[str]:
     measures = plan.measures
-    lines = [response_line(plan)]
+    lines = [*cluster_lines(plan), response_line(plan)]
     if len(plan.services) > 1:
         failures = "any one failure" if plan.problem.backups == 1 else "any of those failures"
         lines.append(f"After {failures}: worst {in_ms(worst_response_ms(plan.services))}.")

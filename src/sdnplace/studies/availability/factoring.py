@@ -24,6 +24,8 @@ class Graph(NamedTuple):
     arc_head: Ints
     arc_element: Ints
     availability: Floats  # of each element
+    votes: Ints  # at each node
+    majority: int  # the votes that must be reached too, so that a "path" is a tree; 0 without a cluster
 
 
 class Scratch(NamedTuple):
@@ -60,7 +62,7 @@ class Scratch(NamedTuple):
 
 
 def warm_up() -> None:
-    graph = Graph(np.arange(3), np.array([1, 0]), np.array([2, 2]), np.full(3, 0.5))
+    graph = Graph(np.arange(3), np.array([1, 0]), np.array([2, 2]), np.full(3, 0.5), np.arange(2), 0)
     failure_chance(graph, Scratch.of(graph), 0, np.array([False, True]), 0.0, 100, np.zeros(3))
 
 
@@ -119,29 +121,30 @@ def _find_path(graph: Graph, scratch: Scratch, source: int, is_target: Bools, de
     """Breadth first. Returns how many elements of the path may yet fail, or -1 for no path; and the nodes visited."""
     scratch.searches[0] += 1
     scratch.queue[0], scratch.reached_in[source], done, size = source, scratch.searches[0], 0, 1
-    while done < size and scratch.state[source] != _FAILS:
+    path, length, has_target, votes = scratch.paths[depth], 0, False, 0
+    while done < size and scratch.state[source] != _FAILS and not (has_target and votes >= graph.majority):
         node, done = scratch.queue[done], done + 1
-        if is_target[node]:
-            return _list_free(graph, scratch, source, node, scratch.paths[depth]), size
+        if (is_target[node] and not has_target) or (graph.votes[node] and votes < graph.majority):
+            length = _list_free(graph, scratch, source, node, path, length)
+            has_target, votes = has_target or is_target[node], votes + graph.votes[node]
         for arc in range(graph.arc_start[node], graph.arc_start[node + 1]):
             head = graph.arc_head[arc]
             is_up = scratch.state[head] != _FAILS and scratch.state[graph.arc_element[arc]] != _FAILS
             if is_up and scratch.reached_in[head] != scratch.searches[0]:
                 scratch.reached_in[head], scratch.by_arc[head], scratch.from_node[head] = scratch.searches[0], arc, node
                 scratch.queue[size], size = head, size + 1
-    return -1, size
+    for element in path[:length]:
+        scratch.state[element] = _FREE
+    return length if has_target and votes >= graph.majority else -1, size
 
 
 @inner
-def _list_free(graph: Graph, scratch: Scratch, source: int, node: int, path: Ints) -> int:
-    length = 0
+def _list_free(graph: Graph, scratch: Scratch, source: int, node: int, path: Ints, length: int) -> int:
+    """Those on the way to a node, after the `length` that are listed. It marks them as working, to list each once."""
     while True:
         for element in (node, node if node == source else graph.arc_element[scratch.by_arc[node]]):
             if scratch.state[element] == _FREE and graph.availability[element] < 1:
-                path[length], length, scratch.state[element] = element, length + 1, _WORKS  # so that it is listed once
+                path[length], length, scratch.state[element] = element, length + 1, _WORKS
         if node == source:
-            break
+            return length
         node = scratch.from_node[node]
-    for element in path[:length]:
-        scratch.state[element] = _FREE
-    return length

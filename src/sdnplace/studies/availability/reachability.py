@@ -1,7 +1,7 @@
 """For each router, the chance that it is up and can reach a controller on its list: Ros and Ruiz's measure.
 
 Links, nodes and risks fail independently. A node that is down takes its controllers with it, and a risk its links and
-controllers. Delay and load play no part.
+controllers. In a cluster, the controller must reach a majority of the voters. Delay and load play no part.
 """
 
 import math
@@ -51,7 +51,9 @@ def availability_of(plan: Plan, link_default: float, node_default: float, of_ris
     if network.measured_rtt_ms is not None:
         raise InputError("availability needs links, and this plan's network has only round trips")
     make_ready([factoring])
-    elements = Elements(network, link_default, node_default, of_risks)
+    elements = Elements(
+        network, plan.problem.slot_table.site[list(plan.placement.voters)], link_default, node_default, of_risks
+    )
     scratch, most_work, routers = Scratch.of(elements.graph), max(_LEAST_WORK, _WORK_IN_ALL // len(network.routers)), {}
     for router, sites in enumerate(plan.problem.slot_table.site[plan.placement.lists].T):
         ends = int(network.router_nodes[router]), elements.controllers_at(sites)

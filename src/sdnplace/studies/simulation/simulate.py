@@ -128,6 +128,8 @@ def _warnings(plan: Plan, controllers: tuple[ControllerResult, ...]) -> list[str
             "Each time at a controller was multiplied by its curve's variability, and given its overhead."
             " sdnplace rehearse tries the real controller."
         )
+    if plan.problem.commit_weight:
+        warnings.append("Each controller's commit was added as planned, for its worst leader and state.")
     if overloaded := [label(result.site) for result in controllers if result.utilisation >= 1]:
         warnings.append(f"Overloaded, so its times only grow with the length of the run: {listed(overloaded)}.")
     if unsettled := [label(result.site) for result in controllers if not result.is_settled and result.utilisation < 1]:
@@ -189,12 +191,13 @@ class _Replay:
         measured = self._measure(site, rates, one_way, batch_size)
         overhead_ms, variability = self.curves.T
         stretched_ms = service_ms * variability  # the same queue on a slower clock has just this curve
-        measured_ms = rtt_ms[:, None] + overhead_ms + stretched_ms * measured.estimates[: len(rows)]
+        travel_ms = rtt_ms[:, None] + self._commits_ms(site)
+        measured_ms = travel_ms + overhead_ms + stretched_ms * measured.estimates[: len(rows)]
         interval_ms = stretched_ms * measured.intervals[: len(rows)]
 
         capacity, load = self.service.capacity[rows], self.service.load[rows]
         curves = map(ResponseCurve.at, (None, *self.levels), overhead_ms, variability)
-        predicted_ms = np.column_stack([rtt_ms + curve.wait_ms(capacity, load) for curve in curves])
+        predicted_ms = travel_ms + np.column_stack([curve.wait_ms(capacity, load) for curve in curves])
         promised = 0 if problem.percentile is None else 1 + self.levels.index(problem.percentile)
         is_stable, site_id = self.utilisation[site] < 1, problem.slot_table.ids[site]
         misses = (measured_ms - interval_ms)[:, promised] > tolerated(self.plan.bound_ms or math.inf)
@@ -207,6 +210,13 @@ class _Replay:
             )
         is_settled = is_stable and batch_size >= _SETTLING_TIMES_NEEDED * self.settling_requests(site)
         return ControllerResult(site_id, self.utilisation[site], batch_size * (BATCHES + 1), is_settled), routers
+
+    def _commits_ms(self, site: int) -> Floats:
+        """In the mean, that of the requests that wait for one. At a percentile, any request may be one of those."""
+        if not (share := self.plan.problem.commit_share) or not self.plan.voters:
+            return np.zeros(1 + len(self.levels))
+        commit_ms = float(self.plan.failover.quorum.commit_ms[site])
+        return np.array([share * commit_ms, *[commit_ms] * len(self.levels)])
 
     def _measure(self, site: int, rates: Floats, one_way: Floats, batch_size: int) -> BatchMeans:
         """Each router's time at the controller. Times here are in mean service times."""

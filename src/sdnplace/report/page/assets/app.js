@@ -1,7 +1,7 @@
 // What is chosen, selected or failed, and the wiring between the parts of the page.
 
 const { network, plans, study } = JSON.parse(byId("data").textContent);
-const state = { plan: 0, selected: null, failure: null, axes: [0, 1] };
+const state = { plan: 0, selected: null, failure: null, leader: null, axes: [0, 1] };
 let scene;
 
 // Normal running, with the figures of the chosen failure laid over it.
@@ -9,9 +9,9 @@ function buildScene(plan) {
   const failure = plan.failures[state.failure] ?? null;
   const [routers, controllers, focus] = [new Map(), new Map(), new Set()];
   for (const layer of failure ? [plan.normal, failure] : [plan.normal]) {
-    for (const [node, site, travelMs, queueMs, responseMs, isLate, route] of layer.routers) {
+    for (const [node, site, travelMs, queueMs, commitMs, responseMs, isLate, route] of layer.routers) {
       const hasMoved = layer === failure && route !== null;
-      routers.set(node, { node, site, travelMs, queueMs, responseMs, isLate, hasMoved, route: route ?? routers.get(node).route });
+      routers.set(node, { node, site, travelMs, queueMs, commitMs, responseMs, isLate, hasMoved, route: route ?? routers.get(node).route });
       if (layer === failure || site === state.selected) focus.add(node);
     }
     for (const [site, count, load, share] of layer.controllers) controllers.set(site, { routers: count, load, share });
@@ -19,7 +19,9 @@ function buildScene(plan) {
   const down = new Set(failure?.down);
   for (const site of down) controllers.set(site, { routers: 0, load: 0, share: 0 });
   for (const node of failure?.cutOff ?? []) routers.set(node, { node, site: null, isLate: true });
-  return { routers, controllers, focus, down, failure, sessions: plan.sessions, looks: plan.looks, changes: plan.changes, selected: state.selected };
+  const { cluster } = failure ?? plan;
+  const leader = [state.leader, cluster?.chosen, ...(cluster?.voters ?? [])].find((voter) => voter !== null && cluster?.leaders[voter]) ?? null;
+  return { routers, controllers, focus, down, failure, cluster, leader, sessions: plan.sessions, looks: plan.looks, changes: plan.changes, selected: state.selected };
 }
 
 function point(node) {
@@ -38,6 +40,7 @@ function update(changes) {
   scene = buildScene(plan);
   showAnswer(plan);
   showSelection();
+  showCluster();
   if (changes.plan !== undefined) offerFailures(plan);
   byId("failure-choice").value = state.failure ?? "";
   listControllers(byId("controllers"), network, scene, (site) => select(site === state.selected ? null : site));
@@ -50,7 +53,7 @@ function update(changes) {
 
 // A failure stays while another controller is picked that can fail with it.
 const select = (site) => update({ selected: site, failure: site !== null && failureWith(site) !== null ? state.failure : null });
-const choose = (plan) => update({ plan, selected: null, failure: null });
+const choose = (plan) => update({ plan, selected: null, failure: null, leader: null });
 
 // The failure of this controller, or of its site, on top of the controllers that are down. Null if the page has none.
 function failureWith(site) {
@@ -103,6 +106,18 @@ function showSelection() {
   byId("fail").hidden = byId("clear").hidden = selected === null && !failure;
 }
 
+function showCluster() {
+  const { cluster, leader } = scene;
+  byId("cluster").hidden = byId("cluster-key").hidden = !cluster;
+  if (!cluster) return;
+  byId("quorum").textContent = cluster.words;
+  byId("quorum").classList.toggle("late", leader === null);
+  const options = Object.keys(cluster.leaders).map((voter) => html("option", { value: voter }, network.labels[voter]));
+  replace(byId("leader-choice"), options).value = leader;
+  byId("leader-choice").parentElement.hidden = leader === null;
+  byId("commits").textContent = cluster.leaders[leader] ?? "";
+}
+
 function drawCharts() {
   const plan = plans[state.plan];
   drawHistogram(byId("histogram"), (scene.failure ?? plan.normal).histogram, plan.boundMs);
@@ -134,6 +149,7 @@ byId("zoom-out").addEventListener("click", () => map.move(1 / 1.6));
 byId("zoom-fit").addEventListener("click", () => map.fit());
 byId("fail").addEventListener("click", () => update({ failure: state.selected === null ? null : failureWith(state.selected) }));
 byId("failure-choice").addEventListener("change", ({ target }) => update({ selected: null, failure: target.value === "" ? null : Number(target.value) }));
+byId("leader-choice").addEventListener("change", ({ target }) => update({ leader: Number(target.value) }));
 byId("clear").addEventListener("click", () => select(null));
 addEventListener("keydown", (event) => event.key === "Escape" && select(null));
 if (study) {

@@ -18,6 +18,7 @@ class NetworkMap {
       land: svg("path", { class: "land", d: network.land }),
       links: svg("path", { class: "links" }),
       cuts: svg("path", { class: "cuts" }),
+      cluster: svg("path", { class: "cluster" }),
       spokes: svg("g", { class: "spokes" }),
       route: svg("path", { class: "route" }),
       marks: svg("g"),
@@ -88,6 +89,7 @@ class NetworkMap {
     }
     for (const [node, mark] of this.residents) mark.setAttribute("transform", `translate(${this.places[node]}) scale(${this.radius})`);
     this.drawSpokes();
+    this.drawCluster();
     this.drawMoves();
     this.drawRings();
     this.drawLabels(width, height);
@@ -130,6 +132,15 @@ class NetworkMap {
     replace(this.layers.spokes, lines.map((d, colour) => svg("path", { d, style, stroke: this.network.colours[colour] })));
   }
 
+  // A ring round each voter that is up, two round the leader, and a line from the leader to each that it reaches.
+  drawCluster() {
+    const { cluster, leader, down } = this.scene;
+    const around = (voter, gap) => ring(this.places[voter], 1.3 * this.radiusOf(voter) + gap);
+    const rings = (cluster?.voters ?? []).filter((voter) => !down.has(voter)).map((voter) => around(voter, 3));
+    const lines = leader === null ? [] : [around(leader, 8), ...Object.keys(cluster.leaders).map((voter) => this.line(leader, voter))];
+    this.layers.cluster.setAttribute("d", [...rings, ...lines].join(""));
+  }
+
   // A dashed ring round each router that has moved since the previous plan.
   drawMoves() {
     const rings = Object.keys(this.scene.changes?.moved ?? {}).map((node) => ring(this.places[node], 1.2 * this.radiusOf(node) + 3));
@@ -159,7 +170,7 @@ class NetworkMap {
     const taken = named.map((node) => [...this.places[node].map((at) => at - this.radiusOf(node)), 2 * this.radiusOf(node), 2 * this.radiusOf(node)]);
     const overlaps = (a, b) => a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
     replace(this.layers.labels, named.flatMap((site) => {
-      const [[x, y], name, gap] = [this.places[site], this.network.labels[site], 1.2 * this.radiusOf(site) + 3];
+      const [[x, y], name, gap] = [this.places[site], this.network.labels[site], 1.2 * this.radiusOf(site) + (this.scene.cluster?.voters.includes(site) ? 13 : 3)];
       const text = (name.length > 28 ? `${name.slice(0, 27)}…` : name) + (this.scene.changes?.opened.includes(site) ? " (new)" : "");
       const length = (site in looks ? 7.4 : 6) * text.length;
       const sides = [["start", x + gap, y - 7, 0], ["end", x - gap - length, y - 7, 1], ["middle", x - length / 2, y - gap - 14, 0.5], ["middle", x - length / 2, y + gap, 0.5]];

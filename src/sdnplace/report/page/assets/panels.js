@@ -22,7 +22,8 @@ function listControllers(element, network, scene, onSelect) {
       svg("svg", { viewBox: "-1.5 -1.5 3 3", width: 18, height: 18, "aria-hidden": true },
         svg("path", { d: shape, fill: colour, stroke: "var(--ink)", "stroke-width": 0.15 })),
       html("span", { class: "name", title: network.labels[site] }, network.labels[site],
-        scene.changes ? html("span", { class: `tag ${age}` }, age) : ""),
+        scene.changes ? html("span", { class: `tag ${age}` }, age) : "",
+        scene.cluster?.voters.includes(site) ? html("span", { class: "tag" }, site === scene.leader ? "leader" : "voter") : ""),
       html("span", { class: "small" }, isDown ? "failed" : `${counted(routers, "router")}, ${used}`),
       bar([isDown ? 0 : share, colour])));
   }));
@@ -38,8 +39,8 @@ function describeRouter(element, network, plan, node, router) {
   return replace(element, [
     html("strong", {}, name(node)),
     html("p", { class: router.isLate ? "late" : "" }, `Response ${inMs(router.responseMs, plan.boundMs)}${router.isLate && plan.boundMs ? ", above the bound" : ""}`),
-    bar([router.travelMs / full, "#0072b2"], [(router.queueMs ?? full) / full, "#e69f00"]),
-    html("p", {}, `Travel ${inMs(router.travelMs)} + queueing ${inMs(router.queueMs)}`),
+    bar([router.travelMs / full, "#0072b2"], [(router.queueMs ?? full) / full, "#e69f00"], [router.commitMs / full, "#6a3d9a"]),
+    html("p", {}, `Travel ${inMs(router.travelMs)} + queueing ${inMs(router.queueMs)}${plan.cluster ? ` + commit ${inMs(router.commitMs)}` : ""}`),
     html("p", { class: "small" }, stops.length > 1 ? `Path: ${stops.join(" → ")}` : "Its controller is on site."),
     plan.backups ? html("p", { class: "small" }, `Backup: ${plan.backups[node].map(name).join(", then ")}`) : "",
   ]);
@@ -66,6 +67,7 @@ class RouterTable {
       ...(plan.changes ? [{ title: "Change", value: change, text: change }] : []),
       time("Travel", "travelMs"),
       time("Queueing", "queueMs"),
+      ...(plan.cluster ? [time("Commit", "commitMs")] : []),
       time("Response", "responseMs"),
     ];
     this.scene = scene;
