@@ -1,6 +1,7 @@
 """The commit formula against a real Raft cluster: etcd on loopback, behind relays with a plan's delays."""
 
 import json
+import os
 import re
 import tempfile
 import time
@@ -19,6 +20,7 @@ from sdnplace.model.checking.states import State
 from sdnplace.report.terminal.table import TextTable
 
 _CALLER = re.compile(rb"(?i)x-peerurls: http://127.0.0.1:(\d+)")  # members say who they are in each request
+_IN_MEMORY = "/dev/shm" if os.path.isdir("/dev/shm") else None  # the formula leaves disks out
 
 
 class Member(NamedTuple):
@@ -87,7 +89,7 @@ def running(among_ms: np.ndarray, router_ms: list[float]) -> Iterator[tuple[list
                 lambda data, ms=others_ms: (who := _CALLER.search(data)) and ms[place_of[int(who[1])]] / 2,
             )
         )
-    with tempfile.TemporaryDirectory() as folder, relays(routes), ExitStack() as stack:
+    with tempfile.TemporaryDirectory(dir=_IN_MEMORY) as folder, relays(routes), ExitStack() as stack:
         everybody, processes = ",".join(f"m{each.peer}={url(each.peer_relay)}" for each in members), []
         for each in members:
             options = {

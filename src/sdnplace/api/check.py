@@ -50,11 +50,12 @@ class Check:
 
     def text(self, width: int | None, is_full: bool = False) -> str:
         """The verdicts first, and then what goes wrong."""
-        lines, details = verdict_lines(self.faults, self.plan, self.scale, self.bound_ms, is_full), []
-        if self.plan and self.headroom:
-            lines.append(headroom_line(self.headroom, self.plan))
+        voters, details = self.cluster.size if self.cluster else 0, []
+        lines = verdict_lines(self.faults, self.plan, self.scale, self.bound_ms, is_full, voters)
         if self.plan and self.cluster and self.cluster.keeps_quorum:
-            lines += voting_lines(self.cluster, self.plan)
+            lines = [lines[0], *voting_lines(self.cluster, self.plan), *(lines[1:] if self.faults else ())]
+        elif self.plan and self.headroom and not self.cluster:
+            lines.append(headroom_line(self.headroom, self.plan))
         if self.plan and self.failures:
             lines.append(failure_summary(self.failures))
             details.append(failures_text(self.failures, self.plan, width, is_full))

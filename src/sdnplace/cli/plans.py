@@ -121,7 +121,7 @@ def check(
     full: Annotated[bool, Option("--full", help="List every fault, failure and router, the harmless too.")] = False,
     as_json: AsJson = False,
     *,
-    cluster: Cluster,
+    voting: Cluster,
 ) -> None:
     """Recompute a plan, and say how far its traffic can grow."""
     bound_ms = None if bound is None else values.duration_ms("--bound", bound)
@@ -135,7 +135,7 @@ def check(
             link_availability=values.share("--link-availability", link_availability),
             node_availability=values.share("--node-availability", node_availability),
             risk_availability=values.share("--risk-availability", risk_availability),
-            **cluster.settings(None),
+            **voting.settings(None),
         )
     show_result(as_json, result, lambda: result.text(width(), full), result.notes)
     raise Exit(0 if result.passed else 1)

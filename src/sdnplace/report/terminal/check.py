@@ -15,10 +15,11 @@ MOST_ROWS = 10  # of faults, failures or routers, unless all are asked for
 
 
 def verdict_lines(
-    faults: Sequence[str], plan: Plan | None, scale: float, bound_ms: float | None, is_full: bool
+    faults: Sequence[str], plan: Plan | None, scale: float, bound_ms: float | None, is_full: bool, voters: int = 0
 ) -> list[str]:
     at_scale = "" if scale == 1 else f" at {scale:g} times its rates"
     at_scale += "" if bound_ms is None else f" against a bound of {bound_ms:g} ms"
+    at_scale += f" as a cluster of {voters}" if voters else ""
     if faults or plan is None:
         shown = [f"- {fault}" for fault in (faults if is_full else faults[:MOST_ROWS])]
         more = [f"- and {len(faults) - len(shown)} more; --full lists them"] if len(faults) > len(shown) else []

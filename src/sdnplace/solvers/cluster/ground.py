@@ -90,6 +90,14 @@ class Reach:
             is_possible[is_possible] = (in_range.sum(axis=1) > rules.failures).all(axis=1)
         return times_ms, is_possible
 
+    def least_totals_ms(self, choices: Choices, further: int) -> Floats:
+        """Of those routers' times, with so many controllers beside the voters, which gain no more than each alone."""
+        times_ms = self._alone_ms[0] + self.ground.commits.delay_ms(choices.least_ms)[:, :, None]
+        times_ms = np.minimum(times_ms, 1e3 * times_ms.max(where=np.isfinite(times_ms), initial=0))
+        at_voters_ms = np.take_along_axis(times_ms, choices.voters[:, :, None], axis=1).min(axis=1)
+        gains_ms = -np.sort(np.minimum(times_ms - at_voters_ms[:, None], 0).sum(axis=2), axis=1)
+        return np.asarray(at_voters_ms.sum(axis=1) * (1 - 1e-12) - gains_ms[:, :further].sum(axis=1))
+
     @cached_property
     def _alone_ms(self) -> tuple[Floats, Floats]:
         """Sites by a sample of the routers, with a controller to itself: as its own, and as a backup."""

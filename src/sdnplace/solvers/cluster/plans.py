@@ -102,9 +102,9 @@ def _search(
     search = VoterSearch(ground.commits, question, ground.candidates)
     with closing(question):
         for _ in islice(search.steps([*filter(None, (*starts, ground.former_voters))]), steps):
-            report(search.lower)
             if search.is_settled or question.clock.is_over:
                 break
+            report(search.lower)
         return search.lower
 
 

@@ -203,7 +203,9 @@ class LeastDelay(LeastTotal):
 
     def estimate(self, choices: Choices, candidates: Ints) -> tuple[Floats, Floats]:
         times_ms, least_costs = self._times_ms(choices, candidates)
-        return np.where(np.isinf(least_costs), np.inf, times_ms.sum(axis=1)), self._scores(choices, times_ms)
+        by_gains_ms = self.reach.least_totals_ms(choices, int(self.budget) - choices.voters.shape[1])
+        totals_ms = np.maximum(times_ms.sum(axis=1), by_gains_ms)
+        return np.where(np.isinf(least_costs), np.inf, totals_ms), self._scores(choices, times_ms)
 
     def _part(self, instance: Instance, clock: Clock, start: Solution) -> LeastSum:
         part = AssignmentSubproblem(instance, clock, self.budget, instance.rtt_ms, start)
