@@ -129,3 +129,8 @@ def carrier():
 @pytest.fixture(scope="session")
 def twice_backed(carrier):
     return sdnplace.solve(carrier, 10, survive=["controller", "link", "risk"], backups=2)
+
+
+@pytest.fixture(scope="session")
+def clustered(carrier):
+    return sdnplace.solve(carrier, 15, survive="site", cluster=3)

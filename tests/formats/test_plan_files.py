@@ -22,6 +22,7 @@ def test_plans_of_every_released_format_open_whole(path):
     assert document.pop("response_ms") == pytest.approx(saved.pop("response_ms"))
     assert document.pop("measures") == pytest.approx(saved.pop("measures"))
     assert document.pop("objective_ms", 0) == pytest.approx(saved.pop("objective_ms", 0))
+    assert set(document.pop("notes")) >= set(saved.pop("notes"))
     assert within(document, saved) == saved
 
 

@@ -258,3 +258,21 @@ def test_a_plan_by_sessions_shows_them_and_no_load(open_page, carrier):
     page = open_page(sdnplace.solve(carrier, 9, capacity=float("inf"), max_sessions=7))
     assert "sessions" in page.inner_text("#controllers")
     assert "%" not in page.inner_text("#controllers")
+
+
+def test_the_reader_picks_the_leader_and_sees_the_quorum(open_page, clustered):
+    page, labels = open_page(clustered), clustered.problem.network.labels
+    assert "3 of 3 voters are up" in page.inner_text("#quorum")
+    drawn = set()
+    for voter in clustered.voters:
+        page.select_option("#leader-choice", label=labels[voter])
+        assert page.inner_text(f"#controllers li:has-text('{labels[voter]}') .tag") == "leader"
+        drawn.add((page.get_attribute("#map .cluster", "d"), page.inner_text("#commits")))
+    assert len(drawn) == 3
+    one, other = (labels[voter] for voter in clustered.voters[:2])
+    page.select_option("#failure-choice", label=one)
+    assert "2 of 3 voters are up: the quorum holds" in page.inner_text("#quorum")
+    assert one not in page.inner_text("#leader-choice")
+    page.select_option("#failure-choice", label=f"{one} and {other} (not survived)")
+    assert "the quorum is lost" in page.inner_text("#quorum")
+    assert set(column(page, 2)) == {"cut off"}

@@ -28,7 +28,8 @@ def enumerated(graph, plan):
         for island in nx.connected_components(left):
             running = {site for site in island if not struck & names_in(graph.nodes[site].get("risk"))}
             for router in island:
-                total[router] += chance * bool(running.intersection(plan.lists[router]))
+                has_quorum = not plan.voters or len(running.intersection(plan.voters)) > len(plan.voters) / 2
+                total[router] += chance * bool(has_quorum and running.intersection(plan.lists[router]))
     return total
 
 
@@ -44,6 +45,8 @@ def test_the_interval_holds_the_enumerated_value(seed, is_cut_short, monkeypatch
             monkeypatch.setattr(reachability, name, 5)
     survive = "controller" if seed % 2 and nx.is_connected(graph) else None
     plan = sdnplace.solve(graph, 50, capacity=1300, survive=survive, backups=1 + (bool(survive) and seed % 4 == 1))
+    if seed % 5 in (1, 2) and nx.is_connected(graph):
+        plan = sdnplace.solve(graph, 99, capacity=1300, survive=survive, cluster=3 + seed % 2)
     found = sdnplace.check(plan, availability=True, risk_availability=OF_RISKS).availability.routers
     for router, truth in enumerated(graph, plan).items():
         assert found[router].low - 1e-13 <= truth <= found[router].high + 1e-13
