@@ -5,16 +5,11 @@ import random
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import count
 from statistics import median
-from typing import Any
-
-import networkx as nx
 
 import sdnplace
-from benchmarks.planner import gap_of, planner_case, tally
+from benchmarks.planner import Question, large_planner, planner_case, small_cases, tally
 
-Question = tuple[Any, dict[str, Any]]
 _CLUSTER = ("cluster", "leader", "commit_share", "max_cluster_rtt_ms")
 
 
@@ -27,7 +22,7 @@ def zoo_cases() -> Iterator[Question]:
                 yield network, {"bound_ms": round(factor * least_ms + more_ms, 2), "cluster": 3}
 
 
-def cluster_case(seed: int, routers: int, sites: int) -> tuple[nx.Graph, dict[str, Any]]:
+def cluster_case(seed: int, routers: int, sites: int) -> Question:
     """A planner's case, with five voters. Its bound grows by about what a commit takes."""
     rng, (graph, settings) = random.Random(f"cluster {seed}"), planner_case(seed, routers, sites)
     diameter_ms = sdnplace.inspect(graph).diameter_ms
@@ -40,13 +35,6 @@ def cluster_case(seed: int, routers: int, sites: int) -> tuple[nx.Graph, dict[st
     share = 1 if "percentile" in settings else settings.get("commit_share", 1)
     settings["bound_ms"] = round(settings["bound_ms"] + share * rng.uniform(1.2, 2.2) * diameter_ms, 1)
     return graph, settings
-
-
-def cluster_cases() -> Iterator[Question]:
-    for seed in count():
-        rng = random.Random(f"size {seed}")
-        with suppress(sdnplace.NoPlanError):  # for the plan of the year before
-            yield cluster_case(seed, rng.randint(30, 200), rng.randint(5, 20))
 
 
 def ignoring_commits(cases: Iterable[Question]) -> None:
@@ -85,20 +73,8 @@ def cluster_zoo() -> None:
 
 
 def cluster_planner() -> None:
-    ignoring_commits(tally(cluster_cases()))
+    ignoring_commits(tally(small_cases(cluster_case, least_sites=5)))
 
 
 def large_clusters(cases: int) -> None:
-    solved = []
-    for seed in range(cases):
-        try:
-            graph, settings = cluster_case(seed, 1000, 100)
-            plan = sdnplace.solve(graph, **settings, time_limit=60)
-        except sdnplace.NoPlanError as error:
-            print(f"Case {seed}: {error}")
-            continue
-        solved.append((graph, settings))
-        print(
-            f"Case {seed}: {gap_of(plan):.1%} from its lower bound; {plan.headline}; {', '.join(settings)}", flush=True
-        )
-    ignoring_commits(solved)
+    ignoring_commits(large_planner(cases, cluster_case))

@@ -1,19 +1,15 @@
 """Backups as they are run: live, several, sized by sessions, and through shared risks."""
 
 import random
-from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
-from itertools import count
 from time import perf_counter
-from typing import Any
 
 import networkx as nx
 import numpy as np
 
 import sdnplace
 from benchmarks.cases import generated_graph, zoo_cases
-from benchmarks.planner import planner_case, tally
+from benchmarks.planner import Question, planner_case, small_cases, tally
 from benchmarks.solver import ours, side_by_side
 
 _KINDS = ["controller", "site", "risk", "site,link", "site,risk", "controller,link,risk"]
@@ -32,7 +28,7 @@ def add_risks(graph: nx.Graph, rng: random.Random) -> None:
             graph.edges[ends].setdefault("risk", []).append(f"grid {grid}")
 
 
-def failure_case(seed: int, routers: int, sites: int) -> tuple[nx.Graph, dict[str, Any]]:
+def failure_case(seed: int, routers: int, sites: int) -> Question:
     """A planner's case, with some kinds of failure. Each further option is drawn by itself."""
     rng, (graph, settings) = random.Random(f"failures {seed}"), planner_case(seed, routers, sites)
     add_risks(graph, rng)
@@ -49,15 +45,8 @@ def failure_case(seed: int, routers: int, sites: int) -> tuple[nx.Graph, dict[st
     return graph, settings
 
 
-def failure_cases() -> Iterator[tuple[nx.Graph, dict[str, Any]]]:
-    for seed in count():
-        rng = random.Random(f"size {seed}")
-        with suppress(sdnplace.NoPlanError):  # for the plan of the year before
-            yield failure_case(seed, rng.randint(30, 200), rng.randint(4, 20))
-
-
 def failures() -> None:
-    tally(failure_cases())
+    tally(small_cases(failure_case))
 
 
 def sd_wan(seed: int, routers: int = 10_000, sites: int = 12) -> sdnplace.Network:

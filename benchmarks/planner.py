@@ -2,19 +2,20 @@
 
 import random
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import count
 from statistics import median
 from typing import Any
 
-import networkx as nx
-
 import sdnplace
 from benchmarks.cases import generated_graph
 
+Question = tuple[Any, dict[str, Any]]
+CaseMaker = Callable[[int, int, int], Question]  # from a seed and the numbers of routers and sites
 
-def planner_case(seed: int, routers: int, sites: int) -> tuple[nx.Graph, dict[str, Any]]:
+
+def planner_case(seed: int, routers: int, sites: int) -> Question:
     """Sites have slots for about three times the load. Each option is drawn by itself."""
     rng, graph = random.Random(seed), generated_graph(routers, seed)
     allowed, has_periods = rng.sample(list(graph), sites), rng.random() < 0.4
@@ -55,18 +56,18 @@ def gap_of(plan: sdnplace.Plan) -> float:
     ) - 1
 
 
-def small_cases() -> Iterator[tuple[nx.Graph, dict[str, Any]]]:
+def small_cases(case_of: CaseMaker = planner_case, least_sites: int = 4) -> Iterator[Question]:
     for seed in count():
         rng = random.Random(f"size {seed}")
         with suppress(sdnplace.NoPlanError):  # for the plan of the year before
-            yield planner_case(seed, rng.randint(30, 200), rng.randint(4, 20))
+            yield case_of(seed, rng.randint(30, 200), rng.randint(least_sites, 20))
 
 
 def planner() -> None:
     tally(small_cases())
 
 
-def tally(cases: Iterator[tuple[nx.Graph, dict[str, Any]]]) -> list[tuple[nx.Graph, dict[str, Any]]]:
+def tally(cases: Iterator[Question]) -> list[Question]:
     """Of the first 100, which it returns. Cases with no plan are left out, and counted."""
     taken, seconds, proven, with_moves, impossible = [], [], 0, 0, 0
     for number, (graph, settings) in enumerate(cases):
@@ -92,15 +93,18 @@ def tally(cases: Iterator[tuple[nx.Graph, dict[str, Any]]]) -> list[tuple[nx.Gra
     return taken
 
 
-def large_planner(cases: int) -> None:
-    gaps = []
+def large_planner(cases: int, case_of: CaseMaker = planner_case) -> list[Question]:
+    """Returns those that have a plan."""
+    solved, gaps = [], []
     for seed in range(cases):
         try:
-            graph, settings = planner_case(seed, 1000, 100)
+            graph, settings = case_of(seed, 1000, 100)
             plan = sdnplace.solve(graph, **settings, time_limit=60)
         except sdnplace.NoPlanError as error:
             print(f"Case {seed}: {error}")
             continue
+        solved.append((graph, settings))
         gaps.append(gap_of(plan))
         print(f"Case {seed}: {gaps[-1]:.1%} from its lower bound; {plan.headline}; {', '.join(settings)}", flush=True)
     print(f"{sum(gap <= 0.05 + 1e-9 for gap in gaps)} of {len(gaps)} are within 5%, and {gaps.count(0)} are proven")
+    return solved

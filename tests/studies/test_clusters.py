@@ -21,11 +21,11 @@ def line():
     [
         ({}, {"a": 10, "b": 8, "c": 8}),
         ({"survive": "controller"}, {"a": 12, "b": 8, "c": 12}),
-        ({"leader": "chosen"}, {"a": 4, "b": 2, "c": 6}),
+        ({"leader": "chosen", "minimize": "mean-delay"}, {"a": 4, "b": 2, "c": 6}),
     ],
 )
 def test_commits_by_hand(line, settings, commits_ms):
-    plan = sdnplace.solve(line, controllers=3, cluster=3, exclude=["d"], minimize="worst-delay", **settings)
+    plan = sdnplace.solve(line, controllers=3, cluster=3, exclude=["d"], **settings)
     assert {each.id: each.commit_ms for each in plan.controllers} == commits_ms
     assert (plan.voters, plan.leader) == (("a", "b", "c"), "b" if "leader" in settings else None)
 
