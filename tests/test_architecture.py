@@ -14,7 +14,7 @@ MOST_MODULES = 13
 # In each package, a room imports only from those before it.
 ROOMS = {
     "": "errors support model formats solvers live studies report api cli",
-    "formats": "files json_text xml_text tables drafts graphs networks plans exports traffic",
+    "formats": "doubts foreign files json_text xml_text tables drafts graphs networks plans exports traffic",
     "solvers": "pairs milp paper engine annealing cover median mean center constrained questions least_time cluster"
     " remedies solve",
     "studies": "overview naming failures voting availability sweep fronts batches simulation rehearsal",

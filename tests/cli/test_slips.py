@@ -102,7 +102,7 @@ def test_a_user_says_which_values_mean_yes(cli, ring, write):
     nodes = write("nodes.csv", "id,Site Type\na,Branch\nb,DC\nc,Branch\nd,Branch\n")
     command = *ring, "--nodes", nodes, "--bound", 9
     refusal = cli(*command, "--column", "site=Site Type").err
-    assert refusal.endswith("as with --column 'site=Site Type=DC'\n")
+    assert "Give --column 'site=Site Type=DC': 4 routers" in refusal
     assert set(saved(cli, *command, "--column", "site=Site Type=dc")["assignment"].values()) == {"b"}
     assert sdnplace.inspect(sdnplace.load(ring[1], nodes, columns={"site": "2=DC, Branch"})).sites == 4
     assert "no row has 'DCs'" in cli(*command, "--column", "site=Site Type=DCs").err

@@ -36,10 +36,11 @@ def solve(cli):
 def ask(cli):
     def question(name, cause):
         """The options that the message offers first."""
-        result = cli("solve", FOLDER / name, "--bound", 5)
+        result = cli("solve", FOLDER / name, "--bound", 5, "--json")
         assert (result.status, bool(re.search(cause, result.err))) == (2, True), result.err
-        options = re.search(r"( --[a-z-]+ ('[^']*'|[\w=]+))+", result.err)
-        return shlex.split(options[0]) if options else []
+        options, *_ = json.loads(result.out)["error"]["try"] or [[]]
+        assert shlex.join(options) in result.err
+        return options
 
     return question
 
@@ -70,7 +71,7 @@ def test_a_unit_of_its_own(inspect, solve, name, across_ms):
 
 
 def test_an_assumed_unit_is_named_with_the_way_to_change_it(solve):
-    assert re.search("ms was assumed.*--column length_km=3", notes(solve("three-columns-km.txt")))
+    assert re.search("ms was assumed.*--column length_km=3", notes(solve("count-line-then-edges.txt")))
     in_km = solve("three-columns-km.txt", "--column", "length_km=3", "--capacity", "30000")
     assert (len(in_km["controllers"]), "assumed" in notes(in_km)) == (2, False)
 
@@ -127,7 +128,7 @@ def test_stand_ins_for_no_link(ask, inspect, name, cause, links):
 
 
 def test_a_matrix_with_no_names_is_numbered():
-    assert list(sdnplace.load(FOLDER / "matrix-no-names.csv", read_as="links").router_index) == ["0", "1", "2", "3"]
+    assert list(sdnplace.load(FOLDER / "bare-matrix-first-row.txt").router_index) == [*"012345"]
 
 
 def test_an_error_cell_is_named(ask):
@@ -194,15 +195,14 @@ def test_two_matrices(ask, inspect):
 def test_unnamed_numbers_are_asked_about(ask, inspect, cli):
     assert size(inspect("ping-list-mean.csv", *ask("ping-list-mean.csv", "'mean'"))) == (3, 3, 59.75)
     assert "--link-delay" not in cli("inspect", FOLDER / "ping-list-mean.csv").err
-    assert ask("ping-list-no-header.csv", "column 3") == ["--column", "rtt_ms=3"]
+    assert ask("ping-list-no-header.csv", "column 3") == ["--column", "rtt_s=3"]
     assert ask("two-columns.txt", "--link-delay 1ms")
 
 
 def test_unknown_ends_are_asked_about(ask, inspect, cli):
     options = ask("links-called-nodes.csv", "columns are 'distance', 'name', 'DestinationName'")
     assert size(inspect("links-called-nodes.csv", *options)) == (4, 4, 4.5)
-    options = ask("stacked-tables.csv", "columns are 'node_object_name', 'remote_node_object_name', 'cost'")
-    assert size(inspect("stacked-tables.csv", *options, "--column", "delay_ms=cost")) == (3, 2, 6)
+    assert size(inspect("stacked-tables.csv", *ask("stacked-tables.csv", "'cost'"))) == (3, 2, 6)
     assert all(
         "matrix" not in cli("inspect", FOLDER / name).err for name in ("links-called-nodes.csv", "stacked-tables.csv")
     )
@@ -210,3 +210,69 @@ def test_unknown_ends_are_asked_about(ask, inspect, cli):
 
 def test_a_number_does_not_hide_a_city(cli):
     assert "\nArlo " in cli("solve", FOLDER / "label-hides-city.gml", "--bound", 50, "--keep", "Arlo").out
+
+
+# What it is asked about, if anything; its routers, sites, links and delay across; and counts at some bounds.
+RIGHT = {
+    "repetita-ms.graph": ("looks like milliseconds", (6, 6, 6, 24), {10: 4}),
+    "latency-log.csv": (None, (6, 6, 0, 153), {60: 4}),
+    "zero-rtt.csv": ("lost ping", (6, 6, 0, 65.5), {52: 2}),
+    "km-as-ms.txt": ("3,600 ms across", (6, 6, 6, 18), {10: 3}),
+    "numbered-matrix.csv": (None, (6, 6, 0, 76.5), {30: 4}),
+    "bare-matrix-first-row.txt": (None, (6, 6, 0, 76.5), {}),
+    "spur.geojson": (None, (4, 4, 3, 1.112), {10: 1}),
+    "routers-A-B.csv": (None, (5, 5, 4, 20), {}),
+    "bare-matrix-diagonal.txt": ("looks like seconds", (6, 6, 0, 79.5), {}),
+    "km-header-advice.csv": ("Longueur", (6, 6, 6, 18), {}),
+    "first-number-advice.csv": ("'min', 'avg'", (6, 6, 0, 76.5), {42: 3}),
+    "ends-advice.csv": ("columns are 'distance', 'name'", (4, 2, 0, 14.541), {}),
+    "positions-no-id.csv": ("--column id=loc", (6, 6, 0, 5.56), {}),
+    "path-headers.csv": (None, (6, 6, 6, 18), {}),
+    "two-data-centres.csv": (None, (4, 2, 0, 16.5), {10: 2}),
+    "distance-pairs.csv": (None, (6, 2, 0, 4.25), {}),
+    "self-ping.csv": ("Farrow is 310 ms from itself", (6, 6, 0, 76.5), {30: 4}),
+    "json-other-ends.json": (None, (6, 6, 6, 24), {}),
+    "sections.txt": (None, (6, 6, 6, 2.78), {}),
+    "nul-in-header.brite": (None, (3, 3, 2, 2.96), {}),
+}
+
+
+@pytest.mark.parametrize("name", RIGHT)
+def test_it_is_read_rightly_or_the_first_advice_is_right(ask, inspect, solve, name):
+    cause, expected, counts = RIGHT[name]
+    options = ask(name, cause) if cause else []
+    overview = inspect(name, *options)
+    assert [overview[key] for key in ("routers", "sites", "links", "diameter_ms")] == pytest.approx(expected, abs=1e-3)
+    for bound, count in counts.items():
+        assert len(solve(name, *options, "--rate", 100, bound=bound)["controllers"]) == count
+
+
+def test_a_log_says_how_it_was_taken(solve):
+    assert re.search("'latency' names no unit, so one-way ms.*--column rtt_ms=latency", notes(solve("latency-log.csv")))
+    assert len(solve("latency-log.csv", "--column", "rtt_ms=latency", "--rate", 100, bound=60)["controllers"]) == 2
+
+
+def test_a_unit_against_the_headers_own_is_queried(cli, inspect):
+    wrong = ["--column", "rtt_ms=Longueur (km)"]
+    error = json.loads(cli("inspect", FOLDER / "km-header-advice.csv", *wrong, "--json").out)["error"]
+    assert error["try"] == [["--column", "length_km=Longueur (km)"], ["--column", "rtt_ms=3"]]
+    assert size(inspect("km-header-advice.csv", *wrong, *error["try"][0])) == (6, 6, 18)
+    assert size(inspect("km-header-advice.csv", *wrong, *error["try"][1])) == (6, 6, 1800)
+
+
+def test_no_plan_names_what_was_odd(cli):
+    result = cli("solve", FOLDER / "self-ping.csv", "--as", "pairs", "--bound", 30)
+    assert (result.status, "Farrow is 310 ms from itself" in result.err) == (1, True)
+
+
+def test_a_guess_stands_under_the_headline(cli):
+    lines = cli("solve", FOLDER / "path-headers.csv", "--bound", 10, "-o", "plan.json").out.splitlines()
+    assert lines[1].startswith("Warning: This rests on a guess")
+    assert sdnplace.load_plan("plan.json").warnings[0].endswith("6 routers, 6 links, 18.0 ms across.")
+    stated = cli("solve", FOLDER / "path-headers.csv", "--bound", 10, "--column", "length_km=spans/0/fibreLength")
+    assert "guess" not in stated.out + stated.err
+
+
+@pytest.mark.parametrize(("name", "cause"), [("dot.dot", "Graphviz DOT.*gvpr"), ("yaml.yml", "YAML.*JSON")])
+def test_other_formats_are_named(ask, name, cause):
+    assert ask(name, cause) == []

@@ -70,7 +70,7 @@ def test_sndlib_and_rocketfuel(write):
         (GRAPHML[:-30], "broken XML"),
         ("<graphml>" + "<a>" * 100, "nested deeper"),
         ('<!DOCTYPE x [<!ENTITY a "aa">]><graphml><graph><node id="&a;"/></graph></graphml>', "entities"),
-        ("<html></html>", "not GraphML"),
+        ("<page></page>", "not GraphML"),
         (JSON[:-5], "broken JSON"),
         ('{"a":' * 100_000, "nested deeper"),
         ('{"nodes": [], "nodes": []}', "'nodes' is given twice"),

@@ -73,8 +73,9 @@ def test_rate_headers(load, header, rate):
     ],
 )
 def test_the_likely_unit_is_named_and_works(load, header, values, key, delay_ms):
-    with pytest.raises(sdnplace.InputError, match=f"give --column {key}={header}\\."):
+    with pytest.raises(sdnplace.InputError, match=f"Give --column {key}={header}: 3 routers, 2 links") as refusal:
         load(links_with(header, *values), SITES)
+    assert refusal.value.remedies[0] == ["--column", f"{key}={header}"]
     network = load(links_with(header, *values), SITES, columns={key: header})
     assert (network.links[0].delay_ms, network.notes) == (pytest.approx(delay_ms), ())
 
@@ -122,7 +123,12 @@ def test_columns_name_attributes_too():
         ({"columns": "id=x"}, "must map keys"),
         ({"sheet": "Planned"}, "no sheet 'Planned'"),
         ({"read_as": "matrix"}, "no block of numbers"),
-        ({"read_as": "pairs"}, "no column of times"),
+        ({"read_as": "pairs", "columns": {"length": None}}, "no column of times"),
+        ({"where": "Status=Active"}, "no column for --where Status=Active"),
+        ({"where": "Status"}, "takes HEADER=VALUES"),
+        ({"where": "A End=Elsk"}, "no row has 'Elsk'"),
+        ({"header": 0}, "the number of a row"),
+        ({"header": 9}, "no row 9"),
     ],
 )
 def test_a_hint_is_never_ignored(load, options, message):
@@ -151,8 +157,7 @@ def test_a_node_table_adds_to_the_workbooks_own(write):
 def test_links_that_were_not_recognised_are_not_passed_over(write):
     sites = [line.split(",") for line in SITES.split()]
     path = write("net.xlsx", workbook(Sites=sites, Spans=[("Von", "Nach", "km"), *LINKS]))
-    with pytest.raises(sdnplace.InputError, match="--column source=Von --column target=Nach"):
-        sdnplace.load(path)
+    assert "the ends of a link are 'Von' and 'Nach'" in sdnplace.load(path).notes[-1]
     assert len(sdnplace.load(path, columns={"source": "Von", "target": "Nach"}).links) == 2
     assert sdnplace.load(path, sheet="Sites").links == ()
 

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 from sdnplace.api.plan import Plan, public_plan
 from sdnplace.api.signatures import takes_settings
+from sdnplace.errors import ImpossibleError, NoPlanError
 from sdnplace.formats.networks.load import as_network
 from sdnplace.model.posing import pose
 from sdnplace.model.settings import Settings
@@ -55,3 +56,8 @@ def solve(
     except Interrupted as interruption:
         interruption.plan = public_plan(interruption.plan)
         raise
+    except NoPlanError as error:
+        if not network.doubts:
+            raise
+        kind = ImpossibleError if error.kind == "impossible" else NoPlanError
+        raise kind(f"{error}. {' '.join(network.doubts)}", remedies=error.remedies) from None

@@ -36,7 +36,7 @@ def compare(
     time_limit: TimeLimit = "10",
     as_json: AsJson = False,
     plot: PlotFile = None,
-    where: Workers,
+    pool: Workers,
     question: Question,
     reading: Reading,
 ) -> None:
@@ -55,7 +55,7 @@ def compare(
         except InputError as error:
             networks.append(Unreadable(source, error))
     first = next((network for network in networks if isinstance(network, sdnplace.Network)), None)
-    settings = vars(where) | question.settings(first)
+    settings = vars(pool) | question.settings(first)
     if method:
         settings["methods"] = values.words(method)
     with _counting_runs(resumable=output is not None) as progress:
@@ -91,12 +91,12 @@ def reproduce(
     ] = None,
     runs: Annotated[int, Option(metavar="N", help="Runs of each case.")] = 10,
     seed: Annotated[int, Option(metavar="N", help="For the bounds, and the first run's rates.")] = 1,
-    where: Workers,
+    pool: Workers,
 ) -> None:
     """Rerun the paper's evaluation, beside the proven minimum."""
     with _counting_runs(resumable=True) as progress:
         summary = sdnplace.reproduce(
-            output, methods=values.words(method or []), runs=runs, seed=seed, progress=progress, **vars(where)
+            output, methods=values.words(method or []), runs=runs, seed=seed, progress=progress, **vars(pool)
         )
     show(summary)
     tell(f"Wrote the rows, the figures and the summary to {output}")

@@ -29,7 +29,8 @@ _GROUPS = {
     "Traffic and controllers": "rate scale capacity max_utilisation overhead_ms variability profile",
     "Sites and constraints": "sites exclude keep slots stay_in_zone max_routers max_sessions"
     " max_controller_delay_ms previous",
-    "Reading the network": "nodes column sheet read_as unlocated link_delay route_factor encoding decimal",
+    "Reading the network": "nodes column sheet read_as header where missing unlocated link_delay route_factor encoding"
+    " decimal",
     "Running": "method runs time_limit seed workers scheduler",
     "Output": "output as_json full report plot title point",
 }

@@ -51,6 +51,13 @@ class Reading:
     read_as: Annotated[str | None, Option("--as", metavar="SHAPE", help="Read a table as links, pairs or matrix.")] = (
         None
     )
+    header: Annotated[str | None, Option(metavar="ROW", help="The row that heads the table, from 1; or none.")] = None
+    where: Annotated[
+        list[str] | None, Option(metavar="HEADER=VALUES", help="Keep only such rows, as in Status=Active. Repeatable.")
+    ] = None
+    missing: Annotated[
+        list[str] | None, Option(metavar="VALUE", help="A time that means none, such as 0, -1 or timeout. Repeatable.")
+    ] = None
 
     def load(self, source: str) -> "Network":
         return sdnplace.load(
@@ -64,6 +71,9 @@ class Reading:
             columns=values.columns(self.column or []),
             sheet=self.sheet,
             read_as=self.read_as,
+            header=self.header,
+            where=self.where,
+            missing=self.missing,
         )
 
 

@@ -118,6 +118,7 @@ def decode(content: bytes, origin: str, encoding: str | None, notes: list[str]) 
         text = content.decode("utf-8", "sdnplace-windows-1252")
         notes.append(f"{origin} is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding.")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    text = re.sub(r"(?<= )\x00(?=[\r\n])", "", text, count=2) if "\x00" in text else text  # as BRITE's C++ leaves it
     if "\x00" in text:
         raise InputError(f"{origin} is not a text file or an xlsx workbook")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -10,6 +10,11 @@ from sdnplace.errors import InputError
 from sdnplace.formats.files import MAX_NESTING, too_deep
 
 
+def is_json(text: str, origin: str) -> bool:
+    """A table may start with a bracket too, as in "[Nodes]"."""
+    return bool(re.match(r"\s*(\{|\[\s*[{[])", text) or (origin.lower().endswith(".json") and re.match(r"\s*\[", text)))
+
+
 def parse_json(text: str, origin: str) -> Any:
     brackets = re.findall(r"[][{}]", re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text))
     if any(depth > MAX_NESTING for depth in accumulate(1 if bracket in "[{" else -1 for bracket in brackets)):
@@ -36,6 +41,10 @@ def member(value: Any, *path: str) -> Any:
         keys = (key for key in value if key.rpartition(":")[2] == name) if isinstance(value, dict) else iter(())
         value = None if (key := next(keys, None)) is None else value[key]
     return value
+
+
+def are_records(value: Any) -> bool:
+    return bool(value) and isinstance(value, list) and all(isinstance(item, dict) for item in value)
 
 
 def objects(value: Any, what: str, origin: str) -> list[dict[str, Any]]:

@@ -20,6 +20,7 @@ MAX_LINKS = 1_000_000
 MAX_SLOTS = 64
 MAX_SESSIONS = 10**9
 SITE_KINDS = ("yes", "no", "existing")
+GUESSED, USED_AS_GIVEN = "This rests on a guess: ", "Used as given, but "  # how such notes start
 COORDINATES = ("degrees", "km", "drawing")
 
 
@@ -145,6 +146,11 @@ class Network:
 
     def __repr__(self) -> str:
         return f"<Network {self.name}: {counted(len(self.routers), 'router')}, {counted(len(self.links), 'link')}>"
+
+    @property
+    def doubts(self) -> list[str]:
+        """The notes on what was guessed, and on what is odd but was stated."""
+        return [note for note in self.notes if note.startswith((GUESSED, USED_AS_GIVEN))]
 
     @cached_property
     def routers(self) -> tuple[Node, ...]:

@@ -15,6 +15,7 @@ from sdnplace.support.arrays import Floats, Ints
 
 CELLS_AT_ONCE = 4_000_000  # distances held in memory at one time
 _SMALL_NETWORK_LINKS = 1_000
+EXACT_DIAMETER_ROUTERS = 5_000
 
 
 class Paths:
@@ -125,6 +126,23 @@ class Paths:
     def batches(self, sources: Ints) -> Iterator[Ints]:
         size = max(1, CELLS_AT_ONCE // len(self.network.nodes))
         return (sources[start : start + size] for start in range(0, len(sources), size))
+
+
+def diameter_ms(network: Network, is_quick: bool = False) -> float:
+    """One way. Exact up to a size; past it, the longest found by hopping to the farthest router a few times."""
+    if network.measured_rtt_ms is not None:
+        return float(network.measured_matrix_ms.max(where=np.isfinite(network.measured_matrix_ms), initial=0)) / 2
+    paths, routers, longest_ms = Paths(network), np.arange(len(network.sites)), 0.0
+    exact = len(routers) <= EXACT_DIAMETER_ROUTERS // (10 if is_quick else 1)
+    sources = routers if exact else routers[:: len(routers) // (2 if is_quick else 30)]
+    for _ in range(1 if exact else 3):
+        farthest = []
+        for batch in paths.batches(sources):
+            rtt_ms = np.nan_to_num(paths.rtt_from_sites_ms(batch), posinf=0)
+            longest_ms = max(longest_ms, float(rtt_ms.max()))
+            farthest.append(rtt_ms.argmax(axis=1))
+        sources = np.unique(np.concatenate(farthest))
+    return longest_ms / 2
 
 
 def splitting_links(network: Network) -> list[int]:

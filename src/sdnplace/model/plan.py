@@ -243,7 +243,8 @@ class Plan:
     def notes(self) -> tuple[str, ...]:
         cuts = [self.problem.network.link_label(link) for link in self.splitting_links]
         left_out = f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts, 12)})."
-        return self.warnings + self.problem.notes + (left_out,) * bool(cuts) + self._notes_on_risks()
+        notes = self.warnings + self.problem.notes + (left_out,) * bool(cuts) + self._notes_on_risks()
+        return tuple(dict.fromkeys(notes))
 
     def faults(self, scale: float = 1.0, bound_ms: float | None = None) -> list[str]:
         """Every way in which the plan breaks its promise, or `bound_ms`, with all rates multiplied by `scale`."""

@@ -9,11 +9,9 @@ import numpy as np
 from sdnplace.errors import InputError
 from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.network import ColumnReading, Network
-from sdnplace.model.paths import Paths
+from sdnplace.model.paths import EXACT_DIAMETER_ROUTERS, Paths, diameter_ms
 from sdnplace.model.problem import Problem
 from sdnplace.support.validate import require_number
-
-_EXACT_DIAMETER_ROUTERS = 5_000
 
 
 @dataclass(frozen=True)
@@ -37,21 +35,6 @@ class Overview:
         return dict(finite_or_none(asdict(self)))
 
 
-def diameter_ms(network: Network) -> float:
-    """Exact up to a size; past it, the longest found by hopping to the farthest router a few times."""
-    paths, routers, longest_ms = Paths(network), np.arange(len(network.sites)), 0.0
-    exact = len(routers) <= _EXACT_DIAMETER_ROUTERS or paths.measured
-    sources = routers if exact else routers[:: len(routers) // 30]
-    for _ in range(1 if exact else 3):
-        farthest = []
-        for batch in paths.batches(sources):
-            rtt_ms = np.nan_to_num(paths.rtt_from_sites_ms(batch), posinf=0)
-            longest_ms = max(longest_ms, float(rtt_ms.max()))
-            farthest.append(rtt_ms.argmax(axis=1))
-        sources = np.unique(np.concatenate(farthest))
-    return longest_ms / 2
-
-
 def overview(problem: Problem) -> Overview:
     network, rate = problem.network, problem.rate_array
     paths, longest_ms = Paths(network), diameter_ms(network)
@@ -72,7 +55,7 @@ def overview(problem: Problem) -> Overview:
         int(island.max()) + 1,
         int(problem.candidates.sum()),
         longest_ms,
-        len(rate) <= _EXACT_DIAMETER_ROUTERS or paths.measured,
+        len(rate) <= EXACT_DIAMETER_ROUTERS or paths.measured,
         float(problem.rate_table.sum(axis=0).max()),
         int(needed.sum()),
         _tightest_bound_ms(problem, paths),

@@ -60,8 +60,7 @@ def without_groups(nodes: Iterable[tuple[object, Attributes, bool]], links: Link
     return kept
 
 
-def from_networkx(graph: Any, hints: Hints) -> Draft:
-    draft = Draft(cell_text(graph.name) or "graph", "the graph", hints, is_in_memory=True)
+def read_networkx(graph: Any, draft: Draft) -> Draft:
     return draft_graph(draft, graph.nodes(data=True), graph.edges(data=True), graph.is_directed(), graph.graph)
 
 

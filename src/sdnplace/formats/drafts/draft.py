@@ -1,10 +1,12 @@
 """A network as its file gives it, before any rule has been applied."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from sdnplace.formats.doubts import DoubtError, Reading
 from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.hints import Hints
-from sdnplace.model.network import ColumnReading, Node
+from sdnplace.model.network import USED_AS_GIVEN, ColumnReading, Node
 from sdnplace.support.arrays import Floats
 
 
@@ -31,13 +33,24 @@ class Draft:
     lengths_are_straight: bool = False  # whether the lengths were computed from positions rather than measured
     has_fixed_units: bool = False  # whether its format says what its numbers are in
     is_in_memory: bool = False  # made by a program, whose positions may be only for show
+    time_factor: float | None = None  # of times that name no unit, where the kind of source states one
     has_only_positions: bool = False  # whether its source is a list of places, with no thought of links
     measures: dict[str, Column] = field(default_factory=dict)  # the columns of the delay, the round trip and the length
-    spare_numbers: list[str] = field(default_factory=list)  # the links' other attributes that hold numbers
+    spare_numbers: dict[str, float] = field(default_factory=dict)  # the links' other columns, with their medians
+    unwanted: set[str] = field(default_factory=set)  # the nodes that --where has left out, in lower case
     measured_rtt_ms: Floats | None = None  # routers by sites, NaN where there is no way
+    stand_in: float | None = None  # a huge number that the matrix repeats, as it is written there
+    loops: int = 0  # the links from a node to itself, which were left out
     columns: list[ColumnReading] = field(default_factory=list)
     notes_on_cuts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)  # about its layout
+
+    def doubt(self, fault: str, is_stated: bool, readings: Iterable[Reading], insist: Reading | None = None) -> None:
+        """What comes of a guess stops the run. What was stated gets a note."""
+        if not is_stated:
+            raise DoubtError(f"{self.origin}: {fault}", readings, insist)
+        self.notes.append(f"{USED_AS_GIVEN}{fault}.")
 
 
 def looks_like_degrees(positions: list[tuple[float, float]]) -> bool:

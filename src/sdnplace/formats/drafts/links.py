@@ -1,17 +1,21 @@
 """A table of links into a draft."""
 
 from dataclasses import replace
+from itertools import repeat
+
+import numpy as np
 
 from sdnplace.formats.drafts.directory import Directory
 from sdnplace.formats.drafts.draft import Draft, DraftLink
+from sdnplace.formats.drafts.measures import typical
 from sdnplace.formats.drafts.planning import risk_names
+from sdnplace.formats.drafts.selection import selected
 from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES
-from sdnplace.formats.tables.headers import Column
-from sdnplace.formats.tables.hints import column_option
-from sdnplace.formats.tables.table import Table
+from sdnplace.formats.tables.headers import Column, reference_to
+from sdnplace.formats.tables.numerals import rough_number
+from sdnplace.formats.tables.sheets import SAMPLE_ROWS
+from sdnplace.formats.tables.table import Table, cell_text
 from sdnplace.model.network import MAX_NODES, Node, require_size
-
-_ASSUMED = {"delay": ("one-way ms", "length_km"), "rtt": ("round-trip ms", "rtt_s"), "length": ("km", "length_m")}
 
 
 def add_links(table: Table, draft: Draft, is_directed: list[bool] | bool = True) -> None:
@@ -19,35 +23,32 @@ def add_links(table: Table, draft: Draft, is_directed: list[bool] | bool = True)
     require_size(0, len(table.rows))
     if not table.rows:
         return
+    directed = dict(zip(table.places, is_directed, strict=True)) if isinstance(is_directed, list) else {}
+    table = _between_wanted_nodes(selected(table, draft.notes), draft)
     columns = table.without_words(table.columns(LINK_FIELDS), ["availability"])
+    for time in columns.keys() & {"delay", "rtt"}:
+        columns[time] = replace(columns[time], factor=columns[time].factor or draft.time_factor)
     sources, targets = _read_ends(table, [columns[end] for end in ENDS], draft)
     delays_ms, rtts_ms, lengths_km = (table.numbers(columns.get(measure)) for measure in MEASURES)
     delays_ms = [rtt / 2 if ms is None and rtt is not None else ms for ms, rtt in zip(delays_ms, rtts_ms, strict=True)]
-    directions = is_directed if isinstance(is_directed, list) else [is_directed] * len(sources)
+    directions = map(directed.__getitem__, table.places) if directed else repeat(bool(is_directed))
     shares, risks = table.shares(columns.get("availability")), risk_names(table, columns.get("risk"))
     draft.links = list(map(DraftLink, sources, targets, delays_ms, lengths_km, directions, shares, risks))
-    used = {column.index for column in columns.values()}
-    draft.spare_numbers = [
-        title or str(index + 1)
-        for index, title in enumerate(table.header)
-        if index not in used and table.is_numeric(index)
-    ]
+    for index in sorted(set(range(len(table.header))) - {column.index for column in columns.values()}):
+        if table.is_numeric(index):
+            sample = [rough_number(cell_text(row[index])) for row in table.rows[:SAMPLE_ROWS]]
+            draft.spare_numbers[reference_to(index, table.header)] = typical(np.array(sample))
     draft.columns += table.account(columns, draft.notes)
     for measure in (measure for measure in MEASURES if measure in columns and table.is_filled(columns[measure].index)):
         is_assumed = table.unit_is_assumed(columns[measure]) and not draft.lengths_are_straight
         draft.measures[measure] = replace(columns[measure], factor=None if is_assumed else columns[measure].factor or 1)
-        if is_assumed:
-            draft.notes.append(assumed_unit_note(table.origin, measure, columns[measure].header))
 
 
-def assumed_unit_note(origin: str, measure: str, header: str) -> str:
-    unit, other_key = _ASSUMED[measure]
-    other_key = "delay_us" if measure == "delay" and not header.isdigit() else other_key
-    named = f"column {header}" if header.isdigit() else repr(header)
-    return (
-        f"{origin}: {named} names no unit, so {unit} was assumed. To change that,"
-        f" give its unit as in {column_option(other_key, header)}."
-    )
+def _between_wanted_nodes(table: Table, draft: Draft) -> Table:
+    if not draft.unwanted:
+        return table
+    ends = zip(*(table.texts(table.columns(LINK_FIELDS)[end]) for end in ENDS), strict=True)
+    return table.only([row for row, pair in enumerate(ends) if draft.unwanted.isdisjoint(map(str.casefold, pair))])
 
 
 def _read_ends(table: Table, columns: list[Column], draft: Draft) -> list[list[str]]:

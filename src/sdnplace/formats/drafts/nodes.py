@@ -4,11 +4,13 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from sdnplace.errors import InputError
+from sdnplace.formats.doubts import DoubtError, with_column
 from sdnplace.formats.drafts.directory import Directory
 from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.drafts.planning import PLANNING_FIELDS, datapath_id, planning_fields, with_periods
+from sdnplace.formats.drafts.selection import selected
 from sdnplace.formats.tables.fields import NODE_FIELDS
-from sdnplace.formats.tables.headers import Column
+from sdnplace.formats.tables.headers import Column, columns_found, reference_to
 from sdnplace.formats.tables.hints import column_option
 from sdnplace.formats.tables.table import Table
 from sdnplace.model.network import Node, require_size
@@ -30,7 +32,10 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
     )
     if "id" not in columns:
         columns["id"] = _stand_in_for_id(table, columns)
+    whole, table = table, selected(table, draft.notes)
     ids, first_row = table.texts(columns["id"], required=True), dict[str, int]()
+    if table is not whole:
+        draft.unwanted |= _words_for_nodes(whole, columns) - _words_for_nodes(table, columns)
     for row, node_id in enumerate(ids):
         if first_row.setdefault(node_id, row) != row:
             raise table.fault(row, columns["id"], f"{node_id!r} is already used at {table.place(first_row[node_id])}")
@@ -53,6 +58,10 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
     return nodes, columns
 
 
+def _words_for_nodes(table: Table, columns: dict[str, Column]) -> set[str]:
+    return {text.casefold() for key in ("id", "name") for text in table.texts(columns.get(key)) if text}
+
+
 def _stand_in_for_id(table: Table, columns: dict[str, Column]) -> Column:
     """A list headed "Site, Lat, Lon" names its rows in that column."""
     if "site" in columns and not columns["site"].is_chosen:
@@ -60,9 +69,9 @@ def _stand_in_for_id(table: Table, columns: dict[str, Column]) -> Column:
         if "name" not in columns or not texts <= {"", *" ".join(_SITES.values()).split()}:
             return columns.pop("site")
     if "name" not in columns:
-        raise InputError(
-            f"{table.origin} has no column of ids; name it, as with {column_option('id', table.header[0])}"
-        )
+        spare = sorted(set(range(len(table.header))) - {each.index for each in columns.values()}, key=table.is_numeric)
+        readings = (with_column("id", reference_to(index, table.header)) for index in spare)
+        raise DoubtError(f"{table.origin} has no header with an 'id' column; {columns_found(table.header)}", readings)
     return columns["name"]
 
 

@@ -1,14 +1,14 @@
-"""Numbers that are well formed, but cannot be what they were taken for. A minimum proven from those would be false."""
+"""Delays and lengths against the positions of their ends. A minimum proven from a wrong unit would be false."""
 
 import numpy as np
 
-from sdnplace.errors import InputError
+from sdnplace.formats.doubts import with_column
 from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.drafts.measures import key_of, likely_keys, one_way_ms, typical, unit_in_full
 from sdnplace.formats.tables.headers import Column
-from sdnplace.formats.tables.hints import column_option
-from sdnplace.formats.tables.units import KM_PER_MILE
+from sdnplace.formats.tables.hints import CELLS, NO_COLUMN
 from sdnplace.model.geometry import great_circle_km
-from sdnplace.model.network import KM_PER_MS
+from sdnplace.model.network import KM_PER_MS, USED_AS_GIVEN
 from sdnplace.support.arrays import Floats
 from sdnplace.support.words import counted, listed
 
@@ -16,16 +16,10 @@ from sdnplace.support.words import counted, listed
 _LIGHT_KM_PER_MS = 299.792458
 _LEAST_STRETCH = {"delay": 0.95 * KM_PER_MS / _LIGHT_KM_PER_MS, "length": 0.75}  # with room for rough positions
 _MOST_STRETCH = {"delay": 100.0, "length": 30.0}  # a satellite hop stays below the first
-_USUAL_STRETCH = 1.4
 _NEAREST_KM = 0.05  # nearer than this, two positions say nothing
 _ROUGH_KM = 30.0  # a position may be that of the town, so one link is odd only if it is out by more
 _EQUIPMENT_MS = 10.0  # a short link may well take this long, whatever its length
 _UNIT_APART = 100  # a stretch this far from 1 comes from a wrong unit, whoever made the numbers
-_LONGEST_KM = 40_000
-_OTHER_UNITS = {
-    "delay": {"s": 1e3, "ms": 1, "us": 1e-3, "ns": 1e-6},
-    "length": {"km": 1, "m": 1e-3, "mi": KM_PER_MILE},
-}
 
 
 def check_plausibility(draft: Draft) -> None:
@@ -41,7 +35,6 @@ def check_plausibility(draft: Draft) -> None:
     if "length" in draft.measures:
         lengths_in_use_km = np.where(np.isnan(delays_ms), lengths_km, np.nan)
         _check(draft, "length", lengths_in_use_km, straight_km, "the great circle")
-        _check_against_the_globe(draft, lengths_in_use_km)
     if measure := next((measure for measure in ("delay", "rtt") if measure in draft.measures), None):
         if np.isfinite(straight_km).any():
             _check(draft, measure, delays_ms * KM_PER_MS, straight_km, "the great circle")
@@ -61,7 +54,8 @@ def _check(draft: Draft, measure: str, given_km: Floats, least_km: Floats, yards
         fault = (
             f"{short} {yardstick}" if is_short else f"absurdly long, some {stretch:,.0f} times what {yardstick} takes"
         )
-        raise InputError(f"{draft.origin}: {column.header!r} is {fault}; {_remedy(measure, column, stretch)}")
+        link_ms = typical(given_km[judged]) / KM_PER_MS
+        doubt_unit(draft, measure, f"{column.header!r} is {fault}", False, link_ms, link_ms / stretch)
     slack_km = _ROUGH_KM if kind == "length" else _EQUIPMENT_MS * KM_PER_MS
     odd = {
         f"{short} {yardstick}": given_km < _LEAST_STRETCH[kind] * (least_km - _ROUGH_KM),
@@ -74,7 +68,7 @@ def _check(draft: Draft, measure: str, given_km: Floats, least_km: Floats, yards
         ]:
             instead = f" --column {measure}=none leaves the column out." if is_short else ""
             draft.notes.append(
-                f"Used as given, but {fault}: {column.header!r} of {counted(len(links), 'link')}"
+                f"{USED_AS_GIVEN}{fault}: {column.header!r} of {counted(len(links), 'link')}"
                 f" ({listed(links, 3)}).{instead}"
             )
 
@@ -88,28 +82,14 @@ def _is_a_misreading(draft: Draft, column: Column, stretch: float, links: int) -
     return links >= 3 and not draft.is_in_memory
 
 
-def _check_against_the_globe(draft: Draft, lengths_km: Floats) -> None:
-    column, lengths_km = draft.measures["length"], lengths_km[lengths_km > 0]
-    if column.factor is None and len(lengths_km) and np.median(lengths_km) > _LONGEST_KM / 2:
-        raise InputError(
-            f"{draft.origin}: as km, most of {column.header!r} would reach halfway round the Earth; if it is in metres,"
-            f" give {column_option('length_m', column.header)},"
-            f" or insist with {column_option('length_km', column.header)}"
-        )
-
-
-def _remedy(measure: str, column: Column, stretch: float) -> str:
-    kind, read_in = "length" if measure == "length" else "delay", column.factor or 1
-    keys = {f"{measure}_{unit}": stretch * factor / read_in for unit, factor in _OTHER_UNITS[kind].items()}
-    if kind == "delay":
-        keys["length_km"] = stretch / read_in / KM_PER_MS * (2 if measure == "rtt" else 1)
-    fitting = [key for key, new in keys.items() if _LEAST_STRETCH[kind] <= new <= _MOST_STRETCH[kind] / 3]
-    as_read = min(keys, key=lambda key: abs(np.log(keys[key] / stretch)))
-    insist = f"To insist, give {column_option(as_read, column.header)}"
-    if not fitting:
-        degrees = "it looks like degrees; " if kind == "length" and 0.005 < stretch < 0.03 else ""
-        return f"{degrees}to leave it out and use the positions, give --column {measure}=none. {insist}"
-    likely = min(fitting, key=lambda key: abs(np.log(keys[key] / _USUAL_STRETCH)))
-    unit = {"s": "seconds", "us": "microseconds", "ns": "nanoseconds", "m": "metres", "mi": "miles"}
-    name = unit.get(likely.partition("_")[2], likely.partition("_")[2])
-    return f"it looks like {name}: give {column_option(likely, column.header)}. {insist}"
+def doubt_unit(draft: Draft, measure: str, fault: str, is_stated: bool, link_ms: float, straight_ms: float) -> None:
+    """For a column that gave a typical link this delay, where the great circle takes that one."""
+    column = draft.measures[measure]
+    as_read = key_of(measure, column.factor)
+    keys = likely_keys(link_ms / one_way_ms(as_read), [*dict.fromkeys([measure, "length"])], straight_ms)
+    if column.header.isdigit() or column.header == CELLS:  # nothing says that it holds times
+        keys.sort(key=lambda key: key != "length_km")
+    keys = [key for key in keys if key != as_read]
+    fault += f"; it looks like {unit_in_full(keys[0])}" if keys else ""
+    readings = [with_column(key, column.header) for key in keys] or [with_column(measure, NO_COLUMN)]
+    draft.doubt(fault, is_stated, readings, with_column(as_read, column.header))

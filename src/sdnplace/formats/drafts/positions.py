@@ -5,15 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from sdnplace.errors import InputError
+from sdnplace.formats.doubts import DoubtError, Reading
 from sdnplace.formats.drafts.draft import Draft, DraftLink
-from sdnplace.formats.tables.hints import column_option
+from sdnplace.formats.drafts.measures import readings_of_spare_numbers
 from sdnplace.model.geometry import centre_of, fill_positions, great_circle_km
 from sdnplace.model.network import KM_PER_MS
 from sdnplace.support.words import counted, listed
 
 UNLOCATED_RULES = ("estimate", "drop", "error")
+_BY_RULE = [{"unlocated": "estimate"}, {"unlocated": "drop"}]
 MAX_UNLINKED_SITES = 5_000  # each has a round trip to every other
-OFFER = "give delays or lengths, or lat and lon in a --nodes table, or one delay for all with --link-delay 1ms"
 
 
 def measure_great_circles(draft: Draft, unlocated: str | None, route_factor: float) -> None:
@@ -43,7 +44,7 @@ def _place_without_links(draft: Draft, rule: str | None) -> None:
         return
     which = f"{counted(len(missing), 'node')} without a position ({listed(missing)})"
     if rule == "error" or not located or (rule is None and len(located) < len(missing)):
-        raise InputError(f"{draft.origin} has no links, and {which}; give lat and lon, or use --unlocated drop")
+        raise DoubtError(f"{draft.origin} has no links, and {which}", _BY_RULE[1:])
     if rule == "drop":
         draft.nodes = located
         draft.notes.append(f"Dropped: {which}.")
@@ -55,13 +56,10 @@ def _place_without_links(draft: Draft, rule: str | None) -> None:
     )
 
 
-def _offer(draft: Draft) -> str:
-    if not draft.spare_numbers or draft.measures:
-        return OFFER
-    return (
-        f"if {draft.spare_numbers[0]!r} is the delay, give"
-        f" {column_option('delay_ms', draft.spare_numbers[0])}; or {OFFER}"
-    )
+def without_delays(draft: Draft, cause: str, *others: Reading) -> DoubtError:
+    spare = [] if draft.measures else readings_of_spare_numbers(draft.spare_numbers, are_pinged=False)
+    way = "it needs delays or lengths, or lat and lon in a table of nodes, or one delay for all"
+    return DoubtError(f"{cause}; {way}", [*spare[:2], {"link_delay_ms": 1}, *others])
 
 
 def needs_positions(link: DraftLink) -> bool:
@@ -75,20 +73,18 @@ def settle_positions(draft: Draft, rule: str | None) -> None:
     lacking = f"{counted(len(bare), 'link')} with no delay or length (first: {bare[0].source} to {bare[0].target})"
     located = sum(node.position is not None for node in draft.nodes)
     if not located:
-        raise InputError(f"{draft.origin} has {lacking}, and no node has coordinates; {_offer(draft)}")
+        raise without_delays(draft, f"{draft.origin} has {lacking}, and no node has coordinates")
     if draft.coordinates != "degrees":
-        raise InputError(f"{draft.origin} has {lacking}, and {draft.why_not_degrees}; {_offer(draft)}")
+        raise without_delays(draft, f"{draft.origin} has {lacking}, and {draft.why_not_degrees}")
     missing = [node for node in draft.nodes if node.position is None and node.id in needed]
     if not missing:
         return
     which = f"{counted(len(missing), 'node')} without a position ({listed([node.name for node in missing])})"
     if rule == "error":
-        raise InputError(f"{draft.origin} has {which}; use --unlocated estimate or drop, or --link-delay 1ms")
+        raise DoubtError(f"{draft.origin} has {which}", [*_BY_RULE, {"link_delay_ms": 1}])
     if rule is None and 2 * located < len(draft.nodes):
-        raise InputError(
-            f"{draft.origin}: only {located} of {len(draft.nodes)} nodes have coordinates, fewer than half, so delays"
-            " from positions would be fiction; use --link-delay 1ms, or insist with --unlocated estimate or drop"
-        )
+        few = f"only {located} of {len(draft.nodes)} nodes have coordinates, fewer than half"
+        raise without_delays(draft, f"{draft.origin}: {few}, so delays from positions would be fiction", *_BY_RULE)
     if rule == "drop":
         gone = {node.id for node in missing}
         draft.nodes = [node for node in draft.nodes if node.id not in gone]

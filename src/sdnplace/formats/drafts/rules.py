@@ -2,20 +2,24 @@
 
 from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.formats.drafts.draft import Draft, DraftLink
+from sdnplace.formats.drafts.last_look import last_look
 from sdnplace.formats.drafts.plausibility import check_plausibility
-from sdnplace.formats.drafts.positions import OFFER, measure_great_circles, needs_positions, settle_positions
+from sdnplace.formats.drafts.positions import measure_great_circles, needs_positions, settle_positions, without_delays
 from sdnplace.model.geometry import great_circle_km
 from sdnplace.model.network import KM_PER_MS, Link, Network, RoundTrips
 from sdnplace.model.paths import Paths
 from sdnplace.support.words import counted, listed
 
 
-def build_network(draft: Draft, unlocated: str | None, link_delay_ms: float | None, route_factor: float) -> Network:
+def build_network(draft: Draft) -> Network:
+    unlocated, link_delay_ms, route_factor = draft.hints.unlocated, draft.hints.link_delay_ms, draft.hints.route_factor
+    _drop_unwanted(draft)
     _drop_loops(draft)
     if draft.has_only_positions:
         measure_great_circles(draft, unlocated, route_factor)
@@ -40,12 +44,26 @@ def build_network(draft: Draft, unlocated: str | None, link_delay_ms: float | No
     measured = None if draft.measured_rtt_ms is None else RoundTrips(draft.measured_rtt_ms)
     about = tuple(draft.notes), tuple(draft.notes_on_cuts), tuple(draft.columns)
     network = Network(draft.name, tuple(draft.nodes), tuple(links), draft.coordinates, measured, *about)
-    return _with_island_note(network)
+    _note_islands(draft, network)
+    last_look(draft, network)
+    return network if len(network.notes) == len(draft.notes) else replace(network, notes=tuple(draft.notes))
+
+
+def _drop_unwanted(draft: Draft) -> None:
+    """Those that a table of nodes, laid over the source, has left out."""
+    if not draft.unwanted:
+        return
+    is_kept = np.array([draft.unwanted.isdisjoint((node.id.casefold(), node.name.casefold())) for node in draft.nodes])
+    draft.nodes = list(compress(draft.nodes, is_kept))
+    ids = {node.id for node in draft.nodes}
+    draft.links = [link for link in draft.links if link.source in ids and link.target in ids]
+    if draft.measured_rtt_ms is not None:
+        draft.measured_rtt_ms = draft.measured_rtt_ms[np.ix_(is_kept[: len(draft.measured_rtt_ms)], is_kept)]
 
 
 def _drop_loops(draft: Draft) -> None:
     if loops := [link.source for link in draft.links if link.source == link.target]:
-        draft.links = [link for link in draft.links if link.source != link.target]
+        draft.links, draft.loops = [link for link in draft.links if link.source != link.target], len(loops)
         draft.notes.append(f"{counted(len(loops), 'link')} from a node to itself left out (at {listed(loops)}).")
 
 
@@ -86,7 +104,7 @@ def _timed_links(draft: Draft, route_factor: float) -> list[Link]:
         draft.notes.append(applied if stretched else "The route factor was not used: no length comes from positions.")
     if (adrift := np.isnan(delays_ms)).any():
         if adrift.all():
-            raise InputError(f"{draft.origin}: no link has an end with a position; {OFFER}")
+            raise without_delays(draft, f"{draft.origin}: no link has an end with a position")
         delays_ms[adrift] = typical_ms = np.median(delays_ms[~adrift])
         links = counted(int(adrift.sum()), "link")
         draft.notes.append(f"{links} in a part with no positions at all got the median delay, {typical_ms:.3g} ms.")
@@ -122,12 +140,11 @@ def _mean(one: float | None, other: float | None) -> float | None:
     return one if other is None else other if one is None else (one + other) / 2
 
 
-def _with_island_note(network: Network) -> Network:
+def _note_islands(draft: Draft, network: Network) -> None:
     islands = Paths(network).islands().tolist()
-    sizes = Counter(islands)
-    if len(sizes) == 1:
-        return network
-    largest = sizes.most_common(1)[0][0]
-    outside = [network.router_label(router) for router, island in enumerate(islands) if island != largest]
-    note = f"The network has {len(sizes)} islands, each with its own controllers. Off the largest: {listed(outside)}."
-    return replace(network, notes=(*network.notes, note))
+    if len(sizes := Counter(islands)) > 1:
+        largest = sizes.most_common(1)[0][0]
+        outside = listed([network.router_label(router) for router, island in enumerate(islands) if island != largest])
+        draft.notes.append(
+            f"The network has {len(sizes)} islands, each with its own controllers. Off the largest: {outside}."
+        )

@@ -1,10 +1,11 @@
 """GeoJSON (RFC 7946): points are nodes, and lines are links as long as they are drawn.
 
 A line's ends are the nodes that its properties name, as the Open Fibre Data Standard's do; or else the points that it
-starts and ends at.
+starts and ends at. A line that ends on another joins it.
 """
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ import numpy as np
 from sdnplace.errors import InputError
 from sdnplace.formats.drafts.attributes import draft_graph
 from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.graphs.joins import Route, with_joins
 from sdnplace.formats.json_text import member, objects
-from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS
+from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES
 from sdnplace.formats.tables.headers import find_columns
 from sdnplace.formats.tables.table import cell_text
 from sdnplace.model.geometry import great_circle_km
@@ -52,7 +54,9 @@ def read_geojson(document: dict[str, Any], draft: Draft) -> Draft:
     if others:
         draft.notes.append(f"{draft.origin}: {counted(others, 'feature')} not used, being neither a point nor a line.")
     ends, draft.has_only_positions = _Ends(nodes, draft), not lines
-    links = [(*ends.of(properties, path), _link_attributes(properties, path, draft)) for properties, path in lines]
+    routes = [Route(*ends.of(properties, path), path, properties) for properties, path in lines]
+    places = {name: (node["lon"], node["lat"]) for name, node in nodes.items()}
+    links = [(each.start, each.end, _link_attributes(each, draft)) for each in with_joins(routes, places, ends.loose)]
     return draft_graph(draft, nodes.items(), links)
 
 
@@ -64,6 +68,7 @@ class _Ends:
         from scipy.spatial import KDTree  # slow to import
 
         self._tree = KDTree([(node["lon"], node["lat"]) for node in nodes.values()]) if nodes else None
+        self.loose: set[str] = set()  # the ends that neither a point nor a name stands for
         self._names = {cell_text(node.get("name")) for node in nodes.values()}
 
     def of(self, properties: dict[str, Any], path: Floats) -> tuple[str, str]:
@@ -83,7 +88,8 @@ class _Ends:
         if distance <= _SNAP_DEGREES:
             return str(self._points[nearest])
         is_junction = not node and self._tree is not None  # where lines meet, with no point to mark a router
-        node = node or " ".join(f"{degrees:.{_SAME_PLACE_DECIMALS}f}" for degrees in position)
+        if not node:
+            self.loose.add(node := " ".join(f"{degrees:.{_SAME_PLACE_DECIMALS}f}" for degrees in position))
         self._nodes.setdefault(node, _at({"junction": is_junction}, position))
         return node
 
@@ -116,12 +122,22 @@ def _joined(parts: list[Floats]) -> list[Floats]:
     return paths
 
 
-def _link_attributes(properties: dict[str, Any], path: Floats, draft: Draft) -> dict[str, Any]:
+def _link_attributes(route: Route, draft: Draft) -> dict[str, Any]:
     """A length with no unit gives way to the line's own. A straight line has none, so that the route factor applies."""
-    attributes = {key: value for key, value in properties.items() if not isinstance(value, dict | list | None)}
+    attributes = {key: value for key, value in route.properties.items() if not isinstance(value, dict | list | None)}
+    if route.share < 1:  # a time or a length is that of the whole line
+        measures = {measure: LINK_FIELDS[measure] for measure in MEASURES}
+        for columns in find_columns(list(attributes), measures, draft.origin, draft.hints, lambda _: True).values():
+            attributes[columns[0].header] = _part_of(attributes[columns[0].header], route.share)
+    path = route.path
     fields = {"length": LINK_FIELDS["length"]}
     stated = find_columns(list(attributes), fields, draft.origin, draft.hints, lambda _: True).get("length", [])
     if stated and (stated[0].factor or stated[0].is_chosen or stated[0].unit_index is not None):
         return attributes
     drawn = {"drawn length (km)": great_circle_km(path[:-1], path[1:]).sum().item()} if len(path) > 2 else {}
     return {key: value for key, value in attributes.items() if all(key != each.header for each in stated)} | drawn
+
+
+def _part_of(value: object, share: float) -> object:
+    parts = re.fullmatch(r"(\d*\.?\d+)( *[^\W\d]*)", cell_text(value))
+    return f"{float(parts[1]) * share:.6f}{parts[2]}" if parts else value

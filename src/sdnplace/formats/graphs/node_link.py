@@ -5,20 +5,24 @@ from typing import Any
 from sdnplace.errors import InputError
 from sdnplace.formats.drafts.attributes import draft_graph
 from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.json_text import are_records
 
 
-def read_node_link(document: Any, draft: Draft) -> Draft:
-    """Fill an empty draft from a parsed document."""
+def is_node_link(document: Any) -> bool:
+    """Where the links name their ends in another way, the two lists are read as tables."""
     if not isinstance(document, dict):
-        document = {}
-    if "format_version" in document and "problem" in document:
-        raise InputError(f"{draft.origin} is a plan, not a network; try: sdnplace check {draft.origin}")
+        return False
+    nodes, links = document.get("nodes"), document.get("edges", document.get("links"))
+    if not (isinstance(links, list) and are_records(nodes) and (are_records(links) or not links)):
+        return False
+    return not links or any(isinstance(link.get("source", link.get("from")), str | int | float) for link in links)
+
+
+def read_node_link(document: dict[str, Any], draft: Draft) -> Draft:
+    """Fill an empty draft from a parsed document."""
     if "edges" in document and "links" in document:
         raise InputError(f"{draft.origin} has both 'edges' and 'links'; keep one")
-    nodes, links = document.get("nodes"), document.get("edges", document.get("links"))
-    if not all(isinstance(part, list) and all(isinstance(item, dict) for item in part) for part in (nodes, links)):
-        raise InputError(f"{draft.origin} is not node-link JSON: it needs lists of objects under 'nodes' and 'links'")
-    assert nodes is not None
+    nodes, links = document["nodes"], document["edges" if "edges" in document else "links"]
     numbered = not any("id" in node for node in nodes)  # D3's links may count the nodes, or name them
     named = numbered and any(isinstance(link.get("source"), str) for link in links)
     return draft_graph(

@@ -8,33 +8,67 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from sdnplace.errors import InputError
+from sdnplace.formats.doubts import DoubtError
 from sdnplace.formats.drafts.attributes import draft_graph
 from sdnplace.formats.drafts.draft import Draft
-from sdnplace.formats.json_text import member, objects
+from sdnplace.formats.json_text import are_records, member, objects
 from sdnplace.formats.tables.table import cell_text
-from sdnplace.support.words import listed
+from sdnplace.support.words import counted, listed
 
 
-def read_rfc8345(networks: Any, draft: Draft) -> Draft:
-    network = _chosen(objects([networks] if isinstance(networks, dict) else networks, "network", draft.origin), draft)
-    nodes = objects(member(network, "node"), "node", draft.origin)
-    links = [
-        (member(link, "source", "source-node"), member(link, "destination", "dest-node"), _link_attributes(link))
-        for link in objects(member(network, "link") or [], "link", draft.origin)
-    ]
-    return draft_graph(draft, ((member(node, "node-id"), dict(_leaves(node))) for node in nodes), links, True)
+def networks_in(document: Any) -> list[dict[str, Any]]:
+    """OpenDaylight's OpenFlow topology follows a draft of the model, in which a network is a "topology"."""
+    for path in (("networks", "network"), ("network",), ("network-topology", "topology"), ("topology",)):
+        found = member(document, *path)
+        networks = [found] if isinstance(found, dict) else found
+        if are_records(networks) and any(_name_of(network) for network in networks):
+            return list(networks)
+    return []
+
+
+def read_rfc8345(networks: list[dict[str, Any]], draft: Draft) -> Draft:
+    network = _chosen(networks, draft)
+    nodes = {
+        cell_text(member(node, "node-id")): node for node in objects(member(network, "node"), "node", draft.origin)
+    }
+    if hosts := [name for name in nodes if name.startswith("host:")]:
+        draft.notes.append(f"Not routers: {counted(len(hosts), 'host')} ({listed(hosts)}).")
+    site_of = {name: _site(node) or name for name, node in nodes.items()}
+    sites = {site_of[name]: dict(_leaves(node)) for name, node in nodes.items() if name not in hosts}
+    if merged := len(nodes) - len(hosts) - len(sites):
+        draft.notes.append(f"A site is one router: {len(sites) + merged:,} nodes make {counted(len(sites), 'site')}.")
+    links = []
+    for link in objects(member(network, "link") or [], "link", draft.origin):
+        ends = [cell_text(member(link, *path)) for path in (("source", "source-node"), ("destination", "dest-node"))]
+        one, other = (site_of.get(end, end) for end in ends)
+        if not any(end.startswith("host:") for end in ends) and (one != other or ends[0] == ends[1]):
+            links.append((one, other, _link_attributes(link)))
+    return draft_graph(draft, sites.items(), links, True)
+
+
+def _name_of(network: dict[str, Any]) -> str:
+    return cell_text(member(network, "network-id") or member(network, "topology-id"))
+
+
+def _site(node: dict[str, Any]) -> str:
+    """In Open ROADM a node is a part of a device. It rests on that device, and on the building that holds it."""
+    supports = member(node, "supporting-node")
+    below = (
+        {cell_text(member(each, "network-ref")): member(each, "node-ref") for each in supports}
+        if are_records(supports)
+        else {}
+    )
+    return cell_text(below.get("clli-network") or below.get("openroadm-network"))
 
 
 def _chosen(networks: list[dict[str, Any]], draft: Draft) -> dict[str, Any]:
     """A file may hold several layers. They are picked as a workbook's sheets are."""
-    named = {cell_text(member(network, "network-id")): network for network in networks}
+    named = {_name_of(network): network for network in networks}
     if wanted := [name for name in draft.hints.sheets if name in named]:
         draft.hints.followed.add(f"sheet {wanted[0]}")
     elif len(wanted := [name for name in named if member(named[name], "link")] or list(named)) != 1:
-        raise InputError(
-            f"{draft.origin} holds {len(wanted)} networks ({listed(wanted, 8)}); pick one with --sheet NAME"
-        )
+        cause = f"{draft.origin} holds {len(wanted)} networks ({listed(wanted, 8)})"
+        raise DoubtError(cause, ({"sheet": [name]} for name in wanted))
     return named[wanted[0]]
 
 

@@ -12,7 +12,6 @@ from sdnplace.errors import InputError, did_you_mean
 from sdnplace.formats.drafts.attributes import WAYPOINT
 from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.graphs.node_link import read_node_link
-from sdnplace.formats.tables.hints import Hints
 from sdnplace.support.words import listed
 
 _DATA = Path(topohub.__file__).parent / "data"
@@ -63,8 +62,8 @@ def builtin_size(key: str) -> tuple[int, int]:
     return sum(node.get("type") != WAYPOINT for node in document["nodes"]), len(document["edges"])
 
 
-def read_builtin(key: str, hints: Hints) -> Draft:
-    draft = read_node_link(_document(key), Draft(key, key, hints, lengths_are_straight=True))
+def read_builtin(key: str, draft: Draft) -> Draft:
+    read_node_link(_document(key), draft)
     if key.startswith("gabriel/"):
         draft.coordinates = "km"
     elif not key.startswith("sndlib/"):

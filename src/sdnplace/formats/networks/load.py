@@ -2,35 +2,41 @@
 
 import gc
 import os
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sdnplace.errors import InputError
-from sdnplace.formats.drafts.attributes import from_networkx
+from sdnplace.formats.doubts import DoubtError, Reading
+from sdnplace.formats.drafts.attributes import read_networkx
 from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.drafts.nodes import overlay_nodes
 from sdnplace.formats.drafts.positions import UNLOCATED_RULES
 from sdnplace.formats.drafts.rules import build_network
-from sdnplace.formats.files import STREAM, decode, plain_name, read_bytes
-from sdnplace.formats.graphs.detect import read_graph
+from sdnplace.formats.files import STREAM, plain_name, read_bytes
+from sdnplace.formats.graphs.detect import open_content
+from sdnplace.formats.networks.advice import advised
 from sdnplace.formats.networks.builtin import find_key, read_builtin
 from sdnplace.formats.networks.matrix import read_array
 from sdnplace.formats.networks.pairs import take_as_pairs
 from sdnplace.formats.networks.spreadsheet import find_node_table, read_spreadsheet
-from sdnplace.formats.tables.delimited import read_delimited
 from sdnplace.formats.tables.frames import frame_sheet, is_frame
-from sdnplace.formats.tables.hints import SHAPES, Hints, choices
+from sdnplace.formats.tables.hints import NO_COLUMN, SHAPES, Hints, choices
+from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import Table, cell_text
-from sdnplace.formats.tables.workbook import is_workbook, read_sheets, read_workbook
-from sdnplace.formats.xml_text import declared_encoding
+from sdnplace.formats.tables.workbook import read_sheets
 from sdnplace.model.network import Network
 from sdnplace.support.validate import require_choice, require_number
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+Drafter = Callable[[list[Table], Draft], object]  # fills an empty draft, with these tables of nodes
 
 
 def load(
@@ -45,6 +51,9 @@ def load(
     columns: Mapping[str, str | int | None] | None = None,
     sheet: str | Iterable[str] | None = None,
     read_as: str | None = None,
+    header: int | str | None = None,
+    where: str | Iterable[str] | None = None,
+    missing: float | str | Iterable[float | str] | None = None,
 ) -> Network:
     """Read a network from a built-in name, a file, a networkx graph, a NumPy array or a pandas frame.
 
@@ -64,83 +73,106 @@ def load(
             None for no column at all. For a column of yes and no, it may say which values mean yes: "Site Type=DC,Hub".
         sheet: The sheet of a workbook to read, or several.
         read_as: "links", "pairs" for round trips that were measured end to end, or "matrix".
+        header: The number of the row that heads the links or the matrix, from 1; or "none".
+        where: Which rows to keep, such as "Status=Active,Planned" or "Status!=Retired"; or several such conditions.
+        missing: The times or lengths that stand for no measurement, such as 0, -1 or "timeout". "self" stands for
+            whatever a host measured to itself.
+
+    Raises:
+        InputError: The source cannot be read, or its reading is in doubt. Its `remedies` are the options that load it.
     """
-    if unlocated is not None:
-        require_choice("unlocated", unlocated, UNLOCATED_RULES)
-    if decimal is not None:
-        require_choice("decimal", decimal, DECIMAL_MARKS)
-    if link_delay_ms is not None:
-        link_delay_ms = require_number("the link delay", link_delay_ms, zero=True)
-    if require_number("the route factor", route_factor) < 1:
-        raise InputError(f"the route factor must be 1 or more, not {route_factor:g}: no route beats the straight line")
-    if read_as is not None:
-        require_choice("the shape of a table", read_as, SHAPES)
     if not isinstance(columns, Mapping | None):
         raise InputError(f"columns must map keys to headers, such as {{'id': 'Site Code'}}, not {columns!r}")
-    sheets = tuple(map(str, sheet)) if isinstance(sheet, list | tuple) else () if sheet is None else (str(sheet),)
-    hints = Hints(
-        encoding, DECIMAL_MARKS.get(decimal or ""), choices(columns or {}), sheets, read_as, link_delay_ms is not None
-    )
-    notes: list[str] = []
+    given: Reading = {"columns": dict(columns or {}), "decimal": decimal, "read_as": read_as, "header": header}
+    given |= {"unlocated": unlocated, "link_delay_ms": link_delay_ms, "route_factor": route_factor}
+    given |= {"sheet": _texts(sheet), "where": _texts(where), "missing": _texts(missing)}
+    kept = {choice.key for choice in _hints(**given).columns.values()}
+    notes = [f"Of two keys for one column the last stands, not {key}." for key in columns or () if key not in kept]
+
+    def read(reading: Reading) -> Network:
+        draft = blank(_hints(**reading), notes=[*notes])
+        fill([find_node_table(sheets, draft.hints, draft.notes) for sheets in node_sheets], draft)
+        draft.hints.require_followed(draft.origin)
+        return build_network(draft)
+
     with _without_garbage_collection():
-        draft = _read_source(source, [_node_table(each, hints, notes) for each in _several(nodes)], hints, notes)
-    hints.require_followed(draft.origin)
-    draft.notes[:0] = notes
-    return build_network(draft, unlocated, link_delay_ms, route_factor)
+        node_sheets = [_node_sheets(each, encoding, notes) for each in _several(nodes)]
+        blank, fill = _opened(source, encoding, notes)
+        try:
+            return read(given)
+        except DoubtError as doubt:
+            raise advised(doubt, given, read) from None
 
 
 def as_network(source: Any) -> Network:
     return source if isinstance(source, Network) else load(source)
 
 
-def _several(nodes: Any) -> list[Any]:
-    return [] if nodes is None else list(nodes) if isinstance(nodes, list | tuple) else [nodes]
+def _several(value: Any) -> list[Any]:
+    return [] if value is None else list(value) if isinstance(value, list | tuple | set) else [value]
 
 
-def _node_table(nodes: Any, hints: Hints, notes: list[str]) -> Table:
+def _texts(value: Any) -> list[str]:
+    return [str(each) for each in _several(value)]
+
+
+def _hints(columns: Mapping[str, object], sheet: list[str], missing: list[str], **given: Any) -> Hints:
+    for name, known in (("unlocated", UNLOCATED_RULES), ("decimal", DECIMAL_MARKS), ("read_as", SHAPES)):
+        if given[name] is not None:
+            require_choice("the shape of a table" if name == "read_as" else name, given[name], known)
+    if given["link_delay_ms"] is not None:
+        given["link_delay_ms"] = require_number("the link delay", given["link_delay_ms"], zero=True)
+    if (factor := require_number("the route factor", given["route_factor"])) < 1:
+        raise InputError(f"the route factor must be 1 or more, not {factor:g}: no route beats the straight line")
+    header = None if given["header"] is None else str(given["header"]).casefold()
+    if header is not None and not re.fullmatch(f"{NO_COLUMN}|[1-9][0-9]{{0,6}}", header):
+        raise InputError(f"the header is the number of a row, from 1, or none; not {given['header']!r}")
+    given |= {"header": header, "decimal": DECIMAL_MARKS.get(given["decimal"])}
+    return Hints(columns=choices(columns), sheets=sheet, missing=[text.strip().casefold() for text in missing], **given)
+
+
+def _node_sheets(nodes: Any, encoding: str | None, notes: list[str]) -> list[Sheet]:
     if is_frame(nodes):
-        origin, sheets = "the frame of nodes", [frame_sheet(nodes, "the frame of nodes", "router")]
-    elif isinstance(nodes, str | os.PathLike):
-        origin = cell_text(plain_name(nodes))
-        sheets = read_sheets(read_bytes(nodes), origin, hints.encoding, notes)
-    else:
+        return [frame_sheet(nodes, "the frame of nodes", "router")]
+    if not isinstance(nodes, str | os.PathLike):
         raise InputError(f"a table of nodes comes from a path or a pandas frame, not a {type(nodes).__name__}")
-    return find_node_table(sheets, origin, hints, notes)
+    return read_sheets(read_bytes(nodes), cell_text(plain_name(nodes)), encoding, notes)
 
 
-def _read_source(source: Any, nodes: list[Table], hints: Hints, notes: list[str]) -> Draft:
+def _opened(source: Any, encoding: str | None, notes: list[str]) -> tuple[Callable[..., Draft], Drafter]:
+    """What makes an empty draft of it, and what fills that. A file is read once, however many readings are tried."""
     if hasattr(source, "is_directed"):
-        return _overlaid(from_networkx(source, hints), nodes)
+        blank = partial(Draft, cell_text(source.name) or "graph", "the graph", is_in_memory=True)
+        return blank, _overlaid(partial(read_networkx, source))
     if is_frame(source):
-        return read_spreadsheet(
-            [frame_sheet(source, "the frame")], nodes, Draft("frame", "the frame", hints, is_in_memory=True)
-        )
+        blank = partial(Draft, "frame", "the frame", is_in_memory=True, time_factor=1)
+        return blank, partial(read_spreadsheet, [frame_sheet(source, "the frame")])
     if isinstance(source, np.ndarray):
-        return _overlaid(read_array(source, Draft("array", "the array", hints, is_in_memory=True)), nodes)
+        return partial(Draft, "array", "the array", is_in_memory=True), _overlaid(partial(read_array, source))
     if not isinstance(source, str | os.PathLike):
         kinds = "a name, a path, a networkx graph, a NumPy array or a pandas frame"
         raise InputError(f"a network comes from {kinds}, not a {type(source).__name__}")
     is_file = source == STREAM or (os.path.exists(source) and not os.path.isdir(source))
     if isinstance(source, str) and not is_file and not Path(source).suffix and not os.path.isabs(source):
-        return _overlaid(read_builtin(find_key(source), hints), nodes)
-    content, name = read_bytes(source), plain_name(source)
-    draft = Draft(cell_text(name.stem), cell_text(name), hints)
-    if is_workbook(content):
-        return read_spreadsheet(read_workbook(content, draft.origin), nodes, draft)
-    text = decode(content, draft.origin, hints.encoding or declared_encoding(content), notes)
-    if read_graph(text, name.suffix.lower(), draft):
-        return _overlaid(draft, nodes)
-    return read_spreadsheet([read_delimited(text, draft.origin)], nodes, draft)
+        key = find_key(source)
+        return partial(Draft, key, key, lengths_are_straight=True), _overlaid(partial(read_builtin, key))
+    name = plain_name(source)
+    found = open_content(read_bytes(source), cell_text(name), encoding, notes)
+    fill = partial(read_spreadsheet, found) if isinstance(found, list) else _overlaid(found)
+    return partial(Draft, cell_text(name.stem), cell_text(name)), fill
 
 
-def _overlaid(draft: Draft, nodes: list[Table]) -> Draft:
-    for table in nodes:
-        overlay_nodes(table, draft)
-    if draft.hints.read_as == "pairs":
-        take_as_pairs(draft)
-    elif draft.hints.read_as == "links" and draft.links:
-        draft.hints.followed.add("shape")
-    return draft
+def _overlaid(read: Callable[[Draft], object]) -> Drafter:
+    def fill(nodes: list[Table], draft: Draft) -> None:
+        read(draft)
+        for table in nodes:
+            overlay_nodes(table, draft)
+        if draft.hints.read_as == "pairs":
+            take_as_pairs(draft)
+        elif draft.hints.read_as == "links" and draft.links:
+            draft.hints.followed.add("shape")
+
+    return fill
 
 
 @contextmanager

@@ -7,16 +7,16 @@ import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.formats.drafts.draft import Draft, DraftLink
+from sdnplace.formats.drafts.measures import UNITS
 from sdnplace.formats.tables.fields import MEASURES
+from sdnplace.formats.tables.headers import Column
+from sdnplace.formats.tables.hints import CELLS, SELF
+from sdnplace.formats.tables.numerals import rough_number
 from sdnplace.model.network import KM_PER_MS, Node, require_size
 from sdnplace.support.arrays import Floats
 from sdnplace.support.words import counted, listed
 
 MAX_MATRIX_SIDE = 10_000
-CELLS = "cells"  # stands for the whole matrix where --column wants a header
-_MOSTLY_ZERO = 0.3  # of the cells off the diagonal; measurements have far fewer
-_UNLIKE = 0.25  # of the longest round trip; two routers in one place have rows more alike than this
-_MOST_ZEROS_TRIED = 200
 
 
 def read_array(array: Any, draft: Draft) -> Draft:
@@ -30,12 +30,15 @@ def read_array(array: Any, draft: Draft) -> Draft:
         if np.ma.is_masked(array)
         else np.array(array, dtype=np.float64)
     )
+    if draft.hints.missing:
+        values[np.isin(values, [*map(rough_number, draft.hints.missing)])] = np.nan
     if (values < 0).any():
         row, column = np.argwhere(values < 0)[0]
         raise InputError(f"the array has {values[row, column]:g} in row {row}, column {column}; for no way, use NaN")
     measure, factor = chosen_measure(draft) or ("rtt", 1)
     if factor != 1:
         values *= factor or 1
+    draft.measures[measure] = Column(0, CELLS, UNITS[measure], factor or 1, True)
     routers, sites = ([str(index) for index in range(size)] for size in values.shape)
     take_matrix(values, routers, sites, measure, draft)
     return draft
@@ -68,8 +71,8 @@ def take_matrix(values: Floats, routers: list[str], sites: list[str], measure: s
         draft.nodes = [Node(name, name) for name in routers + only_sites]
         _take_links(values, measure, draft)
         return
-    if hints.read_as is None:
-        _query_stand_ins(values, draft)
+    if stand_in := _stand_in(values):
+        draft.stand_in = stand_in / (draft.measures[measure].factor or 1)
     only_routers = [name for name in routers if name.casefold() not in column_names]
     draft.nodes = [Node(name, name, site="yes" if name.casefold() in column_names else "no") for name in routers]
     draft.nodes += [Node(name, name, site_only=True) for name in only_sites]
@@ -91,7 +94,7 @@ def fill_blanks(rtt_ms: Floats, draft: Draft, is_one_way: bool) -> None:
     """Give the draft its matrix. With `is_one_way`, each cell is twice a delay in one direction."""
     size = len(rtt_ms)
     square, is_site = rtt_ms[:, :size], np.array([node.site != "no" for node in draft.nodes[:size]])
-    diagonal = np.flatnonzero(np.isnan(square.diagonal()))
+    diagonal = np.flatnonzero(np.isnan(square.diagonal()) | (SELF in draft.hints.missing))
     square[diagonal, diagonal] = 0
     if (blank := np.isnan(square)).any():
         square[blank] = square.T[blank]
@@ -115,28 +118,6 @@ def _take_links(values: Floats, measure: str, draft: Draft) -> None:
         DraftLink(ids[row], ids[column], None if is_length else number, number if is_length else None, True)
         for (row, column), number in zip(np.argwhere(is_link).tolist(), numbers, strict=True)
     ]
-
-
-def _query_stand_ins(values: Floats, draft: Draft) -> None:
-    """An adjacency matrix writes "no link" as 0 or as a huge number. Read as round trips, either is false."""
-    stand_in, zeros = _stand_in(values), values == 0
-    np.fill_diagonal(zeros, False)
-    share, is_unlike = zeros.sum() / max(1, values.size - len(values)), False
-    for row, column in np.argwhere(zeros[:, : len(values)])[:_MOST_ZEROS_TRIED].tolist() if share else ():
-        both = np.isfinite(values[row]) & np.isfinite(values[column])
-        one, other = values[row, both], values[column, both]
-        is_unlike |= bool(np.abs(one - other).max(initial=0) > _UNLIKE * np.maximum(one, other).max(initial=0))
-    signs = int(share >= _MOSTLY_ZERO) + is_unlike
-    if not (stand_in or signs):
-        return
-    found = f"{stand_in:g}s" if stand_in else "zeros off the diagonal"
-    if draft.is_in_memory and signs < 2:
-        draft.notes.append(f"The {found} in {draft.origin} were taken as round trips. For no way, use NaN.")
-        return
-    raise InputError(
-        f'{draft.origin} has {found}, which look as if they mean "no link". If its other cells are links, give'
-        " --as links. If they are all measured round trips, give --as matrix, and leave blank what was not measured"
-    )
 
 
 def _stand_in(values: Floats) -> float | None:

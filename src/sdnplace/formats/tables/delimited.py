@@ -77,5 +77,6 @@ def _spaced_rows(text: str) -> list[Row]:
         line = line.partition(" #")[0]
         return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line or "{" in line else line.split()
 
+    text = re.sub(r"(?m)^([^\W\d]+:? *\n)# *", r"\1", text) if "\n#" in text else text  # a section's header
     lines = enumerate(map(str.strip, text.split("\n")), 1)
     return [(number, words(line)) for number, line in lines if line and line[0] not in "#%"]

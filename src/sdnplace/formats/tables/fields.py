@@ -17,36 +17,19 @@ class Field:
 
 
 _PLACES = (
-    "id code node router switch device host hostname site pop end endpoint side point name region dc city location"
+    "id code dpid node router switch device host hostname site pop end endpoint side point name region dc city location"
     " probe server zone vertex station object"
 )
-_STATISTICS = "avg average mean median med p50 typical measured actual p90 p95 p99 max maximum min minimum"
+STATISTICS = "avg average mean median med p50 typical measured actual p90 p95 p99 max maximum min minimum"
 _SPANS = "link circuit span path route fibre fiber cable line edge total est estimated"
 _ROUND_TRIP = "rtt roundtrip ping"
 
 # A time or a length under a header with one of these words is not that of the link.
-NOT_OF_A_LINK = {
-    *_ROUND_TRIP.split(),
-    *[
-        "std",
-        "stddev",
-        "dev",
-        "mdev",
-        "sd",
-        "var",
-        "variance",
-        "variation",
-        "jitter",
-        "queue",
-        "queueing",
-        "queuing",
-        "processing",
-        "bound",
-        "limit",
-        "budget",
-    ],
-    *["target", "sla", "threshold", "timeout", "error", "margin", "slack", "spare"],
-}
+NO_MEASURES = (
+    "std stddev dev mdev sd var variance variation jitter queue queueing queuing processing bound limit budget"
+)
+NO_MEASURES += " target sla threshold timeout error margin slack spare"
+NOT_OF_A_LINK = set(f"{_ROUND_TRIP} {NO_MEASURES}".split())
 
 _AVAILABILITY = Field("availability uptime", SHARES, "availability uptime", "link circuit node site")
 _RISK = Field("risk risks srlg srlgs sharedrisk sharedrisks riskgroup riskgroups sharedriskgroup sharedriskgroups")
@@ -68,14 +51,14 @@ LINK_FIELDS = {
         "delay latency linkdelay linklatency propagationdelay owd oneway",
         MS_PER_UNIT,
         "delay latency owd",
-        f"{_STATISTICS} {_SPANS} propagation prop time",
+        f"{STATISTICS} {_SPANS} propagation prop time",
         implied_by_unit=True,
     ),
     "rtt": Field(
         "rtt roundtrip roundtriptime roundtripdelay roundtriplatency ping delayrtt latencyrtt",
         MS_PER_UNIT,
         _ROUND_TRIP,
-        f"{_STATISTICS} {_SPANS} time delay latency",
+        f"{STATISTICS} {_SPANS} time delay latency",
     ),
     "length": Field(
         "length dist distance len linklength fibrelength fiberlength routelength",

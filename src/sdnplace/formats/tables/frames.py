@@ -22,4 +22,4 @@ def frame_sheet(frame: Any, origin: str, index_title: str | None = None) -> Shee
         header = [frame.index.name or index_title, *header]
         cells = np.column_stack([np.fromiter(labels, object), cells])
     rows: list[Row] = list(enumerate([header, *cells.tolist()]))
-    return Sheet(origin, rows)
+    return Sheet(origin, rows, has_header=True)

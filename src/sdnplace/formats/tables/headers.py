@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from sdnplace.errors import InputError
+from sdnplace.formats.doubts import DoubtError, with_column
 from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES, NOT_OF_A_LINK, Field
 from sdnplace.formats.tables.hints import NO_COLUMN, SHARED_MEANINGS, Hints, column_option, table_of
 from sdnplace.formats.tables.units import (
@@ -19,6 +20,7 @@ from sdnplace.formats.tables.units import (
     unit_names,
     words_of,
 )
+from sdnplace.support.words import listed
 
 _UNIT_WORDS = ("unit", "units", "uom")
 _NOT_PERIODS = {*_UNIT_WORDS, "limit", "source", "note", "notes", "std", "gbps", "mbps", "kbps", "bps"}
@@ -73,14 +75,24 @@ def find_columns(
         rivals.sort()
         if len(rivals) > 1 and rivals[0][:2] == rivals[1][:2] and not rivals[0][0] and meaning != "name":
             first, second = header[rivals[0][2]], header[rivals[1][2]]
-            option = column_option(meaning, first if first != second else str(rivals[0][2] + 1))
-            raise InputError(f"{origin}: both {first!r} and {second!r} give the {meaning}; pick one, as with {option}")
+            readings = (with_column(meaning, reference_to(index, header)) for _, _, index, _ in rivals)
+            raise DoubtError(f"{origin}: both {first!r} and {second!r} give the {meaning}", readings)
         units = fields[meaning].units
         found[meaning] = [
             Column(index, header[index], units, factor, False, _unit_index(header, header[index], fields[meaning]))
             for *_, index, factor in rivals
         ]
     return found
+
+
+def reference_to(index: int, header: list[str]) -> str:
+    """How to name a column: by its header, or by its number where that would not do."""
+    title = header[index] if index < len(header) else ""
+    return title if 0 < len(title) < 80 and header.count(title) == 1 else str(index + 1)
+
+
+def columns_found(header: list[str]) -> str:
+    return f"its columns are {listed([repr(title[:40]) for title in header if title], 12)}"
 
 
 def period_of(title: str) -> tuple[str, float | None] | None:
@@ -138,6 +150,8 @@ def _meaning_of(title: str, fields: Mapping[str, Field]) -> tuple[str, _Match] |
         for meaning, wanted in fields.items():
             if match := matches(words, wanted):
                 return meaning, match
+    if (path := re.fullmatch(r"[^\s./]+[./](\S{2,})", title)) and (inner := _meaning_of(path[1], fields)):
+        return inner[0], _Match((4, *inner[1].rank), inner[1].factor)  # as in spans/0/start
     return None
 
 

@@ -1,14 +1,16 @@
 """What the user has said about a file, where a guess would not do."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from sdnplace.errors import InputError, did_you_mean
-from sdnplace.formats.tables.fields import LINK_FIELDS, NODE_FIELDS, Field
+from sdnplace.formats.tables.fields import LINK_FIELDS, MEASURES, NODE_FIELDS, Field
 from sdnplace.formats.tables.units import unit_factor, unit_names, words_of
 from sdnplace.support.words import command_line
 
 NO_COLUMN = "none"
+CELLS = "cells"  # stands for the whole matrix where --column wants a header
+SELF = "self"  # among the values that are missing: whatever a host measured to itself
 SHAPES = ("links", "pairs", "matrix")
 SHARED_MEANINGS = LINK_FIELDS.keys() & NODE_FIELDS.keys()
 _TABLES = {"node": NODE_FIELDS, "link": LINK_FIELDS}
@@ -23,7 +25,7 @@ class Choice:
     takes_values: bool = False  # whether the header may go on with "=" and the values that mean yes
 
     def index_in(self, header: list[str]) -> int | None:
-        return _index_of(self.header.rpartition("=")[0].strip() if self.values_in(header) else self.header, header)
+        return index_of(self.header.rpartition("=")[0].strip() if self.values_in(header) else self.header, header)
 
     def values_in(self, header: list[str]) -> str:
         """Empty if none are given: a header may hold an "=" of its own."""
@@ -31,7 +33,7 @@ class Choice:
         return "" if is_whole else self.header.rpartition("=")[2].strip()
 
 
-def _index_of(wanted: str, header: list[str]) -> int | None:
+def index_of(wanted: str, header: list[str]) -> int | None:
     for spelling in (str, str.casefold, words_of):
         if spelling(wanted) and spelling(wanted) in (titles := [spelling(title) for title in header]):
             return titles.index(spelling(wanted))
@@ -40,13 +42,17 @@ def _index_of(wanted: str, header: list[str]) -> int | None:
 
 @dataclass
 class Hints:
-    encoding: str | None = None
     decimal: str | None = None  # the mark itself
     columns: Mapping[str, Choice] = field(default_factory=dict)  # by meaning, or as "link.availability"
-    sheets: tuple[str, ...] = ()
+    sheets: Sequence[str] = ()
     read_as: str | None = None
-    has_link_delay: bool = False
-    followed: set[str] = field(default_factory=set)  # the meanings, sheets and shape that some table has answered to
+    header: str | None = None  # the number of its row, or NO_COLUMN
+    where: Sequence[str] = ()
+    missing: Sequence[str] = ()  # in lower case
+    unlocated: str | None = None
+    link_delay_ms: float | None = None
+    route_factor: float = 1.0
+    followed: set[str] = field(default_factory=set)  # the hints that some table has answered to
     sheets_seen: list[str] = field(default_factory=list)
     headers_seen: dict[str, None] = field(default_factory=dict)
 
@@ -72,15 +78,21 @@ class Hints:
                 raise InputError(f"{origin} has no sheet {sheet!r}{found}")
         if self.read_as and "shape" not in self.followed:
             raise InputError(f"{origin} cannot be read as {self.read_as}; leave out --as")
+        if self.header and "header" not in self.followed:
+            raise InputError(f"{origin} is no table of links or round trips; leave out --header")
+        for condition in self.where:
+            if f"where {condition}" not in self.followed:
+                raise self._no_column(f"for {command_line(['--where', condition])}")
 
     def require_columns_found(self, meanings: Iterable[str]) -> None:
         for meaning in meanings:
             choice = self.columns.get(meaning)
             if choice and meaning not in self.followed and choice.header.casefold() != NO_COLUMN:
-                found = ", ".join(map(repr, list(self.headers_seen)[:20])) or "none"
-                raise InputError(
-                    f"there is no column {choice.header!r} for the {meaning}; the columns found are {found}"
-                )
+                raise self._no_column(f"{choice.header!r} for the {meaning}")
+
+    def _no_column(self, wanted: str) -> InputError:
+        found = ", ".join(map(repr, list(self.headers_seen)[:20])) or "none"
+        return InputError(f"there is no column {wanted}; the columns found are {found}")
 
 
 def table_of(fields: Mapping[str, Field]) -> str:
@@ -110,6 +122,8 @@ def choices(columns: Mapping[str, object]) -> dict[str, Choice]:
             meaning in _YES_OR_NO,
         )
         meaning = f"{table}.{meaning}" if table and meaning in SHARED_MEANINGS else meaning
+        if meaning in MEASURES and choice.header != NO_COLUMN:  # what is said last of a column stands
+            found = {name: each for name, each in found.items() if name not in MEASURES or each.header != choice.header}
         if found.setdefault(meaning, choice) is not choice:
             raise InputError(f"both {found[meaning].key} and {key} name the column for the {meaning}; keep one")
     return found

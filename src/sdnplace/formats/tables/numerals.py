@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sdnplace.support.arrays import Floats
+from sdnplace.support.validate import LARGEST
 
 _NUMERAL = re.compile(r"([+-]?)\s*([.,]?\d(?:[\d.,' ]*\d)?[.,]?)([eE][+-]?\d+)?\s*(.*)", re.DOTALL)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '])(?:\d{2,3}\1)*\d{3}")
@@ -30,6 +31,15 @@ def readings(digits: str) -> dict[str, str]:
         if (not fraction or fraction.isdigit()) and (not whole or whole.isdigit() or _GROUPED.fullmatch(whole)):
             found[mark] = re.sub(r"\D", "", whole) + "." + fraction
     return found
+
+
+def rough_number(text: str) -> float:
+    """Good enough to compare cells by; NaN for what is no plain number."""
+    try:
+        number = float(text.replace(",", "" if "." in text else "."))
+    except ValueError:
+        return np.nan
+    return number if abs(number) <= LARGEST else np.nan
 
 
 class WideRow(Sequence[str]):

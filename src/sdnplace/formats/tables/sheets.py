@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from sdnplace.errors import InputError
 from sdnplace.formats.tables.hints import Hints
@@ -9,6 +10,8 @@ from sdnplace.formats.tables.table import Table, cell_text
 from sdnplace.support.words import counted, listed
 
 HEADER_SEARCH_ROWS = 50
+MOST_CELLS = 20_000_000
+SAMPLE_ROWS, SAMPLE_COLUMNS = 60, 40
 NO_HEADER = -1
 Row = tuple[int, Sequence[object]]  # its number in the file, and its cells
 
@@ -19,13 +22,23 @@ class Sheet:
     rows: list[Row]  # those that are not empty
     delimiter: str | None = None
     title: str = ""
+    has_header: bool = False  # whether its first row is one for certain
+    skipped: Sequence[str] = ()  # the numbers of the lines ahead, which were cut off
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """Its top left corner, with rows of one length."""
+        top = self.rows[: HEADER_SEARCH_ROWS + SAMPLE_ROWS]
+        rows = [[cell_text(cell) for cell in cells[:SAMPLE_COLUMNS]] for _, cells in top]
+        width = max(map(len, rows))
+        return [row + [""] * (width - len(row)) for row in rows]
 
     def titles(self, row: int) -> list[str]:
         return [cell_text(cell) for cell in self.rows[row][1]]
 
     def find_header(self, score: Callable[[list[str]], int]) -> int | None:
         """The first row with a score; or the next if that scores more, as under headings that span several columns."""
-        rows = range(min(len(self.rows), HEADER_SEARCH_ROWS))
+        rows = range(min(len(self.rows), 1 if self.has_header else HEADER_SEARCH_ROWS))
         first = next((row for row in rows if score(self.titles(row))), None)
         return None if first is None else max(rows[first : first + 2], key=lambda row: score(self.titles(row)))
 

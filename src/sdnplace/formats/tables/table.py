@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from sdnplace.errors import InputError
+from sdnplace.formats.doubts import DoubtError, Reading, with_column
 from sdnplace.formats.tables.fields import Field
 from sdnplace.formats.tables.headers import Column, find_columns
-from sdnplace.formats.tables.hints import Hints, column_option
-from sdnplace.formats.tables.numerals import OTHER_MARK, plain_numbers, readings, split_numeral
+from sdnplace.formats.tables.hints import Hints
+from sdnplace.formats.tables.numerals import OTHER_MARK, plain_numbers, readings, rough_number, split_numeral
 from sdnplace.formats.tables.units import (
     DEGREES,
     KM_PER_UNIT,
@@ -34,6 +35,7 @@ _BLANKS = {"", "-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "null", "none"}
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]")
 _ERROR_CELL = re.compile(r"#(?:N/[ADB]|NV|#{3,}|[^\W\d][\w/]*[!?])")  # as spreadsheets show them, in any language
 _FEW_VALUES = 12
+_MEASURED = (MS_PER_UNIT, KM_PER_UNIT)
 _COMPASS = {"n": 1, "e": 1, "s": -1, "w": -1}
 
 
@@ -95,9 +97,9 @@ class Table:
         return any(cell_text(row[index]) for row in self.rows)
 
     def is_numeric(self, index: int) -> bool:
-        """Whether the first few cells that are not blank hold numbers."""
-        texts = [text for row in self.rows[:200] if not is_blank(text := cell_text(row[index]))]
-        return bool(texts) and all(is_number(text) for text in texts)
+        """Whether most of the first few cells that are not blank hold numbers."""
+        texts = [text for row in self.rows[:60] if not is_blank(text := cell_text(row[index]))]
+        return 3 * sum(map(is_number, texts)) > 2 * len(texts)
 
     def unit_is_assumed(self, column: Column) -> bool:
         """Once its numbers have been read: whether any had no unit, in the header or of its own."""
@@ -127,9 +129,12 @@ class Table:
     def place(self, row: int) -> str:
         return place if isinstance(place := self.places[row], str) else f"row {place}"
 
-    def fault(self, row: int, column: Column, cause: str) -> InputError:
+    def fault(self, row: int, column: Column, cause: str, *readings: Reading) -> InputError:
         kind = "attribute" if self.from_graph else "column"
-        return InputError(f"{self.origin}, {self.place(row)}, {kind} {column.header!r}: {cause}")
+        return DoubtError(f"{self.origin}, {self.place(row)}, {kind} {column.header!r}: {cause}", readings)
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        return replace(self, rows=[self.rows[row] for row in rows], places=[self.places[row] for row in rows])
 
     def texts(self, column: Column | None, required: bool = False) -> list[str]:
         if column is None:
@@ -146,26 +151,25 @@ class Table:
         spelled = {word: choice for choice, words in meanings.items() for word in words.split()} | {"": blank}
         texts = self.texts(column)
         if column and column.yes_values:
-            wanted = self._yes_values(column, texts)
-            return ["yes" if _as_a_word(text) in wanted else "no" for text in texts]
+            return ["yes" if is_one else "no" for is_one in self.holds(column, column.yes_values)]
         for row, text in enumerate(texts):
             if column and _as_a_word(text) not in spelled:
                 values = [each for each in dict.fromkeys(texts) if each]
                 rarest = min(values, key=texts.count) if len(values) <= _FEW_VALUES else text
-                option = column_option(key, f"{column.header}={rarest}")
-                cause = f"{text!r} is not one of {', '.join(meanings)}"
-                raise self.fault(row, column, f"{cause}; say which of {listed(values)} mean yes, as with {option}")
+                cause = f"{text!r} is not one of {', '.join(meanings)}; say which of {listed(values)} mean yes"
+                raise self.fault(row, column, cause, with_column(key, f"{column.header}={rarest}"))
         return [spelled[_as_a_word(text)] for text in texts]
 
-    def _yes_values(self, column: Column, texts: list[str]) -> set[str]:
-        held = {_as_a_word(text) for text in texts}
-        is_one = _as_a_word(column.yes_values) in held
-        values = [column.yes_values] if is_one else [value.strip() for value in column.yes_values.split(",")]
+    def holds(self, column: Column, wanted: str, must_occur: bool = True) -> list[bool]:
+        """For each row, whether it has one of these values, which have commas between them."""
+        texts = self.texts(column)
+        words = [_as_a_word(text) for text in texts]
+        values = [wanted] if _as_a_word(wanted) in words else [value.strip() for value in wanted.split(",")]
         for value in values:
-            if _as_a_word(value) not in held:
+            if must_occur and _as_a_word(value) not in words:
                 found = listed([repr(text) for text in dict.fromkeys(texts) if text], _FEW_VALUES)
                 raise InputError(f"{self.origin}, column {column.header!r}: no row has {value!r}; it holds {found}")
-        return {_as_a_word(value) for value in values}
+        return list(map({_as_a_word(value) for value in values}.__contains__, words))
 
     def numbers(self, column: Column | None, signed: bool = False) -> list[float | None]:
         """A column's numbers in our units, with None for each blank."""
@@ -199,6 +203,8 @@ class Table:
         }
 
     def number(self, cell: object, row: int, column: Column, signed: bool = False) -> float | None:
+        if self.hints.missing and column.units in _MEASURED and self._is_missing(cell_text(cell)):
+            return None
         factor = self._row_factor(row, column)
         if isinstance(cell, Real) and not isinstance(cell, bool):
             # By way of text, which cannot overflow.
@@ -208,15 +214,20 @@ class Table:
         if number is not None and not abs(number) <= LARGEST:
             raise self.fault(row, column, f"{cell_text(cell)[:40]} is not a usable number")
         if number is not None and number < 0 and not signed:
-            raise self.fault(row, column, f"{cell_text(cell)} is negative")
+            raise self.fault(row, column, f"{cell_text(cell)} is negative", *_as_lost(cell_text(cell), column))
         return number
 
     def plain(self, cells: Sequence[object], column: Column, usual_mark: str | None = None) -> Floats | None:
         """The quick way for cells that are all plain numbers of 0 or more, with NaN for blanks; else None."""
         numbers = plain_numbers(cells, self.hints.decimal or usual_mark)
+        if numbers is not None and self.hints.missing and column.units in _MEASURED:
+            numbers[np.isin(numbers, [*map(rough_number, self.hints.missing)])] = np.nan
         if numbers is None or np.isnan(numbers).all() or not 0 <= np.nanmin(numbers) <= np.nanmax(numbers) < 1e9:
             return None
         return numbers * self._or_bare(column.factor, column)
+
+    def _is_missing(self, text: str) -> bool:
+        return any(text.casefold() == each or rough_number(text) == rough_number(each) for each in self.hints.missing)
 
     def _or_bare(self, factor: float | None, column: Column) -> float:
         if factor is None:
@@ -250,7 +261,7 @@ class Table:
         self._require_no_error(text, row, column)
         text = text.strip("€$£¥ ") if column.units is MONEY else text
         if (parts := split_numeral(text)) is None or not (values := readings(parts[1])):
-            raise self.fault(row, column, f"{text!r} is not a number")
+            raise self.fault(row, column, f"{text!r} is not a number", *_as_lost(text, column))
         sign, digits, exponent, unit = parts
         if column.units is DEGREES and unit.strip("° ").casefold() in _COMPASS and not sign:
             factor = _COMPASS[unit.strip("° ").casefold()]
@@ -268,7 +279,7 @@ class Table:
             value = values[mark]
         else:
             either = " or ".join(f"{float(value):g}" for value in values.values())
-            raise self.fault(row, column, f"{text!r} could be {either}; give --decimal point or --decimal comma")
+            raise self.fault(row, column, f"{text!r} could be {either}", {"decimal": "point"}, {"decimal": "comma"})
         return float(sign + value + exponent) * self._or_bare(factor, column)
 
     def _decimal_mark(self, column: Column, written: str, has_exponent: bool) -> str | None:
@@ -296,6 +307,12 @@ class Table:
             options = (readings(parts[1]) for parts in numerals if parts)
             self._marks_seen[index] = {next(iter(marks)) for marks in options if len(marks) == 1}
         return self._marks_seen[index]
+
+
+def _as_lost(text: str, column: Column) -> list[Reading]:
+    """What a lost ping is written as."""
+    is_lost = re.fullmatch(r"-1(?:[.,]0+)?|[^\d=]{1,20}", text) and column.units is MS_PER_UNIT
+    return [{"missing": [text]}] if is_lost else []
 
 
 def _as_a_word(text: str) -> str:

@@ -1,4 +1,4 @@
-"""The sheets of an xlsx workbook, or the one sheet of any other file."""
+"""The sheets of an xlsx workbook, or of any other file of tables."""
 
 import io
 import re
@@ -10,32 +10,43 @@ from typing import Any
 
 from sdnplace.errors import InputError
 from sdnplace.formats.files import MAX_FILE_BYTES, decode
+from sdnplace.formats.foreign import refuse_foreign
+from sdnplace.formats.json_text import is_json, parse_json
 from sdnplace.formats.tables.delimited import read_delimited
-from sdnplace.formats.tables.sheets import Sheet
+from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, NODE_FIELDS
+from sdnplace.formats.tables.headers import meanings_in
+from sdnplace.formats.tables.hints import Hints
+from sdnplace.formats.tables.records import json_sheets
+from sdnplace.formats.tables.sections import sections_of
+from sdnplace.formats.tables.sheets import HEADER_SEARCH_ROWS, MOST_CELLS, Sheet
 from sdnplace.formats.tables.table import cell_text
+from sdnplace.model.network import MAX_LINKS, MAX_NODES, require_size
 
-_ZIP_MARK, _OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 
-_MOST_ROWS, _MOST_CELLS = 2**20, 20_000_000
+_MOST_ROWS = 2**20
 
 Grid = list[list[object]]
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP_MARK, _OLD_EXCEL_MARK))
+    return content.startswith(b"PK\x03\x04")
 
 
 def read_sheets(content: bytes, origin: str, encoding: str | None, notes: list[str]) -> list[Sheet]:
+    refuse_foreign(content, origin)
     if is_workbook(content):
         return read_workbook(content, origin)
-    return [read_delimited(decode(content, origin, encoding, notes), origin)]
+    text = decode(content, origin, encoding, notes)
+    return json_sheets(parse_json(text, origin), origin) if is_json(text, origin) else text_sheets(text, origin)
+
+
+def text_sheets(text: str, origin: str) -> list[Sheet]:
+    return sections_of(read_delimited(text, origin))
 
 
 def read_workbook(content: bytes, origin: str) -> list[Sheet]:
-    if content.startswith(_OLD_EXCEL_MARK):
-        raise InputError(f"{origin} is an old or password-protected Excel file; save it as plain xlsx or CSV")
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
             if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
@@ -53,19 +64,18 @@ def read_workbook(content: bytes, origin: str) -> list[Sheet]:
     sheets = [Sheet(f"{origin}, sheet {title!r}", [*rows], None, title) for title, rows in numbered.items() if rows]
     if not sheets:
         raise InputError(f"{origin} is empty")
-    return sheets
+    return [section for sheet in sheets for section in sections_of(sheet)]
 
 
 def _grids(content: bytes, archive: zipfile.ZipFile) -> Iterator[tuple[str, Grid]]:
     import openpyxl
     from openpyxl.utils import range_boundaries
 
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only) for data_only in (True, False)
-    )
-    for sheet, written in zip(values.worksheets, formulas.worksheets, strict=True):
-        grid, markup = _cells(sheet), archive.read(sheet._worksheet_path)  # type: ignore[attr-defined]
+    for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
+        _require_size(sheet, markup := archive.read(sheet._worksheet_path))  # type: ignore[attr-defined]
+        grid = _cells(sheet)
         if _FORMULA.search(markup):
+            written = openpyxl.load_workbook(io.BytesIO(content), read_only=True)[sheet.title]
             # A formula that was never calculated has no value. Its text makes that an error, not a blank.
             grid = [
                 [text if cell is None else cell for cell, text in zip_longest(row, texts)]
@@ -76,21 +86,36 @@ def _grids(content: bytes, archive: zipfile.ZipFile) -> Iterator[tuple[str, Grid
         yield sheet.title, grid
 
 
+def _require_size(sheet: Any, markup: bytes) -> None:
+    """From the markup, as reading so many cells would take a minute."""
+    if (rows := markup.count(b"</row>")) <= MAX_NODES + HEADER_SEARCH_ROWS:
+        return
+    if rows > MAX_LINKS + HEADER_SEARCH_ROWS:
+        raise InputError(f"the sheet {sheet.title!r} has more rows than the limit of {MAX_LINKS:,}")
+    for row in sheet.iter_rows(max_row=HEADER_SEARCH_ROWS):
+        titles = {cell.column_letter: cell_text(cell.value) for cell in row if cell.value}
+        for fields, signs, key in ((LINK_FIELDS, ENDS, "source"), (NODE_FIELDS, ("id", "lat"), "id")):
+            if meanings_in([*titles.values()], fields, Hints()).issuperset(signs):
+                column = next(letter for letter in titles if key in meanings_in([titles[letter]], fields, Hints()))
+                cells = re.findall(rb'<c r="%b\d+"[^>]*>(?:<[^>]*>){1,2}([^<]+)' % column.encode(), markup)
+                require_size(len(set(cells)) - HEADER_SEARCH_ROWS, 0, at_least=True)
+
+
 def _cells(sheet: Any) -> Grid:
     sheet.reset_dimensions()  # some programs state a wrong size
     grid, cells = Grid(), 0
     for row in sheet.rows:
         cells += len(row)
-        if len(grid) == _MOST_ROWS or cells > _MOST_CELLS:  # a tiny file can name a cell very far away
-            raise ValueError(f"it reaches past the limit of {_MOST_ROWS:,} rows or {_MOST_CELLS:,} cells")
+        if len(grid) == _MOST_ROWS or cells > MOST_CELLS:  # a tiny file can name a cell very far away
+            raise ValueError(f"it reaches past the limit of {_MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
         # A formula whose result is empty text has the type "str" and no value.
         values = ["" if cell.value is None and cell.data_type == "str" else cell.value for cell in row]
         while values and values[-1] is None:
             values.pop()
         grid.append(values)
     width = max(map(len, grid), default=0)
-    if width * sum(map(bool, grid)) > _MOST_CELLS:
-        raise ValueError(f"it reaches past the limit of {_MOST_CELLS:,} cells")
+    if width * sum(map(bool, grid)) > MOST_CELLS:
+        raise ValueError(f"it reaches past the limit of {MOST_CELLS:,} cells")
     return [row + [None] * (width - len(row)) if row else row for row in grid]
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from sdnplace.model.changes import Deployment
 from sdnplace.model.givens import failure_kinds_in
+from sdnplace.model.network import GUESSED
 from sdnplace.model.problem import Problem
 from sdnplace.model.response import ResponseCurve
 from sdnplace.model.settings import flag_of
@@ -68,7 +69,7 @@ def protections_of(problem: Problem) -> tuple[tuple[str, Any], ...]:
 
 
 def warnings_on(problem: Problem, sites_in_use: list[str]) -> tuple[str, ...]:
-    warnings = list(_about_prices(problem))
+    warnings = [*(note for note in problem.network.doubts if note.startswith(GUESSED)), *_about_prices(problem)]
     if problem.previous and (lost := list(_lost_protections(problem, problem.previous, sites_in_use))):
         options = [option for _, options in lost for option in options]
         warnings.append(
