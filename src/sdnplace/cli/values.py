@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from sdnplace.cli.console import tell
 from sdnplace.errors import InputError
 from sdnplace.model.settings import SETTINGS, flag_of
 
@@ -102,8 +103,9 @@ def columns(texts: list[str]) -> dict[str, str]:
         key, equals, header = (part.strip() for part in text.partition("="))
         if not (key and equals):
             raise InputError(f"--column takes KEY=HEADER, such as rtt_ms=mean, not {text!r}")
-        if found.setdefault(key, header or "none") != (header or "none"):
-            raise InputError(f"--column gives {key} twice; keep one")
+        if found.pop(key, header or "none") != (header or "none"):
+            tell(f"note: --column gave {key} twice; only the last, {header}, counts.")
+        found[key] = header or "none"
     return found
 
 

@@ -12,7 +12,7 @@ from sdnplace.support.arrays import Floats
 
 UNITS = {"delay": MS_PER_UNIT, "rtt": MS_PER_UNIT, "length": KM_PER_UNIT}
 _ONE_WAY_MS = {"delay": 1, "rtt": 0.5, "length": 1 / KM_PER_MS}
-_COMMON_UNITS = ("ms", "km", "s", "us", "m", "mi", "ns")
+_COMMON_UNITS, _RARE_UNITS = ("ms", "km", "s"), ("us", "m", "mi", "ns")
 _IF_PINGED, _IF_LINKS = ["rtt", "delay", "length"], ["delay", "length", "rtt"]
 _USUAL_LINK_MS = (0.1, 100)
 _USUAL_STRETCH = (1.2, 1.6)  # of a route, over the great circle
@@ -60,9 +60,15 @@ def misfit(link_ms: float, straight_ms: float) -> float:
     return max(0, 4 * math.log(low / link_ms), math.log(link_ms / high)) if link_ms > 0 else math.inf
 
 
-def likely_keys(value: float, measures: list[str], straight_ms: float = math.nan) -> list[str]:
-    """Those under which a typical `value` gives a believable link. The `measures` come in their order of likelihood."""
-    keys = [f"{measure}_{unit}" for measure in measures for unit in _COMMON_UNITS if unit in UNITS[measure]]
+def likely_keys(value: float, measures: list[str], is_named: bool, straight_ms: float = math.nan) -> list[str]:
+    """Those under which a typical `value` gives a believable link. The `measures` come in their order of likelihood.
+
+    If a header has named the first of them, a rare unit of that goes before a common unit of another.
+    """
+    keys = [
+        f"{measure}_{unit}" for measure in measures for unit in _COMMON_UNITS + _RARE_UNITS if unit in UNITS[measure]
+    ]
+    keys.sort(key=lambda key: not is_named and key.partition("_")[2] in _RARE_UNITS)
     misfits = {key: misfit(value * one_way_ms(key), straight_ms) for key in keys}
     return sorted((key for key in keys if misfits[key] < _WORST_MISFIT), key=misfits.__getitem__)
 
@@ -77,10 +83,6 @@ def readings_of_spare_numbers(medians: dict[str, float], are_pinged: bool) -> li
         statistic = min((statistics.index(word) for word in words if word in statistics), default=len(statistics))
         measures = _IF_PINGED if are_pinged or statistic < len(statistics) else _IF_LINKS
         keys = [f"{measure}_{unit}" for measure in measures if unit in UNITS[measure]]
-        keys = keys or sorted(likely_keys(value, measures), key=_is_rare)
+        keys = keys or likely_keys(value, measures, is_named=False)
         ranked += [((unit is None, statistic, rank, place), key, header) for rank, key in enumerate(keys)]
     return [with_column(key, header) for _, key, header in sorted(ranked)]
-
-
-def _is_rare(key: str) -> bool:
-    return key.partition("_")[2] not in _COMMON_UNITS[:3]

@@ -86,9 +86,8 @@ def doubt_unit(draft: Draft, measure: str, fault: str, is_stated: bool, link_ms:
     """For a column that gave a typical link this delay, where the great circle takes that one."""
     column = draft.measures[measure]
     as_read = key_of(measure, column.factor)
-    keys = likely_keys(link_ms / one_way_ms(as_read), [*dict.fromkeys([measure, "length"])], straight_ms)
-    if column.header.isdigit() or column.header == CELLS:  # nothing says that it holds times
-        keys.sort(key=lambda key: key != "length_km")
+    is_named = not column.header.isdigit() and column.header != CELLS
+    keys = likely_keys(link_ms / one_way_ms(as_read), [*dict.fromkeys([measure, "length"])], is_named, straight_ms)
     keys = [key for key in keys if key != as_read]
     fault += f"; it looks like {unit_in_full(keys[0])}" if keys else ""
     readings = [with_column(key, column.header) for key in keys] or [with_column(measure, NO_COLUMN)]

@@ -46,6 +46,8 @@ def open_content(content: bytes, origin: str, encoding: str | None, notes: list[
 def _open_json(document: Any, origin: str) -> Opened:
     if member(document, "format_version") and member(document, "problem"):
         raise InputError(f"{origin} is a plan, not a network; try: sdnplace check {origin}")
+    if member(document, "capacity") and member(document, "curves"):
+        raise InputError(f"{origin} is a controller's profile, not a network; give it with --profile")
     if member(document, "type") in ("FeatureCollection", "Feature"):
         return partial(read_geojson, document)
     for topology in (document, member(document, "topology")):

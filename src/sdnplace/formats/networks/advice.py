@@ -44,7 +44,7 @@ def advised(doubt: DoubtError, given: Reading, read: Reader) -> InputError:
 
 
 def _trials(readings: list[Reading], given: Reading, read: Reader) -> Iterator[tuple[Reading, Network | InputError]]:
-    """Depth first: a reading that raises a further doubt goes on with the readings of that."""
+    """A reading that raises a further doubt goes on with the likeliest answer to that. The other answers wait."""
     waiting, tried = [*readings], [given]
     while waiting and len(tried) <= _MOST_TRIES:
         if (whole := _merged(given, reading := waiting.pop(0))) in tried:
@@ -53,8 +53,8 @@ def _trials(readings: list[Reading], given: Reading, read: Reader) -> Iterator[t
         try:
             yield reading, read(whole)
         except InputError as error:
-            further = error.readings if isinstance(error, DoubtError) else []
-            waiting[:0] = [_merged(reading, each) for each in further]
+            further = [_merged(reading, each) for each in error.readings] if isinstance(error, DoubtError) else []
+            waiting = [*further[:1], *waiting, *further[1:]]
             if not further:
                 yield reading, error
 

@@ -23,6 +23,7 @@ class Layout:
     header_row: int
     keys: tuple[int, ...]  # the columns of names: two for links; for a matrix, one or none
     is_stated: bool = False  # by the header's words or by the user
+    has_known_header: bool = False  # whose words name the ends
 
     @property
     def is_matrix(self) -> bool:
@@ -117,10 +118,10 @@ def _lists(sheet: Sheet, hints: Hints) -> Iterator[Layout]:
             continue
         if row == known or (hints.header and link_score(hints, titles)):
             found = (_place_of(end, titles) if place == -1 else place for end, place in zip(ENDS, chosen, strict=True))
-            yield Layout(sheet_part, row, tuple(place or 0 for place in found), True)
+            yield Layout(sheet_part, row, tuple(place or 0 for place in found), True, True)
         elif known is None or row == NO_HEADER or not any(map(is_number, titles)):
-            columns = [index for index, title in enumerate(titles) if not meanings_in([title], _NUMBERS, hints)]
-            for pair in combinations(columns[:_MOST_NAME_COLUMNS], 2) if -1 in chosen else [chosen]:
+            columns = (index for index, title in enumerate(titles) if not meanings_in([title], _NUMBERS, hints))
+            for pair in combinations(islice(columns, _MOST_NAME_COLUMNS), 2) if -1 in chosen else [chosen]:
                 if all(place in (-1, each) for place, each in zip(chosen, pair, strict=True)):
                     yield Layout(sheet_part, row, tuple(place or 0 for place in pair), -1 not in chosen)
 

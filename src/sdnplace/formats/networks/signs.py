@@ -45,12 +45,16 @@ def signs_against(layout: Layout, hints: Hints, nodes: set[str]) -> list[float]:
 def _against_list(layout: Layout, hints: Hints, nodes: set[str]) -> Iterator[float]:
     rows = [row for row in layout.body if sum(map(bool, row)) > 1] or layout.body
     sources, targets = ([row[key].casefold() for row in rows] for key in layout.keys)
-    names, is_known = {*sources, *targets}, bool(link_score(hints, layout.header))
+    names, is_known = {*sources, *targets}, layout.has_known_header
     if not hints.header:
         yield from _against_header(layout, rows, names, is_known)
     yield STRONG * (_are_numbers(sources) != _are_numbers(targets))
     yield 2 * GRAVE * max(_share(sources, _FRACTION), _share(targets, _FRACTION))
-    yield (GRAVE if is_known else IMPOSSIBLE) if 10 * (sources + targets).count("") > len(rows) else 0
+    yield (
+        (GRAVE if is_known else IMPOSSIBLE)
+        if 10 * sum(name in ("", "-") for name in sources + targets) > len(rows)
+        else 0
+    )
     is_whole = len(layout.body) < SAMPLE_ROWS  # a part of a network need not hang together
     if is_whole and not nodes and _are_numbers([*names]) and np.ptp([*map(rough_number, names)]) > 3 * len(names):
         yield GRAVE if sum(map(bool, rows[0])) > 3 else SLIGHT  # they number nothing
@@ -83,7 +87,7 @@ def _against_header(layout: Layout, rows: list[list[str]], names: set[str], is_k
     is_counted = layout.header[:2] == ["0", "1"] and not numeric[0]  # as pandas heads columns that have no names
     if not has_contrast and not is_counted:
         is_link = any(map(is_number, first)) or not names.isdisjoint(map(str.casefold, ends))
-        yield (GRAVE if is_known else IMPOSSIBLE) if is_link else 0
+        yield (2 * GRAVE if is_known else IMPOSSIBLE) if is_link else 0
     # In a matrix, the routers that head the columns also start the rows.
     yield GRAVE * (min(layout.keys) > 0 and {*ends} <= {row[0] for row in rows})
     yield _against_skipping(layout) + STRONG * (not all(ends))
@@ -120,8 +124,9 @@ def _against_matrix(layout: Layout) -> Iterator[float]:
     if layout.header and layout.keys:
         corner = layout.header[layout.keys[0]]
         yield SLIGHT * is_number(corner) if is_matched else SLIGHT if _heads_routers(corner) else STRONG
+        yield GRAVE * (not is_matched and not _heads_routers(corner) and _are_numbers(rows[:SAMPLE_ROWS]))
     else:
-        yield SLIGHT if is_square else SLIGHT + GRAVE
+        yield SLIGHT if is_square else IMPOSSIBLE if layout.header and not layout.is_stated else SLIGHT + GRAVE
     if (
         is_square
         and (not (rows and columns) or (rows == columns and _are_numbers(rows[:SAMPLE_ROWS])))
@@ -147,7 +152,7 @@ def _against_names(names: list[str], is_matched: bool) -> float:
     """The first row of any symmetric matrix matches its first column. Numbers that are names mostly count up."""
     if _share(names := names[:SAMPLE_ROWS], _FRACTION) > 0.2:
         return 2 * GRAVE
-    if not _are_numbers(names):
+    if not _are_numbers(names, 0.7):
         return 0
     counts_up = all(rough_number(one) + 1 == rough_number(other) for one, other in pairwise(names))
     return (SLIGHT / 2 if counts_up else STRONG) + SLIGHT * (not is_matched)
@@ -161,7 +166,7 @@ def _against_distances(times: np.ndarray, layout: Layout) -> Iterator[float]:
     if not layout.header and not layout.keys:
         first, rest = np.fmax(others[0, 1:], others[1:, 0]), np.where(others[1:, 1:] > 0, others[1:, 1:], np.nan)
         breaks_triangle = (rest > 2 * (first[:, None] + first)) | (np.abs(first[:, None] - first) > 4 * rest)
-        yield STRONG * (breaks_triangle.mean() > 0.3 and bool((first > 0).all()))
+        yield GRAVE * (breaks_triangle.mean() > 0.3 and np.count_nonzero(first == 0) < 2)
         yield STRONG * (np.isnan(own[0]) and not np.isnan(own[1:]).all())  # a blank corner
 
 

@@ -69,9 +69,7 @@ def _find_main(sheets: list[Sheet], hints: Hints) -> Contender | None:
     for candidates in (picked, sheets):
         by_sheet = {}
         for sheet in candidates:
-            others = (
-                [] if link_header(sheet, hints) is not None else [each for each in node_headers if each is not sheet]
-            )
+            others = [each for each in node_headers if each is not sheet]
             nodes = {cell_text(cell).casefold() for each in others for _, cells in each.rows for cell in cells[:4]}
             found = contenders(sheet, hints, nodes)
             if sheet in node_headers and _describes_nodes(sheet.titles(node_headers[sheet]), hints):

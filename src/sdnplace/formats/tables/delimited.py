@@ -7,6 +7,7 @@ from itertools import islice
 
 from sdnplace.errors import InputError
 from sdnplace.formats.tables.numerals import WideRow
+from sdnplace.formats.tables.sections import HEADING
 from sdnplace.formats.tables.sheets import HEADER_SEARCH_ROWS, Row, Sheet
 from sdnplace.model.network import MAX_LINKS
 
@@ -77,6 +78,7 @@ def _spaced_rows(text: str) -> list[Row]:
         line = line.partition(" #")[0]
         return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line or "{" in line else line.split()
 
-    text = re.sub(r"(?m)^([^\W\d]+:? *\n)# *", r"\1", text) if "\n#" in text else text  # a section's header
+    if "\n#" in text:  # a section's heading, and the header under it, may be written as comments
+        text = re.sub(rf"(?m)^(?:# *)?({HEADING}:? *\n)(?:# *)?", r"\1", text)
     lines = enumerate(map(str.strip, text.split("\n")), 1)
     return [(number, words(line)) for number, line in lines if line and line[0] not in "#%"]

@@ -49,6 +49,7 @@ def meanings_in(header: list[str], fields: Mapping[str, Field], hints: Hints) ->
         for meaning, key in hints.keys_for(fields).items()
         if not hints.columns[key].header.isdigit() and hints.columns[key].index_in(header) is not None
     }
+    header = [title for title in header if title.strip("0123456789.,")]  # most of a matrix
     named |= {"rate" for title in header if "rate" in fields and period_of(title)}
     return named | {found[0] for title in header if (found := _meaning_of(title, fields))}
 

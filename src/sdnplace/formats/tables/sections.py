@@ -1,5 +1,6 @@
 """Several tables, one under another, each below a heading of its own."""
 
+import re
 from dataclasses import replace
 
 from sdnplace.formats.tables.fields import LINK_FIELDS, NODE_FIELDS
@@ -9,8 +10,7 @@ from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import cell_text, is_number
 from sdnplace.formats.tables.units import words_of
 
-LINK_WORDS = {"link", "links", "edge", "edges", "arcs", "circuits", "spans", "connections"}
-_HEADING_WORDS = LINK_WORDS | {"node", "nodes", "router", "routers", "site", "sites", "vertices", "switches", "table"}
+HEADING = "(?i:links?|edges?|arcs|circuits|spans|connections|nodes?|routers?|sites?|vertices|switches|table)"
 
 
 def sections_of(sheet: Sheet) -> list[Sheet]:
@@ -32,7 +32,7 @@ def _is_heading(sheet: Sheet, row: int) -> bool:
     if len(texts := [text for text in sheet.titles(row) if text]) != 1:
         return False
     words = [word for word in words_of(texts[0]) if not word.isdigit() or ":" not in texts[0]]
-    if words and _HEADING_WORDS.issuperset(words):
+    if words and all(re.fullmatch(HEADING, word) for word in words):
         return True
     below = sheet.titles(row + 1)
     is_header = not any(map(is_number, below)) and len(meanings_in(below, NODE_FIELDS | LINK_FIELDS, Hints())) > 1

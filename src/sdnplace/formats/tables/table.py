@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -54,6 +55,7 @@ def is_blank(text: str) -> bool:
     return text.casefold() in _BLANKS
 
 
+@lru_cache(8192)  # each layout asks about the same sample
 def is_number(text: str) -> bool:
     """Perhaps with a unit of time or length."""
     parts = split_numeral(text)

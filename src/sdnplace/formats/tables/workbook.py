@@ -23,6 +23,7 @@ from sdnplace.formats.tables.table import cell_text
 from sdnplace.model.network import MAX_LINKS, MAX_NODES, require_size
 
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
+_TAG, _STRINGS = re.compile(rb"<[^>]*>"), "xl/sharedStrings.xml"
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 
 _MOST_ROWS = 2**20
@@ -51,6 +52,7 @@ def read_workbook(content: bytes, origin: str) -> list[Sheet]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
             if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
                 raise InputError(f"{origin} unpacks to more than the limit of {MAX_FILE_BYTES // 2**20} MB")
+            _require_size(archive, origin)
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             grids = dict(_grids(content, archive))
     except InputError:
@@ -72,8 +74,7 @@ def _grids(content: bytes, archive: zipfile.ZipFile) -> Iterator[tuple[str, Grid
     from openpyxl.utils import range_boundaries
 
     for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
-        _require_size(sheet, markup := archive.read(sheet._worksheet_path))  # type: ignore[attr-defined]
-        grid = _cells(sheet)
+        grid, markup = _cells(sheet), archive.read(sheet._worksheet_path)  # type: ignore[attr-defined]
         if _FORMULA.search(markup):
             written = openpyxl.load_workbook(io.BytesIO(content), read_only=True)[sheet.title]
             # A formula that was never calculated has no value. Its text makes that an error, not a blank.
@@ -86,19 +87,29 @@ def _grids(content: bytes, archive: zipfile.ZipFile) -> Iterator[tuple[str, Grid
         yield sheet.title, grid
 
 
-def _require_size(sheet: Any, markup: bytes) -> None:
+def _require_size(archive: zipfile.ZipFile, origin: str) -> None:
     """From the markup, as reading so many cells would take a minute."""
-    if (rows := markup.count(b"</row>")) <= MAX_NODES + HEADER_SEARCH_ROWS:
-        return
-    if rows > MAX_LINKS + HEADER_SEARCH_ROWS:
-        raise InputError(f"the sheet {sheet.title!r} has more rows than the limit of {MAX_LINKS:,}")
-    for row in sheet.iter_rows(max_row=HEADER_SEARCH_ROWS):
-        titles = {cell.column_letter: cell_text(cell.value) for cell in row if cell.value}
-        for fields, signs, key in ((LINK_FIELDS, ENDS, "source"), (NODE_FIELDS, ("id", "lat"), "id")):
-            if meanings_in([*titles.values()], fields, Hints()).issuperset(signs):
-                column = next(letter for letter in titles if key in meanings_in([titles[letter]], fields, Hints()))
-                cells = re.findall(rb'<c r="%b\d+"[^>]*>(?:<[^>]*>){1,2}([^<]+)' % column.encode(), markup)
-                require_size(len(set(cells)) - HEADER_SEARCH_ROWS, 0, at_least=True)
+    for markup in (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/")):
+        if (rows := markup.count(b"</c></row>") - HEADER_SEARCH_ROWS) > MAX_LINKS:
+            raise InputError(f"{origin} has more rows than the limit of {MAX_LINKS:,}")
+        if rows > MAX_NODES and (column := _column_of_nodes(markup, archive)):
+            names = re.findall(rb'<c r="%b\d+"[^>]*>(?:<[^>]*>){1,2}([^<]+)' % column, markup)
+            require_size(len(set(names[HEADER_SEARCH_ROWS:])), 0, at_least=True)
+
+
+def _column_of_nodes(markup: bytes, archive: zipfile.ZipFile) -> bytes | None:
+    """The letter of the sources in a table of links, or of the ids in one of positions."""
+    shared = archive.read(_STRINGS) if _STRINGS in archive.namelist() else b""
+    strings = dict(enumerate(re.findall(rb"<si>(.*?)</si>", shared)))
+    for row in markup[:200_000].split(b"</row>")[:HEADER_SEARCH_ROWS]:
+        letters = {}
+        for letter, kind, value in re.findall(rb'<c r="([A-Z]+)\d+"([^>/]*)>(.*?)</c>', row):
+            text = _TAG.sub(b"", strings.get(int(_TAG.sub(b"", value)), b"") if b't="s"' in kind else value)
+            letters |= dict.fromkeys(meanings_in([text.decode()], LINK_FIELDS | NODE_FIELDS, Hints()), letter)
+        for key, other in (ENDS, ("id", "lat")):
+            if key in letters and other in letters:
+                return bytes(letters[key])
+    return None
 
 
 def _cells(sheet: Any) -> Grid:
