@@ -236,3 +236,17 @@ def test_an_oversized_workbook_is_refused_from_its_markup(load, rows, limit):
             new.writestr(name, old.read(name).replace(b"</sheetData>", more.encode()))
     with pytest.raises(sdnplace.InputError, match=limit):
         load(packed.getvalue())
+
+
+def test_an_end_may_name_its_port(load):
+    lab = {"nodes": {name: {"kind": "linux"} for name in "xyz"}}
+    lab["links"] = [{"endpoints": ["x:e1", "y:e0"]}, {"endpoints": ["y:e1", "z:e0"]}]
+    assert [(link.source, link.target) for link in load({"topology": lab}, link_delay_ms=1).links] == [
+        ("x", "y"),
+        ("y", "z"),
+    ]
+
+
+@pytest.mark.parametrize(("first", "last"), [("14", "Total,,18\n"), ("n/a", "")])
+def test_a_link_from_a_to_b_is_no_header(load, first, last):
+    assert len(load(f"left,right,ms\nA,B,{first}\nB,C,2\nC,D,2\n{last}", link_delay_ms=1).links) == 3

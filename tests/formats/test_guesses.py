@@ -39,7 +39,7 @@ def test_link_headers_by_their_words(load, header, delay_ms):
 
 
 @pytest.mark.parametrize(
-    "header", ["rtt_stddev_ms", "Delay variation (ms)", "queue length", "Bandwidth (Gbps)", "avg_ms"]
+    "header", ["rtt_stddev_ms", "Delay variation (ms)", "queue length", "Bandwidth (Gbps)", "avg_ms", "jitter.ms"]
 )
 def test_what_is_no_delay_is_not_taken_for_one(load, header):
     with pytest.raises(sdnplace.InputError, match="does not say what its numbers are"):
@@ -193,3 +193,7 @@ def test_what_the_built_in_networks_lack_is_noted():
     assert any("Pacific" in note for note in sdnplace.load("backbone/world").notes)
     notes = {kind: " ".join(sdnplace.solve("Internetmci", 60, survive=kind).notes) for kind in (None, "link")}
     assert ("parallel links" in notes["link"], "parallel links" in notes[None]) == (True, False)
+
+
+def test_an_id_is_the_same_with_a_decimal_point(load):
+    assert list(load("source,target,km\n1,2.0,5\n2,3.0,5\n3,1.0,5\n").router_index) == ["1", "2.0", "3.0"]

@@ -9,6 +9,7 @@ _BY_NETWORKX = "in Python, give networkx.{}(FILE) to sdnplace.load, or save that
 _BY_PYTHON = "in Python, read it with {}, and give the frame, the array or the graph to sdnplace.load"
 _COMMENTS = rb"(?:\xef\xbb\xbf)?(?:\s|(?:#|%|//).*+|/\*(?s:.*?)\*/)*+"
 _DOT_TO_CSV = """gvpr 'BEGIN{print("source,target,delay")} E{print($.tail.name,",",$.head.name,",",$.delay)}'"""
+_YAML_TO_JSON = "python -c 'import json, sys, yaml; print(json.dumps(yaml.safe_load(sys.stdin), default=str))'"
 
 # Its name, how it starts, and the way.
 _FORMATS = (
@@ -20,7 +21,7 @@ _FORMATS = (
     (
         "YAML",
         _COMMENTS + rb"(?:---\s|- [\w-]+:\s|(?:[\w-]+: .*\s+)*+[\w-]+:[ \t\r]*\n\s*(?:- | [\w\"-]+:\s))",
-        "convert it to JSON, whose lists of records are read as tables: yq -o json FILE > network.json",
+        f"convert it to JSON, whose lists of records are read as tables: {_YAML_TO_JSON} < FILE > network.json",
     ),
     ("Pajek", _COMMENTS + rb"(?i:\*(?:vertices\s+\d|network\b))", _BY_NETWORKX.format("read_pajek")),
     ("GEXF", rb"(?s:.{0,500})<gexf[\s>]", _BY_NETWORKX.format("read_gexf")),

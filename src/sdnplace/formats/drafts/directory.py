@@ -9,6 +9,11 @@ from sdnplace.model.network import Node
 from sdnplace.support.words import counted, listed
 
 
+def folded(name: str) -> str:
+    """In lower case, and 7 rather than 7.0."""
+    return name[:-2] if name.endswith(".0") and name[:-2].isdigit() else name.casefold()
+
+
 class Directory:
     """Finds the node that a table means: by id, else by id or name in any letter case where that is unique."""
 
@@ -18,13 +23,14 @@ class Directory:
         self._by_id: dict[str, list[str]] = defaultdict(list)
         self._by_name: dict[str, list[str]] = defaultdict(list)
         for node in nodes:
-            self._by_id[node.id.casefold()].append(node.id)
+            self._by_id[folded(node.id)].append(node.id)
             self._by_name[node.name.casefold()].append(node.id)
 
     def resolve(self, word: str, table: Table, row: int, column: Column) -> str:
         if word in self.nodes:
             return word
-        matches = self._by_id.get(word.casefold()) or self._by_name.get(word.casefold(), [])
+        matches = self._by_id.get(folded(word)) or self._by_name.get(word.casefold(), [])
+        matches = matches or self._by_id.get(word.casefold().rpartition(":")[0], [])  # with its port, as in r1:eth0
         if len(matches) > 1:
             raise table.fault(row, column, f"{word!r} could be any of the ids {listed(matches)}")
         if not matches:

@@ -5,7 +5,7 @@ from itertools import repeat
 
 import numpy as np
 
-from sdnplace.formats.drafts.directory import Directory
+from sdnplace.formats.drafts.directory import Directory, folded
 from sdnplace.formats.drafts.draft import Draft, DraftLink
 from sdnplace.formats.drafts.measures import typical
 from sdnplace.formats.drafts.planning import risk_names
@@ -59,7 +59,7 @@ def _read_ends(table: Table, columns: list[Column], draft: Draft) -> list[list[s
     if not draft.nodes:
         spelling: dict[str, str] = {}
         for word in words:
-            spelling.setdefault(word if table.from_graph else word.casefold(), word)
+            spelling.setdefault(word if table.from_graph else folded(word), word)
         require_size(len(spelling), 0)
         draft.nodes = [Node(word, word) for word in spelling.values()]
     directory = Directory(draft.nodes)

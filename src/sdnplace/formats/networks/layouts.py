@@ -10,7 +10,7 @@ from sdnplace.formats.networks.matrix import MAX_MATRIX_SIDE
 from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, NODE_FIELDS
 from sdnplace.formats.tables.headers import meanings_in
 from sdnplace.formats.tables.hints import NO_COLUMN, Hints
-from sdnplace.formats.tables.sheets import HEADER_SEARCH_ROWS, NO_HEADER, SAMPLE_ROWS, Sheet
+from sdnplace.formats.tables.sheets import HEADER_SEARCH_ROWS, NO_HEADER, SAMPLE_ROWS, Sheet, is_aside
 from sdnplace.formats.tables.table import cell_text, is_number
 
 _MOST_HEADERS, _MOST_NAME_COLUMNS = 3, 8
@@ -44,10 +44,10 @@ class Layout:
 
     @cached_property
     def body(self) -> list[list[str]]:
-        """A sample of the rows under the header, less the comments."""
+        """A sample of the rows under the header, less comments and totals."""
         rows = self.sheet.sample[self.header_row + 1 :][:SAMPLE_ROWS]
         again = self.sheet.sample[self.header_row] if self.header else None
-        return [row for row in rows if row != again and not row[0].startswith(("# ", "```"))]
+        return [row for row in rows if row != again and not is_aside(row, row is self.sheet.sample[-1])]
 
     @cached_property
     def row_names(self) -> list[str]:

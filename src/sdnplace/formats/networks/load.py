@@ -24,7 +24,8 @@ from sdnplace.formats.networks.advice import advised
 from sdnplace.formats.networks.builtin import find_key, read_builtin
 from sdnplace.formats.networks.matrix import read_array
 from sdnplace.formats.networks.pairs import take_as_pairs
-from sdnplace.formats.networks.spreadsheet import find_node_table, read_spreadsheet
+from sdnplace.formats.networks.sheet_roles import find_node_table
+from sdnplace.formats.networks.spreadsheet import read_spreadsheet
 from sdnplace.formats.tables.frames import frame_sheet, is_frame
 from sdnplace.formats.tables.hints import NO_COLUMN, SHAPES, Hints, choices
 from sdnplace.formats.tables.sheets import Sheet

@@ -20,6 +20,7 @@ from sdnplace.formats.tables.numerals import rough_number
 from sdnplace.formats.tables.sheets import SAMPLE_ROWS
 from sdnplace.formats.tables.table import is_number
 from sdnplace.formats.tables.units import words_of
+from sdnplace.support.arrays import Floats
 
 MARGIN = 1.0
 SLIGHT, STRONG = 1.0, 2.0
@@ -45,33 +46,38 @@ def signs_against(layout: Layout, hints: Hints, nodes: set[str]) -> list[float]:
 def _against_list(layout: Layout, hints: Hints, nodes: set[str]) -> Iterator[float]:
     rows = [row for row in layout.body if sum(map(bool, row)) > 1] or layout.body
     sources, targets = ([row[key].casefold() for row in rows] for key in layout.keys)
-    names, is_known = {*sources, *targets}, layout.has_known_header
     if not hints.header:
-        yield from _against_header(layout, rows, names, is_known)
+        yield from _against_header(layout, rows, {*sources, *targets})
     yield STRONG * (_are_numbers(sources) != _are_numbers(targets))
     yield 2 * GRAVE * max(_share(sources, _FRACTION), _share(targets, _FRACTION))
-    yield (
-        (GRAVE if is_known else IMPOSSIBLE)
-        if 10 * sum(name in ("", "-") for name in sources + targets) > len(rows)
-        else 0
-    )
-    is_whole = len(layout.body) < SAMPLE_ROWS  # a part of a network need not hang together
-    if is_whole and not nodes and _are_numbers([*names]) and np.ptp([*map(rough_number, names)]) > 3 * len(names):
-        yield GRAVE if sum(map(bool, rows[0])) > 3 else SLIGHT  # they number nothing
-    if is_known:
-        return
-    yield IMPOSSIBLE if _share(names, r"\{.*") or _outgrows_header(layout) else 0
+    if 10 * sum(name in ("", "-") for name in sources + targets) > len(rows):
+        yield GRAVE if layout.has_known_header else IMPOSSIBLE
+    is_whole = len(layout.body) < SAMPLE_ROWS
+    if is_whole and not nodes and _number_nothing([*{*sources, *targets}]):
+        yield GRAVE if sum(map(bool, rows[0])) > 3 else SLIGHT
+    if not layout.has_known_header:
+        yield from _against_unnamed_ends(layout, sources, targets, nodes)
+        yield 1.5 * SLIGHT * (is_whole and not nodes and _has_islands(sources, targets))
+
+
+def _against_unnamed_ends(layout: Layout, sources: list[str], targets: list[str], nodes: set[str]) -> Iterator[float]:
+    """They mostly stand first and side by side. They name the known nodes, or else some of the same ones."""
+    names, (one, other) = {*sources, *targets}, layout.keys
+    if _share(names, r"\{.*") or _outgrows_header(layout):
+        yield IMPOSSIBLE
     yield STRONG if layout.header else SLIGHT
-    yield 0 if layout.is_stated else SLIGHT * _how_unusual(layout.keys)
+    if not layout.is_stated:
+        yield SLIGHT * (one > 0) + SLIGHT * (other > one + 1)
     if nodes:
-        yield 0 if names <= nodes else GRAVE if 2 * len(names & nodes) >= len(names) else IMPOSSIBLE
-        return
-    is_guess = bool(layout.header or layout.keys != (0, 1))
-    yield (GRAVE if is_guess else SLIGHT) * (set(sources).isdisjoint(targets) or (is_guess and _are_numbers([*names])))
-    yield 1.5 * SLIGHT * (is_whole and _has_islands(sources, targets))
+        names = {name if name in nodes else name.rpartition(":")[0] for name in names}
+        yield IMPOSSIBLE if 2 * len(names & nodes) < len(names) else GRAVE * (not names <= nodes)
+    elif layout.header or layout.keys != (0, 1):
+        yield GRAVE * (set(sources).isdisjoint(targets) or _are_numbers([*names]))
+    else:
+        yield SLIGHT * set(sources).isdisjoint(targets)
 
 
-def _against_header(layout: Layout, rows: list[list[str]], names: set[str], is_known: bool) -> Iterator[float]:
+def _against_header(layout: Layout, rows: list[list[str]], names: set[str]) -> Iterator[float]:
     """A header has words over numbers. A first link is like the other links."""
     first, rest = (layout.header, rows) if layout.header else (rows[0], rows[1:])
     numeric = [_are_numbers([row[index] for row in rest], 0.7) for index in range(len(rows[0]))]
@@ -85,12 +91,14 @@ def _against_header(layout: Layout, rows: list[list[str]], names: set[str], is_k
         return
     ends = [layout.header[key] for key in layout.keys]
     is_counted = layout.header[:2] == ["0", "1"] and not numeric[0]  # as pandas heads columns that have no names
+    comes_again = not names.isdisjoint(map(str.casefold, ends))
     if not has_contrast and not is_counted:
-        is_link = any(map(is_number, first)) or not names.isdisjoint(map(str.casefold, ends))
-        yield (2 * GRAVE if is_known else IMPOSSIBLE) if is_link else 0
+        is_link = any(map(is_number, first)) or comes_again
+        yield (2 * GRAVE if layout.has_known_header else IMPOSSIBLE) if is_link else 0
     # In a matrix, the routers that head the columns also start the rows.
     yield GRAVE * (min(layout.keys) > 0 and {*ends} <= {row[0] for row in rows})
-    yield _against_skipping(layout) + STRONG * (not all(ends))
+    yield STRONG * (not all(ends))
+    yield 0 if layout.is_stated and not comes_again else 1.5 * _against_skipping(layout)
 
 
 def _outgrows_header(layout: Layout) -> bool:
@@ -102,7 +110,7 @@ def _against_skipping(layout: Layout) -> float:
     above = layout.sheet.sample[: max(0, layout.header_row)]
     is_full = any(sum(map(bool, row)) >= max(2, sum(map(bool, layout.body[0]))) for row in above)
     has_numbers = any(sum(map(is_number, row)) > 1 for row in above)
-    return 0 if layout.is_stated and not layout.is_matrix else GRAVE * has_numbers + STRONG * is_full
+    return GRAVE * has_numbers + STRONG * is_full
 
 
 def _against_matrix(layout: Layout) -> Iterator[float]:
@@ -118,21 +126,28 @@ def _against_matrix(layout: Layout) -> Iterator[float]:
     yield _against_skipping(layout)
     yield from (_against_names(names, is_matched) for names in ([rows] if is_matched else [rows, columns]) if names)
     if not is_matched:
-        yield IMPOSSIBLE if len(set(rows)) < len(rows) or (layout.header and 2 * len(columns) < width) else 0
-        yield IMPOSSIBLE if _outgrows_header(layout) else 0
+        lacks_names = bool(layout.header) and 2 * len(columns) < width
+        yield IMPOSSIBLE if len(set(rows)) < len(rows) or lacks_names or _outgrows_header(layout) else 0
         yield GRAVE * _are_other_than_sites(columns) + GRAVE * (layout.shape[1] < 2)
     if layout.header and layout.keys:
-        corner = layout.header[layout.keys[0]]
-        yield SLIGHT * is_number(corner) if is_matched else SLIGHT if _heads_routers(corner) else STRONG
-        yield GRAVE * (not is_matched and not _heads_routers(corner) and _are_numbers(rows[:SAMPLE_ROWS]))
+        yield _against_corner(layout.header[layout.keys[0]], rows, is_matched)
+    elif is_square:
+        yield SLIGHT
     else:
-        yield SLIGHT if is_square else IMPOSSIBLE if layout.header and not layout.is_stated else SLIGHT + GRAVE
-    if (
-        is_square
-        and (not (rows and columns) or (rows == columns and _are_numbers(rows[:SAMPLE_ROWS])))
-        and len(cells) >= width > 1
-    ):
+        yield IMPOSSIBLE if layout.header and not layout.is_stated else SLIGHT + GRAVE
+    names_are_unsure = not (rows and columns) or (rows == columns and _are_numbers(rows[:SAMPLE_ROWS]))
+    if is_square and names_are_unsure and len(cells) >= width > 1:
         yield from _against_distances(np.array([[*map(rough_number, row)] for row in cells[:width]]), layout)
+
+
+def _against_corner(corner: str, rows: list[str], is_matched: bool) -> float:
+    """Where the sites are not the routers, only the corner tells a matrix from another table of numbers."""
+    if is_matched:
+        return SLIGHT * is_number(corner)
+    is_key = meanings_in([corner], NODE_FIELDS | LINK_FIELDS, Hints()) & {"id", "name", "site", "source"}
+    if not corner or is_key or TIME_WORDS.intersection(words_of(corner)):
+        return SLIGHT
+    return STRONG + GRAVE * _are_numbers(rows[:SAMPLE_ROWS])
 
 
 def _holds_numbers(cells: list[list[str]], layout: Layout) -> bool:
@@ -141,11 +156,9 @@ def _holds_numbers(cells: list[list[str]], layout: Layout) -> bool:
     numeric = [any(map(is_number, column)) and 2 * sum(map(is_value, column)) > len(column) for column in columns]
     if not numeric or not numeric[0] or 2 * sum(map(is_value, cells[0])) < len(cells[0]):
         return False
-    return (
-        2 * sum(numeric) >= len(numeric)
-        if layout.header and layout.keys
-        else all(numeric) and all(map(is_value, cells[0]))
-    )
+    if layout.header and layout.keys:
+        return 2 * sum(numeric) >= len(numeric)
+    return all(numeric) and all(map(is_value, cells[0]))
 
 
 def _against_names(names: list[str], is_matched: bool) -> float:
@@ -158,7 +171,7 @@ def _against_names(names: list[str], is_matched: bool) -> float:
     return (SLIGHT / 2 if counts_up else STRONG) + SLIGHT * (not is_matched)
 
 
-def _against_distances(times: np.ndarray, layout: Layout) -> Iterator[float]:
+def _against_distances(times: Floats, layout: Layout) -> Iterator[float]:
     """A router is nearest to itself, the way back is like the way there, and no router is near to all the others."""
     own, others = times.diagonal(), np.where(np.eye(len(times)), np.nan, times)
     yield 2 * STRONG * np.mean((own[:, None] > others).any(axis=1))
@@ -172,14 +185,8 @@ def _against_distances(times: np.ndarray, layout: Layout) -> Iterator[float]:
 
 def _are_other_than_sites(titles: list[str]) -> bool:
     words = {word for title in titles[:SAMPLE_ROWS] for word in words_of(title)}
-    return bool(
-        words & {*_NOT_SITES.split()} or meanings_in(titles[:SAMPLE_ROWS], NODE_FIELDS | LINK_FIELDS, Hints()) - {*ENDS}
-    )
-
-
-def _heads_routers(corner: str) -> bool:
-    keys = meanings_in([corner], NODE_FIELDS | LINK_FIELDS, Hints()) & {"id", "name", "site", "source"}
-    return bool(not corner or keys or TIME_WORDS.intersection(words_of(corner)))
+    meanings = meanings_in(titles[:SAMPLE_ROWS], NODE_FIELDS | LINK_FIELDS, Hints())
+    return bool(words & {*_NOT_SITES.split()} or meanings - {*ENDS})
 
 
 def _share(texts: list[str] | set[str], pattern: str) -> float:
@@ -191,9 +198,9 @@ def _are_numbers(texts: list[str], share: float = 1.0) -> bool:
     return bool(numbers) and sum(numbers) >= share * len(numbers)
 
 
-def _how_unusual(keys: tuple[int, ...]) -> float:
-    """The ends mostly stand side by side, and first."""
-    return (keys[0] > 0) + (keys[1] > keys[0] + 1)
+def _number_nothing(names: list[str]) -> bool:
+    """Numbers that lie far apart."""
+    return _are_numbers(names) and bool(np.ptp([*map(rough_number, names)]) > 3 * len(names))
 
 
 def _has_islands(sources: list[str], targets: list[str]) -> bool:

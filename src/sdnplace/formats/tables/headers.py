@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sdnplace.errors import InputError
 from sdnplace.formats.doubts import DoubtError, with_column
-from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES, NOT_OF_A_LINK, Field
+from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES, NO_MEASURES, NOT_OF_A_LINK, Field
 from sdnplace.formats.tables.hints import NO_COLUMN, SHARED_MEANINGS, Hints, column_option, table_of
 from sdnplace.formats.tables.units import (
     FILLER,
@@ -151,8 +151,9 @@ def _meaning_of(title: str, fields: Mapping[str, Field]) -> tuple[str, _Match] |
         for meaning, wanted in fields.items():
             if match := matches(words, wanted):
                 return meaning, match
-    if (path := re.fullmatch(r"[^\s./]+[./](\S{2,})", title)) and (inner := _meaning_of(path[1], fields)):
-        return inner[0], _Match((4, *inner[1].rank), inner[1].factor)  # as in spans/0/start
+    path = re.fullmatch(r"([^\s./]+)[./](\S.+)", title)  # as in spans/0/start
+    if path and path[1].casefold() not in NO_MEASURES.split() and (inner := _meaning_of(path[2], fields)):
+        return inner[0], _Match((4, *inner[1].rank), inner[1].factor)
     return None
 
 

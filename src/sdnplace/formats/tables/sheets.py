@@ -56,7 +56,7 @@ class Sheet:
             first, is_last = cell_text(cells[0]), number == self.rows[-1][0]
             if first in ("", header[0]) or first[0] in "#`" or is_last:
                 texts = [cell_text(cell) for cell in cells]
-                if (texts == header and header_row != NO_HEADER) or _is_aside(texts, is_last):
+                if (texts == header and header_row != NO_HEADER) or is_aside(texts, is_last):
                     skipped.append(str(number))
                     continue
             if len(cells) > width and self.delimiter and any(map(cell_text, cells[width:])):
@@ -74,7 +74,7 @@ class Sheet:
         return table
 
 
-def _is_aside(texts: list[str], is_last: bool) -> bool:
+def is_aside(texts: list[str], is_last: bool) -> bool:
     """A comment, or a last row of totals."""
     first, *rest = [text for text in texts if text] or [""]
     if is_last and first.casefold().rstrip(":") in ("total", "totals", "sum", "grand total"):

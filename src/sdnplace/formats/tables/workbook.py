@@ -102,13 +102,13 @@ def _column_of_nodes(markup: bytes, archive: zipfile.ZipFile) -> bytes | None:
     shared = archive.read(_STRINGS) if _STRINGS in archive.namelist() else b""
     strings = dict(enumerate(re.findall(rb"<si>(.*?)</si>", shared)))
     for row in markup[:200_000].split(b"</row>")[:HEADER_SEARCH_ROWS]:
-        letters = {}
+        letters: dict[str, bytes] = {}
         for letter, kind, value in re.findall(rb'<c r="([A-Z]+)\d+"([^>/]*)>(.*?)</c>', row):
             text = _TAG.sub(b"", strings.get(int(_TAG.sub(b"", value)), b"") if b't="s"' in kind else value)
             letters |= dict.fromkeys(meanings_in([text.decode()], LINK_FIELDS | NODE_FIELDS, Hints()), letter)
         for key, other in (ENDS, ("id", "lat")):
             if key in letters and other in letters:
-                return bytes(letters[key])
+                return letters[key]
     return None
 
 
