@@ -27,7 +27,7 @@ SLIGHT, STRONG = 1.0, 2.0
 GRAVE = 3.0  # with such a sign, a layout is only ever offered
 IMPOSSIBLE = math.inf
 
-_FRACTION = r"-?(0|[1-9]\d*)?[.,]\d+(e-?\d+)?|\d{4}-\d\d-\d\d.*"  # or a date; but 0412.01 is a name
+_FRACTION = r"-?(0|[1-9]\d*)?[.,]\d*[1-9]\d*(e-?\d+)?|\d{4}-\d\d-\d\d.*"  # or a date; but 0412.01 is a name
 _NOT_SITES = "cost price population weight year count total index rank priority budget bandwidth traffic"
 
 
