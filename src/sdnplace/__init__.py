@@ -9,11 +9,14 @@ from typing import TYPE_CHECKING, Any
 from sdnplace.errors import CheckError, InputError, NoPlanError, SdnplaceError
 
 if TYPE_CHECKING:
-    from sdnplace.api.batches import compare, reproduce
-    from sdnplace.api.check import check
-    from sdnplace.api.decisions import brief, explain, grow
+    from sdnplace.api.batches.compare import compare
+    from sdnplace.api.batches.reproduce import reproduce
+    from sdnplace.api.checks.check import check
+    from sdnplace.api.checks.evaluate import evaluate
+    from sdnplace.api.decisions.brief import brief
+    from sdnplace.api.decisions.explain import explain
+    from sdnplace.api.decisions.grow import grow
     from sdnplace.api.diff import diff
-    from sdnplace.api.evaluate import evaluate
     from sdnplace.api.live import measure, rehearse
     from sdnplace.api.plan import Plan, load_plan
     from sdnplace.api.solve import solve
@@ -54,11 +57,14 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api.batches": ("compare", "reproduce"),
-    "api.check": ("check",),
-    "api.decisions": ("brief", "explain", "grow"),
+    "api.batches.compare": ("compare",),
+    "api.batches.reproduce": ("reproduce",),
+    "api.checks.check": ("check",),
+    "api.checks.evaluate": ("evaluate",),
+    "api.decisions.brief": ("brief",),
+    "api.decisions.explain": ("explain",),
+    "api.decisions.grow": ("grow",),
     "api.diff": ("diff",),
-    "api.evaluate": ("evaluate",),
     "api.live": ("measure", "rehearse"),
     "api.plan": ("Plan", "load_plan"),
     "api.solve": ("solve",),

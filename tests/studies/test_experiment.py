@@ -1,8 +1,10 @@
 """The field's usual experiment: a given placement, the baselines, and a measure against K."""
 
+import io
 import json
 import math
 import shutil
+import sys
 from itertools import combinations
 from pathlib import Path
 
@@ -74,6 +76,17 @@ def test_the_command_scores_an_exported_plan(cli, examples):
     assert "--sites" in cli("evaluate", *asked).err
 
 
+def test_a_project_s_allowed_sites_hold_for_a_placement(cli, write):
+    write("sdnplace.toml", 'source = "topozoo/Abilene"\nsites = ["Denver"]')
+    assert "not an allowed site" in cli("evaluate", "sdnplace.toml", "--sites", "Chicago").out
+
+
+def test_a_name_with_a_comma_stays_whole():
+    network = sdnplace.load(nx.path_graph(["Ashburn, VA", "Reston", "Dulles"]), link_delay_ms=1)
+    found = sdnplace.evaluate(network, "Reston,Ashburn, VA#2")
+    assert [each.id for each in found.controllers] == ["Ashburn, VA", "Reston", "Ashburn, VA#2"]
+
+
 @pytest.mark.parametrize("method", BASELINES)
 def test_a_baseline_is_seeded_and_never_beats_the_proof(method):
     network, settings = sdnplace.load("topozoo/Surfnet"), BY_DELAY | {"exclude": ["Amsterdam"]}
@@ -141,9 +154,62 @@ def test_compare_over_k(tmp_path):
 def test_the_command_draws_it_and_says_when_load_is_in_the_way(cli):
     asked = "compare", "topozoo/Surfn*", "--controllers", "2..3", "--minimize", "worst-delay", "--workers", 1
     result = cli(*asked, "--method", "random", "--plot", "k.png", "--capacity", "60k", "-o", "runs.csv")
-    assert (result.status, "--capacity unlimited leaves it out" in result.err) == (0, True)
+    assert (result.status, "as --capacity unlimited does" in result.err) == (0, True)
     for slip in (["--bound", 5], ["--figure", "pie", "--plot", "k.png"], ["--at", 3], ["--controllers", "9..1"]):
         assert cli(*asked, *slip).status == 2
+
+
+def test_load_is_not_blamed_where_the_option_would_not_lift_it(line):
+    graph = nx.path_graph(5)
+    nx.set_node_attributes(graph, 3500, "capacity")
+    asked = {"controllers": 1, "methods": "random", "rate": 1000, "workers": 1}
+    for network, is_lifted in ((line, True), (sdnplace.load(graph, link_delay_ms=1), False)):
+        result = sdnplace.compare(network, capacity=3500, **asked)
+        assert ["unlimited" in text for text in (result.rows[0].error, result.notes[-1])] == [is_lifted] * 2
+        assert (sdnplace.compare(network, capacity=math.inf, **asked).rows[0].status != "no-plan") == is_lifted
+
+
+@pytest.mark.parametrize(
+    ("keys", "asked", "question"),
+    [
+        ("controllers = 2", {"minimize": "mean-delay"}, (None, 2, "mean-delay")),
+        ('controllers = 2\nminimize = "worst-delay"', {"controllers": 3}, (None, 3, "worst-delay")),
+        ('bound = 50\nminimize = "cost"', {"controllers": 3}, (None, 3, "worst-response")),
+        ("bound = 50\ncontrollers = 2", {"minimize": "mean-delay"}, (None, 2, "mean-delay")),
+        ('controllers = 2\nminimize = "worst-delay"', {"bound_ms": 40}, (40, None, "")),
+        ("bound = 50", {}, (50, None, "")),
+    ],
+)
+def test_a_project_supplies_what_the_comparison_leaves_out(keys, asked, question, write):
+    project = write("sdnplace.toml", f'source = "topozoo/Abilene"\n{keys}')
+    (only,) = sdnplace.compare(project, methods="auto", workers=1, **asked).rows
+    assert (only.bound_ms, only.k, only.minimize) == question
+
+
+def test_a_comparison_that_cannot_start_says_why(line, write):
+    for asked, cause in [({}, "needs bounds"), ({"minimize": "mean-delay"}, "needs num"), ({"controllers": 6}, "room")]:
+        with pytest.raises(sdnplace.InputError, match=cause):
+            sdnplace.compare(line, **asked)
+    with pytest.raises(sdnplace.InputError) as refusal:
+        sdnplace.compare(write("km.txt", "a b 900\nb c 1200\nc d 1500\n"), 5)
+    assert ["--column", "length_km=3"] in refusal.value.remedies
+
+
+@pytest.mark.parametrize(
+    ("piped", "command"),
+    [
+        (
+            "profile.json",
+            "compare topozoo/Abilene topozoo/Nsfnet --bound 90 --rate 9 --profile - --method auto --workers 1",
+        ),
+        ("links.csv", "brief - --bound 30 --growth 10% --years 2"),
+        ("profile.json", "brief topozoo/Abilene --bound 90 --rate 9 --profile - --growth 10% --years 2"),
+    ],
+)
+def test_standard_input_serves_every_problem_of_a_command(cli, examples, monkeypatch, piped, command):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO((examples / piped).read_bytes())))
+    result = cli(*command.split())
+    assert result.status == 0, result.err
 
 
 def row(network, k, method, value, times="1"):

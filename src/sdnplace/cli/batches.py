@@ -39,7 +39,11 @@ def compare(
         Option("--minimize", "--minimise", metavar="WHAT", help="worst-response (default), mean-delay or worst-delay."),
     ] = None,
     method: Annotated[
-        list[str] | None, Option(metavar="NAMES", help="Built-in methods, or module:function; all that fit by default.")
+        list[str] | None,
+        Option(
+            metavar="NAMES",
+            help="Built-in ones, or module:function. By default auto, and the paper's or the baselines.",
+        ),
     ] = None,
     runs: Annotated[int, Option(metavar="N", help="Runs of each case, with seeds from --seed up.")] = 1,
     output: Annotated[

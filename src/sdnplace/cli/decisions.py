@@ -121,7 +121,7 @@ def brief(
     reading: Reading,
 ) -> None:
     """Write a recommendation that a director can sign."""
-    from sdnplace.api.decisions import brief_format
+    from sdnplace.api.decisions.brief import brief_format
 
     project = project_for(source, reading, options)
     outputs = [(path, brief_format(path)) for path in output or ()]

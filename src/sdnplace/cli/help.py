@@ -27,7 +27,7 @@ EXAMPLES = {
     "inspect": "links.csv --nodes nodes.csv",
     "sweep": "topozoo/Abilene --bound 1..30ms --plot sweep.png",
     "pareto": "topozoo/Abilene --controllers 3 --report front.html",
-    "compare": "paper --controllers 1..10 --minimize mean-delay --plot k.pdf",
+    "compare": "paper --controllers 1..10 --capacity unlimited --plot k.pdf",
     "reproduce": "-o paper --method mine:place",
     "warm-up": "",
 }

@@ -42,7 +42,7 @@ Failed = Annotated[
     Option(metavar="NAME", help="What is down: a controller, site:NAME, risk:NAME or 'link:A to B'. Repeatable."),
 ]
 
-NOT_OF_A_PLACEMENT = ("sites", "previous", "prefer", *CLUSTER)
+_NOT_OF_A_PLACEMENT = ("sites", "previous", "prefer", *CLUSTER)
 
 
 class _Options:
@@ -101,7 +101,7 @@ else:
     Cluster = _group("Cluster", CLUSTER)
     Demand = _group("Demand", [name for name in SETTINGS if name not in PROMISES])
     Growing = _group("Growing", ["bound_ms", "minimize", *GROWING, *SETTINGS])
-    Requirements = _group("Requirements", ["bound_ms", *(name for name in SETTINGS if name not in NOT_OF_A_PLACEMENT)])
+    Requirements = _group("Requirements", ["bound_ms", *(name for name in SETTINGS if name not in _NOT_OF_A_PLACEMENT)])
     Question = _group("Question", SETTINGS)
     Reading = _group("Reading", READING, ("scenario", _SCENARIO, None))
 

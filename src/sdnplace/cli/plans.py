@@ -9,7 +9,6 @@ from typer import Argument, Exit, Option
 import sdnplace
 from sdnplace.cli.console import show_data, show_result, status_line, tell, tell_notes, width
 from sdnplace.cli.options import (
-    NOT_OF_A_PLACEMENT,
     AsJson,
     Asking,
     Availability,
@@ -30,7 +29,6 @@ from sdnplace.cli.options import (
 from sdnplace.errors import InputError
 from sdnplace.formats.project import values
 from sdnplace.formats.project.options import AVAILABILITY, FLAGS
-from sdnplace.model.settings import SETTINGS
 
 
 def solve(
@@ -134,9 +132,7 @@ def evaluate(
     """Score a placement that you give. The exit status is 1 if it has faults."""
     project = project_for(source, reading, requirements)
     is_stdout_taken = require_outputs([(output, "JSON")], [source, assignment, *project.files], as_json=as_json)
-    network = sdnplace.load(project)
-    settings = project.keywords([name for name in ("bound_ms", *SETTINGS) if name not in NOT_OF_A_PLACEMENT], network)
-    result = sdnplace.evaluate(network, values.router_names(sites or [], network), assignment, **settings)
+    result = sdnplace.evaluate(project, sites, assignment)
     if output:
         result.save(output)
     notes = result.plan.notes if output else result.notes
@@ -204,18 +200,17 @@ def export(
 
     require_outputs([(output, None)], [plan_file, switches, previous])
     plan = sdnplace.load_plan(plan_file)
-    with status_line("exporting"):
-        if (form := format_for(output, form)) != "xlsx":
-            text = plan.export(form, switches=switches, previous=previous)
-        elif switches or previous:
+    if (form := format_for(output, form)) == "xlsx":
+        if switches or previous:
             raise InputError("a workbook holds the whole plan and no switches; leave out --from and --switches")
-        else:
-            text = ""
-            plan.workbook(output or STREAM, currency=currency)
-    if text and output:
-        write_atomically(output, text)
+        plan.workbook(output or STREAM, currency=currency)
     else:
-        show_data(text)
+        with status_line("exporting"):
+            text = plan.export(form, switches=switches, previous=previous)
+        if output:
+            write_atomically(output, text)
+        else:
+            show_data(text)
     tell_notes(plan.notes)
 
 

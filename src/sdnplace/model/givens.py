@@ -76,6 +76,11 @@ class Givens:
         return bool(np.isfinite(self.capacities[self.candidates]).any())
 
     @property
+    def has_one_capacity(self) -> bool:
+        """The setting alone gives it, and neither a profile nor any site."""
+        return self.profile is None and not any(site.capacity for site in self.network.sites)
+
+    @property
     def is_by_sessions_alone(self) -> bool:
         return self.max_sessions is not None and not self.has_queues and not any(self.rates)
 

@@ -1,7 +1,7 @@
 """Where the controllers are and whom they serve, before anybody has checked it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,12 @@ class Placement:
     def renumbered(self, slots: Slots) -> "Placement":
         new = slots.renumbering(self.sites)
         return Placement.of(new[self.lists], new[self.sites])
+
+    def carried(self, old: Slots, new: Slots) -> "Placement":
+        """In the numbers of other slots at the same sites. Where one is missing there, its site's first stands in."""
+        slot_of = np.array([new.index.get(each, site) for each, site in zip(old.ids, old.site.tolist(), strict=True)])
+        voters, leader = slot_of[list(self.voters)].tolist(), None if self.leader is None else int(slot_of[self.leader])
+        return replace(Placement.of(slot_of[self.lists], slot_of[self.sites]), voters=tuple(voters), leader=leader)
 
     @classmethod
     def of(cls, lists: Ints, also_open: Ints | None = None, backup_of: Ints | None = None) -> "Placement":

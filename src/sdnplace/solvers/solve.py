@@ -105,6 +105,7 @@ def compile_search(problem: Problem) -> None:
     """Ahead of many processes that would each compile it."""
     if problem.bound_ms is None:
         make_ready(every_kernel_module())
+        return
     modules = [annealer, *(MeanSubproblem if problem.guarantee == "mean" else CoverSubproblem).kernel_modules]
     make_ready(modules + [detours] * problem.survives_link)
 
@@ -173,7 +174,8 @@ def _plan_at_sites(problem: Problem, sites: Ints, name: str) -> Plan:
     placement = nearest_placement(problem, np.union1d(sites, np.flatnonzero(problem.existing)))
     plan = Plan(problem, placement, 1, name, None if problem.bound_ms else 0.0)
     if problem.bound_ms is None and np.isinf(max(plan.response_ms.values())):
-        advice = "; --capacity unlimited leaves the load out" * bool(np.isfinite(plan.services[0].rtt_ms).all())
+        is_only_load = problem.has_one_capacity and bool(np.isfinite(plan.services[0].rtt_ms).all())
+        advice = "; --capacity unlimited leaves the load out" * is_only_load
         raise NoPlanError(f"with each router at the nearest of the sites that {name} chose, {plan.faults()[0]}{advice}")
     return _checked(plan)
 

@@ -10,12 +10,16 @@ import numpy as np
 
 from sdnplace.errors import CheckError, InputError
 from sdnplace.model.changes import slot_number
-from sdnplace.model.network import MAX_SLOTS, Network
+from sdnplace.model.network import MAX_SLOTS, Network, Node
 from sdnplace.model.placement import Placement, nearest_placement
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
+from sdnplace.studies.objective import counts_of
 
 Place = tuple[str, int]  # a site's id, and a controller's number there
+
+_FACTS = ("period_rates", "rates_note", "scale", "seed", "slots", "inputs")  # of a problem, beside its requirements
+_CURVE = ("capacity", "overhead_ms", "variability", "percentile")
 
 
 def places_of(
@@ -63,33 +67,28 @@ def as_it_stands(plan: Plan) -> Plan:
     """The plan if it passes. Otherwise the same placement, promising only the times that it does reach."""
     if not (faults := plan.faults()):
         return plan
-    asked, placement = plan.problem, Placement.of(plan.placement.site_of, plan.placement.sites)
-    kept = {name: getattr(asked, name) for name in ("period_rates", "rates_note", "scale", "seed", "slots", "inputs")}
-    used = {asked.slot_table.site_id(slot) for slot in placement.sites.tolist()}
-    for what, curve in (("its requirements", _curve_of(asked)), ("its requirements and its capacity", None)):
-        nodes = tuple(
-            replace(
-                each, capacity=each.capacity if curve else None, site="yes" if each.site == "existing" else each.site
-            )
-            for each in asked.network.nodes
-        )
-        nodes = tuple(replace(each, site="yes") if each.id in used and each.site == "no" else each for each in nodes)
-        note = f"This placement was saved without {what}, which it does not meet: {faults[0]}."
-        network = replace(asked.network, nodes=nodes, notes=(*asked.network.notes, note))
-        settings = kept | (curve or {"capacity": math.inf})
-        problem = Problem(network, asked.rates, controllers=len(placement), minimize="worst-response", **settings)
-        if not (bare := Plan(problem, _same_slots(placement, asked, problem), 1, plan.method, 0.0)).faults():
+    for keeps_capacity in (True, False):
+        bare = _without_requirements(plan, keeps_capacity, faults[0])
+        if not bare.faults():
             return bare
     raise CheckError(f"the placement cannot be saved as a plan: {bare.faults()[0]}")
 
 
-def _curve_of(problem: Problem) -> dict[str, Any]:
-    return {name: getattr(problem, name) for name in ("capacity", "overhead_ms", "variability", "percentile")}
+def _without_requirements(plan: Plan, keeps_capacity: bool, fault: str) -> Plan:
+    asked, used = plan.problem, counts_of(plan)
 
+    def unbound(node: Node) -> Node:
+        site = "yes" if node.id in used or node.site == "existing" else node.site
+        return replace(node, site=site, capacity=node.capacity if keeps_capacity else None)
 
-def _same_slots(placement: Placement, old: Problem, new: Problem) -> Placement:
-    slot_of = np.array([new.slot_table.index.get(each, 0) for each in old.slot_table.ids])
-    return Placement.of(slot_of[placement.lists], slot_of[placement.sites])
+    what = "its requirements" if keeps_capacity else "its requirements and its capacity"
+    notes = *asked.network.notes, f"This placement was saved without {what}, which it does not meet: {fault}."
+    network = replace(asked.network, nodes=tuple(map(unbound, asked.network.nodes)), notes=notes)
+    settings: dict[str, Any] = {"controllers": len(plan.placement), "minimize": "worst-response", "capacity": math.inf}
+    settings |= {name: getattr(asked, name) for name in _FACTS + _CURVE * keeps_capacity}
+    problem = Problem(network, asked.rates, **settings)
+    without_backups = Placement.of(plan.placement.site_of, plan.placement.sites)
+    return Plan(problem, without_backups.carried(asked.slot_table, problem.slot_table), 1, plan.method, 0.0)
 
 
 def _place(network: Network, word: str) -> Place:

@@ -11,10 +11,10 @@ from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
 from sdnplace.errors import ImpossibleError, InputError, NoPlanError
-from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.plan import Plan, is_cost_proven
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.solve import solve_problem
+from sdnplace.studies.objective import lower_bound_of, tightest_bound_ms, value_of
 from sdnplace.support.clock import Clock
 from sdnplace.support.validate import require_number
 
@@ -92,9 +92,7 @@ class _Staircase:
         self.problem, self.resolution_ms, self.clock = problem, resolution_ms, Clock.lasting(time_limit_s)
         self._turn_s = time_limit_s / 20
         self.lower_bounds: dict[float, float] = {}  # on the count, or the cost, for each bound tried
-        self._tightest: dict[
-            float, tuple[float, Plan]
-        ] = {}  # for each count or cost, the least time reached, and by which plan
+        self._tightest: dict[float, tuple[float, Plan]] = {}  # for each count or cost: the least time, and its plan
 
     def sample(self, bound_ms: float) -> None:
         if math.isinf(at_least := self._proven_at(bound_ms)):
@@ -114,17 +112,10 @@ class _Staircase:
             if isinstance(error, ImpossibleError):
                 self.lower_bounds[bound_ms] = math.inf
             return
-        is_cost = self.problem.minimize == "cost"
-        self.lower_bounds[bound_ms], count = (
-            (plan.lower_bound_cost or 0, plan.cost) if is_cost else (plan.lower_bound, len(plan.placement))
-        )
-        if self.problem.guarantee == "mean":
-            reached_ms = float(plan.services[0].response_ms().mean())
-        else:
-            reached_ms = worst_response_ms(plan.services)
-        reached_ms = min(bound_ms, self._on_grid(math.ceil(reached_ms / self.resolution_ms - 1e-9) or 1))
-        if reached_ms < self._tightest.get(count, (math.inf,))[0]:
-            self._tightest[count] = reached_ms, plan
+        self.lower_bounds[bound_ms], value = lower_bound_of(plan), value_of(plan)
+        reached_ms = min(bound_ms, self._on_grid(math.ceil(tightest_bound_ms(plan) / self.resolution_ms - 1e-9) or 1))
+        if reached_ms < self._tightest.get(value, (math.inf,))[0]:
+            self._tightest[value] = reached_ms, plan
 
     def next_bound_ms(self) -> float | None:
         """The middle of the widest gap, in proportion, that has a step in it."""

@@ -1,8 +1,9 @@
 """Guards for arguments, each with one message that names the cause."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Integral, Real
+from typing import Any
 
 from sdnplace.errors import InputError, did_you_mean
 
@@ -48,3 +49,10 @@ def names_in(what: str, value: object) -> list[str]:
     if not isinstance(value, Iterable):
         raise InputError(f"{what} takes a name or a list of names, such as [{value!r}], not {value!r}")
     return [str(each).strip() for each in value]
+
+
+def one_or_several(value: object) -> list[Any]:
+    """None for none. Text and a mapping each count as one."""
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
+        return list(value)
+    return [] if value is None else [value]

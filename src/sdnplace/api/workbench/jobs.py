@@ -10,7 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from sdnplace.api.decisions import brief, explain
+from sdnplace.api.decisions.brief import brief
+from sdnplace.api.decisions.explain import explain
 from sdnplace.api.diff import diff
 from sdnplace.api.plan import Plan
 from sdnplace.api.solve import solve
@@ -18,13 +19,10 @@ from sdnplace.api.studies import inspect, sweep
 from sdnplace.api.warm_up import compile_everything
 from sdnplace.api.workbench.desk import Question
 from sdnplace.api.workbench.reading import first_rows, network_for, roles_of
+from sdnplace.api.workbench.refusals import refusal
 from sdnplace.errors import InputError, NoPlanError, SdnplaceError
-from sdnplace.formats.networks.advice import AdviceError
-from sdnplace.formats.project.options import ASKING, READING, key_of
-from sdnplace.formats.project.project import Typed, merged
-from sdnplace.formats.project.reader import NAME_OF_KEY, typed_value
+from sdnplace.formats.project.options import ASKING, READING
 from sdnplace.formats.project.writer import project_text
-from sdnplace.formats.tables.hints import NO_COLUMN
 from sdnplace.model.posing import pose
 from sdnplace.model.problem import Problem
 from sdnplace.model.settings import SETTINGS
@@ -39,11 +37,11 @@ from sdnplace.report.terminal.changes import change_lines, move_tables
 from sdnplace.report.terminal.overview import overview_size
 from sdnplace.report.terminal.plan import progress_text
 from sdnplace.solvers.solve import DEFAULT_TIME_LIMIT_S, Interrupted
-from sdnplace.studies.decisions.trials import value_of
 from sdnplace.studies.failures import Outages
+from sdnplace.studies.objective import value_of
 from sdnplace.studies.overview import Overview
 from sdnplace.support.validate import require_choice
-from sdnplace.support.words import command_line, rounded_up, sentence
+from sdnplace.support.words import command_line, rounded_up
 
 Tell = Callable[[dict[str, Any]], None]
 
@@ -67,32 +65,7 @@ def answer(job: str, question: Question, tell: Tell) -> dict[str, Any]:
             raise InputError("there is no network yet")
         return {"result": JOBS[job](question, tell)}
     except SdnplaceError as error:
-        return {"error": failure(error, question)}
-
-
-def failure(error: SdnplaceError, question: Question) -> dict[str, Any]:
-    outcomes = error.outcomes if isinstance(error, AdviceError) else []
-    remedies = [
-        _remedy(words, question.named.typed) | {"outcome": outcomes[place] if place < len(outcomes) else ""}
-        for place, words in enumerate(error.remedies)
-    ]
-    message = error.doubt if isinstance(error, AdviceError) and remedies else str(error)
-    return {"kind": error.kind, "message": sentence(" ".join(message.split())), "remedies": remedies}
-
-
-def _remedy(words: list[str], options: Typed) -> dict[str, Any]:
-    labels = []
-    for flag, text in zip(words[::2], words[1::2], strict=True):
-        name = NAME_OF_KEY[flag.removeprefix("--")]
-        options = merged(options, {name: typed_value(name, text)})
-        labels.append(_column_words(text) if name == "columns" else f"{key_of(name).replace('-', ' ')} {text}")
-    return {"label": f"Use {', '.join(labels)}", "options": options}
-
-
-def _column_words(choice: str) -> str:
-    key, _, header = choice.partition("=")
-    column = "no column" if header == NO_COLUMN else f"column {header}" if header.isdigit() else f"“{header}”"
-    return f"{column} as {key.replace('_', ' in ')}"
+        return {"error": refusal(error, question)}
 
 
 def prepare(_: Question, __: Tell) -> None:
@@ -108,7 +81,7 @@ def read(question: Question, _: Tell) -> dict[str, Any]:
     try:
         network = network_for(question.options)
     except InputError as error:
-        return {"tables": [*first_rows(question.options, None)], "doubt": failure(error, question)}
+        return {"tables": [*first_rows(question.options, None)], "doubt": refusal(error, question)}
     problem, overview = pose(network, bound_ms=1), inspect(network)
     drawing, (low_ms, high_ms) = draw_slots(problem.slot_table), _range_ms(overview)
     return {

@@ -34,7 +34,7 @@ from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import Table, cell_text
 from sdnplace.formats.tables.workbook import read_sheets
 from sdnplace.model.network import Input, Network
-from sdnplace.support.validate import require_choice, require_number
+from sdnplace.support.validate import one_or_several, require_choice, require_number
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -107,7 +107,9 @@ def load(
         return build_network(draft, tuple(Input(cell_text(name), digest) for name, digest in files))
 
     with _without_garbage_collection(), recording_inputs() as files:
-        node_sheets = [_node_sheets(each, encoding, notes) for each in _several(nodes)]
+        node_sheets = [
+            _node_sheets(each, encoding, notes) for each in ([nodes] if is_frame(nodes) else one_or_several(nodes))
+        ]
         blank, fill = _opened(source, encoding, notes)
         try:
             return read(given)
@@ -119,12 +121,8 @@ def as_network(source: Any) -> Network:
     return source if isinstance(source, Network) else load(source)
 
 
-def _several(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if isinstance(value, list | tuple | set) else [value]
-
-
 def _texts(value: Any) -> list[str]:
-    return [str(each) for each in _several(value)]
+    return [str(each) for each in one_or_several(value)]
 
 
 def _hints(columns: Mapping[str, object], sheet: list[str], missing: list[str], **given: Any) -> Hints:

@@ -78,17 +78,19 @@ def columns(flag: str, texts: list[str]) -> dict[str, str]:
 
 
 def router_names(texts: list[str], network: "Network | None") -> list[str]:
-    """Split at commas, but not inside a name such as "Ashburn, VA"."""
+    """Split at commas, but not inside a name such as "Ashburn, VA" or "Ashburn, VA#2"."""
     routers = network.sites if network else ()
     known = {word.casefold().replace(", ", ",") for router in routers for word in (router.id, router.name)}
+
+    def is_one_name(pieces: list[str]) -> bool:
+        name = ",".join(map(str.strip, pieces)).casefold()
+        return name in known or re.sub(r"#+\d+$", "", name) in known
+
     names = []
     for text in texts:
         pieces = text.split(",")
         while pieces:
-            joined = (
-                ",".join(piece.strip() for piece in pieces[:length]).casefold() for length in range(1, len(pieces) + 1)
-            )
-            length = max((length for length, name in enumerate(joined, 1) if name in known), default=1)
+            length = next((length for length in range(len(pieces), 1, -1) if is_one_name(pieces[:length])), 1)
             names.append(",".join(pieces[:length]).strip())
             pieces = pieces[length:]
     return [name for name in names if name]

@@ -12,7 +12,7 @@ from sdnplace.report.figures.canvas import about_rates, add_words, new_figure, s
 from sdnplace.report.maps.styles import COLOURS, INK, MUTED
 from sdnplace.report.sections.growth import growth_headline
 from sdnplace.studies.decisions.grow import Growth
-from sdnplace.studies.decisions.trials import value_of
+from sdnplace.studies.objective import value_of
 from sdnplace.support.words import percent
 
 

@@ -23,8 +23,8 @@ from sdnplace.report.sections.section import Cell, Quantity, Section, Table, amo
 from sdnplace.studies.availability.reachability import Availability
 from sdnplace.studies.decisions.explain import Explanation
 from sdnplace.studies.decisions.grow import Growth
-from sdnplace.studies.decisions.trials import counts_of, unit_of, value_of
 from sdnplace.studies.failures import Failure
+from sdnplace.studies.objective import counts_of, unit_of, value_of
 from sdnplace.support.words import counted, percent, sentence
 
 _EVENTS = {

@@ -12,7 +12,7 @@ from sdnplace.report.sections.section import (
     quantity_in,
 )
 from sdnplace.studies.decisions.grow import Growth
-from sdnplace.studies.decisions.trials import unit_of, value_of
+from sdnplace.studies.objective import unit_of, value_of
 from sdnplace.support.words import percent, sentence
 
 YEARS_TITLE = "The years ahead"

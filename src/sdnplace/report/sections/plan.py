@@ -13,8 +13,8 @@ from sdnplace.report.sections.section import Cell, Quantity, Section, Table, pri
 from sdnplace.report.terminal.check import failure_summary
 from sdnplace.report.terminal.cluster import cluster_lines
 from sdnplace.studies.availability.reachability import MINUTES_A_YEAR, Availability
-from sdnplace.studies.decisions.trials import lower_bound_of
 from sdnplace.studies.failures import Failure
+from sdnplace.studies.objective import lower_bound_of
 from sdnplace.support.words import counted, figure, in_ms, joined, listed, percent, sentence
 
 _MOST_NAMED_SITES = 6
@@ -159,18 +159,13 @@ def service_level_section(plan: Plan, availability: Availability | None, target:
     if availability is None:
         return Section("Service level", ["Availability is not known: the source has round trips, and no links."])
     short, unsure = availability.short_of(target or 0)
+    verdict_of = dict.fromkeys(unsure, "unsure") | dict.fromkeys(short, "missed")
     records: list[dict[str, Cell | None]] = [
         {
             "Router": plan.problem.network.labels[router],
             "Availability": Quantity(each.low, "availability"),
             "Minutes lost a year": Quantity(each.minutes_a_year[1], "minutes"),
-            "Target": None
-            if target is None
-            else "missed"
-            if router in short
-            else "unsure"
-            if router in unsure
-            else "met",
+            "Target": None if target is None else verdict_of.get(router, "met"),
             "Mostly from": "; ".join(name for name, _ in each.blame[:2]),
         }
         for router, each in availability.routers.items()

@@ -13,7 +13,7 @@ from sdnplace.model.plan import Controller, Plan
 from sdnplace.model.posing import pose
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.remedies import WITHOUT
-from sdnplace.studies.decisions.trials import counts_of
+from sdnplace.studies.objective import counts_of
 
 _NO_BOUND_MS = 1e9
 
@@ -63,7 +63,8 @@ def drift_of(plan: Plan, today: Network, deployed: Plan, scale: float, bound_ms:
     for service in deployed.services if plan.problem.guarantee == "router" else ():
         is_missed = is_late(service.response_ms(scale), bound_ms or deployed.problem.bound_ms)
         late.update(ids[router] for router in service.routers[is_missed].tolist())
-    gone = tuple(each.id for each in plan.controllers if each.id not in {own.id for own in deployed.controllers})
+    standing = {each.id for each in deployed.controllers}
+    gone = tuple(each.id for each in plan.controllers if each.id not in standing)
     kept = [router for router in today.router_index if router in plan.lists]
     return Drift(
         tuple(router for router in today.router_index if router not in plan.lists),

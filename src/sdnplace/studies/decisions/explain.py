@@ -6,19 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
-from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.plan import Plan
 from sdnplace.solvers.questions.reasons import Reason, reasons_for_count
 from sdnplace.studies.decisions.easings import easings
-from sdnplace.studies.decisions.trials import (
-    Trial,
-    bare,
-    counts_of,
-    lower_bound_of,
-    unit_of,
-    value_of,
-    within_counts,
-)
+from sdnplace.studies.decisions.trials import Trial, bare, within_counts
+from sdnplace.studies.objective import counts_of, lower_bound_of, tightest_bound_ms, unit_of, value_of
 from sdnplace.support.clock import Clock
 from sdnplace.support.words import listed, rounded_up
 
@@ -255,10 +247,7 @@ class _Explainer:
 def _reached_ms(trial: Trial) -> float:
     """The least round bound that its plan meets."""
     assert trial.best is not None
-    services, is_mean = trial.best.services, trial.best.problem.guarantee == "mean"
-    return rounded_up(
-        float(services[0].response_ms().mean()) if is_mean else worst_response_ms(services), _BOUND_DIGITS
-    )
+    return rounded_up(tightest_bound_ms(trial.best), _BOUND_DIGITS)
 
 
 def _between_ms(low_ms: float, high_ms: float) -> float | None:

@@ -15,10 +15,11 @@ from itertools import count, pairwise
 from typing import Generic
 
 from sdnplace.errors import ImpossibleError, NoPlanError
-from sdnplace.model.plan import Plan
+from sdnplace.model.plan import Plan, is_cost_proven
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.solve import solve_problem
-from sdnplace.studies.decisions.trials import Counts, Trial, bare, carried, counts_of, value_of, within_counts
+from sdnplace.studies.decisions.trials import Counts, Trial, bare, carried, within_counts
+from sdnplace.studies.objective import counts_of, value_of
 from sdnplace.studies.sweep import AnyPlan
 from sdnplace.support.clock import Clock
 
@@ -82,9 +83,9 @@ def grow_plans(
         slots, moved = problem.slot_table, len(plan.changes.moved) if plan.changes else 0
         built = tuple(slots.ids[slot] for slot in plan.placement.sites.tolist() if not slots.is_existing[slot])
         minimum = min(alone.value, trial.value)
-        years.append(Year(number, problem.scale, plan, built, moved, minimum, minimum <= alone.lower * (1 + 1e-15)))
+        years.append(Year(number, problem.scale, plan, built, moved, minimum, is_cost_proven(minimum, alone.lower)))
     chained = None if math.isinf(chains[0][-1].value) else chains[0][-1].value
-    is_end_proven = best[-1].value <= own[-1].lower * (1 + 1e-15)
+    is_end_proven = is_cost_proven(best[-1].value, own[-1].lower)
     running_out = len(own) + 1 if error else None, str(error or ""), isinstance(error, ImpossibleError)
     return Growth(rate, tuple(years), is_end_proven, is_proven, chained, *running_out)
 

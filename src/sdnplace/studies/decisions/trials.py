@@ -1,7 +1,6 @@
 """Variations on a problem, each solved from what is already known of the others."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -14,30 +13,11 @@ from sdnplace.model.placement import Placement
 from sdnplace.model.plan import OBJECTIVE_PRECISION, Plan, is_cost_proven
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.solve import solve_problem
+from sdnplace.studies.objective import lower_bound_of, unit_of, value_of
+
+STUDY_LIMIT_S = 30  # by default, for all the trials of one study
 
 Counts = Mapping[str, int]  # of controllers, by the id of their site
-
-
-def unit_of(problem: Problem) -> str:
-    return "cost" if problem.minimize == "cost" else "controllers" if problem.minimize is None else "ms"
-
-
-def value_of(plan: Plan) -> float:
-    """What was minimised."""
-    if plan.problem.minimize == "cost":
-        return plan.cost
-    return len(plan.placement) if plan.objective_ms is None else plan.objective_ms
-
-
-def lower_bound_of(plan: Plan) -> float:
-    problem = plan.problem
-    if problem.minimize is None:
-        return problem.controllers or plan.lower_bound
-    return (plan.lower_bound_cost if problem.minimize == "cost" else plan.lower_bound_ms) or 0
-
-
-def counts_of(plan: Plan) -> Counter[str]:
-    return Counter(map(plan.problem.slot_table.site_id, plan.placement.sites.tolist()))
 
 
 def bare(problem: Problem) -> Problem:
@@ -72,16 +52,14 @@ def within_counts(problem: Problem, least: Counts, most: Counts) -> Problem | No
 
 def carried(plan: Plan, problem: Problem) -> Placement | None:
     """Its placement in the numbers of another problem on the same routers, where it may or may not hold."""
-    old, new, placement = plan.problem.slot_table, problem.slot_table, plan.placement
-    if len(placement.backups) < problem.backups_each or len(placement.voters) < (problem.cluster or 0):
+    old = plan.placement.carried(plan.problem.slot_table, problem.slot_table)
+    if len(old.backups) < problem.backups_each or len(old.voters) < (problem.cluster or 0):
         return None
-    slot_of = np.array([new.index.get(each, site) for each, site in zip(old.ids, old.site.tolist(), strict=True)])
-    opened = np.union1d(slot_of[placement.sites], np.flatnonzero(new.is_existing))
-    moved = Placement.of(slot_of[placement.lists[: 1 + problem.backups_each]], opened)
+    opened = np.union1d(old.sites, np.flatnonzero(problem.slot_table.is_existing))
+    moved = Placement.of(old.lists[: 1 + problem.backups_each], opened)
     if problem.cluster is None:
         return moved
-    leader = int(slot_of[placement.leader]) if problem.leader == "chosen" and placement.leader is not None else None
-    return replace(moved, voters=tuple(slot_of[list(placement.voters)].tolist()), leader=leader)
+    return replace(moved, voters=old.voters, leader=old.leader if problem.leader == "chosen" else None)
 
 
 class Trial:

@@ -3,16 +3,18 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, Unpack
 
+from sdnplace.api.checks.verdict import Verdict
 from sdnplace.api.plan import Plan, public_plan
 from sdnplace.api.signatures import takes_settings
 from sdnplace.api.sources import opened
-from sdnplace.errors import CheckError, InputError
+from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath
 from sdnplace.formats.plans.assignments import read_assignment
-from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.formats.project.options import CLUSTER
+from sdnplace.formats.project.values import router_names
 from sdnplace.model import plan as model
 from sdnplace.model.posing import pose
 from sdnplace.model.settings import Settings
@@ -22,27 +24,25 @@ from sdnplace.support.validate import names_in
 
 
 @dataclass(frozen=True)
-class Evaluation:
-    """It is true if there are no faults. A time is infinite at a controller that is overloaded."""
+class Evaluation(Verdict):
+    """A time is infinite at a controller that is overloaded."""
 
     measures: model.Measures
-    faults: tuple[str, ...]
-    controllers: tuple[model.Controller, ...]
-    assignment: Mapping[str, str]
-    notes: tuple[str, ...]
     _unchecked: model.Plan = field(repr=False)
 
     @property
-    def passed(self) -> bool:
-        return not self.faults
-
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def __str__(self) -> str:
-        return self.text(None)
+    def controllers(self) -> tuple[model.Controller, ...]:
+        return self._unchecked.controllers
 
     @property
+    def assignment(self) -> Mapping[str, str]:
+        return self._unchecked.assignment
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._unchecked.notes
+
+    @cached_property
     def plan(self) -> Plan:
         """Checked, as any plan is. If there are faults it promises only the times that it reaches, and says so."""
         return public_plan(as_it_stands(self._unchecked))
@@ -53,11 +53,14 @@ class Evaluation:
     def text(self, width: int | None, is_full: bool = False) -> str:
         return evaluation_text(self._unchecked, self.faults, width, is_full)
 
-    def to_dict(self) -> dict[str, Any]:
-        found: dict[str, Any] = {"passed": self.passed, "faults": self.faults, "measures": asdict(self.measures)}
-        found |= {"controllers": [*map(asdict, self.controllers)], "assignment": dict(self.assignment)}
-        found |= {"response_ms": dict(self._unchecked.response_ms), "notes": self.notes}
-        return dict(finite_or_none(found | (CheckError(self.faults[0]).to_dict() if self.faults else {})))
+    def _findings(self) -> dict[str, Any]:
+        return {
+            "measures": asdict(self.measures),
+            "controllers": [*map(asdict, self.controllers)],
+            "assignment": dict(self.assignment),
+            "response_ms": dict(self._unchecked.response_ms),
+            "notes": self.notes,
+        }
 
 
 @takes_settings
@@ -83,10 +86,10 @@ def evaluate(  # type: ignore[misc]  # `sites` are the placement here, and not t
     if not (assignment is None or hasattr(assignment, "items")):
         raise InputError(f"an assignment maps routers to sites; it is not a {type(assignment).__name__}")
     pairs = {str(router): str(site) for router, site in (() if assignment is None else assignment.items())}
-    places, chosen = places_of(network, names_in("sites", sites), pairs)
+    places, chosen = places_of(network, router_names(names_in("sites", sites), network), pairs)
     problem = pose(with_room(network, places), **given | {"bound_ms": given["bound_ms"] or 1.0})
     if given["bound_ms"] is None:
         count = min(len(places), int(problem.slot_table.is_allowed.sum()))  # more are a fault in any case
         problem = problem.replace(bound_ms=None, controllers=count, minimize="worst-response")
     plan = plan_for(problem, places, chosen)
-    return Evaluation(plan.measures, tuple(plan.faults()), plan.controllers, plan.assignment, plan.notes, plan)
+    return Evaluation(tuple(plan.faults()), plan.measures, plan)

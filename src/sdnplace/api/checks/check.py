@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from sdnplace.api.checks.verdict import Verdict
 from sdnplace.api.plan import Plan, public_plan
 from sdnplace.errors import CheckError
 from sdnplace.formats.files import FilePath
 from sdnplace.formats.networks.load import as_network
 from sdnplace.formats.plans.reader import SavedPlan, read_plan
-from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.formats.project.reader import project_of
 from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.network import Network
@@ -26,10 +26,9 @@ from sdnplace.support.validate import require_number, require_share
 
 
 @dataclass(frozen=True)
-class Check:
+class Check(Verdict):
     """What a check found. It is true if the plan passed."""
 
-    faults: tuple[str, ...]
     scale: float
     plan: Plan | None = None  # as saved, even if it failed; None, like the rest, if its ids do not fit its network
     headroom: Headroom | None = None
@@ -39,16 +38,6 @@ class Check:
     cluster: Voting | None = None
     against: Drift | None = None  # `plan` is then the part of it that still stands, on today's network
     drift_lines: tuple[str, ...] = field(default=(), repr=False)
-
-    @property
-    def passed(self) -> bool:
-        return not self.faults
-
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def __str__(self) -> str:
-        return self.text(None)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -71,14 +60,13 @@ class Check:
             details.append(availability_text(self.availability, self.plan, width, is_full))
         return "\n\n".join(["\n".join(lines), *details])
 
-    def to_dict(self) -> dict[str, Any]:
+    def _findings(self) -> dict[str, Any]:
         room, failures = self.headroom and asdict(self.headroom), self.failures and list(map(asdict, self.failures))
-        found: dict[str, Any] = {"faults": self.faults, "scale": self.scale, "headroom": room, "failures": failures}
+        found: dict[str, Any] = {"scale": self.scale, "headroom": room, "failures": failures}
         found |= {"availability": asdict(self.availability)} if self.availability else {}
         found |= {"cluster": asdict(self.cluster)} if self.cluster else {}
         found |= {"against": asdict(self.against)} if self.against else {}
-        found |= CheckError(self.faults[0]).to_dict() if self.faults else {}
-        return {"passed": self.passed, **finite_or_none(found)}
+        return found
 
 
 def check(

@@ -1,0 +1,132 @@
+"""The cases of a comparison, from its sources and settings."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from sdnplace.api.sources import keywords_for
+from sdnplace.errors import InputError
+from sdnplace.formats.networks.load import as_network
+from sdnplace.formats.plans.runs_csv import Row
+from sdnplace.formats.project.project import Project
+from sdnplace.model.network import Network
+from sdnplace.model.posing import pose
+from sdnplace.model.settings import OBJECTIVES
+from sdnplace.model.wording.problems import CAPACITY_ASSUMED
+from sdnplace.solvers.baselines import BASELINES
+from sdnplace.solvers.solve import METHODS
+from sdnplace.studies.batches.batch import Case
+from sdnplace.studies.batches.compare import cases_for, require_distinct
+from sdnplace.studies.batches.methods import Methods, named_methods
+from sdnplace.studies.overview import bound_for
+from sdnplace.support.validate import one_or_several, require_choice, require_whole
+from sdnplace.support.words import counted
+
+Question = dict[str, Any]  # a bound; or a number of controllers, and what to minimise
+
+
+@dataclass(frozen=True)
+class Asked:
+    """What the caller varies. A project supplies what is left out."""
+
+    bounds_ms: list[float | str]
+    counts: list[int]
+    minimize: str | None
+
+    def __post_init__(self) -> None:
+        if self.bounds_ms and (self.counts or self.minimize):
+            raise InputError("a comparison is over bounds, or over numbers of controllers to --minimize for; not both")
+        if self.minimize is not None:
+            require_choice("minimize", self.minimize, OBJECTIVES)
+        for count in self.counts:
+            require_whole("the number of controllers", count, 1)
+
+    def questions(self, project: Project | None) -> list[Question]:
+        own = project.keywords(["bound_ms", "controllers", "minimize"]) if project else {}
+        bounds_ms = self.bounds_ms or one_or_several(own.get("bound_ms"))
+        if bounds_ms and not (self.counts or self.minimize):
+            return [{"bound_ms": each} for each in bounds_ms]
+        if not (counts := self.counts or one_or_several(own.get("controllers"))):
+            bounds = "" if self.minimize else "bounds, as in --bound 5ms,10ms, or "
+            raise InputError(f"a comparison needs {bounds}numbers of controllers, as in --controllers 1..10")
+        minimize = self.minimize or (own["minimize"] if own.get("minimize") in OBJECTIVES else "worst-response")
+        return [{"controllers": int(count), "minimize": minimize} for count in dict.fromkeys(counts)]
+
+
+class Gathering:
+    """Source by source. One that cannot be read gets failed rows, and the rest go on."""
+
+    def __init__(
+        self, asked: Asked, methods: Methods, runs: int, time_limit_s: float, settings: Mapping[str, Any]
+    ) -> None:
+        self._asked, self._runs, self._limit_s, self._settings = asked, runs, time_limit_s, settings
+        self._methods = None if methods is METHODS else named_methods(methods)
+        self._names, self._notes, self._errors, self._too_small = list[str](), list[str](), list[InputError](), 0
+        self.cases, self.failed = list[Case](), list[Row]()
+
+    def add(self, source: Any, project: Project | None) -> None:
+        questions, seeds = self._asked.questions(project), self._seeds(project)
+        is_of_counts = "controllers" in questions[0]
+        usual = ("auto", *BASELINES) if is_of_counts else METHODS
+        methods = named_methods(usual) if self._methods is None else self._methods
+        try:
+            network = as_network(project or source)
+        except InputError as error:
+            self._names.append(name := project.source if project else str(source))
+            self._errors.append(error)
+            self.failed += [_unreadable(name, error, *run) for run in product(questions, seeds, methods)]
+            return
+        settings = keywords_for(project, network, self._settings)
+        settings.pop("seed", None)
+        fitting = _within_room(network, questions, settings) if is_of_counts else _in_ms(network, questions)
+        self._names.append(network.name)
+        self.cases += cases_for(network, fitting, methods, seeds, self._limit_s, settings)
+        self._notes += [f"{network.name}: {note}" for note in network.notes]
+        self._too_small += is_of_counts and len(fitting) < len(questions)
+
+    def require_runnable(self) -> None:
+        if not self.cases and self._errors:
+            raise self._errors[0]
+        if not self.cases and self._too_small:
+            raise InputError("no network has room for so many controllers")
+        if not self.cases:
+            raise InputError("a comparison needs a network and a method")
+        require_distinct("network", self._names)
+
+    def notes(self, rows: Iterable[Row]) -> list[str]:
+        """`rows` are those that came of the cases."""
+        first = self.cases[0].problem
+        queueing = [case.problem for case in self.cases if case.problem.seed == first.seed and case.problem.has_queues]
+        notes = [*self._notes, *dict.fromkeys(problem.rates_note for problem in queueing if problem.rates_note)]
+        notes += [note for note in first.notes if note.startswith(CAPACITY_ASSUMED)]
+        if self._runs > 1:
+            notes.append(f"The runs use the seeds {first.seed} to {first.seed + self._runs - 1}.")
+        if self._too_small:
+            small = counted(self._too_small, "network")
+            notes.append(f"Numbers of controllers above the number of sites were left out, on {small}.")
+        if queueing and any(row.k and row.status == "no-plan" for row in rows):
+            advice = " Most papers leave the load out, as --capacity unlimited does." * first.has_one_capacity
+            notes.append(f"Some runs have no plan; the column error says why.{advice}")
+        return notes
+
+    def _seeds(self, project: Project | None) -> range:
+        given = (project.keywords(["seed"]) if project else {}) | dict(self._settings)
+        first = require_whole("the seed", given.get("seed", 1), 0)
+        return range(first, first + self._runs)
+
+
+def _in_ms(network: Network, questions: list[Question]) -> list[Question]:
+    return [{"bound_ms": ms} for ms in dict.fromkeys(bound_for(network, each["bound_ms"]) for each in questions)]
+
+
+def _within_room(network: Network, questions: list[Question], settings: dict[str, Any]) -> list[Question]:
+    room = pose(network, bound_ms=1, **settings).slot_table.is_allowed.sum()
+    return [question for question in questions if question["controllers"] <= room]
+
+
+def _unreadable(name: str, error: InputError, question: Question, seed: int, method: str) -> Row:
+    bound = question.get("bound_ms")
+    bound_ms = bound if bound is None else 0.0 if isinstance(bound, str) else float(bound)
+    count, minimize = question.get("controllers"), question.get("minimize", "")
+    return Row(name, bound_ms, seed, method, error=str(error), k=count, minimize=minimize)

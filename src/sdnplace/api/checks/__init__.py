@@ -1,0 +1,1 @@
+"""Judging a plan, or a placement that is given."""

@@ -1,0 +1,137 @@
+"""A recommendation to sign."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, Unpack
+
+from sdnplace.api.checks.check import check
+from sdnplace.api.decisions.explain import Explanation, explain
+from sdnplace.api.decisions.grow import Growth, grow, in_short
+from sdnplace.api.plan import Plan
+from sdnplace.api.signatures import takes_settings
+from sdnplace.api.solve import solve
+from sdnplace.api.sources import reading_each_once
+from sdnplace.errors import InputError, NoPlanError
+from sdnplace.formats.files import FilePath, write_atomically
+from sdnplace.formats.networks.load import as_network
+from sdnplace.formats.plans.writer import finite_or_none
+from sdnplace.formats.project.options import AVAILABILITY, BRIEFING, GROWING
+from sdnplace.formats.project.project import Project
+from sdnplace.formats.project.reader import project_of
+from sdnplace.model.settings import Settings
+from sdnplace.report.sections.brief import Findings, Scenario, first_page, later_sections
+from sdnplace.report.sections.section import require_currency, sections_text
+from sdnplace.solvers.solve import DEFAULT_TIME_LIMIT_S
+from sdnplace.support.validate import require_share
+
+
+class Brief(Findings):
+    plan: Plan
+    explanation: Explanation
+    growth: Growth | None
+
+    def __str__(self) -> str:
+        return self.text(None)
+
+    def __repr__(self) -> str:
+        return f"<Brief: {self.plan.headline}>"
+
+    def text(self, width: int | None, is_full: bool = False) -> str:
+        """Its first page, or all of it."""
+        sections = [*first_page(self), *(later_sections(self) if is_full else ())]
+        return sections_text(sections, width, currency=self.currency)
+
+    def to_dict(self) -> dict[str, Any]:
+        scenarios = [vars(each) | {"plan": each.plan and in_short(each.plan)} for each in self.scenarios]
+        found: dict[str, Any] = {
+            "plan": self.plan.to_dict(),
+            "risks": first_page(self)[1].lines,
+            "scenarios": scenarios,
+        }
+        found |= {"explanation": self.explanation.to_dict(), "growth": self.growth and self.growth.to_dict()}
+        found |= {"failures": [*map(asdict, self.failures)]}
+        return dict(finite_or_none(found | {"availability": self.availability and asdict(self.availability)}))
+
+    def save(self, path: FilePath) -> None:
+        """As a workbook if `path` ends in .xlsx, and otherwise as one HTML file."""
+        from sdnplace.report.brief.html import brief_html
+        from sdnplace.report.brief.workbook import brief_workbook
+
+        form = brief_format(path)
+        write_atomically(path, brief_workbook(self) if form == "XLSX" else brief_html(self), form)
+
+
+def brief_format(path: FilePath) -> str:
+    return "XLSX" if Path(path).suffix.lower() == ".xlsx" else "HTML"
+
+
+@takes_settings
+@reading_each_once()
+def brief(
+    network: Any,
+    bound_ms: float | str | None = None,
+    *,
+    controllers: int | None = None,
+    minimize: str | None = None,
+    growth: float | None = None,
+    years: int | None = None,
+    min_availability: float | None = None,
+    link_availability: float | None = None,
+    node_availability: float | None = None,
+    risk_availability: float | None = None,
+    title: str | None = None,
+    currency: str | None = None,
+    plan: Plan | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+    scenario: str | None = None,
+    **settings: Unpack[Settings],
+) -> Brief:
+    """A recommendation with its risks, reasons, failures and service level, to `save` as a page or a workbook.
+
+    A project's scenarios are set side by side. With `growth`, it also has the years ahead. The time limit holds for
+    each plan, and again for the reasons and for the years. A `plan` for the same question saves solving it again.
+    """
+    stated = {name: value for name, value in locals().items() if value is not None}
+    project, say = project_of(network, scenario), progress or (lambda _: None)
+    names = *GROWING, *AVAILABILITY, *BRIEFING, "time_limit"
+    own = (project.keywords(names) if project else {}) | {name: stated[name] for name in names if name in stated}
+    currency, limit_s = require_currency(own.get("currency", "")), own.get("time_limit", DEFAULT_TIME_LIMIT_S)
+    require_share("the least availability", own.get("min_availability"))
+    asked: dict[str, Any] = {"bound_ms": bound_ms, "minimize": minimize, "time_limit": limit_s, **settings}
+    source = project or as_network(network)
+
+    def solved(variant: Any) -> Plan:
+        return solve(variant, controllers=controllers, **asked)
+
+    say("the plan")
+    plan, ahead = plan or solved(source), None
+    if "growth" in own:
+        if plan.problem.controllers:
+            raise InputError("the years ahead add controllers, so --growth does not combine with --controllers")
+        ahead = grow(source, growth=own["growth"], years=own.get("years"), progress=say, **asked)
+    scenarios = tuple(_scenarios(project, plan, solved, say)) if project else ()
+    why = explain(plan, time_limit=limit_s, progress=lambda done, total: say(f"the reasons: {done} of {total}"))
+    say("failures and availability")
+    has_links = plan.problem.network.measured_rtt_ms is None
+    chances = {name: own[name] for name in AVAILABILITY if name in own and name != "min_availability"}
+    found = check(plan, failures=True, availability=has_links, **chances)
+    title = own.get("title") or f"Controller plan: {plan.problem.network.name}"
+    service_level = found.availability, own.get("min_availability")
+    return Brief(title, currency, plan, scenarios, why, found.failures or (), *service_level, ahead)
+
+
+def _scenarios(
+    project: Project, plan: Plan, solved: Callable[[Project], Plan], say: Callable[[str], None]
+) -> Iterable[Scenario]:
+    yield Scenario(f"{project.chosen} (recommended)" if project.chosen else "Recommended", "", plan)
+    for name in (name for name in (None, *project.scenarios) if name != project.chosen):
+        say(f"the scenario {name or 'base'}")
+        other = project.choosing(name)
+        try:
+            yield Scenario(name or "Base", project.differences(other), solved(other))
+        except NoPlanError as error:
+            yield Scenario(name or "Base", project.differences(other), None, str(error))
+        except InputError as error:
+            raise InputError(f"in the scenario {name or 'base'}: {error}") from None
