@@ -81,6 +81,13 @@ def test_a_project_s_allowed_sites_hold_for_a_placement(cli, write):
     assert "not an allowed site" in cli("evaluate", "sdnplace.toml", "--sites", "Chicago").out
 
 
+def test_a_placement_s_notes_are_true_of_it(examples, line):
+    project = examples / "retailer.toml"
+    found = sdnplace.evaluate(project, "Atlanta,Dallas,Denver,San Jose")
+    assert (found.passed, found.notes, len(found.plan.problem.notes)) == (True, (), 2)
+    assert "capacity was assumed" in " ".join(sdnplace.evaluate(line, "2", bound_ms=1).plan.notes)
+
+
 def test_a_name_with_a_comma_stays_whole():
     network = sdnplace.load(nx.path_graph(["Ashburn, VA", "Reston", "Dulles"]), link_delay_ms=1)
     found = sdnplace.evaluate(network, "Reston,Ashburn, VA#2")
@@ -229,6 +236,12 @@ def test_the_figures_are_of_the_right_numbers():
     assert network_excesses(rows, None)["mine"] == pytest.approx([0.3, math.inf])
 
 
+def test_a_long_tail_is_cut_from_the_figure_of_routers():
+    for times, end_ms in (("1 " * 99 + "500", 1.1), ("1 2 3", 3.15)):
+        ax = Comparison((row("a", 1, "auto", 1, times),), ()).plot(figure="routers").axes[0]
+        assert (ax.get_xlim()[1], "500 ms" in ax.texts[0].get_text()) == (pytest.approx(end_ms), "500" in times)
+
+
 def test_a_method_that_solves_few_cases_is_not_ranked_first():
     rows = [row("a", k, "picky", 1 if k == 1 else None) for k in (1, 2, 3)] + [
         row("a", k, "steady", 2) for k in (1, 2, 3)
@@ -246,6 +259,12 @@ def test_patterns_and_folders(tmp_path, examples):
     assert expanded(f"{tmp_path}/b*") == [str(tmp_path / "b.csv")]
     with pytest.raises(sdnplace.InputError, match="has no network"):
         expanded("nowhere/*")
+    shutil.copytree(examples, tmp_path / "outer" / "inner")
+    with pytest.raises(sdnplace.InputError, match=r"a folder inside it, such as .*inner"):
+        expanded(tmp_path / "outer")
+    shutil.copy(tmp_path / "a.csv", tmp_path / "a.txt")
+    with pytest.raises(sdnplace.InputError, match=r"called 'a' \(.*a\.csv and .*a\.txt\)"):
+        sdnplace.compare(tmp_path, 10)
 
 
 @pytest.mark.parametrize(

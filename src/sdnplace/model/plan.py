@@ -17,6 +17,7 @@ from sdnplace.model.network import Risk
 from sdnplace.model.paths import Paths, splitting_links, splitting_risks
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
+from sdnplace.model.wording.problems import NOTES_ON_A_SEARCH
 from sdnplace.model.wording.warnings import protections_of, warnings_on
 from sdnplace.support.arrays import Ints
 from sdnplace.support.read_only_dict import ReadOnlyDict
@@ -25,6 +26,7 @@ from sdnplace.support.words import counted, in_ms, listed, money
 
 OBJECTIVE_PRECISION = 1e-5  # relative; a time and its lower bound meet when they are this close
 EXACT_SPREAD_CELLS = 4_000_000  # controllers times nodes, past which delays between controllers are sampled
+GIVEN = "given"  # the method of a placement that somebody else chose
 
 
 @dataclass(frozen=True)
@@ -257,7 +259,7 @@ class Plan:
         cuts = [self.problem.network.link_label(link) for link in self.splitting_links]
         left_out = f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts, 12)})."
         notes = self.warnings + self.problem.notes + (left_out,) * bool(cuts) + self._notes_on_risks()
-        return tuple(dict.fromkeys(notes))
+        return tuple(note for note in dict.fromkeys(notes) if self.method != GIVEN or note not in NOTES_ON_A_SEARCH)
 
     def faults(self, scale: float = 1.0, bound_ms: float | None = None) -> list[str]:
         """Every way in which the plan breaks its promise, or `bound_ms`, with all rates multiplied by `scale`."""

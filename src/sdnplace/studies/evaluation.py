@@ -12,14 +12,14 @@ from sdnplace.errors import CheckError, InputError
 from sdnplace.model.changes import slot_number
 from sdnplace.model.network import MAX_SLOTS, Network, Node
 from sdnplace.model.placement import Placement, nearest_placement
-from sdnplace.model.plan import Plan
+from sdnplace.model.plan import GIVEN, Plan
 from sdnplace.model.problem import Problem
 from sdnplace.studies.objective import counts_of
 
 Place = tuple[str, int]  # a site's id, and a controller's number there
 
 _FACTS = ("period_rates", "rates_note", "scale", "seed", "slots", "inputs")  # of a problem, beside its requirements
-_CURVE = ("capacity", "overhead_ms", "variability", "percentile")
+_CURVE = ("capacity", "is_capacity_assumed", "overhead_ms", "variability", "percentile")
 
 
 def places_of(
@@ -60,7 +60,7 @@ def plan_for(problem: Problem, places: list[Place], given: Mapping[int, Place]) 
     for router, place in given.items():
         others = [slot for slot in lists[:, router].tolist() if slot != slot_at[place]]
         lists[:, router] = [slot_at[place], *others][: len(lists)]
-    return Plan(problem, Placement.of(lists, nearest.sites), 1, "given", None if problem.bound_ms else 0.0)
+    return Plan(problem, Placement.of(lists, nearest.sites), 1, GIVEN, None if problem.bound_ms else 0.0)
 
 
 def as_it_stands(plan: Plan) -> Plan:

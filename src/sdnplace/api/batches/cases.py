@@ -1,5 +1,6 @@
 """The cases of a comparison, from its sources and settings."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
@@ -17,7 +18,7 @@ from sdnplace.model.wording.problems import CAPACITY_ASSUMED
 from sdnplace.solvers.baselines import BASELINES
 from sdnplace.solvers.solve import METHODS
 from sdnplace.studies.batches.batch import Case
-from sdnplace.studies.batches.compare import cases_for, require_distinct
+from sdnplace.studies.batches.compare import cases_for
 from sdnplace.studies.batches.methods import Methods, named_methods
 from sdnplace.studies.overview import bound_for
 from sdnplace.support.validate import one_or_several, require_choice, require_whole
@@ -62,7 +63,8 @@ class Gathering:
     ) -> None:
         self._asked, self._runs, self._limit_s, self._settings = asked, runs, time_limit_s, settings
         self._methods = None if methods is METHODS else named_methods(methods)
-        self._names, self._notes, self._errors, self._too_small = list[str](), list[str](), list[InputError](), 0
+        self._notes, self._errors, self._too_small = list[str](), list[InputError](), 0
+        self._source_of: dict[str, str] = {}  # by the name in the rows
         self.cases, self.failed = list[Case](), list[Row]()
 
     def add(self, source: Any, project: Project | None) -> None:
@@ -70,17 +72,18 @@ class Gathering:
         is_of_counts = "controllers" in questions[0]
         usual = ("auto", *BASELINES) if is_of_counts else METHODS
         methods = named_methods(usual) if self._methods is None else self._methods
+        word = project.source if project else str(source) if isinstance(source, str | os.PathLike) else ""
         try:
             network = as_network(project or source)
         except InputError as error:
-            self._names.append(name := project.source if project else str(source))
+            self._claim(name := word or str(source), word)
             self._errors.append(error)
             self.failed += [_unreadable(name, error, *run) for run in product(questions, seeds, methods)]
             return
         settings = keywords_for(project, network, self._settings)
         settings.pop("seed", None)
         fitting = _within_room(network, questions, settings) if is_of_counts else _in_ms(network, questions)
-        self._names.append(network.name)
+        self._claim(network.name, word)
         self.cases += cases_for(network, fitting, methods, seeds, self._limit_s, settings)
         self._notes += [f"{network.name}: {note}" for note in network.notes]
         self._too_small += is_of_counts and len(fitting) < len(questions)
@@ -92,7 +95,6 @@ class Gathering:
             raise InputError("no network has room for so many controllers")
         if not self.cases:
             raise InputError("a comparison needs a network and a method")
-        require_distinct("network", self._names)
 
     def notes(self, rows: Iterable[Row]) -> list[str]:
         """`rows` are those that came of the cases."""
@@ -109,6 +111,13 @@ class Gathering:
             advice = " Most papers leave the load out, as --capacity unlimited does." * first.has_one_capacity
             notes.append(f"Some runs have no plan; the column error says why.{advice}")
         return notes
+
+    def _claim(self, name: str, source: str) -> None:
+        if name in self._source_of:
+            earlier = self._source_of[name]
+            which = f" ({earlier} and {source})" if earlier and source and earlier != source else ""
+            raise InputError(f"more than one network is called {name!r}{which}, so their rows could not be told apart")
+        self._source_of[name] = source
 
     def _seeds(self, project: Project | None) -> range:
         given = (project.keywords(["seed"]) if project else {}) | dict(self._settings)

@@ -27,8 +27,14 @@ def expanded(source: Any) -> list[Any]:
     else:
         found = sorted(filter(os.path.isfile, glob.glob(word, recursive=True))) or _builtin(word)
     if not found:
-        raise InputError(f"{word} has no network; give files, a folder of them, or a pattern such as 'topozoo/*'")
+        raise InputError(f"{word} has no network; give {_instead_of(word)}")
     return found
+
+
+def _instead_of(word: str) -> str:
+    if inner := sorted(glob.glob(os.path.join(glob.escape(word), "*", ""))):
+        return f"a folder inside it, such as {inner[0]}"
+    return "files, a folder of them, or a pattern such as 'topozoo/*'"
 
 
 def _builtin(pattern: str) -> list[str]:

@@ -12,6 +12,9 @@ _OBJECTIVES = {
 }
 _LEADERS = {"any": "any voter leading", "chosen": "with a chosen leader"}
 CAPACITY_ASSUMED = "A controller's capacity was assumed to be"
+_ON_COSTS = "The sites have costs, but the count was minimised. --minimize cost finds the cheapest plan."
+_ON_QUORUM = "A Raft controller, such as ONOS, also needs a quorum: --cluster 3 plans for one."
+NOTES_ON_A_SEARCH = (_ON_COSTS, _ON_QUORUM)  # which a placement that was given has no use for
 
 
 def in_words(problem: Givens) -> str:
@@ -95,7 +98,7 @@ def notes_on(problem: Givens) -> tuple[str, ...]:
         ]:
             notes.append(f"With no cost given, a controller costs 1 at {listed(unpriced)}.")
     elif problem.bound_ms and any(site.cost is not None for site in network.sites):
-        notes.append("The sites have costs, but the count was minimised. --minimize cost finds the cheapest plan.")
+        notes.append(_ON_COSTS)
     if not problem.stay_in_zone and any(router.zone for router in network.routers):
         notes.append("The routers have zones, but may leave them. --stay-in-zone keeps them in.")
     if problem.max_sessions is None and any(router.sessions is not None for router in network.routers):
@@ -107,7 +110,7 @@ def notes_on(problem: Givens) -> tuple[str, ...]:
     ):
         notes.append(f"Only one link has each of these risks, so check their spelling: {listed(lone)}.")
     if problem.backups_each and problem.cluster is None:
-        notes.append("A Raft controller, such as ONOS, also needs a quorum: --cluster 3 plans for one.")
+        notes.append(_ON_QUORUM)
     if 0 < problem.commit_share < problem.commit_weight:
         notes.append(
             "Under a percentile, every commit counts in full, whatever the share of requests that wait for one."

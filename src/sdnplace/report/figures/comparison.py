@@ -26,8 +26,8 @@ def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Figure:
     bars[shares.index(most)].set(hatch="///" * is_cut, edgecolor="white", linewidth=0)
     for place, (each, share) in enumerate(zip(methods, shares, strict=True)):
         seconds = each.mean_seconds or 0
-        figures = f"+{share:.1%}, {f'{1000 * seconds:.3g} ms' if seconds < 1 else f'{seconds:.3g} s'}"
-        missing = f", in only {each.plans} of {each.runs} runs" * (each.plans < each.runs)
+        figures = f"+{share:.1%}, in {f'{1000 * seconds:.3g} ms' if seconds < 1 else f'{seconds:.3g} s'}"
+        missing = f"; only {each.plans} of {each.runs} runs" * (each.plans < each.runs)
         label = f"{each.method[:24]}: {figures}{missing}"
         ax.text(0.01 * longest, place - 0.2, label, va="bottom", fontsize=7.5, color=INK, parse_math=False)
     ax.set(xlim=(0, longest), ylim=(len(methods) - 0.6, -0.8), yticks=[])
@@ -37,6 +37,7 @@ def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Figure:
     what = "Controllers" if methods[0].mean_objective_ms is None else comparison.rows[0].minimize.replace("-", " ")
     floor = "minimum" if is_proven else "lower bound" if has_bounds else "best found"
     style_chart(ax, f"{what.capitalize()} above the {floor}", "")
-    caption = f"{comparison_headline(comparison.rows)}. Times are means.{' The hatched bar is cut short.' * is_cut}"
+    caption = f"{comparison_headline(comparison.rows)}. The time to solve is a mean."
+    caption += " The hatched bar is cut short." * is_cut
     add_words(ax, "", caption + about_rates(comparison.notes))
     return cast(Figure, ax.figure)

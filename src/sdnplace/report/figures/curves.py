@@ -16,7 +16,7 @@ from sdnplace.studies.batches.compare import Comparison
 from sdnplace.studies.batches.curves import REFERENCE, curves_of, network_excesses, place_of, router_times
 from sdnplace.studies.fronts.measures import MEASURES
 from sdnplace.support.validate import require_choice
-from sdnplace.support.words import counted, listed
+from sdnplace.support.words import counted, in_ms, listed
 
 _COLUMNS = {  # for each measure: its column among the rows, and its title
     **{
@@ -31,6 +31,7 @@ _COLUMNS = {  # for each measure: its column among the rows, and its title
     "seconds": ("seconds", "Time to solve (s)"),
 }
 _LINES = ("--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (6, 3)))  # so that they differ in black and white too
+_SHOWN_SHARE = 0.98  # of each method's routers; the few beyond would squeeze all the curves together
 
 
 def require_measure(measure: str) -> None:
@@ -68,11 +69,14 @@ def plot_routers(comparison: Comparison, at: float | None, ax: Axes | None) -> F
             ax.step(np.append(0, times[method][0]), np.append(0, times[method][1]), where="post", markersize=0, **look)
     is_delay = comparison.rows[0].minimize.endswith("delay")
     style_chart(ax, "Delay to the controller (ms)" if is_delay else "Response time (ms)", "Routers")
-    ax.set(xlim=(0, None), ylim=(0, 1.02))
+    longest_ms = max(ms[-1] for ms, _ in times.values())
+    shown_ms = 1.1 * max(ms[np.searchsorted(shares, _SHOWN_SHARE)] for ms, shares in times.values())
+    is_cut = 0 < shown_ms < longest_ms
+    ax.set(xlim=(0, shown_ms if is_cut else None), ylim=(0, 1.02))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    return _finished(
-        ax, comparison, f"The share of all routers within each time, at {_named(comparison, at)}.", "lower right"
-    )
+    tail = f" The axis is cut short: the longest is {in_ms(longest_ms)}." if is_cut else ""
+    caption = f"The share of all routers within each time, at {_named(comparison, at)}.{tail}"
+    return _finished(ax, comparison, caption, "lower right")
 
 
 def plot_networks(comparison: Comparison, at: float | None, ax: Axes | None) -> Figure:

@@ -1,6 +1,6 @@
 """Methods side by side, over networks, bounds and seeds."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from itertools import product
@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from sdnplace.errors import InputError
 from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.model.network import Network
 from sdnplace.model.plan import OBJECTIVE_PRECISION
@@ -78,12 +77,6 @@ def cases_for(
         for problem in problems
         for name, method, code in codes
     ]
-
-
-def require_distinct(what: str, names: Iterable[str]) -> None:
-    for name, uses in Counter(names).items():
-        if uses > 1:
-            raise InputError(f"more than one {what} is called {name!r}, so their rows could not be told apart")
 
 
 def summarise(rows: Iterable[Row]) -> list[MethodSummary]:
