@@ -87,6 +87,7 @@ class _Moves:
         change = self._cells(movers, plan.placement.lists[:, movers]) - self._cells(movers, before)
         touched = np.unique(change.indices)
         self._gain, self._loss = change[:, touched].maximum(0), (-change[:, touched]).maximum(0)
+        self._gain.eliminate_zeros()  # SciPy 1.15 keeps them, and leaving a full cell would then seem to need room
         self._final = self._cells(staying, plan.placement.lists[:, staying]).sum(axis=0)[touched]
         self._most = self._limits()[touched]
 
