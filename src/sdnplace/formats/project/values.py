@@ -81,6 +81,7 @@ def router_names(texts: list[str], network: "Network | None") -> list[str]:
     """Split at commas, but not inside a name such as "Ashburn, VA" or "Ashburn, VA#2"."""
     routers = network.sites if network else ()
     known = {word.casefold().replace(", ", ",") for router in routers for word in (router.id, router.name)}
+    most_pieces = 1 + max((name.count(",") for name in known), default=0)
 
     def is_one_name(pieces: list[str]) -> bool:
         name = ",".join(map(str.strip, pieces)).casefold()
@@ -90,7 +91,8 @@ def router_names(texts: list[str], network: "Network | None") -> list[str]:
     for text in texts:
         pieces = text.split(",")
         while pieces:
-            length = next((length for length in range(len(pieces), 1, -1) if is_one_name(pieces[:length])), 1)
+            lengths = range(min(len(pieces), most_pieces), 1, -1)
+            length = next((length for length in lengths if is_one_name(pieces[:length])), 1)
             names.append(",".join(pieces[:length]).strip())
             pieces = pieces[length:]
     return [name for name in names if name]

@@ -52,9 +52,9 @@ def within_counts(problem: Problem, least: Counts, most: Counts) -> Problem | No
 
 def carried(plan: Plan, problem: Problem) -> Placement | None:
     """Its placement in the numbers of another problem on the same routers, where it may or may not hold."""
-    old = plan.placement.carried(plan.problem.slot_table, problem.slot_table)
-    if len(old.backups) < problem.backups_each or len(old.voters) < (problem.cluster or 0):
+    if len(plan.placement.backups) < problem.backups_each or len(plan.placement.voters) < (problem.cluster or 0):
         return None
+    old = plan.placement.carried(plan.problem.slot_table, problem.slot_table)
     opened = np.union1d(old.sites, np.flatnonzero(problem.slot_table.is_existing))
     moved = Placement.of(old.lists[: 1 + problem.backups_each], opened)
     if problem.cluster is None:
