@@ -34,7 +34,7 @@ class Clusters(Deployments):
     def elect(self, voters, leader):
         """Returns whether they keep a quorum."""
         self.voters, self.leader, self.commits, self.known = voters, leader, dict.fromkeys(self.slots, 0), {}
-        for down, rtt in self.states:
+        for down, rtt, _ in self.states:
             up = [voter for voter in voters if voter not in down]
             if len(up) <= len(voters) / 2:
                 return False

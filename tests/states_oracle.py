@@ -38,9 +38,31 @@ def random_case(seed):
     settings |= {"capacity": CAPACITY, "survive": survive}
     if {"controller", "site"} & {*survive}:
         settings["backups"] = rng.choice([1, 2, 2, 3]) if sum(counts) == 4 else 1
-    if Deployments(graph, **settings).backups:
+    if survive != ["link"]:
         settings["backup_load"] = rng.choice([0, 0, 0.3, 1, 1])
     return graph, settings | ({"max_sessions": rng.randint(3, 7)} if rng.random() < 0.35 else {})
+
+
+def case_with_spurs(seed):
+    """A ring with routers that hang on it, in ducts that they share with it. Controllers are nearly full."""
+    rng, graph = random.Random(f"spurs {seed}"), nx.MultiGraph()
+    names, ring = rng.sample("ABCDE", 5), rng.choice([3, 3, 4])
+    sites = rng.sample(names, rng.choice([2, 3, 3, 4]))
+    for name in sorted(names):
+        graph.add_node(name, rate=rng.randint(150, 700), site="yes" if name in sites else "no", slots=1, zone=None)
+        graph.nodes[name].update(cost=rng.choice([1, 2, 3, 7]), capacity=None, sessions=rng.choice([1, 2]))
+        graph.nodes[name]["risk"] = rng.choice([None, None, None, None, "grid", "duct"])
+    for place, name in enumerate(names):
+        other = names[(place + 1) % ring] if place < ring else rng.choice(names[:place])
+        risks = ["duct", "bridge", "duct;bridge"] if place >= ring else [None, None, "duct", "bridge"]
+        graph.add_edge(name, other, delay_ms=rng.uniform(0.2, 2), risk=rng.choice(risks))
+    settings = {
+        "capacity": rng.choice([1400, 1800, 2400, 3000]),
+        "survive": rng.choice([["risk"]] * 4 + [["link", "risk"], ["controller", "risk"]]),
+        "backup_load": rng.choice([0, 0, 0.4, 1]),
+    }
+    options = {"max_routers": rng.choice([3, 4]), "max_sessions": rng.randint(5, 8), "prefer": "headroom"}
+    return graph, settings | {name: value for name, value in options.items() if rng.random() < 0.2}
 
 
 def names_in(text):
@@ -52,8 +74,17 @@ def risks_in(graph):
     return sorted(set().union(*map(names_in, texts)))
 
 
+def lost_routers(whole, damaged):
+    """Those that are gone, or outside the largest piece of their island; of equal pieces, the earliest stays."""
+    order, lost = list(whole), set(whole)
+    for island in nx.connected_components(whole):
+        pieces = nx.connected_components(damaged.subgraph(island))
+        lost -= min(pieces, key=lambda piece: (-len(piece), min(map(order.index, piece))), default=set())
+    return lost
+
+
 class Deployments:
-    """A controller is a site and a number from 1. A state is the controllers that are down, and the round trips."""
+    """A controller is a site and a number from 1. A state is the controllers down, the round trips and who is lost."""
 
     def __init__(self, graph, kept=(), **settings):
         self.graph, self.settings, self.nodes = graph, settings, dict(graph.nodes(data=True))
@@ -63,23 +94,23 @@ class Deployments:
         sites = [node for node, data in self.nodes.items() if data["site"] != "no"]
         self.slots = [(site, n + 1) for site in sites for n in range(self.nodes[site]["slots"])]
         self.kept = {(site, 1) for site in sites if self.nodes[site]["site"] == "existing"} | set(kept)
-        self.known, self.states = {}, [(set(), self.rtt), *self.failures()]
-        self.backups = settings.get("backups", 1) if any(down for down, _ in self.states) else 0
+        self.known, self.states = {}, [(set(), self.rtt, set()), *self.failures()]
+        self.backups = settings.get("backups", 1) if any(down for down, *_ in self.states) else 0
 
     def failures(self):
         for count in range(1, self.settings.get("backups", 1) + 1):
             for down in combinations(self.slots, count) if "controller" in self.survive else ():
-                yield set(down), self.rtt
+                yield set(down), self.rtt, set()
             for down in combinations({site for site, _ in self.slots}, count) if "site" in self.survive else ():
-                yield {slot for slot in self.slots if slot[0] in down}, self.rtt
+                yield {slot for slot in self.slots if slot[0] in down}, self.rtt, set()
         for cut in survivable_cuts(self.graph) if "link" in self.survive else ():
-            yield set(), round_trips(cut)
+            yield set(), round_trips(cut), set()
         for risk in risks_in(self.graph) if "risk" in self.survive else ():
             cut = self.graph.copy()
             cut.remove_edges_from(e[:3] for e in self.graph.edges(keys=True, data="risk") if risk in names_in(e[3]))
-            is_split = nx.number_connected_components(cut) > nx.number_connected_components(self.graph)
-            down = {slot for slot in self.slots if risk in names_in(self.nodes[slot[0]]["risk"])}
-            yield down, self.rtt if is_split else round_trips(cut)
+            lost = lost_routers(self.graph, cut)
+            down = {slot for slot in self.slots if slot[0] in lost or risk in names_in(self.nodes[slot[0]]["risk"])}
+            yield down, round_trips(cut), lost
 
     def price(self, controllers):
         return sum(self.nodes[site]["cost"] for site, _ in controllers)
@@ -105,7 +136,7 @@ class Deployments:
 
     def worst_ms(self, lists, growth=1):
         """Of these routers alone, over all states."""
-        if any(down >= {*own} for own in lists.values() for down, _ in self.states):
+        if any(down >= {*own} and r not in lost for r, own in lists.items() for down, _, lost in self.states):
             return math.inf
         return max(self.worst_at(each, lists, growth) for each in {each for own in lists.values() for each in own})
 
@@ -121,14 +152,18 @@ class Deployments:
             "max_sessions", math.inf
         ):
             yield math.inf
-        for down, rtt in (state for state in self.states if controller not in state[0]):
-            users = [router for router, others in ahead if others <= down]
-            weights = {router: 1 if router in users else self.settings.get("backup_load", 0) for router, _ in ahead}
+        for down, rtt, lost in (state for state in self.states if controller not in state[0]):
+            users = [router for router, others in ahead if others <= down and router not in lost]
+            weights = {r: 1 if r in users else self.settings.get("backup_load", 0) for r, _ in ahead if r not in lost}
             load = growth * max(sum(rates[r] * weight for r, weight in weights.items()) for rates in self.periods)
             wait_ms = self.wait_ms(controller, load, len(users))
             yield from (rtt[router, controller[0]] + wait_ms + self.extra_ms(controller) for router in users)
             if wait_ms == math.inf:
                 yield wait_ms
+
+    def is_needed(self, router, own):
+        """Whether some state calls on the last of this list."""
+        return any(down >= {*own[:-1]} and router not in lost for down, _, lost in self.states)
 
     def meeting(self, bound_ms, controllers, growth=1):
         """All lists on these controllers that hold. A further router only makes things worse."""
@@ -137,10 +172,9 @@ class Deployments:
         def options(router):
             zone = self.settings.get("stay_in_zone") and self.nodes[router]["zone"]
             allowed = [each for each in controllers if not zone or self.nodes[each[0]]["zone"] == zone]
+            lists = (own for length in range(1, 2 + self.backups) for own in permutations(allowed, length))
             return [
-                own
-                for own in permutations(allowed, 1 + self.backups)
-                if self.worst_ms({router: own}, growth) <= most_ms
+                own for own in lists if self.is_needed(router, own) and self.worst_ms({router: own}, growth) <= most_ms
             ]
 
         def extend(lists, rest):

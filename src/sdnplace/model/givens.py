@@ -1,13 +1,13 @@
 """What a problem is given, and the arrays that follow from that."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from sdnplace.model.changes import Deployment
 from sdnplace.model.network import Input, Network, Risk
-from sdnplace.model.paths import Paths, splitting_risks
+from sdnplace.model.paths import Paths, splitting_links
 from sdnplace.model.profile import Profile
 from sdnplace.model.response import ResponseCurve
 from sdnplace.model.settings import SETTINGS
@@ -55,6 +55,8 @@ class Givens:
     commit_share: float = SETTINGS["commit_share"].default
     max_cluster_rtt_ms: float | None = None
     inputs: tuple[Input, ...] = field(default=(), compare=False)  # besides the network's: a profile, a previous plan
+    # Only of a plan saved before format 4: the risks whose cuts it leaves out, as they split the network.
+    left_out_risks: tuple[str, ...] = field(default=(), compare=False)
 
     @cached_property
     def rate_array(self) -> Floats:
@@ -153,12 +155,21 @@ class Givens:
         return "link" in self.failure_kinds
 
     @cached_property
+    def left_out_links(self) -> list[int]:
+        """The cuts that a promise to survive a link leaves out, as they split the network."""
+        return splitting_links(self.network) if self.survives_link else []
+
+    @cached_property
     def survived_risks(self) -> tuple[Risk, ...]:
-        """As far as they are promised: a cut that splits the network is left out."""
+        """Each with the routers that it loses, whose sites it then takes down too."""
         if "risk" not in self.failure_kinds:
             return ()
-        splitting = splitting_risks(self.network)
-        return tuple(replace(risk, links=()) if risk in splitting else risk for risk in self.network.risks)
+        paths, risks = Paths(self.network), []
+        for risk in self.network.risks:
+            cut = () if risk.name in self.left_out_risks else risk.links
+            lost = paths.lost_routers(cut)
+            risks.append(Risk(risk.name, cut, tuple(sorted({*risk.sites, *lost})), lost))
+        return tuple(risks)
 
     @property
     def failures_at_once(self) -> int:
@@ -167,9 +178,18 @@ class Givens:
 
     @cached_property
     def backups_each(self) -> int:
-        """On each router's list. There are none unless some failure may take a controller down."""
+        """The most on a router's list. There are none unless some failure may take a controller down."""
         is_exposed = any(self.candidates[site] for risk in self.survived_risks for site in risk.sites)
         return self.backups if self.survives_controller or is_exposed else 0
+
+    def needs_backup(self, slot_of: Ints) -> Bools:
+        """For each router with its controller in this slot: whether a failure takes that, and leaves the router."""
+        needs = np.full(len(slot_of), self.survives_controller)
+        for risk in self.survived_risks:
+            is_taken = np.isin(self.slot_table.site[slot_of], risk.sites)
+            is_taken[list(risk.lost)] = False
+            needs |= is_taken
+        return needs
 
     def wait_ms(self, capacity: Floats, load: Floats) -> Floats:
         return self.curve.wait_ms(capacity, load)

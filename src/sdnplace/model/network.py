@@ -62,6 +62,7 @@ class Risk:
     name: str
     links: tuple[int, ...]
     sites: tuple[int, ...]
+    lost: tuple[int, ...] = ()  # the routers that its cuts part from the rest: see `Givens.survived_risks`
 
 
 @dataclass(frozen=True)

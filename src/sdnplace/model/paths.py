@@ -3,14 +3,14 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from copy import copy
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from sdnplace.model.network import Network, Risk
+from sdnplace.model.network import Network
 from sdnplace.support.arrays import Floats, Ints
 
 CELLS_AT_ONCE = 4_000_000  # distances held in memory at one time
@@ -36,12 +36,15 @@ class Paths:
 
     def without(self, cut: Collection[int]) -> "Paths":
         """For round trips with these links out of service. A parallel link takes over where there is one."""
-        network, paths = self.network, copy(self)
+        if not cut:
+            return self
+        network, between, paths = self.network, self._between, copy(self)
+        vars(paths).pop("_whole_islands", None)
         paths._graph = copy(self._graph)
         paths._graph.data = self._graph.data.copy()
         for link in cut:
             (one, other), size = network.link_ends[link], len(network.nodes)
-            parallel = self._between[frozenset((one, other))]
+            parallel = between[frozenset((one, other))]
             delays_ms = (network.links[each].delay_ms for each in parallel if each not in cut)
             entries = np.searchsorted(self._keys, [one * size + other, other * size + one])
             paths._graph.data[entries] = min(delays_ms, default=np.inf)
@@ -123,6 +126,25 @@ class Paths:
         island_of_node = connected_components(graph, directed=False)[1]
         return np.unique(island_of_node[routers], return_inverse=True)[1]
 
+    def lost_routers(self, cut: Collection[int], gone: int | None = None) -> tuple[int, ...]:
+        """With these links cut: the router that is `gone`, and those outside the main part of their island.
+
+        The main part is the piece with the most routers; of equal ones, that with the earliest.
+        """
+        if not cut and gone is None:
+            return ()
+        island, piece = self._whole_islands, self.without(cut).islands()
+        is_there = np.arange(len(piece)) != gone
+        size = np.bincount(piece, is_there)[piece]
+        largest_first = np.argsort(-size, kind="stable")
+        first_on_island = largest_first[np.unique(island[largest_first], return_index=True)[1]]
+        is_in_main_part = piece == piece[first_on_island][island]
+        return tuple(np.flatnonzero(~(is_there & is_in_main_part)).tolist())
+
+    @cached_property
+    def _whole_islands(self) -> Ints:
+        return self.islands()
+
     def batches(self, sources: Ints) -> Iterator[Ints]:
         size = max(1, CELLS_AT_ONCE // len(self.network.nodes))
         return (sources[start : start + size] for start in range(0, len(sources), size))
@@ -147,20 +169,15 @@ def diameter_ms(network: Network, is_quick: bool = False) -> float:
 
 def splitting_links(network: Network) -> list[int]:
     """The links whose cut splits the network: no rerouting can make up for them."""
+    return list(_bridges(network.link_ends.tobytes()))
+
+
+@lru_cache(maxsize=4)  # a study asks again for each variation of its problem
+def _bridges(link_ends: bytes) -> tuple[int, ...]:
     import networkx as nx
 
-    ends = network.link_ends.tolist()
+    ends = np.frombuffer(link_ends, dtype=np.int64).reshape(-1, 2).tolist()
     graph = nx.MultiGraph()
     graph.add_edges_from(ends)
     bridges = {frozenset(bridge) for bridge in nx.bridges(graph)}
-    return [link for link, pair in enumerate(ends) if frozenset(pair) in bridges]
-
-
-def splitting_risks(network: Network) -> list[Risk]:
-    """Likewise those whose links, cut together, part two routers."""
-    paths = Paths(network)
-    return [
-        risk
-        for risk in network.risks
-        if risk.links and paths.without(risk.links).islands().max() > paths.islands().max()
-    ]
+    return tuple(link for link, pair in enumerate(ends) if frozenset(pair) in bridges)

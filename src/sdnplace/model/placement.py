@@ -10,14 +10,17 @@ from sdnplace.errors import CheckError
 from sdnplace.model.givens import Givens
 from sdnplace.model.paths import Paths
 from sdnplace.model.slots import Slots
-from sdnplace.support.arrays import Ints, read_only
+from sdnplace.support.arrays import Bools, Ints, read_only
 
 TIE_DECIMALS = 9  # round trips that agree this far are equal, and the earlier site wins
 
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Its "sites" are slots (see `Slots`): with one controller to a site, indices into `Network.sites`."""
+    """Its "sites" are slots (see `Slots`): with one controller to a site, indices into `Network.sites`.
+
+    A list that is shorter than the others repeats its last entry: see `is_listed`.
+    """
 
     sites: Ints  # in ascending order
     site_of: Ints
@@ -36,6 +39,20 @@ class Placement:
     def lists(self) -> Ints:
         """A column for each router: its controller, and then its backups."""
         return read_only(np.array([self.site_of, *self.backups]))
+
+    @cached_property
+    def is_listed(self) -> Bools:
+        """For each entry of `lists`, whether it is a real one."""
+        return read_only(np.diff(self.lists, axis=0, prepend=-1) != 0)
+
+    def list_of(self, router: int) -> list[int]:
+        return list(self.lists[self.is_listed[:, router], router].tolist())
+
+    def with_lists_for(self, problem: Givens) -> "Placement":
+        """With no more backups than that problem's failures need. Those that it lacks stay missing."""
+        depths = np.arange(1 + problem.backups_each).clip(max=len(self.backups))
+        site_of, *backups = np.where(problem.needs_backup(self.site_of), self.lists[depths], self.site_of)
+        return replace(self, site_of=site_of, backups=tuple(backups))
 
     @property
     def backup_of(self) -> Ints | None:

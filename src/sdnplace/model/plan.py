@@ -1,7 +1,7 @@
 """The answer: a placement, the problem that it solves, and what is proven about it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -14,10 +14,10 @@ from sdnplace.model.checking.checker import placement_faults, service_faults
 from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.checking.service import Failover, Service, worst_response_ms
 from sdnplace.model.network import Risk
-from sdnplace.model.paths import Paths, splitting_links, splitting_risks
+from sdnplace.model.paths import Paths
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
-from sdnplace.model.wording.problems import NOTES_ON_A_SEARCH
+from sdnplace.model.wording.problems import NOTES_ON_A_SEARCH, notes_on_splits
 from sdnplace.model.wording.warnings import protections_of, warnings_on
 from sdnplace.support.arrays import Ints
 from sdnplace.support.read_only_dict import ReadOnlyDict
@@ -27,6 +27,7 @@ from sdnplace.support.words import counted, in_ms, listed, money
 OBJECTIVE_PRECISION = 1e-5  # relative; a time and its lower bound meet when they are this close
 EXACT_SPREAD_CELLS = 4_000_000  # controllers times nodes, past which delays between controllers are sampled
 GIVEN = "given"  # the method of a placement that somebody else chose
+_RELEASES_THAT_BACK_UP_ALL = (None, "0.3.0")  # as soon as a risk could take down any allowed site
 
 
 @dataclass(frozen=True)
@@ -85,9 +86,9 @@ class Plan:
         return self._by_id(self.problem.slot_table.site[self.placement.site_of])
 
     @cached_property
-    def backup(self) -> Mapping[str, str] | None:
-        backup_of = self.placement.backup_of
-        return None if backup_of is None else self._by_id(self.problem.slot_table.site[backup_of])
+    def backup(self) -> Mapping[str, str | None] | None:
+        """Likewise its first backup: None for a router that needs none. None in all if no controller can fail."""
+        return self._first_backups(self.problem.slot_table.site_id)
 
     @cached_property
     def controller_of(self) -> Mapping[str, str]:
@@ -95,14 +96,24 @@ class Plan:
         return self._by_id(self.placement.site_of)
 
     @cached_property
-    def backup_controller_of(self) -> Mapping[str, str] | None:
-        return None if self.placement.backup_of is None else self._by_id(self.placement.backup_of)
+    def backup_controller_of(self) -> Mapping[str, str | None] | None:
+        return self._first_backups(self.problem.slot_table.ids.__getitem__)
 
     @cached_property
     def lists(self) -> Mapping[str, tuple[str, ...]]:
-        """From router id to controller ids: its own, and then its backups in order."""
-        ids, columns = self.problem.slot_table.ids, self.placement.lists.T.tolist()
-        return ReadOnlyDict({ids[router]: tuple(ids[slot] for slot in each) for router, each in enumerate(columns)})
+        """From router id to controller ids: its own, and then as many backups as it needs, in order."""
+        ids, routers = self.problem.slot_table.ids, range(len(self.problem.rates))
+        return ReadOnlyDict({ids[each]: tuple(ids[slot] for slot in self.placement.list_of(each)) for each in routers})
+
+    @property
+    def has_backups(self) -> bool:
+        return bool(self.placement.is_listed[1:].any())
+
+    @cached_property
+    def lost(self) -> Mapping[str, tuple[str, ...]]:
+        """For each risk to survive that splits the network, the routers that no plan could serve when it strikes."""
+        routers, risks = self.problem.network.routers, self.problem.survived_risks
+        return ReadOnlyDict({risk.name: tuple(routers[each].id for each in risk.lost) for risk in risks if risk.lost})
 
     @property
     def voters(self) -> tuple[str, ...]:
@@ -121,7 +132,8 @@ class Plan:
     @cached_property
     def deployment(self) -> Deployment:
         sites = tuple((controller.id, controller.site) for controller in self.controllers)
-        lists = tuple(self.controller_of.items()), tuple((self.backup_controller_of or {}).items())
+        backups = tuple((router, each[1]) for router, each in self.lists.items() if each[1:])
+        lists = tuple(self.controller_of.items()), backups
         barred = tuple(site.id for site in self.problem.network.sites if site.site == "no")
         further = tuple((router, each[2:]) for router, each in self.lists.items() if each[2:])
         return Deployment(sites, *lists, protections_of(self.problem), barred, further, self.voters, self.leader)
@@ -218,7 +230,19 @@ class Plan:
                 moved += " (the fewest)" if self.proven["moves"] else f" (at least {self.lower_bound_moves} must)"
             parts += [f"{len(self.changes.opened)} new", moved]
             parts += [] if self.status == "optimal" else [self.proof]
-        return "; ".join(parts)
+        return "; ".join([*parts, *self.provisos])
+
+    @property
+    def provisos(self) -> list[str]:
+        """What a claim to be the least would mislead without."""
+        problem, provisos = self.problem, []
+        if problem.cluster == len(self.placement) and not problem.controllers and not problem.minimize:
+            provisos.append(f"the cluster's {problem.cluster} voters set the count")
+        if self.backs_up_all:
+            provisos.append("made with a backup for every router")
+        if names := problem.left_out_risks:
+            provisos.append(f"leaves out the cuts of {counted(len(names), 'risk')} ({listed(names)})")
+        return provisos
 
     @cached_property
     def headroom(self) -> Headroom:
@@ -244,21 +268,24 @@ class Plan:
             worst_delay_ms=float(delays_ms.max()),
         )
 
-    @cached_property
+    @property
     def splitting_links(self) -> list[int]:
         """The cuts that a promise to survive a link leaves out."""
-        return splitting_links(self.problem.network) if self.problem.survives_link else []
+        return self.problem.left_out_links
 
-    @cached_property
+    @property
     def splitting_risks(self) -> list[Risk]:
-        """Those whose cuts a promise to survive a risk leaves out."""
-        return splitting_risks(self.problem.network) if self.problem.survived_risks else []
+        """Those whose cuts it leaves out, as only a plan saved before format 4 does."""
+        return [risk for risk in self.problem.network.risks if risk.name in self.problem.left_out_risks]
+
+    @property
+    def backs_up_all(self) -> bool:
+        """Whether its lower bound holds only for plans that give every router a backup, needed or not."""
+        return self.release in _RELEASES_THAT_BACK_UP_ALL and self.problem.backups_each > self.problem.failures_at_once
 
     @property
     def notes(self) -> tuple[str, ...]:
-        cuts = [self.problem.network.link_label(link) for link in self.splitting_links]
-        left_out = f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts, 12)})."
-        notes = self.warnings + self.problem.notes + (left_out,) * bool(cuts) + self._notes_on_risks()
+        notes = (*self.warnings, *self.problem.notes, *notes_on_splits(self.problem))
         return tuple(note for note in dict.fromkeys(notes) if self.method != GIVEN or note not in NOTES_ON_A_SEARCH)
 
     def faults(self, scale: float = 1.0, bound_ms: float | None = None) -> list[str]:
@@ -279,12 +306,11 @@ class Plan:
         if faults := self.faults():
             raise CheckError(faults[0] + (f" (and {counted(len(faults) - 1, 'more fault')})" if faults[1:] else ""))
 
-    def _notes_on_risks(self) -> tuple[str, ...]:
-        if not (risks := self.splitting_risks):
-            return ()
-        rest = " Their controllers' failure is still survived." * any(risk.sites for risk in risks)
-        names = listed([risk.name for risk in risks], 12)
-        return (f"Left out, as they split the network: the cuts of {counted(len(risks), 'risk')} ({names}).{rest}",)
+    def _first_backups(self, id_of: Callable[[int], str]) -> Mapping[str, str | None] | None:
+        if not self.placement.backups:
+            return None
+        index = self.problem.slot_table.index
+        return ReadOnlyDict({each: id_of(index[own[1]]) if own[1:] else None for each, own in self.lists.items()})
 
     def _by_id(self, site_of: Ints) -> Mapping[str, str]:
         ids = self.problem.slot_table.ids

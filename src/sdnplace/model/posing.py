@@ -10,12 +10,13 @@ from sdnplace.errors import InputError
 from sdnplace.model.givens import failure_kinds_in
 from sdnplace.model.network import Network
 from sdnplace.model.problem import Problem
-from sdnplace.model.settings import FAILURE_KINDS, SETTINGS
+from sdnplace.model.settings import FAILURE_KINDS, SETTINGS, flag_of
 from sdnplace.support.arrays import Floats
 from sdnplace.support.validate import names_in, require_choice, require_number, require_whole
 from sdnplace.support.words import amount, listed
 
 PLAIN_PERIOD = "base"  # that of the column `rate`, where there are others beside it
+_TAKING_CONTROLLERS = {"controller", "site", "risk"}  # the kinds of failure that may call for backups
 
 
 def pose(network: Network, **given: Any) -> Problem:
@@ -34,7 +35,10 @@ def pose(network: Network, **given: Any) -> Problem:
     settings["survive"] = "both" if kinds == ["controller", "link"] else ",".join(kinds) or None
     if "link" in kinds or "risk" in kinds:
         network = replace(network, notes=network.notes + network.notes_on_cuts, notes_on_cuts=())
-    if "backups" in given and not {"controller", "site", "risk"}.intersection(kinds):
+    if idle := idle_settings(settings):
+        settings |= {name: SETTINGS[name].default for name in idle}
+        network = replace(network, notes=(*network.notes, *idle.values()))
+    if "backups" in given and not _TAKING_CONTROLLERS.intersection(kinds):
         network = replace(network, notes=(*network.notes, "There are no backups without --survive controller or site."))
     if hasattr(rate, "items"):  # a mapping, or a pandas series
         network, rate = _with_rates(network, rate.items()), SETTINGS["rate"].default
@@ -58,6 +62,20 @@ def _failure_kinds(settings: dict[str, Any]) -> list[str]:
     if "site" in kinds and settings["cluster"] is None:  # only a commit can be slower with less of a site down
         kinds.discard("controller")
     return [kind for kind in FAILURE_KINDS if kind in kinds]
+
+
+def idle_settings(settings: dict[str, Any]) -> dict[str, str]:
+    """Those that were given and have nothing to act on, each with a note that says so."""
+    needs: dict[str, str] = {}
+    if settings.get("cluster") is None:
+        needs |= dict.fromkeys(("leader", "commit_share", "max_cluster_rtt_ms"), "a cluster")
+    if _TAKING_CONTROLLERS.isdisjoint(failure_kinds_in(settings.get("survive"))):
+        needs["backup_load"] = "backups"
+    return {
+        name: f"The setting {flag_of(name).removeprefix('--')} has no effect without {need}."
+        for name, need in needs.items()
+        if name in settings and settings[name] != SETTINGS[name].default
+    }
 
 
 def _is_by_sessions(network: Network, settings: dict[str, Any]) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from sdnplace.errors import InputError
 from sdnplace.model.givens import Givens
 from sdnplace.model.network import MAX_SESSIONS, MAX_SLOTS
-from sdnplace.model.settings import FAILURE_KINDS, GUARANTEES, LEADERS, OBJECTIVES, PREFERENCES, SETTINGS, flag_of
+from sdnplace.model.settings import FAILURE_KINDS, GUARANTEES, LEADERS, OBJECTIVES, PREFERENCES
 from sdnplace.model.wording.problems import in_words, notes_on
 from sdnplace.support.validate import require_choice, require_number, require_share, require_whole
 from sdnplace.support.words import counted
@@ -91,7 +91,7 @@ class Problem(Givens):
             ("periods", "rates by period"): len(self.period_rates) > 1,
             ("max_routers", "a limit on routers (max-routers)"): self.max_routers is not None,
             ("max_sessions", "a limit on sessions (max-sessions)"): self.max_sessions is not None,
-            ("backup_load", "live backups (backup-load)"): self.backup_load != 0,
+            ("backup_load", "live backups (backup-load)"): self.backup_load != 0 and self.backups_each > 0,
             ("count", "a number of controllers beside a bound"): None not in (self.bound_ms, self.controllers),
             ("cluster", "a cluster"): self.cluster is not None,
             ("spacing", "a limit on the delay between controllers"): self.max_controller_delay_ms is not None,
@@ -112,8 +112,6 @@ class Problem(Givens):
         if require_whole("the number of backups", self.backups, 1, MAX_BACKUPS) > 1 and not self.survives_controller:
             raise InputError("several backups are for controllers or sites that fail at once; add --survive controller")
         require_share("the backup load", require_number("the backup load", self.backup_load, zero=True))
-        if self.backup_load and not self.backups_each:
-            raise InputError("--backup-load needs backups, and this plan would have none; add --survive controller")
 
     def _validate_cluster(self) -> None:
         require_choice("the leader", self.leader, LEADERS)
@@ -121,9 +119,6 @@ class Problem(Givens):
         if self.max_cluster_rtt_ms is not None:
             require_number("the round trip between voters", self.max_cluster_rtt_ms, zero=True)
         if self.cluster is None:
-            for name in ("leader", "commit_share", "max_cluster_rtt_ms"):
-                if getattr(self, name) != SETTINGS[name].default:
-                    raise InputError(f"{flag_of(name)} describes a cluster; add --cluster 3, or however many vote")
             return
         require_whole("the number of voters", self.cluster, 3, MAX_VOTERS)
         if (self.commit_share or self.max_cluster_rtt_ms is not None) and not self._knows_round_trips_between_sites:

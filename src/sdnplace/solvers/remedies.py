@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -156,23 +155,19 @@ def _blame(problem: Problem, clock: Clock) -> str:
 def _without_each_risk(problem: Problem) -> dict[str, Problem]:
     """Or without them all, where they are too many to try."""
 
-    def without(names: set[str]) -> Problem | None:
+    def without(names: set[str]) -> Problem:
         def spared(part: Any) -> Any:
             return replace(part, risks=tuple(risk for risk in part.risks if risk.casefold() not in names))
 
         network = problem.network
         network = replace(network, nodes=tuple(map(spared, network.nodes)), links=tuple(map(spared, network.links)))
         kinds = [kind for kind in problem.failure_kinds if kind != "risk" or network.risks]
-        with suppress(InputError):  # as where nothing is left to need live backups
-            return problem.replace(network=network, survive=",".join(kinds) or None)
-        return None
+        return problem.replace(network=network, survive=",".join(kinds) or None)
 
     names = [risk.name for risk in problem.survived_risks]
     if len(names) > _MOST_RISKS:
-        eased = {"the risks": without({name.casefold() for name in names})}
-    else:
-        eased = {f"the risk {name}": without({name.casefold()}) for name in names}
-    return {words: each for words, each in eased.items() if each}
+        return {"the risks": without({name.casefold() for name in names})}
+    return {f"the risk {name}": without({name.casefold()}) for name in names}
 
 
 def _least(problem: Problem, limit: _Limit, clock: Clock) -> _Remedy | None:

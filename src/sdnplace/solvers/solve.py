@@ -26,6 +26,7 @@ from sdnplace.solvers.pairs import detours
 from sdnplace.solvers.pairs.build import build_instance
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
+from sdnplace.solvers.pairs.link_cuts import risks_to_loads
 from sdnplace.solvers.pairs.subsets import independent_parts
 from sdnplace.solvers.paper.greedy import greedy
 from sdnplace.solvers.paper.partition import partition
@@ -116,7 +117,7 @@ def every_kernel_module() -> list[ModuleType]:
 
 
 def require_method(method: Method, problem: Problem) -> None:
-    unsupported = {"backups": problem.backups_each > 0}
+    unsupported = {"backups": problem.backups_each > 0, "a risk that cuts routers off": bool(risks_to_loads(problem))}
     if not callable(method):
         require_choice("the method", method, ALL_METHODS)
         if method in BASELINES and problem.bound_ms is not None:

@@ -60,7 +60,9 @@ def plan_for(problem: Problem, places: list[Place], given: Mapping[int, Place]) 
     for router, place in given.items():
         others = [slot for slot in lists[:, router].tolist() if slot != slot_at[place]]
         lists[:, router] = [slot_at[place], *others][: len(lists)]
-    return Plan(problem, Placement.of(lists, nearest.sites), 1, GIVEN, None if problem.bound_ms else 0.0)
+    return Plan(
+        problem, Placement.of(lists, nearest.sites).with_lists_for(problem), 1, GIVEN, None if problem.bound_ms else 0.0
+    )
 
 
 def as_it_stands(plan: Plan) -> Plan:

@@ -1,13 +1,14 @@
 """What each failure does to a plan, whether or not the plan was made to survive it.
 
-A router uses the first controller on its list that is up and that it can reach. With none, it goes to the nearest
-controller left in its zone. If it can reach none, it is cut off. A controller that reaches no majority of a cluster's
-voters is as good as down.
+Whatever shows a failure takes it from `Outages.enact`. A router uses the first controller on its list that is up. With
+none, it goes to the nearest controller left in its zone, and with none there it is cut off. Without a quorum, no
+controller serves anybody. A commit takes what it does in that state, and not what the plan allows for.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -18,6 +19,7 @@ from sdnplace.model.checking.states import State, failure_groups
 from sdnplace.model.paths import Paths
 from sdnplace.model.placement import TIE_DECIMALS
 from sdnplace.model.plan import Plan
+from sdnplace.model.problem import Problem
 from sdnplace.support.arrays import Bools, Floats, Ints
 
 _MOST_COMBINATIONS = 500  # past so many, only those in which the failures bear on each other
@@ -25,100 +27,168 @@ _MOST_COMBINATIONS = 500  # past so many, only those in which the failures bear 
 
 @dataclass(frozen=True)
 class Failure:
+    """One row of the table of failures. Routers and controllers are given by their ids."""
+
     kind: str  # "controller", "site" (where a site has several), "link", "risk" or "node"
     ids: tuple[str, ...]  # the controllers or sites that fail at once, the link's two ends, the risk or the node
     label: str
-    worst_response_ms: float  # of the routers still served; infinite if a controller is overloaded
+    worst_response_ms: float  # of the routers still served; infinite if there are none, or a controller is overloaded
     late: tuple[str, ...]  # the routers that miss the bound
-    cut_off: tuple[str, ...]
-    holds: bool
+    cut_off: tuple[str, ...]  # those that are up and have no controller
+    holds: bool  # every router that is not lost is served as promised; a link that loses any is never survived
     overloaded: tuple[str, ...] = ()  # the controllers that are past their capacity, or the share of it that is allowed
-    has_quorum: bool = True  # whether some controller reaches a majority of the voters, if there are any
+    has_quorum: bool = True  # whether a majority of the voters is up, if there are any
+    lost: tuple[str, ...] = ()  # the routers that no plan could serve: gone, or outside the network's main part
+    is_anybody_served: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Outage:
+    """All that happens in one state."""
+
+    state: State
+    paths: Paths
+    service: Service  # of the routers that still have a controller
+    has_quorum: bool
+    scale: float
+    bound_ms: float | None
+
+    @cached_property
+    def response_ms(self) -> Floats:
+        return self.service.response_ms(self.scale)
+
+    @property
+    def queue_ms(self) -> Floats:
+        return self.service.problem.wait_ms(self.service.capacity, self.scale * self.service.load)
+
+    @property
+    def worst_response_ms(self) -> float:
+        return float(self.response_ms.max()) if len(self.response_ms) else math.inf
+
+    @cached_property
+    def is_late(self) -> Bools:
+        """For each router that is served."""
+        return is_late(self.response_ms, self.bound_ms)
+
+    @cached_property
+    def cut_off(self) -> Ints:
+        """The routers that are up and have no controller, the lost ones among them."""
+        is_cut_off = np.arange(len(self.service.problem.rates)) != self.state.gone
+        is_cut_off[self.service.routers] = False
+        return np.flatnonzero(is_cut_off)
+
+    @cached_property
+    def overloaded(self) -> Ints:
+        problem, loads = self.service.problem, self.service.loads
+        is_crowded = loads.members > (problem.max_routers or np.inf)
+        is_full = is_overloaded(problem, problem.slot_table.capacity[loads.slots], self.scale * loads.peak)
+        return loads.slots[is_crowded | is_full]
+
+    @property
+    def serves_all(self) -> bool:
+        """But for the lost. A link is no such excuse: a promise to survive one leaves out the cuts that lose any."""
+        excused = () if self.state.kind == "link" else self.state.lost
+        return len(self.service.routers) + len(excused) == len(self.service.problem.rates)
+
+    @cached_property
+    def holds(self) -> bool:
+        faults = service_faults(self.service, self.bound_ms, self.scale) if len(self.service.routers) else ()
+        return self.serves_all and not any(faults)
+
+    def summary(self) -> Failure:
+        state, ids = self.state, self.service.problem.slot_table.ids
+        return Failure(
+            state.kind,
+            state.ids,
+            state.label,
+            self.worst_response_ms,
+            late=tuple(ids[router] for router in self.service.routers[self.is_late].tolist()),
+            cut_off=tuple(ids[router] for router in self.cut_off.tolist()),
+            holds=self.holds,
+            overloaded=tuple(ids[slot] for slot in self.overloaded.tolist()),
+            has_quorum=self.has_quorum,
+            lost=tuple(ids[router] for router in state.lost),
+            is_anybody_served=bool(len(self.service.routers)),
+        )
 
 
 class Outages:
-    """Works out the service that is left in each state of one plan."""
+    """Those of one plan, with its rates multiplied by `scale`."""
 
     def __init__(self, plan: Plan, scale: float = 1.0, bound_ms: float | None = None) -> None:
-        self.bound_ms = bound_ms or plan.bound_ms
-        self.plan, self.scale, self.network = plan, scale, plan.problem.network
-        self._slots, self._failover, self._states = plan.problem.slot_table, plan.failover, plan.failover.states
+        self._plan, self._scale, self._bound_ms = plan, scale, bound_ms or plan.bound_ms
+        self._problem, self._failover, self._states = plan.problem, plan.failover, plan.failover.states
 
-    def service(self, state: State) -> Service:
-        """For the routers that still have a controller."""
-        stopped = replace(state, down=(*state.down, *self._failover.quorum.cut_off(state).tolist()))
-        paths, alive = self.paths_in(state), np.setdiff1d(self.plan.placement.sites, stopped.down)
-        sites, rtt_ms = self._failover.choices(stopped, paths)
-        is_there = np.arange(len(sites)) != state.gone
-        lost = np.flatnonzero(np.isinf(rtt_ms) & is_there)
-        for within_ms in paths.widening_radii_ms() if len(alive) else ():
-            for batch in paths.batches(lost):
-                sites[batch], rtt_ms[batch] = self._nearest(batch, paths.rtt_from_routers_ms(batch, within_ms), alive)
-            lost = lost[np.isinf(rtt_ms[lost])]
-        served = np.flatnonzero(np.isfinite(rtt_ms) & is_there)
-        return self._failover.service(state, served, sites[served], rtt_ms[served], alive)
+    def as_planned(self) -> Outage:
+        """Normal running, with the commits that the plan allows for."""
+        failover = self._failover
+        has_quorum = failover.quorum.holds_in(State())
+        return Outage(State(), failover.paths, failover.normal, has_quorum, self._scale, self._bound_ms)
 
-    def paths_in(self, state: State) -> Paths:
-        return self._failover.paths.without(state.cut) if state.cut else self._failover.paths
-
-    def has_quorum(self, state: State) -> bool:
-        stopped = np.union1d(self._failover.quorum.cut_off(state), state.down)
-        return not self.plan.voters or len(stopped) < len(self.plan.placement)
-
-    def late(self, service: Service) -> Bools:
-        return is_late(service.response_ms(self.scale), self.bound_ms)
-
-    def overloaded(self, service: Service) -> Ints:
-        problem, loads = service.problem, service.loads
-        is_crowded = loads.members > (problem.max_routers or np.inf)
-        return loads.slots[
-            is_crowded | is_overloaded(problem, self._slots.capacity[loads.slots], self.scale * loads.peak)
-        ]
+    def enact(self, state: State) -> Outage:
+        failover = self._failover
+        paths, has_quorum = failover.paths.without(state.cut), failover.quorum.holds_in(state)
+        if has_quorum:
+            service = self._with_its_own_commits(self._service(state, paths))
+        else:
+            nobody = np.zeros(0, dtype=np.int64)
+            service = failover.service(state, nobody, nobody, np.zeros(0))
+        return Outage(state, paths, service, has_quorum, self._scale, self._bound_ms)
 
     def all_failures(self) -> list[Failure]:
-        """Worst first: by the routers let down in all, then by those cut off, then by the worst time."""
-        return sorted(
-            map(self._failure, self._all_states()),
-            key=lambda f: (-len(f.cut_off + f.late), -len(f.cut_off), f.holds, -f.worst_response_ms),
-        )
+        return worst_first([self.enact(state).summary() for state in self.all_states()])
+
+    def all_states(self) -> Iterator[State]:
+        """Controllers, sites and risks; and then the many links and nodes."""
+        states, network, in_use = self._states, self._problem.network, self._plan.placement.sites
+        yield from (states.of_controllers([slot]) for slot in in_use.tolist())
+        if self._problem.slot_table.are_several:
+            yield from (states.of_sites([site]) for site in np.unique(self._problem.slot_table.site[in_use]).tolist())
+        yield from self.several_at_once(self._problem.failures_at_once)
+        yield from map(states.of_risk, network.risks)
+        yield from map(states.of_link, range(len(network.links)))
+        yield from map(states.of_node, range(len(network.nodes)))
 
     def several_at_once(self, most: int) -> list[State]:
         """Of two up to so many controllers; or sites, where the plan takes those to fail whole."""
-        groups = np.unique(failure_groups(self.plan.problem)[self.plan.placement.sites]).tolist()
+        groups = np.unique(failure_groups(self._problem)[self._plan.placement.sites]).tolist()
         counts = range(2, most + 1)
         if sum(math.comb(len(groups), count) for count in counts) > _MOST_COMBINATIONS:
             return [state for state in self._states.promised() if len(state.ids) > 1]
         return [self._states.of_groups(each) for count in counts for each in combinations(groups, count)]
 
-    def _all_states(self) -> Iterator[State]:
-        states, network, in_use = self._states, self.network, self.plan.placement.sites
-        yield from (states.of_controllers([slot]) for slot in in_use.tolist())
-        if self._slots.are_several:
-            yield from (states.of_sites([site]) for site in np.unique(self._slots.site[in_use]).tolist())
-        yield from self.several_at_once(self.plan.problem.failures_at_once)
-        yield from map(states.of_link, range(len(network.links)))
-        yield from map(states.of_risk, network.risks)
-        links_at: list[list[int]] = [[] for _ in network.nodes]
-        for link, ends in enumerate(network.link_ends.tolist()):
-            for end in set(ends):
-                links_at[end].append(link)
-        yield from (states.of_node(node, links) for node, links in enumerate(links_at))
+    def _service(self, state: State, paths: Paths) -> Service:
+        alive = np.setdiff1d(self._plan.placement.sites, state.down)
+        sites, rtt_ms = self._failover.choices(state, paths)
+        seeking = np.setdiff1d(np.flatnonzero(np.isinf(rtt_ms)), state.lost)
+        if len(alive) and len(seeking):
+            sites[seeking], rtt_ms[seeking] = nearest_in_zone(self._problem, paths, seeking, alive)
+        served = np.flatnonzero(np.isfinite(rtt_ms))
+        return self._failover.service(state, served, sites[served], rtt_ms[served], alive)
 
-    def _nearest(self, routers: Ints, rtt_ms: Floats, alive: Ints) -> tuple[Ints, Floats]:
-        zone, sites = self.plan.problem.zones, self._slots.site[alive]
-        rtt_ms = np.where((zone[routers, None] == 0) | (zone[routers, None] == zone[sites]), rtt_ms[:, sites], np.inf)
-        nearest = rtt_ms.round(TIE_DECIMALS).argmin(axis=1)
-        return alive[nearest], rtt_ms[np.arange(len(nearest)), nearest]
+    def _with_its_own_commits(self, service: Service) -> Service:
+        if not (weight := self._problem.commit_weight):
+            return service
+        return replace(service, commit_ms=weight * self._failover.quorum.commit_in_ms(service.state)[service.sites])
 
-    def _failure(self, state: State) -> Failure:
-        service, routers = self.service(state), self.network.routers
-        response_ms, unserved = service.response_ms(self.scale), np.ones(len(routers), dtype=bool)
-        unserved[service.routers] = False
-        cut_off = tuple(routers[router].id for router in np.flatnonzero(unserved) if router != state.gone)
-        late = tuple(routers[router].id for router in service.routers[self.late(service)])
-        holds = not cut_off and not (len(response_ms) and any(service_faults(service, self.bound_ms, self.scale)))
-        overloaded = tuple(self._slots.ids[site] for site in self.overloaded(service))
-        worst_ms = float(response_ms.max(initial=0))
-        return Failure(
-            state.kind, state.ids, state.label, worst_ms, late, cut_off, holds, overloaded, self.has_quorum(state)
-        )
+
+def nearest_in_zone(problem: Problem, paths: Paths, routers: Ints, slots: Ints) -> tuple[Ints, Floats]:
+    """For each of these routers, the nearest of those slots and the round trip: infinite if it can reach none."""
+    zones, sites = problem.zones, problem.slot_table.site[slots]
+    nearest, rtt_ms = np.zeros(len(routers), dtype=np.int64), np.full(len(routers), np.inf)
+    for within_ms in paths.widening_radii_ms():
+        for rows in paths.batches(np.flatnonzero(np.isinf(rtt_ms))):
+            zone = zones[routers[rows], None]
+            to_slots_ms = paths.rtt_from_routers_ms(routers[rows], within_ms)[:, sites]
+            to_slots_ms[(zone != 0) & (zone != zones[sites])] = np.inf
+            nearest[rows] = to_slots_ms.round(TIE_DECIMALS).argmin(axis=1)
+            rtt_ms[rows] = to_slots_ms[np.arange(len(rows)), nearest[rows]]
+    return slots[nearest], rtt_ms
+
+
+def worst_first(failures: list[Failure]) -> list[Failure]:
+    """Those that are not survived; then by the routers let down in all, by those cut off, and by the worst time."""
+    return sorted(
+        failures,
+        key=lambda each: (each.holds, -len(each.cut_off + each.late), -len(each.cut_off), -each.worst_response_ms),
+    )

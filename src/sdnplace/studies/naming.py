@@ -6,17 +6,17 @@ from collections.abc import Iterable
 from sdnplace.errors import InputError, did_you_mean
 from sdnplace.model.checking.states import State, failure_groups
 from sdnplace.model.plan import Plan
+from sdnplace.studies.failures import Outage, Outages
 from sdnplace.support.validate import names_in
-from sdnplace.support.words import joined, listed
+from sdnplace.support.words import listed
 
 
-def find_state(plan: Plan, words: str | Iterable[str] | None) -> State:
+def outage_named(plan: Plan, words: str | Iterable[str] | None) -> Outage:
     """In which all that is named has failed at once; normal running if nothing is."""
     parts = list(dict.fromkeys(_failure_named(plan, word) for word in names_in("fail", words)))
-    if len(parts) < 2:
-        return parts[0] if parts else State()
-    ids, down, cut = (sum((getattr(part, name) for part in parts), ()) for name in ("ids", "down", "cut"))
-    return State("several", ids, joined([part.label for part in parts]), down, cut)
+    if not parts:
+        return Outages(plan).as_planned()
+    return Outages(plan).enact(parts[0] if len(parts) == 1 else plan.failover.states.of_several(parts))
 
 
 def _failure_named(plan: Plan, word: str) -> State:

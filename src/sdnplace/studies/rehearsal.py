@@ -13,8 +13,7 @@ from sdnplace.live.lab import Lab
 from sdnplace.live.measure import MOST_RATE, has_losses, is_growing, is_late
 from sdnplace.model.checking.service import Service
 from sdnplace.model.plan import Plan
-from sdnplace.studies.failures import Outages
-from sdnplace.studies.naming import find_controller, find_state
+from sdnplace.studies.naming import find_controller, outage_named
 from sdnplace.studies.simulation.simulate import Estimate
 from sdnplace.support.arrays import Floats, Ints, Random
 from sdnplace.support.words import listed
@@ -52,7 +51,7 @@ class Rehearser:
     """`sites` are the slots of the controllers that are played, one after another."""
 
     def __init__(self, plan: Plan, site: str | None, every: bool, fail: str | Iterable[str] | None) -> None:
-        self._plan, self._service = plan, Outages(plan).service(find_state(plan, fail))
+        self._plan, self._service = plan, outage_named(plan, fail).service
         self.sites, self._stall_ms = self._chosen(site, every), 0.0
         if max(map(self.load, self.sites)) > MOST_RATE:
             raise InputError(f"a controller of this plan gets more than the limit of {MOST_RATE:,.0f} requests/s")

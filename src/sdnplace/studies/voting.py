@@ -42,7 +42,7 @@ def voting_for(plan: Plan, settings: dict[str, Any], scale: float, bound_ms: flo
             False,
             faults=(f"a cluster of {size} needs more than the plan's {counted(len(in_use), 'controller')}",),
         )
-    plain = Plan(problem, replace(plan.placement, voters=(), leader=None), 1, plan.method)
+    plain = Plan(problem.replace(cluster=None), replace(plan.placement, voters=(), leader=None), 1, plan.method)
     if (slots := _best_voters(problem, plain, scale)) is None:
         within = " within the limit on their round trips" * (problem.max_cluster_rtt_ms is not None)
         return Voting(size, False, faults=(f"no {size} of the controllers keep a quorum{within}",))

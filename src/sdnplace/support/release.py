@@ -1,3 +1,3 @@
 """The version of this release, which each plan records."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"

@@ -13,13 +13,19 @@ from sdnplace.formats.plans.reader import SavedPlan, read_plan
 from sdnplace.formats.project.reader import project_of
 from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.network import Network
-from sdnplace.model.settings import SETTINGS
+from sdnplace.model.posing import idle_settings
 from sdnplace.report.terminal.availability import availability_faults, availability_summary, availability_text
-from sdnplace.report.terminal.check import drift_in_words, failure_summary, failures_text, verdict_lines
+from sdnplace.report.terminal.check import (
+    drift_in_words,
+    failure_summary,
+    failures_text,
+    lower_bound_lines,
+    verdict_lines,
+)
 from sdnplace.report.terminal.cluster import voting_lines
 from sdnplace.report.terminal.headroom import headroom_line
 from sdnplace.studies.availability.reachability import Availability, availability_of
-from sdnplace.studies.decisions.drift import Drift, drift_of, redeployed
+from sdnplace.studies.decisions.drift import Drift, Redeployment
 from sdnplace.studies.failures import Failure, Outages
 from sdnplace.studies.voting import Voting, voting_for
 from sdnplace.support.validate import require_number, require_share
@@ -38,10 +44,12 @@ class Check(Verdict):
     cluster: Voting | None = None
     against: Drift | None = None  # `plan` is then the part of it that still stands, on today's network
     drift_lines: tuple[str, ...] = field(default=(), repr=False)
+    idle_notes: tuple[str, ...] = field(default=(), repr=False)  # on arguments that had nothing to act on
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*(self.plan.notes if self.plan else ()), *(self.availability.notes if self.availability else ()))
+        of_plan, of_chances = (part.notes if part else () for part in (self.plan, self.availability))
+        return (*of_plan, *of_chances, *self.idle_notes)
 
     def text(self, width: int | None, is_full: bool = False) -> str:
         """The verdicts first, and then what goes wrong."""
@@ -52,6 +60,8 @@ class Check(Verdict):
         elif self.plan and self.headroom and not self.cluster:
             lines.append(headroom_line(self.headroom, self.plan))
         lines[1:1] = self.drift_lines
+        if self.plan and self.passed and not self.against and not self.cluster:
+            lines += lower_bound_lines(self.plan)
         if self.plan and self.failures:
             lines.append(failure_summary(self.failures))
             details.append(failures_text(self.failures, self.plan, width, is_full))
@@ -101,7 +111,7 @@ def check(
     or if commits would break the bound. The other three arguments describe the cluster, as for `solve`.
 
     `against` is today's network, or anything that `load` accepts. The plan is then held to its links and rates, with no
-    margin but `scale`. New routers, late ones and controllers that are gone are faults.
+    margin but `scale`. New routers, late ones, controllers that are gone and cuts that now split it are faults.
 
     With `min_availability`, each router that is not shown to reach it is a fault.
     """
@@ -111,13 +121,14 @@ def check(
     today, rate = _today(against)
     try:
         saved = SavedPlan(plan, ()) if isinstance(plan, Plan) else read_plan(plan)
-        plan = public_plan(saved.plan if today is None else redeployed(saved.plan, today, rate))
+        redeployed = None if today is None else Redeployment(saved.plan, today, rate)
     except CheckError as error:
         return Check((str(error),), scale)
+    plan = public_plan(redeployed.plan if redeployed else saved.plan)
     availability = availability or min_availability is not None
     enacted = tuple(Outages(plan, scale, bound_ms).all_failures()) if failures else None
     chances = availability_of(plan, link_availability, node_availability, risk_availability) if availability else None
-    drift = drift_of(saved.plan, today, plan, scale, bound_ms) if today else None
+    drift = redeployed.drift(scale, bound_ms) if redeployed else None
     lost, lines = drift_in_words(drift, saved.plan, today) if today and drift else ((), ())
     faults = (*lost, *plan.faults(scale, bound_ms), *saved.misstatements)
     faults += availability_faults(chances, plan, min_availability) if chances and min_availability else ()
@@ -127,11 +138,11 @@ def check(
         "commit_share": commit_share,
         "max_cluster_rtt_ms": max_cluster_rtt_ms,
     }
-    is_described = any(value != SETTINGS[name].default for name, value in described.items())
-    voting = voting_for(plan, described, scale, bound_ms) if is_described else None
+    voting = None if cluster is None else voting_for(plan, described, scale, bound_ms)
+    idle = tuple(idle_settings(described).values())
     room = headroom(plan.services, bound_ms or plan.problem.bound_ms)
     faults = faults or (voting.faults if voting else ())
-    return Check(faults, scale, plan, room, enacted, bound_ms, chances, voting, drift, lines)
+    return Check(faults, scale, plan, room, enacted, bound_ms, chances, voting, drift, lines, idle)
 
 
 def _today(source: Any) -> tuple[Network | None, float | None]:

@@ -14,7 +14,7 @@ from sdnplace.formats.files import MAX_FILE_BYTES, STREAM, read_bytes
 from sdnplace.formats.json_text import parse_json
 from sdnplace.formats.networks.builtin import find_key
 from sdnplace.formats.project.options import OPTIONS, PATHS
-from sdnplace.formats.project.project import Project, Typed, texts_in
+from sdnplace.formats.project.project import Project, Typed, merged, texts_in
 from sdnplace.formats.project.reader import MOST_SCENARIOS, is_project_file, read_project, typed_value
 from sdnplace.formats.project.values import Text
 
@@ -156,7 +156,8 @@ def project_from(options: Typed, scenarios: Mapping[str, Typed]) -> Project:
         raise InputError(f"a project may have {MOST_SCENARIOS} scenarios")
 
     def differing(own: Typed) -> Typed:
-        return {name: own.get(name, False) for name in OPTIONS if own.get(name) != options.get(name)}
+        changes = {name: own.get(name, False) for name in OPTIONS if own.get(name) != options.get(name)}
+        return changes | {name: text for name, text in own.items() if name not in merged(options, changes)}
 
     return Project(options, {name: differing(own) for name, own in scenarios.items()})
 

@@ -23,14 +23,16 @@ from sdnplace.api.workbench.refusals import refusal
 from sdnplace.errors import InputError, NoPlanError, SdnplaceError
 from sdnplace.formats.project.options import ASKING, READING
 from sdnplace.formats.project.writer import project_text
+from sdnplace.model.checking.states import State
 from sdnplace.model.posing import pose
 from sdnplace.model.problem import Problem
 from sdnplace.model.settings import SETTINGS
 from sdnplace.report.brief.html import embedded
 from sdnplace.report.figures.plan import bare_map
 from sdnplace.report.maps.drawing import Drawing, draw_slots, slot_nodes
-from sdnplace.report.page.data import failure_data, land_data, network_data, plan_data
+from sdnplace.report.page.data import land_data, network_data, plan_data
 from sdnplace.report.page.html import stairs_data
+from sdnplace.report.page.scenes import Scenes
 from sdnplace.report.sections.brief import Scenario, side_by_side
 from sdnplace.report.sections.section import require_currency
 from sdnplace.report.terminal.changes import change_lines, move_tables
@@ -40,6 +42,7 @@ from sdnplace.solvers.solve import DEFAULT_TIME_LIMIT_S, Interrupted
 from sdnplace.studies.failures import Outages
 from sdnplace.studies.objective import value_of
 from sdnplace.studies.overview import Overview
+from sdnplace.support.clock import Clock
 from sdnplace.support.validate import require_choice
 from sdnplace.support.words import command_line, rounded_up
 
@@ -47,6 +50,7 @@ Tell = Callable[[dict[str, Any]], None]
 
 _EARLY_S = 0.8  # a longer search shows what it had by then
 _STAIRS = ((12, 2.0), (300, 10.0))  # steps across the range, and seconds: roughly first, then closely
+_VERDICTS_S = 0.5  # for links and nodes; the page marks those that are left as not tried
 _MOST_OFFERED = 40  # allowed sites that get a mark and a name
 _EXPORT_NAMES = {
     "csv": "plan.csv",
@@ -123,19 +127,31 @@ def plan(question: Question, tell: Tell) -> dict[str, Any]:
 
 
 def _shown(plan: Plan, question: Question) -> dict[str, Any]:
-    network, drawing = plan.problem.network, draw_slots(plan.problem.slot_table)
+    drawing = draw_slots(plan.problem.slot_table)
     data = plan_data(plan, drawing)
-    cut = {each["cut"][0] for each in data["failures"] if each["kind"] == "link"}
-    links = (link for link in range(len(network.links)) if link not in cut)
-    data["failures"] += [{"kind": "link", "label": network.link_label(link), "index": link} for link in links]
-    nodes = enumerate(network.labels.values() if network.links else ())
-    data["failures"] += [{"kind": "node", "label": label, "index": node} for node, label in nodes]
+    data["failures"] += _further_failures(plan, {each["cut"][0] for each in data["failures"] if each["kind"] == "link"})
     return {
         "network": _network_data(plan.problem, drawing),
         "plan": data | {"leftOut": ""},
         "command": command_line(["sdnplace", "solve", *question.named.arguments([*READING, *ASKING, *SETTINGS])]),
         "pickled": pickle.dumps(plan),
     }
+
+
+def _further_failures(plan: Plan, shown_links: set[int]) -> list[dict[str, Any]]:
+    """The other links, and the nodes. The page asks for the figures of one when it is picked."""
+    network, outages, clock = plan.problem.network, Outages(plan), Clock.lasting(_VERDICTS_S)
+    links = [("link", link, network.link_label(link)) for link in range(len(network.links)) if link not in shown_links]
+    nodes = [("node", node, label) for node, label in enumerate(network.labels.values() if network.links else ())]
+    return [
+        {"kind": kind, "label": label, "index": index}
+        | {"isSurvived": None if clock.is_over else outages.enact(_state_of(plan, kind, index)).holds}
+        for kind, index, label in links + nodes
+    ]
+
+
+def _state_of(plan: Plan, kind: object, index: int) -> State:
+    return plan.failover.states.of_link(index) if kind == "link" else plan.failover.states.of_node(index)
 
 
 def _network_data(problem: Problem, drawing: Drawing) -> dict[str, Any]:
@@ -180,13 +196,10 @@ def why(question: Question, _: Tell) -> str:
 
 def fail(question: Question, _: Tell) -> dict[str, Any]:
     found, kind, index = _plan_of(question), question.details.get("kind"), question.details.get("index")
-    network, states = found.problem.network, found.failover.states
+    network = found.problem.network
     if not isinstance(index, int) or index not in range(len(network.links if kind == "link" else network.nodes)):
         raise InputError("there is no such link or node")
-    links = (link for link, ends in enumerate(network.link_ends.tolist()) if index in ends)
-    return failure_data(
-        found, Outages(found), states.of_link(index) if kind == "link" else states.of_node(index, links)
-    )
+    return Scenes(found).failure(_state_of(found, kind, index))
 
 
 def set_side_by_side(question: Question, _: Tell) -> dict[str, Any]:

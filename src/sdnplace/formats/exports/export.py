@@ -1,6 +1,7 @@
 """A plan for other tools."""
 
 import logging
+from itertools import zip_longest
 from pathlib import Path
 
 from sdnplace.errors import InputError
@@ -76,7 +77,7 @@ def export_plan(plan: Plan, format: str, switches: FilePath | None, previous: Pl
 
 
 def _with_warning_on_backups(script: str, plan: Plan) -> str:
-    if plan.backup is not None and plan.problem.backup_load < 1 and plan.problem.has_queues:
+    if plan.has_backups and plan.problem.backup_load < 1 and plan.problem.has_queues:
         share = f"{100 * plan.problem.backup_load:.4g}% of the" if plan.problem.backup_load else "no"
         _log.warning(
             f"warning: This plan assumed that backups bear {share} load. Open vSwitch sends every request to them"
@@ -91,9 +92,9 @@ def router_records(plan: Plan) -> list[dict[str, object]]:
     for row, (router, rtt_ms) in enumerate(zip(problem.network.routers, plan.services[0].rtt_ms.tolist(), strict=True)):
         site, response_ms = plan.assignment[router.id], plan.response_ms[router.id]
         record: dict[str, object] = {"id": router.id, "name": router.name, "site": site, "site_name": names[site]}
-        for key, backup in zip(_BACKUP_KEYS, plan.placement.lists[1:, row], strict=False):
-            backup_site = problem.slot_table.site_id(backup)
-            record |= {key: backup_site, f"{key}_name": names[backup_site]}
+        for key, backup in _backups_of(plan, router.id).items():
+            backup_site = backup and problem.slot_table.site_id(problem.slot_table.index[backup])
+            record |= {key: backup_site, f"{key}_name": backup_site and names[backup_site]}
         record |= {"has_controller": router.id in sites, "rate": problem.rates[row]}
         commit_ms = float(plan.services[0].commit_ms[row])
         record |= {"rtt_ms": rtt_ms, "queue_ms": response_ms - rtt_ms - commit_ms}
@@ -102,14 +103,17 @@ def router_records(plan: Plan) -> list[dict[str, object]]:
     return records
 
 
+def _backups_of(plan: Plan, router: str) -> dict[str, str | None]:
+    """Under the same keys for all routers, with None where a list is short."""
+    return dict(zip_longest(_BACKUP_KEYS[: len(plan.placement.backups)], plan.lists[router][1:]))
+
+
 def _planning_record(plan: Plan, row: int) -> dict[str, object]:
     problem, router = plan.problem, plan.problem.network.routers[row]
     record: dict[str, object] = {f"rate_{name}": rates[row] for name, rates in problem.period_rates}
     if problem.slot_table.are_several:
         record["controller"] = plan.controller_of[router.id]
-        record |= {
-            f"{key}_controller": each for key, each in zip(_BACKUP_KEYS, plan.lists[router.id][1:], strict=False)
-        }
+        record |= {f"{key}_controller": each for key, each in _backups_of(plan, router.id).items()}
     if problem.max_sessions is not None:
         record["sessions"] = int(problem.sessions[row])
     if problem.stay_in_zone:

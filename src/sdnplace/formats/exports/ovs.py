@@ -31,7 +31,7 @@ def ovs_commands(plan: Plan, switches: Switches, steps: list[Step] | None) -> st
     routers = [step.router for step in steps if step.router and step.router in plan.assignment]
     switches.require(routers, "bridge", "bridge")
     lines = ["#!/bin/sh", f"# {cell_text(plan.problem.network.name)}: {plan.headline}", _ABOUT_LOSSES]
-    if plan.backup is not None:
+    if plan.has_backups:
         is_planned = plan.problem.backup_load == 1 or not any(plan.problem.rates)
         lines.append(_ABOUT_BACKUPS.format(", as planned" if is_planned else ", and the loads are higher than planned"))
     if len({(switches.rows[router].db, switches.rows[router].bridge) for router in routers}) < len(set(routers)):

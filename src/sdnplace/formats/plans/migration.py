@@ -6,6 +6,7 @@ from sdnplace.formats.plans.schema import Document
 from sdnplace.formats.plans.writer import changes_document
 from sdnplace.model.changes import slot_number
 from sdnplace.model.plan import OBJECTIVE_PRECISION, Plan
+from sdnplace.model.problem import Problem
 from sdnplace.model.slots import Slots
 
 
@@ -16,10 +17,18 @@ def rename_controllers(document: Document, slots: Slots) -> bool:
         slot = slots.at_place.get((each.site, slot_number(each.id or "", each.site)), 0)
         if slots.number[slot] > 1 and slots.ids[slot] != each.id:
             names[each.id], each.id = slots.ids[slot], slots.ids[slot]
-    for routers in filter(None, (document.controller_of, document.backup_controller_of)):
-        routers.update({router: names[each] for router, each in routers.items() if each in names})
+    own, backups = document.controller_of or {}, document.backup_controller_of or {}
+    own.update({router: names[each] for router, each in own.items() if each in names})
+    backups.update({router: names[each] for router, each in backups.items() if each in names})
     previous = document.problem.previous
     return bool(names) or (previous is not None and any("##" in each for each in previous.site_of_controller))
+
+
+def with_older_promise(document: Document, problem: Problem) -> Problem:
+    """Before format 4, the cuts of a risk that splits the network were left out. Such a plan keeps that promise."""
+    splitting = [risk.name for risk in problem.survived_risks if risk.lost]
+    left_out = tuple(name for name in splitting if document.lost is None or name in document.splitting_risks)
+    return problem.replace(left_out_risks=left_out) if left_out else problem
 
 
 def corrected(document: Document, plan: Plan, has_older_ids: bool) -> Plan:

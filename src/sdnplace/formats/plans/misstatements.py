@@ -45,10 +45,29 @@ def misstatements(document: Document, plan: Plan) -> Iterator[str]:
     if plan.objective_ms is not None and _differ(document.objective_ms or 0, plan.objective_ms):
         actual_time = in_ms(plan.objective_ms, document.objective_ms)
         yield f"the objective is {actual_time}, not the stated {document.objective_ms} ms"
+    yield from _misstated_splits(document, plan)
+    if document.format_version != (version := _version_by_keys(document)):
+        yield f"the format version is {version}, not the stated {document.format_version}"
     if document.status != plan.status:
         yield f"the status is {document.status}, but the plan and its lower bound make it {plan.status}"
     elif document.proven not in (None, plan.proven):
         yield f"what is stated as proven is not so: {plan.proof}"
+
+
+def _misstated_splits(document: Document, plan: Plan) -> Iterator[str]:
+    links = [plan.problem.network.links[link] for link in plan.splitting_links]
+    if sorted(map(sorted, document.splitting_links)) != sorted(sorted((each.source, each.target)) for each in links):
+        yield "the stated splitting_links are not the links that the promise leaves out"
+    if sorted(document.splitting_risks) != sorted(plan.problem.left_out_risks):
+        yield "the stated splitting_risks are not the risks that the promise leaves out"
+    if (document.lost or {}) != plan.lost:
+        yield "the routers stated as lost are not those that the risks cut off"
+
+
+def _version_by_keys(document: Document) -> int:
+    """Each version has a key that it always writes, and that none before it does."""
+    marks = {1: document.assignment, 2: document.controller_of, 3: document.lists, 4: document.lost}
+    return max(version for version, value in marks.items() if value is not None)
 
 
 def profile_misstatements(problem: Problem) -> Iterator[str]:

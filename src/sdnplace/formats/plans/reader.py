@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from sdnplace.errors import CheckError, InputError
 from sdnplace.formats.files import FilePath, decode, origin_of, read_bytes
 from sdnplace.formats.json_text import parse_json
-from sdnplace.formats.plans.migration import corrected, rename_controllers
+from sdnplace.formats.plans.migration import corrected, rename_controllers, with_older_promise
 from sdnplace.formats.plans.misstatements import misstatements, profile_misstatements
 from sdnplace.formats.plans.profiles import read_profile
 from sdnplace.formats.plans.schema import Capacity, Document, SavedPrevious, SavedProblem, Section
@@ -39,6 +39,7 @@ def read_plan(source: FilePath | Mapping[str, Any]) -> SavedPlan:
     is_capacity_assumed = any(note.startswith(CAPACITY_ASSUMED) for note in document.notes)
     inputs = tuple(_made(Input, each) for each in document.inputs)
     problem = _problem(document.problem, is_capacity_assumed, inputs)
+    problem = with_older_promise(document, problem)
     has_older_ids = rename_controllers(document, problem.slot_table)
     slots = problem.slot_table
     sites = slot_indices(slots, (controller.id or controller.site for controller in document.controllers))
@@ -63,12 +64,12 @@ def read_plan(source: FilePath | Mapping[str, Any]) -> SavedPlan:
 
 
 def _roles(document: Document) -> list[dict[str, str]]:
-    """Each router's controller, then each one's first backup, and so on."""
+    """Each router's controller, then each one's first backup, and so on. A short list repeats its last entry."""
     if lists := document.lists:
-        depths = range(max(map(len, lists.values())))
-        return [{router: each[depth] for router, each in lists.items() if depth < len(each)} for depth in depths]
-    backup_of = document.backup_controller_of or document.backup
-    return [document.controller_of or document.assignment, *([] if backup_of is None else [backup_of])]
+        depths = range(max(*map(len, lists.values()), 1 if document.backup is None else 2))
+        return [{router: each[min(depth, len(each) - 1)] for router, each in lists.items()} for depth in depths]
+    own, backup_of = document.controller_of or document.assignment, document.backup_controller_of or document.backup
+    return [own] if backup_of is None else [own, {router: each for router, each in backup_of.items() if each}]
 
 
 def _validated(source: FilePath | Mapping[str, Any]) -> Document:

@@ -112,9 +112,9 @@ class Document(Section):
     headroom: _Headroom | None = None
     controllers: list[_Controller]
     assignment: dict[str, str]
-    backup: dict[str, str] | None = None
+    backup: dict[str, str | None] | None = None
     controller_of: dict[str, str] | None = None
-    backup_controller_of: dict[str, str] | None = None
+    backup_controller_of: dict[str, str | None] | None = None
     lists: dict[str, Annotated[tuple[str, ...], Field(min_length=1, max_length=1 + MAX_BACKUPS)]] | None = None
     voters: Annotated[tuple[str, ...], Field(max_length=MAX_VOTERS)] = ()
     leader: str | None = None
@@ -124,6 +124,7 @@ class Document(Section):
     changes: dict[str, Any] | None = None
     splitting_links: list[tuple[str, str]] = []
     splitting_risks: list[str] = []
+    lost: dict[str, tuple[str, ...]] | None = None
     release: str | None = None
     inputs: list[_Input] = []
     response_ms: dict[str, float]

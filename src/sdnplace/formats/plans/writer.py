@@ -11,7 +11,7 @@ from sdnplace.model.plan import Plan
 from sdnplace.model.problem import SAVED_FIELDS, Problem
 
 _FIRST_FIELDS = {1: "bound_ms", 2: "scale", 3: "backups"}  # of the problem, that each format version added
-FORMAT_VERSIONS = tuple(_FIRST_FIELDS)
+FORMAT_VERSIONS = (1, 2, 3, 4)
 _NAMES = [field.name for field in SAVED_FIELDS]
 VERSION_OF_FIELD = {name: version for version, first in _FIRST_FIELDS.items() for name in _NAMES[_NAMES.index(first) :]}
 UNLIMITED = "unlimited"
@@ -19,7 +19,7 @@ UNLIMITED = "unlimited"
 
 def plan_document(plan: Plan) -> dict[str, Any]:
     document: dict[str, Any] = {
-        "format_version": (version := _format_version(plan.problem)),
+        "format_version": (version := _format_version(plan)),
         "status": plan.status,
         "proven": plan.proven,
         "lower_bound": plan.lower_bound,
@@ -47,6 +47,8 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         document |= _later_keys(plan)
     if version > 2:
         document["lists"] = {router: list(each) for router, each in plan.lists.items()}
+    if version > 3:
+        document["lost"] = {risk: list(routers) for risk, routers in plan.lost.items()}
     if plan.voters:
         document |= {"voters": list(plan.voters), "leader": plan.leader}
     if plan.problem.survived_risks:
@@ -60,8 +62,9 @@ def plan_document(plan: Plan) -> dict[str, Any]:
     return document | {"response_ms": dict(plan.response_ms), "problem": _problem_document(plan.problem, version)}
 
 
-def _format_version(problem: Problem) -> int:
+def _format_version(plan: Plan) -> int:
     """The first that can hold the plan, so that older installs go on reading whatever they can read rightly."""
+    problem = plan.problem
     needs = [VERSION_OF_FIELD[field.name] for field in SAVED_FIELDS if getattr(problem, field.name) != field.default]
     if problem.constraints or problem.survives_site or len(problem.network.sites) > len(problem.rates):
         needs.append(2)
@@ -69,6 +72,8 @@ def _format_version(problem: Problem) -> int:
     is_mixed = problem.survive not in (None, "controller", "site", "link", "both")
     if is_mixed or "count" in problem.constraints or (previous and (previous.further_backups or previous.voters)):
         needs.append(3)
+    if plan.lost or not plan.placement.is_listed.all() or (problem.backup_load and not problem.backups_each):
+        needs.append(4)
     return max(needs)
 
 

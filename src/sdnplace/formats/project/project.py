@@ -29,6 +29,8 @@ class Project:
     overrides: Typed = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if not all(name.strip() for name in self.scenarios):
+            raise InputError("a scenario needs a name, as in [scenario.tighter]")
         if self.chosen is not None and self.chosen not in self.scenarios:
             known = f"; it has {listed([*self.scenarios], 12)}" if self.scenarios else ""
             hint = did_you_mean(str(self.chosen), self.scenarios) or known
@@ -79,6 +81,8 @@ class Project:
 
 def merged(below: Typed, above: Typed) -> dict[str, Text]:
     layers = {**below, **above}
+    if above.get("survive") is False and "backups" not in above:  # several backups would ask for survival again
+        layers.pop("backups", None)
     for name in _ADDING_UP:
         if old := texts_in(below.get(name, False)):
             new = texts_in(above.get(name, False))

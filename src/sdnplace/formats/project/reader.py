@@ -59,6 +59,8 @@ def read_project(path: FilePath, locate: Locate | None = None, origin: str | Non
     scenarios = document.pop("scenario", {})
     if not isinstance(scenarios, dict) or not all(isinstance(each, dict) for each in scenarios.values()):
         raise file.error(["scenario"], "each scenario is a table of its own, headed as in [scenario.tighter]")
+    if unnamed := [name for name in scenarios if not name.strip()]:
+        raise file.error(["scenario", unnamed[0]], "a scenario needs a name, as in [scenario.tighter]")
     if len(scenarios) > MOST_SCENARIOS:
         raise InputError(f"{origin} has {len(scenarios):,} scenarios; the limit is {MOST_SCENARIOS}")
     options = file.options(document, [])

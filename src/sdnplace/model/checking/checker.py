@@ -49,6 +49,11 @@ def placement_faults(failover: Failover) -> Iterator[str]:
     yield from _spacing_faults(problem, placement)
     yield from _backup_faults(problem, placement, is_open)
     yield from _cluster_faults(failover, is_open)
+    yield from session_faults(failover)
+
+
+def session_faults(failover: Failover) -> Iterator[str]:
+    problem, label = failover.problem, failover.problem.slot_table.label
     sessions = failover.on_lists(problem.sessions)
     for site in np.flatnonzero(sessions > (problem.max_sessions or np.inf)).tolist():
         yield f"the controller at {label(site)} holds {sessions[site]:,.0f} sessions, above {problem.max_sessions:,}"
@@ -61,9 +66,9 @@ def _cluster_faults(failover: Failover, is_open: Bools) -> Iterator[str]:
         failover.placement.leader,
         failover.problem.slot_table.label,
     )
-    voters = quorum.voters
-    if len(voters) != (problem.cluster or 0) or len({*voters}) < len(voters):
-        yield f"the plan has {counted(len({*voters}), 'voter')}, not {problem.cluster or 0}"
+    voters, size = quorum.voters, problem.cluster or 0
+    if len(voters) != size or len(failover.placement.voters) != size:
+        yield f"the plan has {counted(len(voters), 'voter')}, not {size}"
     yield from (f"the voter {label(voter)} is not one of the controllers" for voter in voters if not is_open[voter])
     if leader not in (voters if problem.leader == "chosen" else [None]):
         yield (
@@ -72,8 +77,9 @@ def _cluster_faults(failover: Failover, is_open: Bools) -> Iterator[str]:
             else "a leader is named, though any voter may lead"
         )
     for state in quorum.states:
-        if (up := len(quorum.voters_up(state))) < quorum.majority:
-            yield f"the quorum is lost{state.when}: {up} of {len(voters)} voters {'is' if up == 1 else 'are'} up"
+        if not quorum.holds_in(state):
+            up = len(quorum.voters_up(state))
+            yield f"the quorum is lost{state.when}: {up} of {size} voters {'is' if up == 1 else 'are'} up"
     if voters and (limit_ms := problem.max_cluster_rtt_ms) is not None:
         rtt_ms = quorum.among_voters_ms
         one, other = np.unravel_index(rtt_ms.argmax(), rtt_ms.shape)
@@ -83,23 +89,25 @@ def _cluster_faults(failover: Failover, is_open: Bools) -> Iterator[str]:
 
 
 def _backup_faults(problem: Problem, placement: Placement, is_open: Bools) -> Iterator[str]:
-    if not placement.backups and problem.backups_each:
+    """Where only risks take controllers down, a list may be short: the state that it fails in is then the fault."""
+    if not placement.backups and problem.failures_at_once:
         yield "the routers have no backups"
-    elif len(placement.backups) != (problem.backups_each or len(placement.backups)):
+    elif problem.backups_each and not problem.failures_at_once <= len(placement.backups) <= problem.backups_each:
         yield f"the routers have {counted(len(placement.backups), 'backup')} each, not {problem.backups_each}"
     slots, groups = problem.slot_table, failure_groups(problem)[placement.lists]
     elsewhere = (
         "another controller" if slots.are_several and not problem.survives_site else "a controller at another site"
     )
     for depth, backup_of in enumerate(placement.backups, 1):
-        for router in np.flatnonzero(~is_open[backup_of] | (groups[:depth] == groups[depth]).any(axis=0)).tolist():
+        is_wrong = ~is_open[backup_of] | (groups[:depth] == groups[depth]).any(axis=0)
+        for router in np.flatnonzero(is_wrong & (placement.is_listed[depth] | problem.survives_controller)).tolist():
             yield f"the {role_at(depth)} of {slots.label(router)} is not {elsewhere}"
 
 
 def _zone_faults(problem: Problem, placement: Placement) -> Iterator[str]:
     sites, slots = problem.network.sites, problem.slot_table
-    for depth, chosen in enumerate(placement.lists.tolist() if problem.stay_in_zone else ()):
-        for router, slot in enumerate(chosen):
+    for router in range(len(problem.rates)) if problem.stay_in_zone else ():
+        for depth, slot in enumerate(placement.list_of(router)):
             if (zone := sites[router].zone) and zone.casefold() != (sites[slots.site[slot]].zone or "").casefold():
                 where = f"{slots.label(slot)}, outside the zone {zone}"
                 yield f"the {role_at(depth)} of {slots.label(router)} is at {where}"

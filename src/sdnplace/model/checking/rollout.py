@@ -80,15 +80,15 @@ class _Moves:
         slot_of, gone = slots.slots_of(old.deployment), len(slots)
         movers = np.array([slots.index[router] for router in routers], dtype=np.int64)
         staying = np.flatnonzero([router in old.lists for router in plan.lists])
-        before = np.array(
-            [[slot_of.get(each, gone) for each in old.lists[router]] for router in routers], dtype=np.int64
-        )
-        before = before.reshape(len(routers), len(old.placement.lists)).T
-        change = self._cells(movers, plan.placement.lists[:, movers]) - self._cells(movers, before)
+        before = np.full((len(old.placement.lists), len(routers)), gone)
+        for column, router in enumerate(routers):
+            before[: len(old.lists[router]), column] = [slot_of.get(each, gone) for each in old.lists[router]]
+        after = np.where(plan.placement.is_listed, plan.placement.lists, gone)
+        change = self._cells(movers, after[:, movers]) - self._cells(movers, before)
         touched = np.unique(change.indices)
         self._gain, self._loss = change[:, touched].maximum(0), (-change[:, touched]).maximum(0)
         self._gain.eliminate_zeros()  # SciPy 1.15 keeps them, and leaving a full cell would then seem to need room
-        self._final = self._cells(staying, plan.placement.lists[:, staying]).sum(axis=0)[touched]
+        self._final = self._cells(staying, after[:, staying]).sum(axis=0)[touched]
         self._most = self._limits()[touched]
 
     def order(self, most_tries: int) -> list[str]:
@@ -125,7 +125,7 @@ class _Moves:
         rates, kinds = problem.rate_table[routers].T, problem.rate_table.shape[1] + 1
         entries = [(slots, 0, problem.sessions[routers]) for slots in lists]
         for number, state in enumerate(self._states):
-            is_up, first = ~np.isin(lists, state.down), 1 + number * kinds
+            is_up, first = ~np.isin(lists, state.down) & ~np.isin(routers, state.lost), 1 + number * kinds
             in_use = is_up & (is_up.cumsum(axis=0) == 1)
             for slots, is_used, share in zip(
                 lists, in_use, np.where(in_use, 1, problem.backup_load * is_up), strict=True

@@ -9,12 +9,12 @@ import numpy as np
 
 from sdnplace.model.checking.quorum import Quorum
 from sdnplace.model.checking.states import State, States
-from sdnplace.model.paths import Paths, splitting_links
+from sdnplace.model.paths import Paths
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
 from sdnplace.support.arrays import Bools, Floats, Ints
 
-_NOBODY = np.zeros(0, dtype=np.int64)
+_NOBODY, _EVERYBODY = np.zeros(0, dtype=np.int64), slice(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,21 +83,22 @@ class Service:
 
 class Failover:
     def __init__(self, problem: Problem, placement: Placement) -> None:
-        self.problem, self.placement, self.states = problem, placement, States(problem, placement)
-        self.paths, self._lists = Paths(problem.network), placement.lists
+        self.problem, self.placement, self._lists = problem, placement, placement.lists
+        self.paths = Paths(problem.network)
+        self.states = States(problem, placement, self.paths)
+        self.quorum = Quorum(problem, placement, self.paths, self.states)
         routers, sites = np.arange(len(placement.site_of)), problem.slot_table.site[self._lists]
         self._rtt_ms = np.array([self.paths.rtt_ms(routers, each) for each in sites])
-        self._standby_load = problem.backup_load * np.column_stack(
-            [self.on_lists(rates) for rates in problem.rate_table.T]
-        )
-        self.quorum, weight = Quorum(problem, placement, self.paths), problem.commit_weight
+        self._standby_load = self._standby_load_of(routers)
+        weight = problem.commit_weight
         self._commit_ms = weight * self.quorum.commit_ms if weight else np.zeros(len(problem.slot_table))
         self.normal = self.service(State(), routers, placement.site_of, self._rtt_ms[0], placement.sites)
 
-    def on_lists(self, amounts: Floats) -> Floats:
-        """For each slot, the sum over the routers that have it on their list."""
-        each_entry = np.tile(amounts, len(self._lists))
-        return np.bincount(self._lists.ravel(), each_entry, len(self.problem.slot_table)).astype(np.float64)
+    def on_lists(self, amounts: Floats, routers: Ints | slice = _EVERYBODY) -> Floats:
+        """For each slot, the sum over those of the routers that have it on their list."""
+        each_entry = amounts[routers] * self.placement.is_listed[:, routers]
+        sums = np.bincount(self._lists[:, routers].ravel(), each_entry.ravel(), len(self.problem.slot_table))
+        return sums.astype(np.float64)
 
     def service(self, state: State, routers: Ints, sites: Ints, rtt_ms: Floats, idle: Ints = _NOBODY) -> Service:
         """Where `routers` are all that use these controllers. The loads of the `idle` ones are worked out too."""
@@ -105,24 +106,28 @@ class Failover:
         place, is_listed = np.searchsorted(slots, sites), (self._lists[:, routers] == sites).any(axis=0)
         further = problem.rate_table[routers] * (1 - problem.backup_load * is_listed)[:, None]
         load = self._standby_load[slots] + np.column_stack([np.bincount(place, each, len(slots)) for each in further.T])
-        if state.gone is not None:
-            load[np.isin(slots, self._lists[:, state.gone])] -= problem.backup_load * problem.rate_table[state.gone]
+        if state.lost and problem.backup_load:
+            load = np.maximum(load - self._standby_load_of(np.array(state.lost))[slots], 0)
         loads = Loads(slots, load, np.bincount(place, None, len(slots)))
         return Service(problem, state, routers, sites, rtt_ms, loads, self._commit_ms[sites])
 
     def choices(self, state: State, paths: Paths) -> tuple[Ints, Floats]:
-        """Each router's slot and round trip, with `paths` as the state leaves them. Infinite if its list is spent."""
+        """Each router's slot and round trip, with `paths` as the state leaves them.
+
+        The round trip is infinite for a router that is lost, or whose list is spent.
+        """
         sites, rtt_ms = self.placement.site_of.copy(), self._rtt_ms[0].copy()
         touched = [self._members.get(slot, _NOBODY) for slot in state.down]
         touched += [np.array(self.users_of_links.get(link, _NOBODY)) for link in state.cut]
-        lost = np.unique(np.concatenate([_NOBODY, *touched]))
-        rtt_ms[lost], is_down = np.inf, np.zeros(len(self.problem.slot_table), dtype=bool)
+        seeking = np.setdiff1d(np.concatenate([_NOBODY, *touched]), state.lost)
+        rtt_ms[seeking] = rtt_ms[list(state.lost)] = np.inf
+        is_down = np.zeros(len(self.problem.slot_table), dtype=bool)
         is_down[list(state.down)] = True
         for entry, uncut_ms in zip(self._lists, self._rtt_ms, strict=True):
-            if len(trying := lost[~is_down[entry[lost]]]):
+            if len(trying := seeking[~is_down[entry[seeking]]]):
                 sites[trying], at = entry[trying], self.problem.slot_table.site[entry[trying]]
                 rtt_ms[trying] = paths.rtt_ms(trying, at) if state.cut else uncut_ms[trying]
-                lost = lost[np.isinf(rtt_ms[lost])]
+                seeking = seeking[np.isinf(rtt_ms[seeking])]
         return sites, rtt_ms
 
     def promised_services(self) -> list[Service]:
@@ -141,18 +146,26 @@ class Failover:
         slots, starts = np.unique(self.placement.site_of[order], return_index=True)
         return dict(zip(slots.tolist(), np.split(order, starts[1:]), strict=True))
 
+    def _standby_load_of(self, routers: Ints) -> Floats:
+        """Slots by periods: the share of these routers' rates that each controller on their lists always bears."""
+        by_period = [self.on_lists(rates, routers) for rates in self.problem.rate_table.T]
+        return self.problem.backup_load * np.column_stack(by_period)
+
     def _where_it_differs(self, state: State) -> Service | None:
-        sites, rtt_ms = self.choices(state, self.paths.without(state.cut) if state.cut else self.paths)
+        sites, rtt_ms = self.choices(state, self.paths.without(state.cut))
+        is_there = np.ones(len(sites), dtype=bool)
+        is_there[list(state.lost)] = False
+        has_changed = (sites != self.normal.sites) | (rtt_ms != self.normal.rtt_ms)
         is_affected = np.zeros(len(self.problem.slot_table), dtype=bool)
-        is_affected[sites[(sites != self.normal.sites) | (rtt_ms != self.normal.rtt_ms)]] = True
-        routers = np.flatnonzero(is_affected[sites])
+        is_affected[sites[has_changed & is_there]] = True
+        routers = np.flatnonzero(is_affected[sites] & is_there)
         return self.service(state, routers, sites[routers], rtt_ms[routers]) if len(routers) else None
 
     def _after_link_cuts(self) -> Iterator[Service]:
         """A node with two links is a dead end when either is cut, so a router behind both is tried with just one."""
         problem, network, normal = self.problem, self.problem.network, self.normal
         is_fork = np.bincount(network.link_ends.ravel(), minlength=len(network.nodes)) != 2
-        left_out = set(splitting_links(network))
+        left_out = set(problem.left_out_links)
         for link, users in self._users(is_fork).items():
             if link not in left_out:
                 routers, sites = np.array(users), normal.sites[users]

@@ -1,12 +1,14 @@
-"""The one idea of failure. A state is normal running, or some controllers down and some links cut."""
+"""The one idea of failure. A state is normal running, or some controllers down, links cut and routers lost."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from sdnplace.model.network import Risk
+from sdnplace.model.paths import Paths, splitting_links
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
 from sdnplace.support.arrays import Ints
@@ -30,7 +32,8 @@ class State:
     label: str = ""
     down: tuple[int, ...] = ()  # the slots of controllers
     cut: tuple[int, ...] = ()  # links
-    gone: int | None = None  # a router that has failed itself, and sends nothing
+    lost: tuple[int, ...] = ()  # routers that send nothing: they are gone, or outside the main part of the network
+    gone: int | None = None  # the one among those that has failed itself
 
     @property
     def when(self) -> str:
@@ -41,8 +44,9 @@ class State:
 class States:
     """Those of one placement."""
 
-    def __init__(self, problem: Problem, placement: Placement) -> None:
+    def __init__(self, problem: Problem, placement: Placement, paths: Paths) -> None:
         self._problem, self._placement, self._slots = problem, placement, problem.slot_table
+        self._paths = paths
         self._at_site: dict[int, list[int]] = defaultdict(list)
         for slot in placement.sites.tolist():
             self._at_site[int(self._slots.site[slot])].append(slot)
@@ -62,18 +66,26 @@ class States:
 
     def of_link(self, link: int) -> State:
         network = self._problem.network
-        return State(
-            "link", (network.links[link].source, network.links[link].target), network.link_label(link), (), (link,)
-        )
+        ends = network.links[link].source, network.links[link].target
+        state = State("link", ends, network.link_label(link), cut=(link,))
+        return self._with_losses(state) if link in self._splitting_links else state
 
     def of_risk(self, risk: Risk) -> State:
-        return State("risk", (risk.name,), risk.name, self._at(risk.sites), risk.links)
+        return self._with_losses(State("risk", (risk.name,), risk.name, self._at(risk.sites), risk.links))
 
-    def of_node(self, node: int, links: Iterable[int]) -> State:
+    def of_node(self, node: int) -> State:
         network = self._problem.network
-        site = network.site_index.get(node_id := network.nodes[node].id)
-        down = () if site is None else self._at([site])
-        return State("node", (node_id,), network.labels[node_id], down, tuple(links), network.router_index.get(node_id))
+        node_id, links = network.nodes[node].id, tuple(self._links_at[node])
+        down = self._at([network.site_index[node_id]]) if node_id in network.site_index else ()
+        gone = network.router_index.get(node_id)
+        return self._with_losses(State("node", (node_id,), network.labels[node_id], down, links, gone=gone))
+
+    def of_several(self, parts: Sequence[State]) -> State:
+        """Controllers, sites, links and risks that fail at once."""
+        ids = tuple(each for part in parts for each in part.ids)
+        down = tuple(slot for part in parts for slot in part.down)
+        cut = tuple(link for part in parts for link in part.cut)
+        return self._with_losses(State("several", ids, joined([part.label for part in parts]), down, cut))
 
     def promised(self) -> Iterator[State]:
         """The failures to survive that can make a difference, other than single links."""
@@ -81,14 +93,31 @@ class States:
             yield from map(self.of_groups, self._groups_that_matter())
         yield from map(self.of_risk, self._problem.survived_risks)
 
+    def _with_losses(self, state: State) -> State:
+        """A controller outside the main part is down."""
+        lost = self._paths.lost_routers(state.cut, state.gone)
+        return replace(state, lost=lost, down=tuple(dict.fromkeys((*state.down, *self._at(lost)))))
+
+    @cached_property
+    def _splitting_links(self) -> set[int]:
+        return set(splitting_links(self._problem.network))
+
+    @cached_property
+    def _links_at(self) -> list[list[int]]:
+        links_at: list[list[int]] = [[] for _ in self._problem.network.nodes]
+        for link, ends in enumerate(self._problem.network.link_ends.tolist()):
+            for end in set(ends):
+                links_at[end].append(link)
+        return links_at
+
     def _at(self, sites: Iterable[int]) -> tuple[int, ...]:
         return tuple(slot for site in sites for slot in self._at_site.get(site, ()))
 
     def _groups_that_matter(self) -> list[tuple[int, ...]]:
-        """A controller takes a router over when all before it on that router's list are down.
+        """A controller takes a router over when all that stand ahead of it on the router's list are down.
 
-        So what it meets in any state is what it meets when just some such heads of lists are down. Where backups bear
-        the whole load already, and routers are not counted, it is the same for each head alone.
+        So its load in any state depends only on which of these sets are down, and their unions are the states to try.
+        Where backups bear the whole load already, and routers are not counted, it is enough to try each set alone.
         """
         problem, lists = self._problem, self._placement.lists
         groups, heads_at = failure_groups(problem)[lists], defaultdict(set)

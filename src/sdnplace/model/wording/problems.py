@@ -1,8 +1,10 @@
 """A problem in words."""
 
 import math
+from collections.abc import Iterator
 
 from sdnplace.model.givens import Givens
+from sdnplace.model.network import Network
 from sdnplace.support.words import amount, counted, joined, listed
 
 _OBJECTIVES = {
@@ -11,6 +13,7 @@ _OBJECTIVES = {
     "worst-delay": "the worst-case delay",
 }
 _LEADERS = {"any": "any voter leading", "chosen": "with a chosen leader"}
+_MOST_LOST_NAMES = 4
 CAPACITY_ASSUMED = "A controller's capacity was assumed to be"
 _ON_COSTS = "The sites have costs, but the count was minimised. --minimize cost finds the cheapest plan."
 _ON_QUORUM = "A Raft controller, such as ONOS, also needs a quorum: --cluster 3 plans for one."
@@ -35,9 +38,9 @@ def in_words(problem: Givens) -> str:
         f"at {problem.scale:g} times the rates": problem.scale != 1,
         f"in each of the periods {listed([name for name, _ in problem.period_rates])}": len(problem.period_rates) > 1,
         f"exactly {counted(problem.controllers or 0, 'controller')}": problem.controllers and problem.bound_ms,
-        f"backups bear {100 * problem.backup_load:.4g}% of the load": problem.backup_load,
+        f"backups bear {100 * problem.backup_load:.4g}% of the load": problem.backup_load and problem.backups_each,
         f"a cluster of {problem.cluster}, {_LEADERS[problem.leader]}": problem.cluster,
-        f"{100 * problem.commit_share:.4g}% of requests commit": problem.commit_share != 1,
+        f"{100 * problem.commit_share:.4g}% of requests commit": problem.cluster and problem.commit_share != 1,
         f"voters within a round trip of {problem.max_cluster_rtt_ms or 0:g} ms": problem.max_cluster_rtt_ms is not None,
         "within zones": problem.stay_in_zone,
         f"at most {problem.max_sessions or 0:,} sessions each": problem.max_sessions,
@@ -63,14 +66,47 @@ def in_words(problem: Givens) -> str:
 
 
 def _failures(problem: Givens) -> str:
+    """Ends "also after"."""
+    kinds, exceptions = list(problem.failure_kinds), []
+    if splitting := len(problem.left_out_links):
+        kinds.remove("link")
+        those = "the one that splits" if splitting == 1 else f"the {splitting:,} that split"
+        exceptions.append(f"the cut of any one link but {those} the network")
+    if not kinds:
+        return exceptions[0]
     if problem.backups == 1:
-        return f"any one {joined(problem.failure_kinds, 'or')} fails"
-    several = [f"{kind}s" for kind in problem.failure_kinds if kind in ("controller", "site")]
-    others = problem.failure_kinds[len(several) :]
-    return (
-        f"any {problem.backups} {joined(several, 'or')} fail at once"
-        + f", or any one {joined(others, 'or')}" * bool(others)
-    )
+        clauses = [f"any one {joined(kinds, 'or')} fails"]
+    else:
+        several = [f"{kind}s" for kind in kinds if kind in ("controller", "site")]
+        clauses = [f"any {problem.backups} {joined(several, 'or')} fail at once"]
+        if others := kinds[len(several) :]:
+            clauses.append(f"any one {joined(others, 'or')}")
+    promise = ", or ".join(clauses + exceptions)
+    if lost := {router for risk in problem.survived_risks for router in risk.lost}:
+        promise += f", but for {counted(len(lost), 'router')} that a risk cuts off"
+    if problem.left_out_risks:
+        promise += f", but for the cuts of {listed(problem.left_out_risks)}"
+    return promise
+
+
+def notes_on_splits(problem: Givens) -> Iterator[str]:
+    """What the promise leaves out, as no placement could mend it."""
+    network = problem.network
+    if cuts := [network.link_label(link) for link in problem.left_out_links]:
+        yield f"Left out, as a cut there splits the network: {counted(len(cuts), 'link')} ({listed(cuts, 12)})."
+    if losses := [risk for risk in problem.survived_risks if risk.lost]:
+        named = [f"{joined(_some_names(network, risk.lost))} when {risk.name} is cut" for risk in losses]
+        yield f"Lost, as no path is left to them: {listed(named, 12)}."
+    if names := problem.left_out_risks:
+        note = f"Left out, as they split the network: the cuts of {counted(len(names), 'risk')} ({listed(names, 12)})."
+        has_sites = any(risk.sites for risk in network.risks if risk.name in names)
+        yield f"{note} Their controllers' failure is still survived." if has_sites else note
+
+
+def _some_names(network: Network, routers: tuple[int, ...]) -> list[str]:
+    names = [network.router_label(router) for router in routers[:_MOST_LOST_NAMES]]
+    rest = len(routers) - len(names)
+    return [*names, f"{rest:,} more"] if rest else names
 
 
 def notes_on(problem: Givens) -> tuple[str, ...]:
@@ -111,6 +147,8 @@ def notes_on(problem: Givens) -> tuple[str, ...]:
         notes.append(f"Only one link has each of these risks, so check their spelling: {listed(lone)}.")
     if problem.backups_each and problem.cluster is None:
         notes.append(_ON_QUORUM)
+    if problem.backup_load and not problem.backups_each:
+        notes.append("No failure to survive takes a controller down, so there are no backups to bear any load.")
     if 0 < problem.commit_share < problem.commit_weight:
         notes.append(
             "Under a percentile, every commit counts in full, whatever the share of requests that wait for one."

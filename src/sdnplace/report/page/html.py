@@ -116,7 +116,9 @@ def _page(
     """Each of `words` takes the place of what its plan would say of itself."""
     slots = plans[0].problem.slot_table
     drawing, script = draw_slots(slots), stage_script() + _asset("report.js")
-    data = [plan_data(plan, drawing) | own for plan, own in zip_longest(plans, words, fillvalue=_NOTHING)]
+    data = [
+        plan_data(plan, drawing, study is None) | own for plan, own in zip_longest(plans, words, fillvalue=_NOTHING)
+    ]
     return _TEMPLATES.get_template("page.html").render(
         name=slots.network.name,
         first=data[0],

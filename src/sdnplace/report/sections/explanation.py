@@ -81,7 +81,9 @@ def _constraint_lines(found: Explanation, currency: str) -> Iterator[str]:
         saved = -(outcome.extra or 0)
         cost = amount_in(found.unit, saved, currency) if saved > 0 else "nothing"
         verb = "cost" if outcome.words.endswith("backups") else "costs"
-        if outcome.extra is None:
+        if outcome.extra is None and outcome.is_proven:  # as where only the longer lists outlast the risks
+            yield f"Without {outcome.words} there is no plan (proven)."
+        elif outcome.extra is None:
             yield f"The cost of {outcome.words} was not found in the time."
         else:
             yield sentence(f"{outcome.words} {verb} {cost} ({proof_word(outcome.is_proven)})")

@@ -10,7 +10,7 @@ from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.network import KM_PER_MS, Network
 from sdnplace.model.plan import Controller, Plan
 from sdnplace.report.sections.section import Cell, Quantity, Section, Table, price
-from sdnplace.report.terminal.check import failure_summary
+from sdnplace.report.terminal.check import failure_summary, harmed_in_words, slowest_in_words
 from sdnplace.report.terminal.cluster import cluster_lines
 from sdnplace.studies.availability.reachability import MINUTES_A_YEAR, Availability
 from sdnplace.studies.failures import Failure
@@ -116,20 +116,17 @@ def routers_section(plan: Plan) -> Section:
 
 
 def failures_section(plan: Plan, failures: Sequence[Failure]) -> Section:
-    label, records = plan.problem.slot_table.label_of, list[dict[str, Cell | None]]()
-    for failure in failures:
-        worst: Cell = "overload" if math.isinf(failure.worst_response_ms) else Quantity(failure.worst_response_ms, "ms")
-        harmed = [*map(label, (*failure.cut_off, *failure.late))]
-        records.append(
-            {
-                "What fails": failure_in_words(failure),
-                "Survived": "yes" if failure.holds else "no",
-                "Slowest answer": worst if failure.has_quorum else "no quorum",
-                "Late": Quantity(len(failure.late), "count"),
-                "Cut off": Quantity(len(failure.cut_off), "count"),
-                "Routers": listed(harmed, 3) or None,
-            }
-        )
+    records: list[dict[str, Cell | None]] = [
+        {
+            "What fails": failure_in_words(failure),
+            "Survived": "yes" if failure.holds else "no",
+            "Slowest answer": slowest_in_words(failure) or Quantity(failure.worst_response_ms, "ms"),
+            "Late": Quantity(len(failure.late), "count"),
+            "Cut off": Quantity(len(failure.cut_off), "count"),
+            "Routers": harmed_in_words(failure, plan) or None,
+        }
+        for failure in failures
+    ]
     lines = [failure_summary(failures).replace("Survives", "The plan survives", 1)]
     if len(plan.services) > 1:
         worst_ms = in_ms(worst_response_ms(plan.services), plan.bound_ms)

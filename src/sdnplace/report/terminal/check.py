@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from sdnplace.model.network import Network
-from sdnplace.model.plan import Plan
+from sdnplace.model.plan import GIVEN, Plan
 from sdnplace.report.terminal.plan import controller_table, measure_lines, response_line
 from sdnplace.report.terminal.table import TextTable
-from sdnplace.studies.decisions.drift import Drift
+from sdnplace.studies.decisions.drift import Drift, WithNewRouters
 from sdnplace.studies.failures import Failure
 from sdnplace.support.words import counted, in_ms, listed
 
@@ -28,6 +28,13 @@ def verdict_lines(
         f"The plan passes{at_scale}: {counted(len(plan.controllers), 'controller')}; {plan.problem.describe()}",
         response_line(plan, scale),
     ]
+
+
+def lower_bound_lines(plan: Plan) -> list[str]:
+    """None for a placement that claims nothing."""
+    if plan.method == GIVEN or (plan.problem.controllers and not plan.problem.minimize):
+        return []
+    return [f"The lower bound is as recorded, and was not checked: {plan.headline}."]
 
 
 def evaluation_text(plan: Plan, faults: Sequence[str], width: int | None, is_full: bool) -> str:
@@ -50,12 +57,33 @@ def drift_in_words(drift: Drift, plan: Plan, today: Network) -> tuple[tuple[str,
     label, labels = plan.problem.slot_table.label_of, plan.problem.network.labels | today.labels
     faults = (
         *(f"the controller at {label(each)} is gone, or no longer allowed" for each in drift.gone_controllers),
-        *(f"{labels[router]} has no controller left" for router in drift.stranded_routers),
+        *(f"{labels[router]} cannot reach {label(plan.controller_of[router])}" for router in drift.parted_routers),
+        *(f"{labels[router]} has no controller left on its list" for router in drift.stranded_routers),
         *(f"{labels[router]} is new, and has no controller" for router in drift.new_routers),
+        *(f"a cut of {what} now splits the network, and loses routers" for what in drift.new_splits),
     )
     groups = {"New": drift.new_routers, "Gone": drift.gone_routers, "Late": drift.late_routers}
-    lines = (f"{kind} routers: {listed([labels[each] for each in ids], 20) or 'none'}" for kind, ids in groups.items())
+    lines = [f"{kind} routers: {listed([labels[each] for each in ids], 20) or 'none'}" for kind, ids in groups.items()]
+    if drift.with_new_routers:
+        lines.append(_new_load_line(drift.with_new_routers, plan, labels))
     return faults, tuple(lines)
+
+
+def _new_load_line(grown: WithNewRouters, plan: Plan, labels: dict[str, str]) -> str:
+    label = plan.problem.slot_table.label_of
+    joins = listed([f"{labels[router]} at {label(controller)}" for router, controller in grown.controller_of.items()])
+    line = "With each new router at its nearest controller" + (f" ({joins}), " if joins else ", ")
+    if not grown.faults:
+        line += f"all would be served in time; the worst response would be {in_ms(grown.worst_response_ms)}."
+    elif grown.late_routers:
+        late = [labels[router] for router in grown.late_routers]
+        line += f"{counted(len(late), 'router')} would be late ({listed(late)}): {grown.faults[0]}."
+    else:
+        line += f"{grown.faults[0]}."
+    if grown.unrated:
+        unrated = listed([labels[router] for router in grown.unrated])
+        line += f" That takes the mean rate of the plan's routers for {unrated}."
+    return line
 
 
 def failure_summary(failures: Sequence[Failure]) -> str:
@@ -66,12 +94,37 @@ def failure_summary(failures: Sequence[Failure]) -> str:
         f"{sum(held):,} of {len(held):,} {_AT_ONCE[count]}{_KINDS[kind]} failures"
         for (kind, count), held in sorted(kinds.items())
     )
-    return f"Survives {', '.join(shares)}."
+    summary = f"Survives {', '.join(shares)}."
+    if splitting := sum(bool(each.holds and each.cut_off) for each in failures):
+        summary += f" In {splitting:,} of those, routers are lost that no plan could reach."
+    return summary
+
+
+def slowest_in_words(failure: Failure) -> str | None:
+    """Why there is no worst response; None if there is one."""
+    if not failure.has_quorum:
+        return "no quorum"
+    if not failure.is_anybody_served:
+        return "none served"
+    return "overload" if math.isinf(failure.worst_response_ms) else None
+
+
+def harmed_in_words(failure: Failure, plan: Plan) -> str:
+    """Who is lost, cut off, overloaded and late. A node that has failed itself goes without saying."""
+    lost = {*failure.lost}
+    groups = {
+        "cut off": [router for router in failure.cut_off if router not in lost],
+        "overloaded": failure.overloaded,
+        "late": failure.late,
+        "lost": [router for router in failure.cut_off if router in lost],
+    }
+    label = plan.problem.slot_table.label_of
+    return "; ".join(f"{fate}: {listed([*map(label, ids)], 3)}" for fate, ids in groups.items() if ids)
 
 
 def failures_text(failures: Sequence[Failure], plan: Plan, width: int | None, is_full: bool) -> str:
     """Those that do harm, the worst first."""
-    harmful = [failure for failure in failures if not failure.holds]
+    harmful = [failure for failure in failures if failure.cut_off or not failure.holds]
     shown = failures if is_full else harmful[:MOST_ROWS]
     lines = [_failure_table(shown, plan).text(width)] if shown else []
     if len(shown) < len(failures):
@@ -83,11 +136,7 @@ def failures_text(failures: Sequence[Failure], plan: Plan, width: int | None, is
 def _failure_table(failures: Sequence[Failure], plan: Plan) -> TextTable:
     rows = []
     for failure in failures:
-        worst = "overload" if math.isinf(failure.worst_response_ms) else in_ms(failure.worst_response_ms, plan.bound_ms)
-        groups = {"cut off": failure.cut_off, "overloaded": failure.overloaded, "late": failure.late}
-        who = "; ".join(
-            f"{fate}: {listed([*map(plan.problem.slot_table.label_of, ids)], 3)}" for fate, ids in groups.items() if ids
-        )
-        worst, who = (worst, who) if failure.has_quorum else ("no quorum", "all")
+        worst = slowest_in_words(failure) or in_ms(failure.worst_response_ms, plan.bound_ms)
+        who = harmed_in_words(failure, plan) if failure.has_quorum else "all"
         rows.append([f"{failure.kind} {failure.label}", worst, str(len(failure.late)), str(len(failure.cut_off)), who])
     return TextTable(["Failure", "Worst response", "Late", "Cut off", "Routers"], rows, "lrrrl")

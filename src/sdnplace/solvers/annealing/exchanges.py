@@ -5,6 +5,7 @@ import numpy as np
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.energy import likeliest_pair
 from sdnplace.solvers.annealing.state import (
+    UNNEEDED,
     State,
     backup_site,
     change_places,
@@ -24,6 +25,8 @@ def propose_exchange(state: State, index: int, penalty: float, allowance: float,
     router = state.clients[index].router
     if not state.clients[router].options:
         return False
+    if state.clients[index].pair == UNNEEDED:
+        index = int(router)
     pair = _draw_pair(state, router, has_objective)
     holder = entry_at(state, router, state.pairs[pair].site)
     if holder == index:
@@ -133,7 +136,8 @@ def _move_router(state: State, router: int, pair: int, chooses_afresh: bool, pen
     holder, former = entry_at(state, router, state.pairs[pair].site), state.clients[router].pair
     backup = router + state.totals[0].routers if holder == NOBODY else holder
     move(state, router, pair)
-    spare = likeliest_pair(state, backup, penalty) if chooses_afresh else NOBODY
+    lacks_backup = state.totals[0].has_short_lists and holder == NOBODY and state.clients[backup].pair == NOBODY
+    spare = likeliest_pair(state, backup, penalty) if chooses_afresh or lacks_backup else NOBODY
     if spare != NOBODY:
         move(state, backup, spare)
     elif holder != NOBODY:

@@ -31,7 +31,7 @@ def measure(state: State, index: int) -> None:
         site.trial_objective = site.routers * (totals.overhead_ms + totals.unit_wait_ms / spare)
     if site.backups and totals.has_handovers:
         _meet_failures(state, site, row)
-    if site.backups and len(state.risk_columns):
+    if (site.backups or totals.loses_routers) and len(state.risk_columns):
         _meet_risks(state, index)
     if site.sessions > totals.most_sessions:
         site.trial_overload += (site.sessions - totals.most_sessions) * totals.per_session + tuning.FLAW
@@ -161,8 +161,12 @@ def _meet_risks(state: State, index: int) -> None:
             loads[total, period] = loads[totals.routers + index, period]
         for seat in range(site.routers + site.backups):
             member = member_at(state, site, seat)
-            if _is_in_use(state, member, risk):
-                client = state.clients[member]
+            client = state.clients[member]
+            if state.risks_lost[client.router, risk]:
+                share = 1.0 if seat < site.routers else totals.standby_share
+                for period in range(loads.shape[1]):
+                    loads[total, period] -= share * loads[client.router, period]
+            elif _is_in_use(state, member, risk):
                 own_cap = client.cap if column == NOBODY else state.cut_caps[client.pair, column]
                 stranded += own_cap < 0
                 cap, routers = cap if own_cap < 0 else min(cap, own_cap), routers + 1

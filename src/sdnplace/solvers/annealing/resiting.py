@@ -153,6 +153,8 @@ def _vacate(state: State, closing: int, penalty: float) -> None:
             pair = state.clients[index + routers].pair
             move(state, index + routers, NOBODY)
         move(state, index, pair)
+        if state.totals[0].has_short_lists and pair != NOBODY and state.clients[index + routers].pair == NOBODY:
+            move(state, index + routers, likeliest_pair(state, index + routers, penalty))
 
 
 @inner

@@ -1,7 +1,7 @@
 """Who is assigned where, in a form that is quick to change and to change back. Annealing and site swaps share it.
 
 A client is one entry of a list: i for router i's own controller, and i + d n for its backup number d. One without a
-site waits.
+site waits, unless it is a backup that its router does not need: its pair is then UNNEEDED.
 """
 
 from typing import Any, NamedTuple
@@ -12,6 +12,8 @@ from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.compiled import inline, inner, record_type
+
+UNNEEDED = -2
 
 CLIENT = record_type(
     "cap cut_cap cost weight sessions",  # weight: the price of leaving it waiting; the first are of its present pair
@@ -27,7 +29,7 @@ SITE = record_type(
     " sender_bit handover changed measured",
     "is_open is_closing existing",
 )
-PAIR = record_type("cap cut_cap cost backup_cost", "site router")
+PAIR = record_type("cap cut_cap cost backup_cost", "site router", "needs_backup")
 # At a site's pairs, its members. At a router's share, its options: the pairs with open sites. And its other pairs.
 LISTS = record_type("", "router backup option_site option_pair any_pair")
 QUEUES = record_type("", "waiting open troubled touched closing chain batch")
@@ -38,7 +40,7 @@ TOTALS = record_type(
     "spent waiting_change cost_change most_routers most_sessions per_rate per_session standby_share unit_wait_ms"
     " overhead_ms",
     "routers clients failures count waiting open troubled touched moves trial step stamp work resiting_work",
-    "has_handovers is_live",
+    "has_handovers is_live has_short_lists loses_routers",
     whole=np.int64,
 )
 
@@ -55,6 +57,7 @@ class State(NamedTuple):
     loads: Floats  # by periods: each router's rates, then each site's load, then each handover's, then one for sums
     too_far: Bools  # empty where any sites may be open together
     risks_down: Bools  # sites by risks
+    risks_lost: Bools  # routers by risks
     risk_columns: Ints  # in `cut_caps`; NOBODY for a risk that cuts nothing
     cut_caps: Floats
 
@@ -65,6 +68,7 @@ def empty_state(instance: Instance) -> State:
     clients, pairs, lists = _clients(instance), np.zeros(len(instance.cap), PAIR), np.zeros(len(instance.cap), LISTS)
     pairs["site"], pairs["router"] = instance.pair_site, instance.pair_router
     pairs["cap"], pairs["cut_cap"], lists["any_pair"] = instance.cap, instance.own_cap, instance.pairs_by_router
+    pairs["needs_backup"] = instance.needs_backup
     queues, journal = np.zeros(len(clients) + slots + 1, QUEUES), np.zeros(12 * len(clients) + 16, MOVE)
     queues["waiting"][: len(clients)] = np.arange(len(clients))
     handovers = np.zeros(routers * bool(rules.backups), HANDOVER)
@@ -73,6 +77,7 @@ def empty_state(instance: Instance) -> State:
         loads,
         np.zeros((0, 0), dtype=bool) if rules.too_far is None else rules.too_far,
         np.zeros((slots, 0), dtype=bool) if rules.risks_down is None else rules.risks_down,
+        np.zeros((routers, 0), dtype=bool) if rules.risks_lost is None else rules.risks_lost,
         np.array([NOBODY if column is None else column for column in rules.risk_columns], dtype=np.int64),
         np.zeros((0, 0)) if instance.cut_cap is None else instance.cut_cap,
     )
@@ -111,6 +116,8 @@ def _totals(instance: Instance) -> Any:
     totals["per_session"] = 1 if rules.sessions is None else 1 / (rules.sessions.mean() or 1.0)
     totals["standby_share"], totals["is_live"] = rules.standby_share, rules.is_live
     totals["has_handovers"] = instance.has_handovers
+    totals["has_short_lists"] = rules.has_short_lists
+    totals["loses_routers"] = rules.risks_lost is not None and rules.risks_lost.any()
     return totals
 
 
@@ -152,7 +159,8 @@ def may_join(state: State, index: int, site: int) -> bool:
 def _outlasts_risks(state: State, index: int, site: int) -> bool:
     totals = state.totals[0]
     for risk in range(len(state.risk_columns)):
-        is_spent, other = state.risks_down[site, risk], int(state.clients[index].router)
+        other = int(state.clients[index].router)
+        is_spent = state.risks_down[site, risk] and not state.risks_lost[other, risk]
         while is_spent and other < totals.clients:
             at = state.clients[other].site
             is_spent, other = other == index or (at != NOBODY and state.risks_down[at, risk]), other + totals.routers
@@ -179,7 +187,24 @@ def touch(state: State, index: int) -> None:
 
 @inner
 def move(state: State, index: int, pair: int) -> None:
-    """Put a client at the site of `pair`, or let it wait, in a way that `undo` can take back."""
+    """Put a client at the site of `pair`, or let it wait, in a way that `undo` can take back.
+
+    A router has a backup, placed or waiting, just while its own pair needs one.
+    """
+    totals, router = state.totals[0], state.clients[index].router
+    if not totals.has_short_lists:
+        _move_alone(state, index, pair)
+    elif index == router:
+        _move_alone(state, index, pair)
+        is_needed = pair == NOBODY or state.pairs[pair].needs_backup
+        if is_needed == (state.clients[index + totals.routers].pair == UNNEEDED):
+            _move_alone(state, index + totals.routers, NOBODY if is_needed else UNNEEDED)
+    elif state.clients[index].pair != UNNEEDED:
+        _move_alone(state, index, NOBODY if pair == UNNEEDED else pair)
+
+
+@inner
+def _move_alone(state: State, index: int, pair: int) -> None:
     totals, client = state.totals[0], state.clients[index]
     entry = state.journal[totals.moves]
     entry.client, entry.pair, totals.moves = index, client.pair, totals.moves + 1
@@ -216,17 +241,17 @@ def undo(state: State) -> None:
 def reassign(state: State, index: int, pair: int) -> None:
     totals, client = state.totals[0], state.clients[index]
     totals.work += 15
-    if client.site == NOBODY:
+    if client.pair == NOBODY:
         totals.waiting -= 1
         last = state.queues[totals.waiting].waiting
         state.queues[client.place].waiting, state.clients[last].place = last, client.place
-    else:
+    elif client.pair != UNNEEDED:
         _leave(state, index)
-    client.pair = pair
+    client.pair, client.site, client.cost = pair, NOBODY, 0.0
     if pair == NOBODY:
-        client.site, client.cost, client.place = NOBODY, 0.0, totals.waiting
+        client.place = totals.waiting
         state.queues[totals.waiting].waiting, totals.waiting = index, totals.waiting + 1
-    else:
+    elif pair != UNNEEDED:
         _join(state, index)
 
 

@@ -127,8 +127,7 @@ class Reach:
         if instance.cut_rtt_ms is not None:
             cut_rtt_ms, cut_cap = times_and_caps(instance.cut_rtt_ms + added_ms[:, None], sites[:, None])
             instance = replace(instance, cut_rtt_ms=cut_rtt_ms, cut_cap=cut_cap)
-        may_be_far = instance.rules.backups > instance.rules.failures  # see `_with_far_backups`
-        return instance if may_be_far else instance.with_pairs(cap >= instance.rate[instance.pair_router])
+        return instance.with_pairs(cap >= instance.rate[instance.pair_router])
 
 
 def require_few_sites(sites: int) -> None:

@@ -16,6 +16,7 @@ from sdnplace.solvers.milp.regions import define_region_constraints
 from sdnplace.solvers.milp.rings import define_ring_constraints
 from sdnplace.solvers.milp.standbys import define_standby_constraints
 from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.subsets import under_risks
 from sdnplace.support.arrays import Bools
 from sdnplace.support.clock import Clock
 
@@ -51,7 +52,7 @@ class Master:
         program, pooled, rules = self._program, self._instance.pooled, self._instance.rules
         if self._has_routers or len(pooled.cap) > self._most_pairs:
             return False
-        self._has_routers, states = True, [pooled.in_normal_running, *pooled.under_risks]
+        self._has_routers, states = True, [pooled.in_normal_running, *under_risks(pooled)]
         uses = [(state, define_service_constraints(program, state, state.first_slot)) for state in states]
         wants_rings = self._is_thorough and len(pooled.cap) <= tuning.MANY_PAIRS
         if rules.standby_share or rules.sessions is not None:

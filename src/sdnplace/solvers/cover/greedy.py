@@ -60,5 +60,5 @@ def nearest_solution(instance: Instance) -> Solution:
     lists, group, others = [instance.in_normal_running.nearest_site.copy()], instance.failure_group, instance
     for _ in range(instance.rules.backups):
         others = others.with_pairs(group[others.pair_site] != group[lists[-1][others.pair_router]])
-        lists.append(others.nearest_site)
+        lists.append(np.where(others.options > 0, others.nearest_site, NOBODY))
     return Solution.of(instance, *lists)

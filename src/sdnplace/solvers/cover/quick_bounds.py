@@ -34,11 +34,17 @@ def quick_lower_bound(instance: Instance) -> float:
 
 
 def _for_whole_lists(instance: Instance) -> float:
-    """Backups bear their sessions and their standby load wherever they are, even if no failure calls on them."""
-    rules, needs = instance.rules, [1.0 + instance.rules.backups]
+    """Backups bear their sessions and their standby load wherever they are.
+
+    Where they are only for risks, those routers surely have one that would need it at any of their sites.
+    """
+    rules, entries = instance.rules, np.full(len(instance.routers), 1 + instance.rules.failures)
+    if rules.has_short_lists and instance.is_complete:
+        entries += np.bincount(instance.pair_router, ~instance.needs_backup, len(entries)) == 0
+    needs = [float(entries.max())]
     if rules.sessions is not None:
-        needs.append((1 + rules.backups) * rules.sessions.sum() / rules.most_sessions)
+        needs.append(entries @ rules.sessions / rules.most_sessions)
     if rules.most_load is not None:
-        load = (1 + rules.backups * rules.standby_share) * instance.rates.sum(axis=0).max()
+        load = ((1 + (entries - 1) * rules.standby_share) @ instance.rates).max()
         needs.append(load / max(rules.most_load.max(), 1e-300))
     return max(needs)

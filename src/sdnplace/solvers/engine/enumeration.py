@@ -23,7 +23,9 @@ MOST_ROUTERS, _MOST_SLOTS, _NODES_PER_TURN = 8, 300, 200
 def is_tiny(instance: Instance) -> bool:
     """Backups must be such that each failure can be settled by itself: one each, at no cost until it is used."""
     rules = instance.rules
-    if rules.backups and (rules.backups > 1 or rules.standby_share or rules.risk_columns or rules.sessions is not None):
+    if rules.risk_columns or (
+        rules.backups and (rules.backups > 1 or rules.standby_share or rules.sessions is not None)
+    ):
         return False
     return instance.is_complete and len(instance.routers) <= MOST_ROUTERS and len(instance.sites) <= _MOST_SLOTS
 

@@ -108,7 +108,12 @@ def define_backup_constraints(program: PlacementProgram, whole: bool = True) -> 
     rules, routers = instance.rules, len(instance.routers)
     for each in [1] * rules.backups if has_states(instance) else [rules.backups]:
         program.entries.append(backs_up := program.variables(len(pairs), whole=whole))
-        program.rows(routers, (instance.pair_router, backs_up, 1), lower=each, upper=each)
+        held = instance.pair_router, backs_up, 1
+        if rules.has_short_lists:
+            exposed = pairs[instance.needs_backup]
+            program.rows(routers, held, (instance.pair_router[exposed], program.serves[exposed], -1), lower=0, upper=0)
+        else:
+            program.rows(routers, held, lower=each, upper=each)
     program.rows(len(pairs), (pairs, program.entries, 1), (pairs, program.is_open[instance.pair_site], -1), upper=0)
 
 

@@ -75,11 +75,12 @@ class PlacementProgram(Program):
         return None
 
     def _taken(self, values: Floats) -> tuple[Ints, Ints]:
-        """The pairs on each router's list, and the variables that put them there."""
+        """The pairs on each router's list, and the variables that put them there. A short list repeats its own."""
         instance, entries = self.instance, np.array(self.entries)
         earliness = np.arange(len(entries), 0, -1) @ values[entries]
         order = np.lexsort((-earliness, instance.pair_router))
-        pairs = order[instance.router_start[:-1] + np.arange(1 + instance.rules.backups)[:, None]]
+        first = instance.router_start[:-1]
+        pairs = order[first + np.arange(1 + instance.rules.backups)[:, None] * instance.needs_backup[order[first]]]
         return pairs, entries[values[entries].argmax(axis=0)[pairs], pairs]
 
     def _forbid_overloads(self, solution: Solution, chosen: Ints) -> None:
@@ -88,7 +89,8 @@ class PlacementProgram(Program):
         sites = np.unique(self.instance.pair_site[met.pair[met.load > met.cap]])
         self.is_strict = True  # with long lists, many other choices would pass by the same hair
         for guilty in [chosen[:, (solution.lists == site).any(axis=0)] for site in sites] or [chosen]:
-            self.rows(1, (0, guilty, 1), upper=guilty.size - 1)
+            choices = np.unique(guilty)
+            self.rows(1, (0, choices, 1), upper=len(choices) - 1)
 
 
 def define_slot_order(program: PlacementProgram) -> None:

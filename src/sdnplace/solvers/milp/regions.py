@@ -12,6 +12,7 @@ import numpy as np
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.shares import controllers_needed, router_shares
+from sdnplace.solvers.pairs.subsets import under_risks
 from sdnplace.support.arrays import Bools, Floats, Ints
 
 _MOST_WORK = 50_000_000  # routers times pairs, past which regions are not worth finding
@@ -21,7 +22,7 @@ _GROWTHS = 3
 
 
 def define_region_constraints(program: PlacementProgram) -> None:
-    for state in (program.instance.in_reach, *program.instance.under_risks):
+    for state in (program.instance.in_reach, *under_risks(program.instance)):
         _define_regions(program, state)
 
 

@@ -24,9 +24,11 @@ def define_standby_constraints(
         held = pooled.pair_site, listed, rules.sessions[pooled.pair_router] / rules.most_sessions
         program.rows(len(sites), held, slots, upper=0)
     for place, (state, serves) in enumerate(uses):
-        own, pairs = pooled.pairs_between(state.pair_router, state.pair_site), np.arange(len(serves))
+        routers, pairs = np.searchsorted(pooled.routers, state.routers), np.arange(len(serves))
+        own = pooled.pairs_between(routers[state.pair_router], state.pair_site)
         program.rows(len(pairs), (pairs, serves, 1), (pairs, listed[own], -1), upper=0)
-        standing_by = _standby_shares(pooled, is_normal=place == 0)
+        is_sending = np.isin(pooled.pair_router, routers)
+        standing_by = _standby_shares(pooled, is_normal=place == 0) * is_sending
         for standby, in_use in zip(standing_by if rules.standby_share else (), pair_shares(state).T, strict=False):
             borne = (pooled.pair_site, listed, standby), (state.pair_site, serves, in_use - standby[own])
             program.rows(len(sites), *borne, slots, upper=0)
@@ -60,7 +62,7 @@ def _define_lists(program: PlacementProgram, pooled: Instance) -> Ints:
     rules, pairs, sites = pooled.rules, np.arange(len(pooled.cap)), np.arange(len(pooled.sites))
     length = 1 + rules.backups
     listed, room = program.variables(len(pairs), upper=length), program.variables(len(sites), upper=length)
-    program.rows(len(pooled.routers), (pooled.pair_router, listed, 1), lower=length, upper=length)
+    program.rows(len(pooled.routers), (pooled.pair_router, listed, 1), lower=1 + rules.failures, upper=length)
     apart = sites[pooled.is_apart]
     program.rows(len(sites), (sites, room, 1), (pooled.first_slot[apart], program.is_open[apart], -1), upper=0)
     program.rows(len(pairs), (pairs, listed, 1), (pairs, room[pooled.pair_site], -1), upper=0)

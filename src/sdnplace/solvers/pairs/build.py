@@ -9,9 +9,10 @@ import numpy as np
 from sdnplace.errors import InputError
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.pairs.instance import EASE, Instance, Rules
-from sdnplace.solvers.pairs.link_cuts import risks_to_controllers
+from sdnplace.solvers.pairs.link_cuts import risks_to_loads
 from sdnplace.solvers.pairs.queueing import Queue, spare_for_wait
-from sdnplace.solvers.pairs.ranges import MAX_PAIRS, Distances, Pairs
+from sdnplace.solvers.pairs.ranges import Distances, Pairs
+from sdnplace.solvers.pairs.subsets import under_risks
 from sdnplace.support.arrays import Bools, Floats, Ints, runs
 
 MAX_SPACED_SITES = 5_000  # a limit on the delay between controllers needs that of every two
@@ -26,9 +27,6 @@ def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> In
     if problem.max_sessions is not None:
         usable &= problem.sessions[pairs.router] <= problem.max_sessions
     listed = np.flatnonzero(usable)
-    if problem.backups_each and not problem.survives_controller:
-        pairs = _with_far_backups(problem, pairs.where(listed))
-        cap, listed = pair_caps(problem, pairs.site, pairs.rtt_ms, bound_ms), np.arange(len(pairs.site))
     location = slots.site[sites]
     start, end = (np.searchsorted(pairs.site[listed], location, side) for side in ("left", "right"))
     copies = listed[runs(start, end - start)] if slots.are_several else listed  # each slot has its site's pairs
@@ -64,9 +62,9 @@ def pairs_of(instance: Instance) -> Pairs:
 
 def stranded_routers(instance: Instance) -> Ints:
     """Those with too few sites in range for their list, or with none in some state."""
-    is_stranded = instance.by_failure_group.options <= instance.rules.backups
-    for state in (instance.in_normal_running, *instance.under_risks):
-        is_stranded |= state.options == 0
+    is_stranded = instance.by_failure_group.options <= instance.rules.failures
+    for state in (instance.in_normal_running, *under_risks(instance)):
+        is_stranded[np.searchsorted(instance.routers, state.routers[state.options == 0])] = True
     return np.flatnonzero(is_stranded)
 
 
@@ -74,19 +72,6 @@ def _is_in_zone(problem: Problem, routers: Ints, sites: Ints) -> Bools:
     if not problem.stay_in_zone:
         return np.ones(len(routers), dtype=bool)
     return np.asarray((problem.zones[routers] == 0) | (problem.zones[routers] == problem.zones[sites]))
-
-
-def _with_far_backups(problem: Problem, pairs: Pairs) -> Pairs:
-    """A router whose controller no risk touches never uses its backup, so that may be out of range."""
-    exposed = [site for risk in problem.survived_risks for site in risk.sites]
-    routers, sites = np.unique(pairs.router[~np.isin(pairs.site, exposed)]), np.flatnonzero(problem.candidates)
-    if len(routers) * len(sites) > MAX_PAIRS:
-        return replace(pairs, horizon_ms=0.0)
-    assert pairs.cut_rtt_ms is not None
-    site, router = np.repeat(sites, len(routers)), np.tile(routers, len(sites))
-    never_ms = np.full((len(site), pairs.cut_rtt_ms.shape[1]), np.inf)
-    far = Pairs(site, router, never_ms[:, 0], cut_rtt_ms=never_ms)
-    return pairs.joined(far.where(_is_in_zone(problem, router, site))).in_order()
 
 
 def _useful_slots(problem: Problem) -> Ints:
@@ -156,16 +141,18 @@ def _rules(problem: Problem, sites: Ints) -> Rules:
 
 
 def _rules_of_failure(problem: Problem, sites: Ints) -> Rules:
-    slots, risks = problem.slot_table, risks_to_controllers(problem)
+    slots, risks, routers = problem.slot_table, risks_to_loads(problem), np.arange(len(problem.rates))
     location, columns = slots.site[sites], count(1)
-    may_only_stand_by = problem.backup_load and not problem.survives_controller
+    standby_share = float(problem.backup_load) if problem.backups_each else 0.0
+    may_only_stand_by = standby_share and not problem.survives_controller
     return Rules(
         backups=problem.backups_each,
         failures=problem.failures_at_once,
         sites_fail_whole=slots.are_several and problem.survives_site,
-        standby_share=float(problem.backup_load),
+        standby_share=standby_share,
         most_load=pair_caps(problem, location, np.zeros(len(sites)), None) if may_only_stand_by else None,
         risks_down=np.column_stack([np.isin(location, risk.sites) for risk in risks]) if risks else None,
+        risks_lost=np.column_stack([np.isin(routers, risk.lost) for risk in risks]) if risks else None,
         risk_columns=tuple(next(columns) if risk.links else None for risk in risks),
     )
 
@@ -177,7 +164,7 @@ def within_spacing(instance: Instance) -> Instance:
     instance = instance.with_pairs((instance.existing @ too_far == 0)[instance.pair_site])
     if not instance.is_complete or len(instance.cap) * len(instance.sites) > _MOST_SPACING_WORK:
         return instance
-    is_lonely = (instance.by_failure_group.in_range @ ~too_far).min(axis=0) <= instance.rules.backups
+    is_lonely = (instance.by_failure_group.in_range @ ~too_far).min(axis=0) <= instance.rules.failures
     return instance.with_pairs(~is_lonely[instance.pair_site])
 
 

@@ -18,12 +18,13 @@ EASE = 5e-10
 class Rules:
     """What a planner asks beyond the paper's model."""
 
-    backups: int = 0  # of each router
+    backups: int = 0  # of each router; where they are only for risks, of each that needs one
     failures: int = 0  # how many slots, or sites, may be down at once. It is 0 where backups are only for risks
     sites_fail_whole: bool = False
     standby_share: float = 0.0  # of a router's rate, at each backup that is not in use
     most_load: Floats | None = None  # at each slot, where one may stand by in all states and so have no cap
-    risks_down: Bools | None = None  # slots by risks, for those risks that take any down
+    risks_down: Bools | None = None  # slots by risks, for those risks that take any down or lose a router
+    risks_lost: Bools | None = None  # routers by the same risks: those that send nothing then, and need no controller
     risk_columns: tuple[int | None, ...] = ()  # of each in `cut_cap`; None if it cuts no link
     period_rate: Floats | None = None  # routers by periods, where there are several
     most_routers: float = np.inf
@@ -40,6 +41,23 @@ class Rules:
         """Whether a load is one number, sites cost alike, and any may be open together."""
         extras = self.period_rate, self.sessions, self.cost, self.too_far, self.count
         return all(each is None for each in extras) and self.most_routers == np.inf
+
+    @property
+    def risks(self) -> list[tuple[Bools, Bools, int | None]]:
+        """For each: the slots that are down, the routers that are lost, and its column in `cut_cap`."""
+        if self.risks_down is None or self.risks_lost is None:
+            return []
+        return list(zip(self.risks_down.T, self.risks_lost.T, self.risk_columns, strict=True))
+
+    @property
+    def has_failovers(self) -> bool:
+        """Whether a failure can change loads, so that a solution must be tried in each state."""
+        return bool(self.backups or self.risk_columns)
+
+    @property
+    def has_short_lists(self) -> bool:
+        """Whether a router may do without a backup. It then has its own slot in that place."""
+        return self.backups > self.failures
 
     @property
     def is_live(self) -> bool:
@@ -89,6 +107,14 @@ class Instance(PairLayout):
         rules = self.rules
         loads_matter = rules.standby_share < 1 and not self.has_ample_caps
         return bool(rules.failures and (loads_matter or rules.most_routers < np.inf))
+
+    @cached_property
+    def needs_backup(self) -> Bools:
+        """For each pair, whether a failure takes its site down and leaves its router."""
+        needs = np.full(len(self.cap), self.rules.failures > 0)
+        for is_down, is_lost, _ in self.rules.risks if self.rules.has_short_lists else ():
+            needs |= is_down[self.pair_site] & ~is_lost[self.pair_router]
+        return needs
 
     @cached_property
     def costs(self) -> Floats:
@@ -156,28 +182,18 @@ class Instance(PairLayout):
     @property
     def in_normal_running(self) -> "Instance":
         """The pairs that are usable under `own_cap`, with that as their cap."""
-        return self._after_cut(None if self.cut_cap is None else 0)
-
-    @cached_property
-    def under_risks(self) -> list["Instance"]:
-        """For each risk, the pairs that it leaves, with no further failure to survive."""
-        if (down := self.rules.risks_down) is None:
-            return []
-        calm = replace(self, rules=replace(self.rules, failures=0))
-        left = (calm.with_pairs(~is_down[self.pair_site]) for is_down in down.T)
-        return [each._after_cut(column)._usable() for each, column in zip(left, self.rules.risk_columns, strict=True)]
+        return self.after_cut(None if self.cut_cap is None else 0)
 
     @property
     def in_reach(self) -> "Instance":
         """The pairs among which each router has one more than may fail."""
         return self if self.rules.failures else self.in_normal_running
 
-    def _after_cut(self, column: int | None) -> "Instance":
+    def after_cut(self, column: int | None) -> "Instance":
+        """The pairs that are usable with this column of `cut_cap`, with that as their cap."""
         if column is None or self.cut_rtt_ms is None or self.cut_cap is None:
             return self
         rtt_ms, cap = self.cut_rtt_ms[:, column], self.cut_cap[:, column]
         cut = replace(self, rtt_ms=rtt_ms, cap=cap, cut_rtt_ms=None, cut_cap=None)
-        return cut.with_pairs(np.lexsort((rtt_ms, cut.pair_site)))._usable()
-
-    def _usable(self) -> "Instance":
-        return self.with_pairs(self.cap >= self.rate[self.pair_router])
+        in_order = np.lexsort((rtt_ms, cut.pair_site))
+        return cut.with_pairs(in_order[(cap >= self.rate[self.pair_router])[in_order]])

@@ -28,19 +28,31 @@ def with_cuts(problem: Problem, pairs: Pairs, within_ms: float, clock: Clock, is
         hurry = None if is_by_router else clock.within(_SHARE_OF_TIME * clock.seconds_left)
         worst_ms, complete_to_ms = worst_round_trips_ms(problem.network, ends, within_ms, clock, hurry)
         pairs = replace(pairs, horizon_ms=np.minimum(pairs.horizon_ms, complete_to_ms))
-    own_columns, of_their_own = [], risks_to_controllers(problem)
+    own_columns, of_their_own = [], risks_to_loads(problem)
     for risk in (risk for risk in problem.survived_risks if risk.links):
         _require_time(clock)
         after_ms = _round_trips_without_ms(problem.network, risk.links, ends, within_ms)
-        worst_ms = np.where(np.isin(pairs.site, risk.sites), worst_ms, np.maximum(worst_ms, after_ms))
+        is_in_use = ~np.isin(pairs.site, risk.sites) & ~np.isin(pairs.router, risk.lost)
+        if _sheds_load(problem, risk):  # `worst_ms` is held to the normal load, which is more than that state has
+            is_in_use &= np.isinf(after_ms)
+        worst_ms = np.where(is_in_use, np.maximum(worst_ms, after_ms), worst_ms)
         own_columns += [after_ms] * (risk in of_their_own)
-    if problem.backups_each:  # one failure at a time: when a controller alone is down, all links are up
+    if problem.backups_each or of_their_own:  # one failure at a time: when a controller alone is down, all links are up
         return replace(pairs, cut_rtt_ms=np.column_stack([worst_ms, *own_columns]))
     return replace(pairs, rtt_ms=worst_ms).where(np.isfinite(worst_ms)).in_order()
 
 
-def risks_to_controllers(problem: Problem) -> list[Risk]:
-    return [risk for risk in problem.survived_risks if problem.candidates[list(risk.sites)].any()]
+def risks_to_loads(problem: Problem) -> list[Risk]:
+    """Those after which controllers carry other loads. Any other only lengthens round trips."""
+    return [
+        risk
+        for risk in problem.survived_risks
+        if problem.candidates[list(risk.sites)].any() or _sheds_load(problem, risk)
+    ]
+
+
+def _sheds_load(problem: Problem, risk: Risk) -> bool:
+    return problem.has_queues and bool(problem.rate_array[list(risk.lost)].any())
 
 
 def _round_trips_without_ms(network: Network, cut: tuple[int, ...], pairs: Pairs, within_ms: float) -> Floats:

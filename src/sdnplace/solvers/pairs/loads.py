@@ -8,7 +8,7 @@ import numpy as np
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.solvers.pairs.solution import Solution
-from sdnplace.support.arrays import Floats, Ints
+from sdnplace.support.arrays import Bools, Floats, Ints
 
 MASK_BITS = 62  # past so many senders to one slot, some share a bit and so seem to fail together, which is safe
 
@@ -28,9 +28,9 @@ def admits(instance: Instance, solution: Solution) -> bool:
     is_open, rules, lists = solution.is_open, instance.rules, solution.lists
     if len(lists) != 1 + rules.backups or solution.count != (rules.count or solution.count):
         return False
-    if rules.backups and (np.diff(np.sort(instance.failure_group[lists], axis=0), axis=0) == 0).any():
+    if rules.failures and (np.diff(np.sort(instance.failure_group[lists], axis=0), axis=0) == 0).any():
         return False
-    if rules.risks_down is not None and rules.risks_down[lists].all(axis=0).any():
+    if any((is_down[lists].all(axis=0) & ~is_lost).any() for is_down, is_lost, _ in rules.risks):
         return False
     if rules.too_far is not None and rules.too_far[np.ix_(is_open, is_open)].any():
         return False
@@ -46,12 +46,13 @@ def times_ms(instance: Instance, solution: Solution) -> Floats:
     return met.rtt_ms + instance.wait_ms(instance.pair_site[met.pair], met.load)
 
 
-def normal_loads(instance: Instance, solution: Solution) -> Floats:
+def normal_loads(instance: Instance, solution: Solution, is_sending: Bools | bool = True) -> Floats:
     """Periods by slots, and then a row that counts routers."""
-    slots, amounts = len(instance.sites), _amounts(instance)
+    slots, amounts = len(instance.sites), _amounts(instance) * is_sending
     totals = np.array([np.bincount(solution.site_of, each, slots) for each in amounts], dtype=np.float64)
     if solution.backups and (share := instance.rules.standby_share):
-        totals[:-1] += share * np.array([_on_lists(solution.lists[1:], rates, slots) for rates in amounts[:-1]])
+        on_lists = np.array([_on_lists(solution.lists, rates, slots) for rates in amounts[:-1]])
+        totals[:-1] += share * (on_lists - totals[:-1])
     return totals
 
 
@@ -64,7 +65,7 @@ def _loads_by_state(instance: Instance, solution: Solution) -> Iterator[PairLoad
     rules, lists, normal = instance.rules, solution.lists, normal_loads(instance, solution)
     pairs, routers = np.array([instance.pairs_in_use(entries) for entries in lists]), np.arange(lists.shape[1])
     yield _met(instance, pairs[0], normal[:, lists[0]], None if instance.cut_cap is None else 0)
-    if not solution.backups:
+    if not rules.has_failovers or len(lists) <= rules.backups:  # a draft has no backups yet
         return
     handed = _amounts(instance)  # what a router adds to a backup that takes it over
     handed[:-1] *= 1 - rules.standby_share
@@ -73,15 +74,16 @@ def _loads_by_state(instance: Instance, solution: Solution) -> Iterator[PairLoad
         carried = normal[:, heirs] + _worst_handovers(instance, lists, handed)
         np.maximum.at(peak.T, heirs, carried.T)
         yield _met(instance, pairs.ravel(), np.hstack([peak[:, lists[0]], carried]), None)
-    else:  # a backup that is never in use has no time to meet
+    elif rules.most_load is not None:  # a backup that stands by has no time to meet, but it must bear its load
         standing_by = _met(instance, pairs[1], normal[:, lists[1]], None)
-        most_load = np.full(len(routers), np.inf) if rules.most_load is None else rules.most_load[lists[1]]
-        yield standing_by._replace(rtt_ms=np.full(len(routers), -np.inf), cap=most_load)
-    for is_down, column in zip(() if rules.risks_down is None else rules.risks_down.T, rules.risk_columns, strict=True):
-        depth = is_down[lists].argmin(axis=0)
+        yield standing_by._replace(rtt_ms=np.full(len(routers), -np.inf), cap=rules.most_load[lists[1]])
+    for is_down, is_lost, column in rules.risks:
+        depth, left = is_down[lists].argmin(axis=0), routers[~is_lost]
         in_use = lists[depth, routers]
-        after = normal + np.array([np.bincount(in_use, each * (depth > 0), len(is_down)) for each in handed])
-        yield _met(instance, pairs[depth, routers], after[:, in_use], column)
+        after = normal_loads(instance, solution, ~is_lost) if is_lost.any() else normal
+        has_moved = (depth > 0) & ~is_lost
+        after = after + np.array([np.bincount(in_use, each * has_moved, len(is_down)) for each in handed])
+        yield _met(instance, pairs[depth[left], left], after[:, in_use[left]], column)
 
 
 def _met(instance: Instance, pairs: Ints, totals: Floats, column: int | None) -> PairLoads:
@@ -124,5 +126,6 @@ def _amounts(instance: Instance) -> Floats:
 
 
 def _on_lists(lists: Ints, amounts: Floats, slots: int) -> Floats:
-    """Entries that wait count nowhere."""
-    return np.bincount(lists.ravel() - NOBODY, np.tile(amounts, len(lists)), slots + 1)[1:].astype(np.float64)
+    """Entries that wait count nowhere, nor do those that fill up a short list."""
+    each_entry = amounts * (np.diff(lists, axis=0, prepend=NOBODY) != 0)
+    return np.bincount(lists.ravel() - NOBODY, each_entry.ravel(), slots + 1)[1:].astype(np.float64)

@@ -30,8 +30,8 @@ class Pairs:
     router: Ints
     rtt_ms: Floats
     horizon_ms: float | Floats = np.inf  # for all routers or for each: no site that is left out is nearer
-    # Only with backups. First the worst after any cut that leaves the site up; then a column for each risk that both
-    # cuts links and takes controllers down.
+    # Only where a failure changes loads. First the worst after any cut that leaves the site up and sheds no load; then
+    # a column for each of the `risks_to_loads` that cuts links.
     cut_rtt_ms: Floats | None = None
 
     @property

@@ -14,7 +14,7 @@ from sdnplace.support.arrays import Bools, Floats, Ints
 class Solution:
     is_open: Bools
     site_of: Ints  # NOBODY for a router that is not served yet
-    backups: tuple[Ints, ...] = ()  # likewise each router's first backup, then each one's second
+    backups: tuple[Ints, ...] = ()  # each router's first backup, then its second: see `Rules.has_short_lists`
 
     @property
     def count(self) -> int:
@@ -31,7 +31,7 @@ class Solution:
     @classmethod
     def of(cls, instance: Instance, *lists: Ints, idle: Bools | None = None) -> "Solution":
         """It opens the existing sites and those in use. Where the count is fixed, also the `idle`, or the cheapest."""
-        is_open = instance.existing.copy()
+        is_open, lists = instance.existing.copy(), shortened(instance, *lists)
         for used in lists:
             is_open[used[used != NOBODY]] = True
         if instance.rules.count:
@@ -43,6 +43,15 @@ class Solution:
         """Nobody has one of these sites yet."""
         waiting = np.full(len(instance.routers), NOBODY)
         return cls(is_open, waiting, (waiting,) * instance.rules.backups)
+
+
+def shortened(instance: Instance, site_of: Ints, *backups: Ints) -> tuple[Ints, ...]:
+    """The lists without the backups that no failure calls on."""
+    if not (backups and instance.rules.has_short_lists):
+        return site_of, *backups
+    own = instance.pairs_in_use(site_of)
+    is_safe = (own != NOBODY) & ~instance.needs_backup[own]
+    return site_of, np.where(is_safe, site_of, backups[0])
 
 
 def filled_up(instance: Instance, is_open: Bools, count: int) -> Bools:

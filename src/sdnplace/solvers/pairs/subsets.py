@@ -1,5 +1,6 @@
 """Pieces of an instance."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -36,7 +37,7 @@ def restricted(instance: Instance, routers: Ints, sites: Ints) -> Instance:
     pair_router = number_of[instance.pair_router[pairs]]
     kept = pair_router != NOBODY
     cells: dict[str, Any] = dict.fromkeys(("cost", "location", "commit_ms", "most_load", "risks_down"), sites)
-    cells |= {"period_rate": routers, "sessions": routers, "too_far": np.ix_(sites, sites)}
+    cells |= {"period_rate": routers, "sessions": routers, "risks_lost": routers, "too_far": np.ix_(sites, sites)}
     columns = {name: column[at] for name, at in cells.items() if (column := getattr(rules, name)) is not None}
     return replace(
         instance.with_pairs(pairs[kept]),
@@ -49,6 +50,16 @@ def restricted(instance: Instance, routers: Ints, sites: Ints) -> Instance:
         existing=instance.existing[sites],
         rules=replace(rules, **columns),
     )
+
+
+def under_risks(instance: Instance) -> Iterator[Instance]:
+    """For each risk, the routers and the pairs that it leaves, with no further failure to survive."""
+    rules, sites = instance.rules, np.arange(len(instance.sites))
+    calm = replace(instance, rules=replace(rules, failures=0))
+    for is_down, is_lost, column in rules.risks:
+        if not is_lost.all():
+            left = calm.with_pairs(~is_down[instance.pair_site]).after_cut(column)
+            yield restricted(left, np.flatnonzero(~is_lost), sites)
 
 
 def with_alike_routers_merged(instance: Instance) -> Instance:

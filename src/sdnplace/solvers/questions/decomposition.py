@@ -12,7 +12,7 @@ from sdnplace.solvers.engine.race import race
 from sdnplace.solvers.engine.subproblem import Fewest
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
-from sdnplace.solvers.pairs.solution import Solution, filled_up
+from sdnplace.solvers.pairs.solution import Solution, filled_up, shortened
 from sdnplace.solvers.pairs.subsets import independent_parts
 from sdnplace.support.arrays import Ints
 from sdnplace.support.clock import Clock
@@ -76,7 +76,7 @@ class Decomposition:
 
 
 def solution_in(instance: Instance, placement: Placement) -> Solution:
-    site_of, *backups = _numbers_among(instance.sites, placement.lists[:, instance.routers])
+    site_of, *backups = shortened(instance, *_numbers_among(instance.sites, placement.lists[:, instance.routers]))
     return Solution(np.isin(instance.sites, placement.sites) | instance.existing, site_of, tuple(backups))
 
 
@@ -97,7 +97,7 @@ def _subproblem(instance: Instance, clock: Clock, needs_solution: bool) -> Fewes
     """The search for a cover takes slots as sites, but proofs on few sites go better with each site's slots pooled."""
     rules = instance.rules
     has_few_sites = rules.location is not None and len(np.unique(rules.location)) <= _FEW_SITES
-    if rules.backups or not rules.are_plain or has_few_sites:
+    if rules.has_failovers or not rules.are_plain or has_few_sites:
         return ConstrainedSubproblem(instance, clock)
     return CoverSubproblem(instance, clock, needs_solution)
 

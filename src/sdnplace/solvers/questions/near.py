@@ -32,7 +32,7 @@ def nearest(
     search, draft = _Search(context, instance, start, budget, rival_cost), None
     if instance.rules.are_plain and rival_cost is None and len(instance.routers) <= _SMALL_ROUTERS:
         draft = first_come_solution(instance, start, search.rtt_ms)
-    if draft and not instance.rules.backups and search.is_as_good(draft):
+    if draft and not instance.rules.has_failovers and search.is_as_good(draft):
         return draft
     if not context.clock.make_ready([annealer]):
         return start
@@ -103,11 +103,8 @@ def _near_pairs(instance: Instance, start: Solution) -> Bools:
 
 def _normal_rtt_ms(context: Context, instance: Instance) -> Floats:
     problem = context.problem
-    if problem.backups_each > problem.failures_at_once:  # a backup out of range is merely the last choice
-        longest_ms = instance.rtt_ms.max(where=np.isfinite(instance.rtt_ms), initial=0)
-        return np.nan_to_num(instance.rtt_ms, posinf=2 * longest_ms + 1)
-    if problem.backups_each or not problem.survive:  # otherwise the instance holds those after the worst cut
-        return instance.rtt_ms
+    if instance.cut_rtt_ms is not None or not (problem.survives_link or problem.survived_risks):
+        return instance.rtt_ms  # otherwise the instance holds those after the worst cut
     sites = problem.slot_table.site[instance.sites[instance.pair_site]]
     rtt_ms = Distances(problem.network).rtt_of_pairs_ms(sites, instance.pair_router, instance.rtt_ms.max() * (1 + 1e-9))
     return rtt_ms if instance.rules.commit_ms is None else rtt_ms + instance.rules.commit_ms[instance.pair_site]

@@ -9,6 +9,7 @@ from sdnplace.model.problem import Problem
 from sdnplace.solvers.pairs.build import build_instance, stranded_routers
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.ranges import Distances, Pairs
+from sdnplace.solvers.pairs.subsets import under_risks
 from sdnplace.solvers.questions.context import Context
 from sdnplace.support.arrays import Floats, Ints
 from sdnplace.support.words import amount, counted, in_ms, listed
@@ -45,8 +46,11 @@ def stranded_error(context: Context, stranded: Ints, bound_ms: float | None) -> 
     if len(hopeless := np.intersect1d(stranded_routers(instance), routers)):
         return _hopeless_error(problem, pairs, hopeless)
     instance, spare = instance.by_failure_group, problem.failures_at_once
-    states = instance.in_normal_running, *instance.under_risks
-    first_ms = np.max([least_times_ms(state, routers, rank=0) for state in states], axis=0)
+    first_ms = least_times_ms(instance.in_normal_running, routers, rank=0)
+    for state in under_risks(instance):
+        is_left = np.isin(routers, state.routers)
+        after_ms = least_times_ms(state, np.searchsorted(state.routers, routers[is_left]), rank=0)
+        first_ms[is_left] = np.maximum(first_ms[is_left], after_ms)
     least_ms = np.maximum(first_ms, least_times_ms(instance, routers, rank=spare))
     router, needs_ms = int(routers[least_ms.argmax()]), float(least_ms.max())
     name, bound_ms = problem.network.router_label(router), bound_ms or problem.bound_ms or np.inf
@@ -89,7 +93,7 @@ def crowded_error(problem: Problem, part: Instance) -> NoPlanError:
     limits = " and within the limits" if problem.constraints.keys() & {"max_routers", "max_sessions", "spacing"} else ""
     task = f"answer their {amount(round(part.rates.sum(axis=0).max(), 2))} requests/s in time{limits}"
     if problem.is_by_sessions_alone:
-        each = f", each at {1 + problem.backups_each} controllers" * bool(problem.backups_each)
+        each = f", each at {1 + problem.failures_at_once} controllers" * problem.survives_controller
         when, task = "", f"hold their {problem.sessions[part.routers].sum():,.0f} sessions{each}"
     return ObstacleError(
         f"the {counted(len(np.unique(part.first_slot)), 'allowed site')} in range of"
@@ -107,7 +111,9 @@ def count_error(problem: Problem) -> NoPlanError:
 
 def _with_some_down(problem: Problem) -> str:
     down = problem.failures_at_once
-    return f" with {'one' if down == 1 else down} of them down" if down else ""
+    if not down:
+        return " and survive every risk" if problem.survived_risks else ""
+    return f" with {'one' if down == 1 else down} of them down"
 
 
 def _worst_risk(problem: Problem, router: int) -> tuple[str, float] | None:
@@ -121,7 +127,9 @@ def _worst_risk(problem: Problem, router: int) -> tuple[str, float] | None:
         wait_ms = problem.wait_ms(problem.capacities[pairs.site], problem.rate_array[pairs.router])
         return float((pairs.rtt_ms + wait_ms).min(initial=np.inf))
 
-    times_ms = {risk.name: least_ms(risk.links, risk.sites) for risk in problem.survived_risks}
+    times_ms = {
+        risk.name: least_ms(risk.links, risk.sites) for risk in problem.survived_risks if router not in risk.lost
+    }
     worst = max(times_ms.items(), key=lambda item: item[1], default=None)
     return worst if worst and worst[1] > least_ms((), ()) else None
 
@@ -138,7 +146,7 @@ def too_few_error(problem: Problem, islands: int, lacks_capacity: bool) -> NoPla
     when = _with_some_down(problem)
     if problem.slot_table.is_existing.sum() > (problem.controllers or 0):
         return ObstacleError(f"{problem.slot_table.is_existing.sum()} controllers exist already")
-    if (problem.controllers or 0) <= (backups := problem.backups_each):
+    if (problem.controllers or 0) <= (backups := problem.failures_at_once):
         return ObstacleError(
             "1 controller has no backup" if backups == 1 else f"{backups} backups take {backups + 1} controllers"
         )
@@ -178,7 +186,7 @@ def _hopeless_error(problem: Problem, pairs: Pairs, routers: Ints) -> NoPlanErro
             "its part of the network" if problem.network.measured_rtt_ms is None else "a column where it has a value"
         )
         return ObstacleError(f"{name} cannot reach any allowed site, as there is none in {where}", np.inf)
-    if len(reachable) <= (backups := problem.backups_each):
+    if len(reachable) <= (backups := problem.failures_at_once):
         sites = "one allowed site" if len(reachable) == 1 else f"{len(reachable)} allowed sites"
         wanted = "a backup" if backups == 1 else f"{backups} backups"
         return ObstacleError(f"{name} can reach only {sites}, so no bound would give it {wanted}", np.inf)

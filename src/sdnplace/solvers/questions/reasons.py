@@ -30,10 +30,10 @@ def reasons_for_count(problem: Problem, clock: Clock) -> list[Reason]:
     capacity, so there are more than load / capacity of them. Standby load and sessions count in normal running.
     Of routers that share no site, each needs a controller of its own, and one more for each that may fail.
     """
-    failures, lists = problem.failures_at_once, 1 + problem.backups_each
+    failures, lists = problem.failures_at_once, 1 + problem.failures_at_once
     load = float(problem.rate_table.sum(axis=0).max())
     most_load = float(problem.capacities[problem.candidates].max()) * problem.max_utilisation * (1 + 2 * EASE)
-    with_standby = load * (1 + problem.backups_each * problem.backup_load)
+    with_standby = load * (1 + failures * problem.backup_load)
     reasons = [Reason("voters", problem.cluster or 0), Reason("existing", int(problem.slot_table.is_existing.sum()))]
     if load and math.isfinite(most_load):
         needed = max(math.ceil(load / most_load) + failures, math.ceil(with_standby / most_load))
@@ -44,7 +44,7 @@ def reasons_for_count(problem: Problem, clock: Clock) -> list[Reason]:
         reasons.append(Reason("sessions", math.ceil(lists * problem.sessions.sum() / problem.max_sessions)))
     if problem.max_routers:
         reasons.append(Reason("routers", math.ceil(len(problem.rates) / problem.max_routers) + failures))
-    if problem.backups_each and lists >= max(reason.controllers for reason in reasons):
+    if failures and lists >= max(reason.controllers for reason in reasons):
         reasons.append(Reason("backups", lists))
     return sorted((reason for reason in reasons if reason.controllers), key=lambda reason: -reason.controllers)
 

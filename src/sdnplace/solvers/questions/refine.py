@@ -86,7 +86,7 @@ def _roomiest(
         rules = instance.rules
         rules = rules if rules.most_load is None else replace(rules, most_load=rules.most_load / scale)
         tighter = replace(instance, cap=np.minimum(instance.cap, growing.cap / scale), cut_cap=cut_cap, rules=rules)
-        usable = (tighter.cap >= instance.rate[instance.pair_router]) | (rules.backups > rules.failures)
+        usable = tighter.cap >= instance.rate[instance.pair_router]
         return tighter.with_pairs(usable), None if rival_cost is None else rival_cost[usable]
 
     low, high = room_in(best), float(growing.cap.max(where=np.isfinite(growing.cap), initial=0) / instance.rate.max())

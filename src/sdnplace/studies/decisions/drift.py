@@ -1,96 +1,191 @@
 """A deployed plan on today's network, at today's rates."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from sdnplace.errors import CheckError
-from sdnplace.model.checking.checker import is_late
+from sdnplace.model.checking.checker import is_late, service_faults, session_faults
+from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.network import Network, Node, RoundTrips
-from sdnplace.model.placement import Placement, slot_indices
-from sdnplace.model.plan import Controller, Plan
+from sdnplace.model.paths import Paths
+from sdnplace.model.placement import Placement, nearest_placement, slot_indices
+from sdnplace.model.plan import Plan
 from sdnplace.model.posing import pose
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.remedies import WITHOUT
+from sdnplace.studies.decisions.splits import new_splits
+from sdnplace.studies.failures import nearest_in_zone
 from sdnplace.studies.objective import counts_of
 
 _NO_BOUND_MS = 1e9
+
+Lists = dict[str, list[str]]  # from router id to controller ids
+
+
+@dataclass(frozen=True)
+class WithNewRouters:
+    """What would happen with each new router at its nearest controller, and backed up by the next."""
+
+    controller_of: Mapping[str, str]  # of those that can reach one
+    late_routers: tuple[str, ...]  # old or new
+    worst_response_ms: float
+    faults: tuple[str, ...]
+    unrated: tuple[str, ...]  # those with no rate, which are taken to send the mean of the plan's routers
 
 
 @dataclass(frozen=True)
 class Drift:
     """By their ids."""
 
-    new_routers: tuple[str, ...]  # the plan gives them no controller, and their load is not counted
+    new_routers: tuple[str, ...]  # the plan gives them no controller, and only `with_new_routers` counts their load
     gone_routers: tuple[str, ...]
     late_routers: tuple[str, ...]  # in normal running, or after a failure that the plan must survive
     gone_controllers: tuple[str, ...]
-    stranded_routers: tuple[str, ...]  # all on their lists are gone
+    stranded_routers: tuple[str, ...]  # none on their lists is left in reach, so they use the nearest, if any
+    parted_routers: tuple[str, ...] = ()  # their controller stands, but no path leads there
+    new_splits: tuple[str, ...] = ()  # in words: the links and risks to survive whose cut now loses more routers
+    with_new_routers: WithNewRouters | None = None
 
 
-def redeployed(plan: Plan, today: Network, rate: float | None) -> Plan:
-    """Unchecked, and with only the routers that it still serves. One with no rate today has `rate`, or its old one.
+class Redeployment:
+    """A router with no rate today has `rate`, or else its old one.
 
-    Where a controller is gone, routers use the next on their lists, and no further failure is tried.
+    Routers take controllers as they do in a failure. Where a controller is gone, no further failure is tried.
     """
-    old, counts = plan.problem, counts_of(plan)
-    standing = {each.id for each in plan.controllers if each.site in today.site_index and _may_stay(each, today)}
-    lists = {router: [each for each in plan.lists[router] if each in standing] for router in plan.lists}
-    served = {router for router in today.router_index if lists.get(router)}
-    if not served:
-        raise CheckError(f"none of the plan's routers has a controller in {today.name}; are its ids the same?")
 
-    def as_deployed(node: Node) -> Node:
-        if node.id not in today.site_index:
-            return node
-        node = replace(node, slots=counts[node.id]) if counts[node.id] > (node.slots or old.slots) else node
-        return _with_rates(node, old, rate) if node.id in served else replace(node, rate=0.0, period_rates=())
+    def __init__(self, plan: Plan, today: Network, rate: float | None) -> None:
+        self._old, self._today, self._rate = plan, today, rate
+        allowed = {site.id for site in today.sites if site.site != "no"}
+        self._standing = [each.id for each in plan.controllers if each.site in allowed]
+        self._kept = [router for router in today.router_index if router in plan.lists]
+        if not (self._standing and self._kept):
+            raise CheckError(f"none of the plan's routers has a controller in {today.name}; are its ids the same?")
+        self._whole = self._problem_for({*today.router_index})
+        self._in_reach, self._lists = self._entries_in_reach(), self._nearest_lists()
+        self._lists |= {router: entries for router, entries in self._in_reach.items() if entries}
+        # Unchecked, and with only those of its routers that it still serves.
+        self.plan = self._plan_for({router for router in self._kept if router in self._lists})
 
-    network = _without_routers(replace(today, nodes=tuple(map(as_deployed, today.nodes))), served | {*counts})
-    posed, is_whole = pose(network, bound_ms=1), len(standing) == len(plan.controllers)
-    changes: dict[str, Any] = {name: getattr(posed, name) for name in ("network", "rates", "period_rates")}
-    changes |= {"bound_ms": plan.bound_ms or _NO_BOUND_MS, "controllers": None, "minimize": None}
-    changes |= {"scale": 1.0, "previous": None, "rates_note": None, "inputs": ()}
-    if not is_whole:
-        changes |= {"survive": None, "backups": 1, "backup_load": 0.0} | WITHOUT["cluster"]
-    problem = old.replace(**changes)
-    return Plan(problem, _placement(plan, problem, standing, lists), 1, plan.method)
+    def drift(self, scale: float, bound_ms: float | None) -> Drift:
+        old, bound_ms = self._old, bound_ms or self.plan.problem.bound_ms
+        new = tuple(router for router in self._today.router_index if router not in old.lists)
+        stranded = tuple(router for router in self._kept if not self._in_reach[router])
+        is_parted = {router: old.controller_of[router] not in self._in_reach[router] for router in self._kept}
+        return Drift(
+            new_routers=new,
+            gone_routers=tuple(router for router in old.lists if router not in self._today.router_index),
+            late_routers=tuple(router for router in _late(self.plan, scale, bound_ms) if router in old.lists),
+            gone_controllers=tuple(each.id for each in old.controllers if each.id not in self._standing),
+            stranded_routers=stranded,
+            parted_routers=tuple(
+                each for each in self._kept if is_parted[each] and old.lists[each][0] in self._standing
+            ),
+            new_splits=tuple(new_splits(old.problem, self.plan.problem)),
+            with_new_routers=self._with_new_routers(new, scale, bound_ms) if new else None,
+        )
+
+    def _with_new_routers(self, new: tuple[str, ...], scale: float, bound_ms: float | None) -> WithNewRouters:
+        grown, today = self._plan_for({*self._lists}), self._today
+        faults = [f"{today.labels[router]} can reach no controller" for router in new if router not in self._lists]
+        faults += session_faults(grown.failover)
+        faults += (fault for service in grown.services for fault in service_faults(service, bound_ms, scale))
+        nodes = (today.routers[today.router_index[router]] for router in new)
+        return WithNewRouters(
+            {router: self._lists[router][0] for router in new if router in self._lists},
+            _late(grown, scale, bound_ms),
+            worst_response_ms(grown.services, scale),
+            tuple(faults),
+            tuple(node.id for node in nodes if self._rate is None and not _has_rate(node)),
+        )
+
+    def _entries_in_reach(self) -> Lists:
+        """Of each list, the controllers that still stand and that its router has a path to."""
+        slots, standing = self._whole.slot_table, {*self._standing}
+        entries = [(router, each) for router in self._kept for each in self._old.lists[router] if each in standing]
+        routers, listed = (slot_indices(slots, (entry[side] for entry in entries)) for side in (0, 1))
+        rtt_ms = Paths(self._whole.network).rtt_ms(routers, slots.site[listed])
+        in_reach: Lists = {router: [] for router in self._kept}
+        for router, controller in compress(entries, np.isfinite(rtt_ms)):
+            in_reach[router].append(controller)
+        return in_reach
+
+    def _nearest_lists(self) -> Lists:
+        """For the routers that have no list left, if they can reach a controller. A new one gets backups too."""
+        problem, ids = self._whole, self._whole.slot_table.ids
+        standing = np.sort(slot_indices(problem.slot_table, self._standing))
+        routers = np.flatnonzero([not self._in_reach.get(router) for router in problem.network.router_index])
+        nearest, rtt_ms = nearest_in_zone(problem, Paths(problem.network), routers, standing)
+        lists = {ids[routers[row]]: [ids[nearest[row]]] for row in np.flatnonzero(np.isfinite(rtt_ms))}
+        if new := [router for router in lists if router not in self._old.lists]:
+            by_distance = nearest_placement(problem, standing).with_lists_for(problem)
+            lists |= {each: [ids[slot] for slot in by_distance.list_of(problem.slot_table.index[each])] for each in new}
+        return lists
+
+    def _problem_for(self, senders: set[str]) -> Problem:
+        """The other routers only carry traffic, or hold controllers."""
+        old, counts = self._old.problem, counts_of(self._old)
+
+        def as_deployed(node: Node) -> Node:
+            if node.id not in self._today.site_index:
+                return node
+            node = replace(node, slots=counts[node.id]) if counts[node.id] > (node.slots or old.slots) else node
+            if node.id in senders:
+                return _with_rates(node, old, self._rate)
+            return replace(node, rate=0.0, period_rates=(), sessions=0 if old.max_sessions else None)
+
+        network = replace(self._today, nodes=tuple(map(as_deployed, self._today.nodes)))
+        posed = pose(_with_only(network, senders | {*counts}), bound_ms=1)
+        changes: dict[str, Any] = {name: getattr(posed, name) for name in ("network", "rates", "period_rates")}
+        changes |= {"bound_ms": self._old.bound_ms or _NO_BOUND_MS, "controllers": None, "minimize": None}
+        changes |= {"scale": 1.0, "previous": None, "rates_note": None, "inputs": ()}
+        if len(self._standing) < len(self._old.controllers):
+            changes |= {"survive": None, "backups": 1}
+        if self._old.leader not in self._standing:
+            changes["leader"] = "any"
+        return old.replace(**changes)
+
+    def _plan_for(self, senders: set[str]) -> Plan:
+        if not senders:
+            raise CheckError(f"none of the plan's routers can reach a controller in {self._today.name}")
+        problem, old = self._problem_for(senders), self._old
+        slots, depth = problem.slot_table, len(old.placement.lists)
+        lists = [self._lists.get(router) or self._standing[:1] for router in problem.network.router_index]
+        filled = np.array([slot_indices(slots, (entries + entries[-1:] * depth)[:depth]) for entries in lists])
+        placement = replace(
+            Placement.of(filled.T, slot_indices(slots, self._standing)),
+            voters=tuple(slots.index[voter] for voter in old.voters if voter in self._standing),
+            leader=slots.index[old.leader] if old.leader in self._standing else None,
+        )
+        return Plan(problem, placement, 1, old.method)
 
 
-def drift_of(plan: Plan, today: Network, deployed: Plan, scale: float, bound_ms: float | None) -> Drift:
-    ids, late = deployed.problem.slot_table.ids, set[str]()
-    for service in deployed.services if plan.problem.guarantee == "router" else ():
-        is_missed = is_late(service.response_ms(scale), bound_ms or deployed.problem.bound_ms)
-        late.update(ids[router] for router in service.routers[is_missed].tolist())
-    standing = {each.id for each in deployed.controllers}
-    gone = tuple(each.id for each in plan.controllers if each.id not in standing)
-    kept = [router for router in today.router_index if router in plan.lists]
-    return Drift(
-        tuple(router for router in today.router_index if router not in plan.lists),
-        tuple(router for router in plan.lists if router not in today.router_index),
-        tuple(router for router in kept if router in late),
-        gone,
-        tuple(router for router in kept if {*plan.lists[router]} <= {*gone}),
-    )
+def _late(plan: Plan, scale: float, bound_ms: float | None) -> tuple[str, ...]:
+    is_ever_late = np.zeros(len(plan.problem.rates), dtype=bool)
+    for service in plan.services if plan.problem.guarantee == "router" else ():
+        is_ever_late[service.routers] |= is_late(service.response_ms(scale), bound_ms)
+    return tuple(compress(plan.problem.network.router_index, is_ever_late))
 
 
-def _may_stay(controller: Controller, today: Network) -> bool:
-    return today.sites[today.site_index[controller.site]].site != "no"
+def _has_rate(node: Node) -> bool:
+    return node.rate is not None or bool(node.period_rates)
 
 
 def _with_rates(node: Node, old: Problem, rate: float | None) -> Node:
-    if node.rate is not None or node.period_rates:
+    if _has_rate(node):
         return node
     if rate is not None:
         return replace(node, rate=rate)
-    row = old.network.router_index[node.id]
-    by_period = tuple((name, rates[row] / old.scale) for name, rates in old.period_rates)
-    return replace(node, rate=None if by_period else old.rates[row] / old.scale, period_rates=by_period)
+    row = old.network.router_index.get(node.id)
+    rates = ((old.rate_table.mean(axis=0) if row is None else old.rate_table[row]) / old.scale).tolist()
+    by_period = tuple(zip((name for name, _ in old.period_rates), rates, strict=False))
+    return replace(node, rate=None if by_period else rates[0], period_rates=by_period)
 
 
-def _without_routers(network: Network, kept: set[str]) -> Network:
-    """The others only carry traffic."""
+def _with_only(network: Network, kept: set[str]) -> Network:
+    """The other routers and sites only carry traffic."""
     left_out = {site.id for site in network.sites} - kept
     if network.measured_rtt_ms is None:
         nodes = (replace(node, junction=True) if node.id in left_out else node for node in network.nodes)
@@ -99,14 +194,3 @@ def _without_routers(network: Network, kept: set[str]) -> Network:
     matrix_ms = network.measured_matrix_ms[np.ix_(is_kept[: len(network.routers)], is_kept)]
     left = tuple(node for node in network.nodes if node.id in kept)
     return replace(network, nodes=left, links=(), measured_rtt_ms=RoundTrips(matrix_ms))
-
-
-def _placement(plan: Plan, problem: Problem, standing: set[str], lists: dict[str, list[str]]) -> Placement:
-    slots, depth = problem.slot_table, 1 + min(problem.backups_each, len(plan.placement.backups))
-    any_list = next(each for each in lists.values() if each)  # for a site that sent nothing and is a router now
-    rows = [(lists.get(router.id) or any_list)[:depth] for router in problem.network.routers]
-    placement = Placement.of(np.array([slot_indices(slots, row) for row in rows]).T, slot_indices(slots, standing))
-    if problem.cluster is None:
-        return placement
-    leader = None if plan.leader is None else slots.index[plan.leader]
-    return replace(placement, voters=tuple(slot_indices(slots, plan.voters).tolist()), leader=leader)

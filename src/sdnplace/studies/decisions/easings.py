@@ -29,7 +29,7 @@ class Easing(NamedTuple):
 
 def easings(problem: Problem) -> Iterator[Easing]:
     for name, words, changes in _changes(problem):
-        with suppress(InputError):  # as where another setting needs this one
+        with suppress(InputError):  # as where sites that are allowed now have no known delays between them
             yield Easing(name, words, problem.replace(**changes))
 
 
@@ -38,7 +38,7 @@ def _changes(problem: Problem) -> Iterator[tuple[str, str, dict[str, Any]]]:
         left = [each for each in problem.failure_kinds if each != kind]
         changes: dict[str, Any] = {"survive": ",".join(left) or None}
         if not {"controller", "site"}.intersection(left):
-            changes |= {"backups": 1} | ({} if "risk" in left else {"backup_load": 0.0})
+            changes |= {"backups": 1}
         yield f"survive {kind}", f"surviving {_SURVIVING[kind]}", changes
     if problem.backups > 1:
         yield "backups", f"surviving {problem.backups} failures at once", {"backups": 1}

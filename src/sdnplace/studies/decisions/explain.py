@@ -9,7 +9,7 @@ from functools import partial
 from sdnplace.model.plan import Plan
 from sdnplace.solvers.questions.reasons import Reason, reasons_for_count
 from sdnplace.studies.decisions.easings import easings
-from sdnplace.studies.decisions.trials import Trial, bare, within_counts
+from sdnplace.studies.decisions.trials import Trial, bare
 from sdnplace.studies.objective import counts_of, lower_bound_of, tightest_bound_ms, unit_of, value_of
 from sdnplace.support.clock import Clock
 from sdnplace.support.words import listed, rounded_up
@@ -76,7 +76,8 @@ def explain_plan(
 class _Explainer:
     def __init__(self, plan: Plan, only: Iterable[str] | None, clock: Clock) -> None:
         self._plan, self._problem, self._clock, self._is_whole = plan, bare(plan.problem), clock, only is None
-        self._own, self._chosen = Trial(self._problem, lower_bound_of(plan), [plan]), counts_of(plan)
+        lower = 0 if plan.backs_up_all else lower_bound_of(plan)
+        self._own, self._chosen = Trial(self._problem, lower, [plan]), counts_of(plan)
         allowed = [site.id for site in plan.problem.network.sites if site.site != "no"]
         self._asked = sorted(allowed if only is None else only, key=lambda site: site not in self._chosen)
         self._easings = list(easings(self._problem)) if self._is_whole else []
@@ -161,8 +162,8 @@ class _Explainer:
         if site in self._chosen:
             self._of_site[site] = self._without(frozenset([site]), frozenset())
         elif site not in self._of_site:
-            forced, is_allowed = within_counts(self._problem, {site: 1}, {}), self._is_allowed(site)
-            self._of_site[site] = Trial(forced, self._own.lower * is_allowed, [self._plan_with.get(site), self._plan])
+            lower, known = self._own.lower if self._is_allowed(site) else 0, [self._plan_with.get(site), self._plan]
+            self._of_site[site] = Trial.within(self._problem, {site: 1}, {}, lower, known)
         is_settled = self._settle(trial := self._of_site[site], turn_s)
         if found := trial.best:
             for each in counts_of(found):
@@ -176,8 +177,8 @@ class _Explainer:
         if barred not in self._barred:
             parent, network = self._barred[fewer], self._problem.network
             frees_a_kept_one = any(self._problem.existing[network.site_index[site]] for site in barred)
-            problem = within_counts(self._problem, {}, dict.fromkeys(barred, 0))
-            self._barred[barred] = Trial(problem, 0 if frees_a_kept_one else parent.lower, [parent.best])
+            lower = 0 if frees_a_kept_one else parent.lower
+            self._barred[barred] = Trial.within(self._problem, {}, dict.fromkeys(barred, 0), lower, [parent.best])
         return self._barred[barred]
 
     def _ask_alternatives(self, turn_s: float) -> bool:

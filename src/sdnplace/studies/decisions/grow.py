@@ -125,7 +125,7 @@ def _chain(own: list[Trial], pivot: int, turn_s: float) -> list[Trial]:
             continue
         counts = counts_of(neighbour)
         least, most = (counts, {}) if year > pivot else ({}, _no_more_than(counts, problem))
-        chain[year] = Trial(within_counts(problem, least, most), own[year].lower, [own[year].best, neighbour])
+        chain[year] = Trial.within(problem, least, most, own[year].lower, [own[year].best, neighbour])
         chain[year].work(turn_s)
     return chain
 
@@ -173,7 +173,7 @@ def _branches(
         assert problem is not None
         lows = {**old.least, site: max(least, old.least.get(site, 0))}
         highs = old.most if most is None else {**old.most, site: min(most, old.most.get(site, most))}
-        trial = Trial(within_counts(problem, lows, highs), _lower(old.trial), [old.trial.best])
+        trial = Trial.within(problem, lows, highs, _lower(old.trial), [old.trial.best])
         trial.work(turn_s)
         return _Limits(lows, highs, trial)
 

@@ -27,7 +27,10 @@ def bare(problem: Problem) -> Problem:
 
 
 def within_counts(problem: Problem, least: Counts, most: Counts) -> Problem | None:
-    """With at least, and at most, so many controllers at these sites. None if that cannot even be asked."""
+    """With at least, and at most, so many controllers at these sites. None if that leaves no plan, by counting alone.
+
+    Raises InputError where we cannot ask it, as when a site that is forced in has no known delay to the others.
+    """
     if any(least.get(site, 0) > count for site, count in most.items()):
         return None
 
@@ -44,19 +47,20 @@ def within_counts(problem: Problem, least: Counts, most: Counts) -> Problem | No
         built = [slots.at_place[site, number] for site in further for number in range(1, least[site] + 1)]
         new = {slots.ids[slot]: slots.site_id(slot) for slot in built}
         previous = replace(previous, site_of_controller=tuple((dict(previous.site_of_controller) | new).items()))
-    try:
-        return problem.replace(network=network, previous=previous)
-    except InputError:  # fewer slots than the controllers that are asked for
+    if all(site.site == "no" for site in network.sites):
         return None
+    uncounted = problem.replace(network=network, previous=previous, controllers=problem.controllers and 1)
+    if uncounted.slot_table.is_allowed.sum() < (problem.controllers or 0):
+        return None
+    return uncounted.replace(controllers=problem.controllers)
 
 
 def carried(plan: Plan, problem: Problem) -> Placement | None:
     """Its placement in the numbers of another problem on the same routers, where it may or may not hold."""
-    if len(plan.placement.backups) < problem.backups_each or len(plan.placement.voters) < (problem.cluster or 0):
+    if len(plan.placement.backups) < problem.failures_at_once or len(plan.placement.voters) < (problem.cluster or 0):
         return None
-    old = plan.placement.carried(plan.problem.slot_table, problem.slot_table)
-    opened = np.union1d(old.sites, np.flatnonzero(problem.slot_table.is_existing))
-    moved = Placement.of(old.lists[: 1 + problem.backups_each], opened)
+    old = plan.placement.carried(plan.problem.slot_table, problem.slot_table).with_lists_for(problem)
+    moved = Placement.of(old.lists, np.union1d(old.sites, np.flatnonzero(problem.slot_table.is_existing)))
     if problem.cluster is None:
         return moved
     return replace(moved, voters=old.voters, leader=old.leader if problem.leader == "chosen" else None)
@@ -72,6 +76,18 @@ class Trial:
         self._near: list[Placement] = []
         for plan in filter(None, known):
             self.offer(plan)
+
+    @classmethod
+    def within(
+        cls, problem: Problem, least: Counts, most: Counts, lower: float, known: Iterable[Plan | None]
+    ) -> "Trial":
+        """See `within_counts`. What cannot be asked stays open for good: it is no proof that there is no plan."""
+        try:
+            return cls(within_counts(problem, least, most), lower, known)
+        except InputError:
+            unasked = cls(None)
+            unasked.lower = lower
+            return unasked
 
     @property
     def value(self) -> float:

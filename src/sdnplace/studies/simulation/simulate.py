@@ -19,8 +19,7 @@ from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.model.profile import MEAN
 from sdnplace.model.response import ResponseCurve
-from sdnplace.studies.failures import Outages
-from sdnplace.studies.naming import find_state
+from sdnplace.studies.naming import outage_named
 from sdnplace.studies.simulation import replay
 from sdnplace.studies.simulation.batch_means import BATCHES, BatchMeans
 from sdnplace.studies.simulation.replay import BIN_EDGES, Queue
@@ -83,7 +82,8 @@ class Simulation:
 def simulate_plan(
     plan: Plan, traffic: Traffic, fail: str | Iterable[str] | None, requests: int | None, seed: int
 ) -> Simulation:
-    network, service = plan.problem.network, Outages(plan).service(find_state(plan, fail))
+    outage = outage_named(plan, fail)
+    network, service = plan.problem.network, outage.service
     if np.isinf(service.capacity).any():
         raise InputError("a controller of unlimited capacity has no queue, so there is nothing to simulate")
     run = _Replay(plan, service, traffic, require_whole("the seed", seed, 0))
@@ -97,13 +97,13 @@ def simulate_plan(
     controllers = tuple(controller for controller, _ in results)
     measured = {router: result for _, routers in results for router, result in routers.items()}
     routers = {router: measured[router] for router in network.router_index if router in measured}
-    cut_off = tuple(router for router in network.router_index if router not in measured)
+    cut_off = tuple(network.routers[router].id for router in outage.cut_off.tolist())
     return Simulation(
         traffic,
         plan.bound_ms,
         sum(controller.requests for controller in controllers),
         time.perf_counter() - started,
-        not cut_off and _holds(plan, list(routers.values())),
+        outage.serves_all and _holds(plan, list(routers.values())),
         controllers,
         routers,
         cut_off,

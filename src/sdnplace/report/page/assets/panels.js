@@ -1,6 +1,11 @@
 // The list of controllers, the card for one router, and the table of routers.
 
 const FIRST_ROWS = 200;
+const FATES = {
+  "cut off": "Cut off: it can reach no controller.",
+  lost: "Lost: no path is left to the main part of the network.",
+  failed: "It has failed, and sends nothing.",
+};
 const inNameOrder = new Intl.Collator("en", { numeric: true }).compare;
 
 function listControllers(element, network, scene, onSelect) {
@@ -32,7 +37,7 @@ function listControllers(element, network, scene, onSelect) {
 
 function describeRouter(element, network, plan, node, router) {
   const name = (other) => network.labels[other];
-  if (router.site === null) return replace(element, [html("strong", {}, name(node)), html("p", { class: "late" }, "Cut off: it can reach no controller.")]);
+  if (router.site === null) return replace(element, [html("strong", {}, name(node)), html("p", { class: "late" }, FATES[router.fate])]);
   const full = Math.max(plan.boundMs ?? 0, router.responseMs ?? router.travelMs) || 1;
   const stops = router.route.map(name);
   if (stops.length > 8) stops.splice(3, stops.length - 6, "…");
@@ -42,7 +47,7 @@ function describeRouter(element, network, plan, node, router) {
     bar([router.travelMs / full, "#0072b2"], [(router.queueMs ?? full) / full, "#e69f00"], [router.commitMs / full, "#6a3d9a"]),
     html("p", {}, `Travel ${inMs(router.travelMs)} + queueing ${inMs(router.queueMs)}${plan.cluster ? ` + commit ${inMs(router.commitMs)}` : ""}`),
     html("p", { class: "small" }, stops.length > 1 ? `Path: ${stops.join(" → ")}` : "Its controller is on site."),
-    plan.backups ? html("p", { class: "small" }, `Backup: ${plan.backups[node].map(name).join(", then ")}`) : "",
+    plan.backups ? html("p", { class: "small" }, `Backup: ${plan.backups[node].map(name).join(", then ") || "none is needed"}`) : "",
   ]);
 }
 
@@ -55,15 +60,17 @@ class RouterTable {
   }
 
   show(plan, scene) {
-    const name = (node) => (node === null ? "cut off" : this.network.labels[node]);
+    const name = (node) => this.network.labels[node] ?? "";
     const time = (title, key) => ({ title, isNumber: true, value: (row) => row[key] ?? Number.MAX_VALUE, text: (row) => (row.site === null ? "" : inMs(row[key], plan.boundMs)) });
     const named = (title, nodeOf) => ({ title, value: (row) => name(nodeOf(row)), text: (row) => name(nodeOf(row)) });
     const change = ({ node }) =>
       node in plan.changes.moved ? `moved from ${plan.changes.moved[node]}` : plan.changes.joined.includes(node) ? "new" : "kept";
+    const controller = (row) => row.fate ?? name(row.site);
+    const longestList = Object.values(plan.backups ?? {}).reduce((longest, own) => (own.length > longest.length ? own : longest), []);
     this.columns = [
       named("Router", (row) => row.node),
-      named("Controller", (row) => row.site),
-      ...(Object.values(plan.backups ?? {})[0] ?? []).map((_, depth) => named(depth ? `Backup ${depth + 1}` : "Backup", (row) => plan.backups[row.node][depth])),
+      { title: "Controller", value: controller, text: controller },
+      ...longestList.map((_, depth) => named(depth ? `Backup ${depth + 1}` : "Backup", (row) => plan.backups[row.node][depth])),
       ...(plan.changes ? [{ title: "Change", value: change, text: change }] : []),
       time("Travel", "travelMs"),
       time("Queueing", "queueMs"),

@@ -34,7 +34,7 @@ function showNetwork() {
 function buildScene() {
   const failure = plan.failures[state.failure] ?? null;
   const [routers, controllers, focus] = [new Map(), new Map(), new Set()];
-  for (const layer of failure ? [plan.normal, failure] : [plan.normal]) {
+  for (const layer of failure ? [plan.normal, plan.underFailures, failure].filter(Boolean) : [plan.normal]) {
     for (const [node, site, travelMs, queueMs, commitMs, responseMs, isLate, route] of layer.routers) {
       const hasMoved = layer === failure && route !== null;
       routers.set(node, { node, site, travelMs, queueMs, commitMs, responseMs, isLate, hasMoved, route: route ?? routers.get(node).route });
@@ -43,8 +43,8 @@ function buildScene() {
     for (const [site, count, load, share] of layer.controllers) controllers.set(site, { routers: count, load, share });
   }
   const down = new Set(failure?.down);
-  for (const site of down) controllers.set(site, { routers: 0, load: 0, share: 0 });
-  for (const node of failure?.cutOff ?? []) routers.set(node, { node, site: null, isLate: true });
+  for (const node of failure?.cutOff ?? []) routers.set(node, { node, site: null, isLate: true, fate: "cut off" });
+  for (const node of failure?.lost ?? []) routers.set(node, { node, site: null, isLate: true, fate: node === failure.gone ? "failed" : "lost" });
   const { cluster } = failure ?? plan;
   const leader = [state.leader, cluster?.chosen, ...(cluster?.voters ?? [])].find((voter) => voter !== null && cluster?.leaders[voter]) ?? null;
   return { routers, controllers, focus, down, failure, cluster, leader, sessions: plan.sessions, prices: plan.prices, looks: plan.looks, changes: plan.changes, selected: state.selected };
@@ -81,15 +81,16 @@ const select = (site) => update({ selected: site, failure: site !== null && fail
 function failureWith(site) {
   const { failures } = plan;
   const size = ({ down }) => down.length;
-  const isWanted = ({ kind, down }) => down && !["risk", "node"].includes(kind) && [site, ...scene.down].every((each) => down.includes(each));
+  const isWanted = ({ kind, down }) => down && !["link", "risk", "node"].includes(kind) && [site, ...scene.down].every((each) => down.includes(each));
   const [smallest] = scene.failure?.cut.length || scene.down.has(site) ? [] : failures.filter(isWanted).sort((a, b) => size(a) - size(b));
   return smallest ? failures.indexOf(smallest) : null;
 }
 
 function offerFailures({ failures, leftOut }) {
   const kinds = [...new Set(failures.map(({ kind }) => kind))];
+  const verdict = ({ isSurvived }) => (isSurvived === null ? " (not tried)" : isSurvived ? "" : " (not survived)");
   const options = (kind) => failures.flatMap((failure, value) =>
-    failure.kind === kind ? html("option", { value }, failure.label + (failure.isSurvived ?? true ? "" : " (not survived)")) : []);
+    failure.kind === kind ? html("option", { value }, failure.label + verdict(failure)) : []);
   replace(byId("failure-choice"), [
     html("option", { value: "" }, "none"),
     kinds.map((kind) => html("optgroup", { label: kind }, options(kind))),
@@ -147,7 +148,10 @@ function drawTimes() {
 
 async function chooseFailure(index) {
   const asked = plan;
-  if (index !== null && !plan.failures[index].down) Object.assign(plan.failures[index], await hooks.loadFailure(plan.failures[index]));
+  if (index !== null && !plan.failures[index].down) {
+    Object.assign(plan.failures[index], await hooks.loadFailure(plan.failures[index]));
+    if (asked === plan) offerFailures(plan);
+  }
   if (asked === plan) update({ selected: null, failure: index !== null && plan.failures[index].down ? index : null });
 }
 
