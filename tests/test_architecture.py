@@ -17,7 +17,7 @@ ROOMS = {
     "formats": "doubts foreign files json_text xml_text project tables drafts graphs networks plans exports traffic",
     "solvers": "pairs milp paper engine annealing cover median mean center constrained questions least_time cluster"
     " baselines remedies solve",
-    "studies": "objective overview failures naming evaluation voting availability sweep decisions"
+    "studies": "objective overview failures nearness naming evaluation voting availability sweep decisions"
     " fronts batches simulation rehearsal",
     "report": "maps terminal sections figures page brief",
 }

@@ -1,6 +1,7 @@
 """Commands that lead from a plan to a decision."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -104,9 +105,25 @@ def grow(
         require_outputs([(path, "JSON") for path in plans], inputs)
         for path, plan in plans.items():
             plan.save(path)
+        _clear_later_years(folder, len(plans), inputs)
     if plot:
         result.plot(plot)
     show_result(as_json, result, lambda: result.text(width(), currency), result.plans[0].notes)
+
+
+def _clear_later_years(folder: Path, last_year: int, inputs: list[str]) -> None:
+    """Those of an earlier run do not follow from the years that have just replaced theirs."""
+    from sdnplace.formats.plans.reader import is_plan_file
+    from sdnplace.studies.decisions.grow import MOST_YEARS
+
+    read = {Path(each).resolve() for each in inputs}
+    for path in (folder / f"year-{year}.json" for year in range(last_year + 1, MOST_YEARS + 1)):
+        if path.is_file() and path.resolve() not in read and is_plan_file(path):
+            with suppress(OSError):
+                path.unlink()
+                tell(f"note: Removed {path}, a later year of an earlier run.")
+        if path.exists():
+            tell(f"note: {path} is not part of this schedule.")
 
 
 def brief(

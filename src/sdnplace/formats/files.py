@@ -89,7 +89,7 @@ def reading(path: FilePath) -> Iterator[IO[bytes]]:
         with sys.stdin.buffer if path == STREAM else open(path, "rb") as file:
             yield file
     except (OSError, EOFError) as error:
-        raise InputError(f"cannot read {origin_of(path)}: {_reason(error)}") from None
+        raise InputError(f"cannot read {origin_of(path)}: {reason_for(error)}") from None
 
 
 def content_of(file: IO[bytes], origin: str, most_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -168,14 +168,14 @@ def make_folder(path: FilePath) -> Path:
     try:
         Path(path).mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot make the folder {path}: {_reason(error)}") from None
+        raise InputError(f"cannot make the folder {path}: {reason_for(error)}") from None
     return Path(path)
 
 
 def write_atomically(path: FilePath, content: str | bytes, form: str | None = None) -> None:
     """The file holds either what it held before or all of `content`, whatever happens meanwhile."""
     require_writable(path, form)
-    data = content.encode() if isinstance(content, str) else content
+    data = content.encode(errors="replace") if isinstance(content, str) else content
     if path == STREAM:
         if form == "XLSX":
             raise InputError("a workbook cannot go to standard output; give a name that ends in .xlsx")
@@ -195,7 +195,7 @@ def write_atomically(path: FilePath, content: str | bytes, form: str | None = No
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {_reason(error)}") from None
+        raise InputError(f"cannot write {path}: {reason_for(error)}") from None
     finally:
         if os.path.lexists(draft):
             draft.unlink()
@@ -212,5 +212,5 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _reason(error: Exception) -> str:
+def reason_for(error: Exception) -> str:
     return (getattr(error, "strerror", None) or str(error)).lower()

@@ -73,6 +73,16 @@ class Givens:
         counts = [1 if router.sessions is None else router.sessions for router in self.network.routers]
         return read_only(np.array(counts, dtype=np.float64))
 
+    @cached_property
+    def silent_sites(self) -> frozenset[str]:
+        """The ids of the routers that only offer a site: they are stated to send nothing, where others do send."""
+        silent = frozenset(
+            router.id
+            for router, rate in zip(self.network.routers, self.rates, strict=True)
+            if router.site != "no" and not rate and not router.sessions and 0 in (router.rate, router.sessions)
+        )
+        return silent if len(silent) < len(self.rates) else frozenset()
+
     @property
     def has_queues(self) -> bool:
         return bool(np.isfinite(self.capacities[self.candidates]).any())

@@ -21,6 +21,7 @@ MAX_SLOTS = 64
 MAX_SESSIONS = 10**9
 SITE_KINDS = ("yes", "no", "existing")
 GUESSED, USED_AS_GIVEN = "This rests on a guess: ", "Used as given, but "  # how such notes start
+FROM_POSITIONS = "has no links, so delays come from the great circles between positions."  # in a note
 COORDINATES = ("degrees", "km", "drawing")
 
 
@@ -161,6 +162,11 @@ class Network:
     def doubts(self) -> list[str]:
         """The notes on what was guessed, and on what is odd but was stated."""
         return [note for note in self.notes if note.startswith((GUESSED, USED_AS_GIVEN))]
+
+    @property
+    def has_only_positions(self) -> bool:
+        """Whether `measured_rtt_ms` was not measured at all, but estimated from distance."""
+        return any(FROM_POSITIONS in note for note in self.notes)
 
     @cached_property
     def routers(self) -> tuple[Node, ...]:

@@ -62,8 +62,9 @@ class Paths:
         if self.measured:
             return self.network.measured_matrix_ms.T[sites]
         nodes = self.network.router_nodes
-        one_way_ms: Floats = dijkstra(self._graph, indices=nodes[sites], limit=within_ms / 2)
-        return 2 * one_way_ms[:, nodes]
+        rows: Floats = dijkstra(self._graph, indices=nodes[sites], limit=within_ms / 2)
+        rows *= 2
+        return rows if len(nodes) == len(self.network.nodes) else rows[:, nodes]
 
     def rtt_from_routers_ms(self, routers: Ints, within_ms: float = np.inf) -> Floats:
         """One row for each router, one column for each site."""

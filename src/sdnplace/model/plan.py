@@ -239,9 +239,9 @@ class Plan:
         if problem.cluster == len(self.placement) and not problem.controllers and not problem.minimize:
             provisos.append(f"the cluster's {problem.cluster} voters set the count")
         if self.backs_up_all:
-            provisos.append("made with a backup for every router")
+            provisos.append("every router had to have a backup")
         if names := problem.left_out_risks:
-            provisos.append(f"leaves out the cuts of {counted(len(names), 'risk')} ({listed(names)})")
+            provisos.append(f"the cuts of {counted(len(names), 'risk')} ({listed(names)}) are left out")
         return provisos
 
     @cached_property

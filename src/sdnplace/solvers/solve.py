@@ -69,6 +69,7 @@ def solve_problem(
     starts: Sequence[Placement] = (),
     at_least: float = 0,
     wants_remedies: bool = True,
+    wants_preference: bool = True,
 ) -> Plan:
     require_method(method, problem)
     limit_s = DEFAULT_TIME_LIMIT_S if time_limit_s is None else require_number("the time limit", time_limit_s)
@@ -79,7 +80,7 @@ def solve_problem(
     if method in BASELINES:
         return _plan_at_sites(problem, baseline_sites(method, problem), method)
     search_s = max(limit_s / 2, limit_s - _finishing_s(problem))
-    context = Context(problem, Clock.lasting(search_s), on_progress)
+    context = Context(problem, Clock.lasting(search_s), on_progress, wants_preference)
     with context.stopping_on_ctrl_c():
         try:
             if problem.cluster:

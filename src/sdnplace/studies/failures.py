@@ -6,9 +6,9 @@ controller serves anybody. A commit takes what it does in that state, and not wh
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 
 import numpy as np
@@ -21,6 +21,7 @@ from sdnplace.model.placement import TIE_DECIMALS
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.support.arrays import Bools, Floats, Ints
+from sdnplace.support.clock import Clock
 
 _MOST_COMBINATIONS = 500  # past so many, only those in which the failures bear on each other
 
@@ -135,19 +136,17 @@ class Outages:
             service = failover.service(state, nobody, nobody, np.zeros(0))
         return Outage(state, paths, service, has_quorum, self._scale, self._bound_ms)
 
-    def all_failures(self) -> list[Failure]:
-        return worst_first([self.enact(state).summary() for state in self.all_states()])
-
-    def all_states(self) -> Iterator[State]:
-        """Controllers, sites and risks; and then the many links and nodes."""
-        states, network, in_use = self._states, self._problem.network, self._plan.placement.sites
-        yield from (states.of_controllers([slot]) for slot in in_use.tolist())
-        if self._problem.slot_table.are_several:
-            yield from (states.of_sites([site]) for site in np.unique(self._problem.slot_table.site[in_use]).tolist())
-        yield from self.several_at_once(self._problem.failures_at_once)
-        yield from map(states.of_risk, network.risks)
-        yield from map(states.of_link, range(len(network.links)))
-        yield from map(states.of_node, range(len(network.nodes)))
+    def all_failures(
+        self, clock: Clock | None = None, progress: Callable[[int, int], None] = lambda *_: None
+    ) -> tuple[list[Failure], int]:
+        """The worst first, and how many are left untried once the `clock` is over."""
+        makers, found = self._state_makers(), dict[int, Failure]()
+        for place in np.argsort([-urgency for urgency, _ in makers], kind="stable").tolist():
+            if clock and found and clock.is_over:
+                break
+            found[place] = self.enact(makers[place][1]()).summary()
+            progress(len(found), len(makers))
+        return sorted((found[place] for place in sorted(found)), key=_gravity), len(makers) - len(found)
 
     def several_at_once(self, most: int) -> list[State]:
         """Of two up to so many controllers; or sites, where the plan takes those to fail whole."""
@@ -156,6 +155,23 @@ class Outages:
         if sum(math.comb(len(groups), count) for count in counts) > _MOST_COMBINATIONS:
             return [state for state in self._states.promised() if len(state.ids) > 1]
         return [self._states.of_groups(each) for count in counts for each in combinations(groups, count)]
+
+    def _state_makers(self) -> list[tuple[float, Callable[[], State]]]:
+        """Each with its urgency: controllers, sites and risks come first, then what most routers' paths go through."""
+        states, network, slots = self._states, self._problem.network, self._problem.slot_table
+        in_use = self._plan.placement.sites
+        first: list[Callable[[], State]] = [partial(states.of_controllers, [slot]) for slot in in_use.tolist()]
+        if slots.are_several:
+            first += [partial(states.of_sites, [site]) for site in np.unique(slots.site[in_use]).tolist()]
+        first += [partial(replace, state) for state in self.several_at_once(self._problem.failures_at_once)]
+        first += [partial(states.of_risk, risk) for risk in network.risks]
+        on_link = [len(self._failover.users_of_links.get(link, ())) for link in range(len(network.links))]
+        on_node = np.bincount(network.link_ends.ravel(), np.repeat(on_link, 2), len(network.nodes)) / 2
+        return [
+            *((math.inf, maker) for maker in first),
+            *((users, partial(states.of_link, link)) for link, users in enumerate(on_link)),
+            *((users, partial(states.of_node, node)) for node, users in enumerate(on_node.tolist())),
+        ]
 
     def _service(self, state: State, paths: Paths) -> Service:
         alive = np.setdiff1d(self._plan.placement.sites, state.down)
@@ -186,9 +202,7 @@ def nearest_in_zone(problem: Problem, paths: Paths, routers: Ints, slots: Ints) 
     return slots[nearest], rtt_ms
 
 
-def worst_first(failures: list[Failure]) -> list[Failure]:
-    """Those that are not survived; then by the routers let down in all, by those cut off, and by the worst time."""
-    return sorted(
-        failures,
-        key=lambda each: (each.holds, -len(each.cut_off + each.late), -len(each.cut_off), -each.worst_response_ms),
-    )
+def _gravity(failure: Failure) -> tuple[int, int, bool, float]:
+    """By the routers let down in all, then by those cut off, then by the worst time."""
+    let_down = len(failure.cut_off + failure.late)
+    return -let_down, -len(failure.cut_off), failure.holds, -failure.worst_response_ms

@@ -1,10 +1,14 @@
 """How counts, lists and quantities are written in messages."""
 
 import math
+import re
 import shlex
 import subprocess
 import sys
 from collections.abc import Iterable, Sequence
+
+_RAW_BYTE = re.compile("[\udc80-\udcff]")  # as Python escapes it
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def counted(count: int, noun: str) -> str:
@@ -86,3 +90,9 @@ def sentence(text: str) -> str:
     """One that starts with a file's name keeps its case."""
     start = text[:1].upper() if text.partition(" ")[0].replace("'", "").isalpha() else text[:1]
     return start + text[1:] + "." * (not text.endswith((".", "?")))
+
+
+def plain_text(text: str) -> str:
+    """As any file can hold it. Bytes from a command line that are not UTF-8 are read as Windows-1252, as in files."""
+    decoded = _RAW_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", decoded)

@@ -9,6 +9,7 @@ from typing import Any
 from sdnplace.api.sources import keywords_for
 from sdnplace.errors import InputError
 from sdnplace.formats.networks.load import as_network
+from sdnplace.formats.networks.patterns import is_a_source
 from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.formats.project.project import Project
 from sdnplace.model.network import Network
@@ -56,7 +57,7 @@ class Asked:
 
 
 class Gathering:
-    """Source by source. One that cannot be read gets failed rows, and the rest go on."""
+    """Source by source. One that cannot be read gets failed rows, and the rest go on; one that is unknown stops all."""
 
     def __init__(
         self, asked: Asked, methods: Methods, runs: int, time_limit_s: float, settings: Mapping[str, Any]
@@ -76,6 +77,8 @@ class Gathering:
         try:
             network = as_network(project or source)
         except InputError as error:
+            if word and not is_a_source(word):
+                raise
             self._claim(name := word or str(source), word)
             self._errors.append(error)
             self.failed += [_unreadable(name, error, *run) for run in product(questions, seeds, methods)]
@@ -102,6 +105,7 @@ class Gathering:
         queueing = [case.problem for case in self.cases if case.problem.seed == first.seed and case.problem.has_queues]
         notes = [*self._notes, *dict.fromkeys(problem.rates_note for problem in queueing if problem.rates_note)]
         notes += [note for note in first.notes if note.startswith(CAPACITY_ASSUMED)]
+        notes += [f"Left out, as it did not load: {error}" for error in self._errors]
         if self._runs > 1:
             notes.append(f"The runs use the seeds {first.seed} to {first.seed + self._runs - 1}.")
         if self._too_small:

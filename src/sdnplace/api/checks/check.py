@@ -126,7 +126,7 @@ def check(
         return Check((str(error),), scale)
     plan = public_plan(redeployed.plan if redeployed else saved.plan)
     availability = availability or min_availability is not None
-    enacted = tuple(Outages(plan, scale, bound_ms).all_failures()) if failures else None
+    enacted = tuple(Outages(plan, scale, bound_ms).all_failures()[0]) if failures else None
     chances = availability_of(plan, link_availability, node_availability, risk_availability) if availability else None
     drift = redeployed.drift(scale, bound_ms) if redeployed else None
     lost, lines = drift_in_words(drift, saved.plan, today) if today and drift else ((), ())

@@ -5,7 +5,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Unpack
 
-from sdnplace.api.checks.check import check
 from sdnplace.api.decisions.explain import Explanation, explain
 from sdnplace.api.decisions.grow import Growth, grow, in_short
 from sdnplace.api.plan import Plan
@@ -19,11 +18,19 @@ from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.formats.project.options import AVAILABILITY, BRIEFING, GROWING
 from sdnplace.formats.project.project import Project
 from sdnplace.formats.project.reader import project_of
+from sdnplace.formats.project.values import value_of
 from sdnplace.model.settings import Settings
 from sdnplace.report.sections.brief import Findings, Scenario, first_page, later_sections
 from sdnplace.report.sections.section import require_currency, sections_text
 from sdnplace.solvers.solve import DEFAULT_TIME_LIMIT_S
+from sdnplace.studies.availability.reachability import Availability, availability_of
+from sdnplace.studies.failures import Outages
+from sdnplace.support.clock import Clock
 from sdnplace.support.validate import require_share
+from sdnplace.support.words import plain_text
+
+_LEAST_S = 1.0  # for the failures, and for the service level
+_PARTS_THAT_FAIL = ("link_availability", "node_availability", "risk_availability")
 
 
 class Brief(Findings):
@@ -50,7 +57,7 @@ class Brief(Findings):
             "scenarios": scenarios,
         }
         found |= {"explanation": self.explanation.to_dict(), "growth": self.growth and self.growth.to_dict()}
-        found |= {"failures": [*map(asdict, self.failures)]}
+        found |= {"failures": [*map(asdict, self.failures)], "untried_failures": self.untried_failures}
         return dict(finite_or_none(found | {"availability": self.availability and asdict(self.availability)}))
 
     def save(self, path: FilePath) -> None:
@@ -91,7 +98,8 @@ def brief(
     """A recommendation with its risks, reasons, failures and service level, to `save` as a page or a workbook.
 
     A project's scenarios are set side by side. With `growth`, it also has the years ahead. The time limit holds for
-    each plan, and again for the reasons and for the years. A `plan` for the same question saves solving it again.
+    each plan, and again for the reasons, the years, the failures and the service level; the brief says what that left
+    out. A `plan` for the same question saves solving it again.
     """
     stated = {name: value for name, value in locals().items() if value is not None}
     project, say = project_of(network, scenario), progress or (lambda _: None)
@@ -112,14 +120,27 @@ def brief(
             raise InputError("the years ahead add controllers, so --growth does not combine with --controllers")
         ahead = grow(source, growth=own["growth"], years=own.get("years"), progress=say, **asked)
     scenarios = tuple(_scenarios(project, plan, solved, say)) if project else ()
-    why = explain(plan, time_limit=limit_s, progress=lambda done, total: say(f"the reasons: {done} of {total}"))
-    say("failures and availability")
-    has_links = plan.problem.network.measured_rtt_ms is None
-    chances = {name: own[name] for name in AVAILABILITY if name in own and name != "min_availability"}
-    found = check(plan, failures=True, availability=has_links, **chances)
-    title = own.get("title") or f"Controller plan: {plan.problem.network.name}"
-    service_level = found.availability, own.get("min_availability")
-    return Brief(title, currency, plan, scenarios, why, found.failures or (), *service_level, ahead)
+    why = explain(plan, time_limit=limit_s, progress=_counting(say, "the reasons"))
+    failures, untried = Outages(plan).all_failures(
+        Clock.lasting(max(limit_s, _LEAST_S)), _counting(say, "the failures")
+    )
+    availability = _availability(plan, own, Clock.lasting(max(limit_s, _LEAST_S)), _counting(say, "the service level"))
+    title = plain_text(own.get("title") or f"Controller plan: {plan.problem.network.name}")
+    service_level = availability, own.get("min_availability")
+    return Brief(title, currency, plan, scenarios, why, tuple(failures), *service_level, ahead, untried)
+
+
+def _counting(say: Callable[[str], None], what: str) -> Callable[[int, int], None]:
+    return lambda done, total: say(f"{what}: {done:,} of {total:,}")
+
+
+def _availability(
+    plan: Plan, given: dict[str, Any], clock: Clock, progress: Callable[[int, int], None]
+) -> Availability | None:
+    if plan.problem.network.measured_rtt_ms is not None:
+        return None
+    link, node, risk = (given.get(name, value_of(name, AVAILABILITY[name].default)) for name in _PARTS_THAT_FAIL)
+    return availability_of(plan, link, node, risk, clock, progress)
 
 
 def _scenarios(

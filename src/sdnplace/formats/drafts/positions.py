@@ -9,7 +9,7 @@ from sdnplace.formats.doubts import DoubtError, Reading
 from sdnplace.formats.drafts.draft import Draft, DraftLink
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
 from sdnplace.model.geometry import centre_of, fill_positions, great_circle_km
-from sdnplace.model.network import KM_PER_MS
+from sdnplace.model.network import FROM_POSITIONS, KM_PER_MS
 from sdnplace.support.words import counted, listed
 
 UNLOCATED_RULES = ("estimate", "drop", "error")
@@ -32,9 +32,7 @@ def measure_great_circles(draft: Draft, unlocated: str | None, route_factor: flo
     longer = (
         "Real fibre is longer: try --route-factor 1.4." if route_factor == 1 else f"Route factor: {route_factor:g}."
     )
-    draft.notes.append(
-        f"{draft.origin} has no links, so delays come from the great circles between positions. {longer}"
-    )
+    draft.notes.append(f"{draft.origin} {FROM_POSITIONS} {longer}")
 
 
 def _place_without_links(draft: Draft, rule: str | None) -> None:

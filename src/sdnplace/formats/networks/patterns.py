@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sdnplace.errors import InputError
-from sdnplace.formats.files import plain_name
+from sdnplace.formats.files import STREAM, plain_name
 from sdnplace.formats.networks.builtin import PAPER, PAPER_NETWORKS, builtin_keys
 
 _NETWORK_ENDINGS = ".csv .tsv .txt .xlsx .json .geojson .gml .graphml .xml .graph .brite .intra .edges .toml"
@@ -29,6 +29,11 @@ def expanded(source: Any) -> list[Any]:
     if not found:
         raise InputError(f"{word} has no network; give {_instead_of(word)}")
     return found
+
+
+def is_a_source(word: str) -> bool:
+    """Whether it names a file or a built-in network, which may still fail to load."""
+    return word == STREAM or os.path.exists(word) or bool(_builtin(glob.escape(word)))
 
 
 def _instead_of(word: str) -> str:

@@ -63,6 +63,14 @@ def read_plan(source: FilePath | Mapping[str, Any]) -> SavedPlan:
     return SavedPlan(plan, (*misstatements(document, plan), *profile_misstatements(problem)))
 
 
+def is_plan_file(path: FilePath) -> bool:
+    try:
+        _validated(path)
+    except InputError:
+        return False
+    return True
+
+
 def _roles(document: Document) -> list[dict[str, str]]:
     """Each router's controller, then each one's first backup, and so on. A short list repeats its last entry."""
     if lists := document.lists:

@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from sdnplace.errors import InputError, did_you_mean
-from sdnplace.formats.project.options import FLAGS, OPTIONS, PATHS, key_of
+from sdnplace.formats.project.options import BRIEFING, FLAGS, OPTIONS, PATHS, key_of
 from sdnplace.formats.project.values import Text, value_of
-from sdnplace.support.words import listed
+from sdnplace.support.words import listed, plain_text
 
 if TYPE_CHECKING:
     from sdnplace.model.network import Network
@@ -58,7 +58,8 @@ class Project:
         for name, text in typed.items():
             if text:
                 value_of(name, text)  # a slip is told before any file is read
-        return replace(self, overrides=merged(self.overrides, typed))
+        words = {name: plain_text(text) for name, text in typed.items() if name in BRIEFING and isinstance(text, str)}
+        return replace(self, overrides=merged(self.overrides, {**typed, **words}))
 
     def keywords(self, names: Iterable[str], network: "Network | None" = None) -> dict[str, Any]:
         """Those of `names` that it sets, as the library takes them."""

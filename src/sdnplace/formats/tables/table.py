@@ -33,7 +33,7 @@ from sdnplace.support.validate import LARGEST
 from sdnplace.support.words import counted, listed
 
 _BLANKS = {"", "-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "null", "none"}
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]")
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
 _ERROR_CELL = re.compile(r"#(?:N/[ADB]|NV|#{3,}|[^\W\d][\w/]*[!?])")  # as spreadsheets show them, in any language
 _FEW_VALUES = 12
 _MEASURED = (MS_PER_UNIT, KM_PER_UNIT)

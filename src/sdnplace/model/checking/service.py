@@ -31,8 +31,13 @@ class Loads:
         return np.asarray(self.by_period.max(axis=1))
 
     def of(self, slots: Ints) -> "Loads":
-        rows = np.searchsorted(self.slots, slots)
+        rows = self.rows_of(slots)
         return Loads(slots, self.by_period[rows], self.members[rows])
+
+    def rows_of(self, slots: Ints) -> Ints:
+        row_of = np.zeros(self.slots.max(initial=0) + 1, dtype=np.int64)  # quicker than a search for each router
+        row_of[self.slots] = np.arange(len(self.slots))
+        return row_of[slots]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +58,9 @@ class Service:
         return self.rtt_ms + self.commit_ms
 
     @cached_property
-    def period_load(self) -> Floats:
-        """At each router's controller."""
-        return self.loads.of(self.sites).by_period
-
-    @cached_property
     def load(self) -> Floats:
-        return np.asarray(self.period_load.max(axis=1))
+        """At each router's controller, in its busiest period."""
+        return self.loads.peak[self.loads.rows_of(self.sites)]
 
     @property
     def capacity(self) -> Floats:
@@ -102,13 +103,16 @@ class Failover:
 
     def service(self, state: State, routers: Ints, sites: Ints, rtt_ms: Floats, idle: Ints = _NOBODY) -> Service:
         """Where `routers` are all that use these controllers. The loads of the `idle` ones are worked out too."""
-        problem, slots = self.problem, np.union1d(sites, idle)
-        place, is_listed = np.searchsorted(slots, sites), (self._lists[:, routers] == sites).any(axis=0)
-        further = problem.rate_table[routers] * (1 - problem.backup_load * is_listed)[:, None]
-        load = self._standby_load[slots] + np.column_stack([np.bincount(place, each, len(slots)) for each in further.T])
-        if state.lost and problem.backup_load:
-            load = np.maximum(load - self._standby_load_of(np.array(state.lost))[slots], 0)
-        loads = Loads(slots, load, np.bincount(place, None, len(slots)))
+        problem, size = self.problem, len(self.problem.slot_table)
+        members, rates = np.bincount(sites, None, size), problem.rate_table[routers]
+        slots = np.union1d(np.flatnonzero(members), idle)
+        load = np.zeros((len(slots), rates.shape[1]))
+        if problem.backup_load:
+            load = np.maximum(self._standby_load[slots] - self._standby_load_of(np.array(state.lost, int))[slots], 0)
+            is_listed = (self._lists[:, routers] == sites).any(axis=0)
+            rates = rates * (1 - problem.backup_load * is_listed)[:, None]
+        load += np.column_stack([np.bincount(sites, each, size)[slots] for each in rates.T])
+        loads = Loads(slots, load, members[slots])
         return Service(problem, state, routers, sites, rtt_ms, loads, self._commit_ms[sites])
 
     def choices(self, state: State, paths: Paths) -> tuple[Ints, Floats]:

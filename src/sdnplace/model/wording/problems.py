@@ -65,6 +65,13 @@ def in_words(problem: Givens) -> str:
     return f"{goal}; {capacity}" + (f", used to {problem.max_utilisation:.0%}" if problem.max_utilisation < 1 else "")
 
 
+def routers_in_words(problem: Givens) -> str:
+    routers, silent = counted(len(problem.rates) - len(problem.silent_sites), "router"), len(problem.silent_sites)
+    if not silent:
+        return routers
+    return f"{routers} ({counted(silent, 'further site')} {'sends' if silent == 1 else 'send'} nothing)"
+
+
 def _failures(problem: Givens) -> str:
     """Ends "also after"."""
     kinds, exceptions = list(problem.failure_kinds), []

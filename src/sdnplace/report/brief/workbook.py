@@ -2,15 +2,17 @@
 
 import io
 import math
+import tempfile
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.drawing.image import Image
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
+from sdnplace.errors import InputError
+from sdnplace.formats.files import reason_for
 from sdnplace.model.plan import Plan
 from sdnplace.report.figures.canvas import rendered
 from sdnplace.report.figures.growth import bare_growth
@@ -19,6 +21,7 @@ from sdnplace.report.sections.brief import Findings, first_page, later_sections
 from sdnplace.report.sections.growth import YEARS_TITLE
 from sdnplace.report.sections.plan import assumptions_section, controllers_section, routers_section, sites_section
 from sdnplace.report.sections.section import Cell, Quantity, Section, Table
+from sdnplace.support.words import plain_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,7 +64,7 @@ def plan_workbook(plan: Plan, currency: str) -> bytes:
 def _workbook(title: str, sheets: dict[str, list[Section]], pictures: dict[str, "Figure"], currency: str) -> bytes:
     book, content = Workbook(), io.BytesIO()
     book.remove(book.worksheets[0])
-    book.properties.creator, book.properties.title = "sdnplace", ILLEGAL_CHARACTERS_RE.sub("", title)
+    book.properties.creator, book.properties.title = "sdnplace", plain_text(title)
     for name, sections in sheets.items():
         sheet = _Sheet(book.create_sheet(name), [each.table for each in sections if each.table], currency)
         if name == "Summary":
@@ -70,7 +73,10 @@ def _workbook(title: str, sheets: dict[str, list[Section]], pictures: dict[str, 
             sheet.add_section(section, is_alone=len(sections) == 1)
         if name in pictures:
             sheet.add_picture(pictures[name])
-    book.save(content)
+    try:
+        book.save(content)
+    except OSError as error:  # openpyxl writes each sheet to a temporary file first
+        raise InputError(f"cannot put the workbook together in {tempfile.gettempdir()}: {reason_for(error)}") from None
     return content.getvalue()
 
 
@@ -136,7 +142,7 @@ class _Sheet:
         if isinstance(content, Quantity) and math.isfinite(content.value):
             cell.value, cell.number_format = content.value, _number_format(content, self._currency)
         elif text := content if isinstance(content, str) else content.text():
-            cell.value = ILLEGAL_CHARACTERS_RE.sub("?", text)
+            cell.value = plain_text(text)
             cell.data_type, cell.quotePrefix = "s", text[0] in "=+-@"  # nor does it become a formula when it is edited
         return cell
 

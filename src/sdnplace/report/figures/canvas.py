@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath, write_atomically
 from sdnplace.report.maps.styles import MUTED
+from sdnplace.support.words import plain_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,7 +68,7 @@ def rendered(figure: "Figure", form: str, style: dict[Any, Any] | None = None, d
     fixed: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "sdnplace"}  # publishers refuse Type 3 fonts
     with rc_context(fixed | (style or {})), any_script():
         figure.savefig(picture, format=form, dpi=dpi, metadata=undated)
-    return picture.getvalue()
+    return plain_text(picture.getvalue().decode()).encode() if form == "svg" else picture.getvalue()
 
 
 @contextmanager

@@ -123,8 +123,11 @@ def _looks(comparison: Comparison, is_objective: bool) -> Iterator[tuple[str, di
 
 
 def _finished(ax: Axes, comparison: Comparison, caption: str, legend_at: str) -> Figure:
-    networks, seeds = ({getattr(row, name) for row in comparison.rows} for name in ("network", "seed"))
+    networks = {row.network for row in comparison.rows if row.value is not None} or {comparison.rows[0].network}
+    seeds = {row.seed for row in comparison.rows}
     where = min(networks) if len(networks) == 1 else counted(len(networks), "network")
+    if left_out := len({row.network for row in comparison.rows} - networks):
+        caption += f" Left out, with no plan from any method: {counted(left_out, 'network')}."
     place: dict[str, Any] = (
         {"loc": "upper left", "bbox_to_anchor": (1, 1)} if legend_at == "beside" else {"loc": legend_at}
     )

@@ -22,6 +22,7 @@ from sdnplace.report.terminal.trade_offs import front_headline, measure_text, sw
 from sdnplace.studies.fronts.measures import MEASURES
 from sdnplace.studies.fronts.pareto import Front
 from sdnplace.studies.sweep import Sweep
+from sdnplace.support.words import plain_text
 
 _SCRIPTS = ("dom.js", "map.js", "charts.js", "panels.js", "stage.js")
 _NOTHING: Any = {}
@@ -114,7 +115,7 @@ def _page(
     plans: Sequence[Plan], study: dict[str, Any] | None, title: str | None, words: Sequence[dict[str, Any]] = ()
 ) -> str:
     """Each of `words` takes the place of what its plan would say of itself."""
-    slots = plans[0].problem.slot_table
+    slots, title = plans[0].problem.slot_table, title and plain_text(title)
     drawing, script = draw_slots(slots), stage_script() + _asset("report.js")
     data = [
         plan_data(plan, drawing, study is None) | own for plan, own in zip_longest(plans, words, fillvalue=_NOTHING)

@@ -1,5 +1,6 @@
 """What the page shows of each state. Routers and controllers are given by their nodes."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -91,7 +92,7 @@ class Scenes:
         Their routers, as [node, site, travel, queue, commit, response, is late, path]. A path is None unless it is new.
         """
         service, nodes, table = outage.service, self._nodes, self._plan.problem.slot_table
-        rows, new = np.flatnonzero(np.isin(service.sites, slots)), np.flatnonzero(has_new_path)
+        rows, new = np.flatnonzero(np.isin(service.sites, slots, kind="table")), np.flatnonzero(has_new_path)
         routes = outage.paths.routes(
             service.routers[new], table.site[service.sites[new]], service.rtt_ms[new].max(initial=0)
         )
@@ -168,4 +169,4 @@ def _histogram(response_ms: Floats, bound_ms: float | None) -> dict[str, Any]:
 
 
 def _rounded(times_ms: Floats) -> list[float | None]:
-    return [None if np.isinf(ms) else ms for ms in times_ms.round(6).tolist()]
+    return [None if math.isinf(ms) else ms for ms in times_ms.round(6).tolist()]

@@ -24,6 +24,7 @@ from sdnplace.studies.availability.reachability import Availability
 from sdnplace.studies.decisions.explain import Explanation
 from sdnplace.studies.decisions.grow import Growth
 from sdnplace.studies.failures import Failure
+from sdnplace.studies.nearness import closest_on_a_list
 from sdnplace.studies.objective import counts_of, unit_of, value_of
 from sdnplace.support.words import counted, percent, sentence
 
@@ -55,6 +56,7 @@ class Findings:
     availability: Availability | None
     min_availability: float | None
     growth: Growth[Plan] | None
+    untried_failures: int = 0  # in the time
 
 
 def first_page(found: Findings) -> tuple[Section, Section]:
@@ -65,7 +67,7 @@ def later_sections(found: Findings) -> list[Section]:
     plan, currency = found.plan, found.currency
     sections = [_scenarios(found)] if len(found.scenarios) > 1 else []
     sections += explanation_sections(found.explanation, currency)
-    sections += [failures_section(plan, found.failures)]
+    sections += [failures_section(plan, found.failures, found.untried_failures)]
     sections += [service_level_section(plan, found.availability, found.min_availability)]
     if found.growth:
         years = growth_section(found.growth, currency)
@@ -80,7 +82,8 @@ def _risks(found: Findings) -> Iterator[str]:
     yield from filter(None, map(without_advice, plan.warnings))
     if found.availability and found.min_availability:
         yield service_level_verdict(found.availability, found.min_availability)
-    yield from _failure_risks(found.failures)
+    yield from _failure_risks(found.failures, "that were tried" if found.untried_failures else "")
+    yield from _unseen_risks(found)
     if math.isfinite(plan.headroom.scale):
         room = math.floor(100 * (plan.headroom.scale - 1) + 1e-6)
         growth = f"{room}%" if room else "less than 1%"
@@ -94,18 +97,43 @@ def _risks(found: Findings) -> Iterator[str]:
         yield f"Assumed, not measured: {' and '.join(guesses)}. Real figures may change the plan."
 
 
-def _failure_risks(failures: tuple[Failure, ...]) -> Iterator[str]:
+def _failure_risks(failures: tuple[Failure, ...], which: str) -> Iterator[str]:
     for kind, (events, worst) in _EVENTS.items():
         tried = [failure for failure in failures if failure.kind == kind]
-        if harmful := [failure for failure in tried if not failure.holds]:
-            first = harmful[0]
-            effects = [f"cuts off {counted(len(first.cut_off), 'router')}"] * bool(first.cut_off)
-            effects += [f"makes {counted(len(first.late), 'router')} late"] * bool(first.late)
-            effect = " and ".join(effects) or "loads a controller past its limit"
+        if harmful := [failure for failure in tried if failure.cut_off or not failure.holds]:
+            among = f"{events} {which}" if which else f"possible {events}"
             yield (
-                f"{len(harmful):,} of {len(tried):,} possible {events} would do harm."
-                f" The worst, {worst.format(first.label)}, {effect}."
+                f"{len(harmful):,} of {len(tried):,} {among} would do harm."
+                f" The worst, {worst.format(harmful[0].label)}, {_effect_of(harmful[0])}."
             )
+
+
+def _effect_of(failure: Failure) -> str:
+    if not failure.has_quorum:
+        return "stops the cluster, which loses its quorum"
+    effects = []
+    if failure.cut_off:
+        beyond_help = " that no plan could then reach" if {*failure.cut_off} <= {*failure.lost} else ""
+        effects.append(f"cuts off {counted(len(failure.cut_off), 'router')}{beyond_help}")
+    if failure.late:
+        effects.append(f"makes {counted(len(failure.late), 'router')} late")
+    return " and ".join(effects) or "loads a controller past its limit"
+
+
+def _unseen_risks(found: Findings) -> Iterator[str]:
+    """What the table of failures does not show."""
+    network = found.plan.problem.network
+    if near := closest_on_a_list(found.plan):
+        yield (
+            f"{network.router_label(near.one)} and {network.router_label(near.other)} stand in for each other, and are"
+            f" only {near.apart_km:.0f} km apart: one storm or power cut could take both."
+        )
+    if found.untried_failures:
+        yield f"{counted(found.untried_failures, 'further failure')} could not be tried in the time."
+    if network.has_only_positions:
+        yield "Round trips are estimated from distance, and real ones are often far longer. Measure them before buying."
+    if not network.links:
+        yield "The source has no links, so no cut was tried. Paths may share a cable that is not known here."
 
 
 def _growth_risk(growth: Growth[Plan], plan: Plan, currency: str) -> str:

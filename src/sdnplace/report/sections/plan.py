@@ -9,6 +9,7 @@ from sdnplace.formats.exports.export import router_records
 from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.network import KM_PER_MS, Network
 from sdnplace.model.plan import Controller, Plan
+from sdnplace.model.wording.problems import routers_in_words
 from sdnplace.report.sections.section import Cell, Quantity, Section, Table, price
 from sdnplace.report.terminal.check import failure_summary, harmed_in_words, slowest_in_words
 from sdnplace.report.terminal.cluster import cluster_lines
@@ -52,9 +53,10 @@ def claim(plan: Plan, currency: str) -> str:
         return "The number of controllers was given."
     else:
         best, otherwise = "has fewer controllers", f"has fewer than {counted(int(lower), 'controller')}"
+    proviso = "".join(f"; {each}" for each in plan.provisos)
     if plan.is_objective_proven:
-        return f"It is proven that no plan {best}."
-    return f"It is the best plan found. It is proven only that no plan {otherwise}."
+        return f"It is proven that no plan {best}{proviso}."
+    return f"It is the best plan found. It is proven only that no plan {otherwise}{proviso}."
 
 
 def sites_section(plan: Plan, currency: str) -> Section:
@@ -71,7 +73,7 @@ def _site_record(plan: Plan, name: str, controllers: Sequence[Controller]) -> di
     slots, problem = plan.problem.slot_table, plan.problem
     prices = [float(slots.cost[slots.index[each.id]]) for each in controllers]
     is_any_shared = len({each.site for each in plan.controllers}) < len(plan.controllers)
-    served = sum(len(each.routers) for each in controllers)
+    served = sum(len({*each.routers} - problem.silent_sites) for each in controllers)
     return {
         "Site": name,
         "Controllers": Quantity(len(controllers), "count"),
@@ -115,7 +117,7 @@ def routers_section(plan: Plan) -> Section:
     return Section("Routers", (), Table(header, [[cell(key, each[key]) for key in keys] for each in records]))
 
 
-def failures_section(plan: Plan, failures: Sequence[Failure]) -> Section:
+def failures_section(plan: Plan, failures: Sequence[Failure], untried: int = 0) -> Section:
     records: list[dict[str, Cell | None]] = [
         {
             "What fails": failure_in_words(failure),
@@ -128,9 +130,11 @@ def failures_section(plan: Plan, failures: Sequence[Failure]) -> Section:
         for failure in failures
     ]
     lines = [failure_summary(failures).replace("Survives", "The plan survives", 1)]
+    if untried:
+        lines.append(f"The time limit left {untried:,} more untried: those that the fewest routers' paths go through.")
     if len(plan.services) > 1:
         worst_ms = in_ms(worst_response_ms(plan.services), plan.bound_ms)
-        lines.append(f"After any failure that it was made to survive, the slowest answer takes {worst_ms}.")
+        lines.append(f"After any failure that it was made to survive, the slowest answer takes at most {worst_ms}.")
     return Section("Failures", [*lines, "The worst come first."], Table.of(records, 6))
 
 
@@ -142,6 +146,12 @@ def failure_in_words(failure: Failure) -> str:
 def service_level_verdict(availability: Availability, target: float | None) -> str:
     weakest, routers = next(iter(availability.routers.values())), len(availability.routers)
     least = f"at least {Quantity(weakest.low, 'availability').text()} of the time"
+    if availability.untried:
+        missed = f" Of those, {len(availability.short_of(target)[0]):,} miss {percent(target)}." if target else ""
+        return (
+            f"In the time, availability was worked out for only {routers:,} of {routers + availability.untried:,}"
+            f" routers. Each of them reaches a controller {least}.{missed}"
+        )
     if target is None:
         return f"No target was set. Every router reaches a controller {least}."
     (short, unsure), goal = availability.short_of(target), f"{percent(target)} availability"
@@ -154,7 +164,7 @@ def service_level_verdict(availability: Availability, target: float | None) -> s
 
 def service_level_section(plan: Plan, availability: Availability | None, target: float | None) -> Section:
     if availability is None:
-        return Section("Service level", ["Availability is not known: the source has round trips, and no links."])
+        return Section("Service level", ["Availability is not known, as the source has no links."])
     short, unsure = availability.short_of(target or 0)
     verdict_of = dict.fromkeys(unsure, "unsure") | dict.fromkeys(short, "missed")
     records: list[dict[str, Cell | None]] = [
@@ -177,7 +187,7 @@ def assumptions_section(plan: Plan, notes: Iterable[str] = ()) -> Section:
     network = plan.problem.network
     inputs = [f"{each.name} (SHA-256 {each.sha256[:12]})" for each in (*network.inputs, *plan.problem.inputs)]
     lines = [
-        f"The network has {counted(len(network.routers), 'router')}"
+        f"The network has {routers_in_words(plan.problem)}"
         + f" and {counted(len(network.links), 'link')}" * bool(network.links)
         + f". Controllers may go to {counted(int(plan.problem.candidates.sum()), 'site')}.",
         response_in_words(plan),
@@ -203,6 +213,8 @@ def response_in_words(plan: Plan) -> str:
         queue = "the wait in an M/M/1 queue: Poisson requests, exponential service"
     path = f"the round trip on the shortest path ({KM_PER_MS:g} km/ms where no delay is given)"
     trip = path if problem.network.measured_rtt_ms is None else "the measured round trip"
+    if problem.network.has_only_positions:
+        trip = f"a round trip estimated from distance, as for light in fibre ({KM_PER_MS:g} km/ms)"
     commit = " A commit counts at its worst, over all leaders and failures to survive." * bool(plan.voters)
     return f"A response takes {trip}, plus {queue}.{commit}"
 

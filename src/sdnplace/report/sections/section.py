@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from sdnplace.errors import InputError
 from sdnplace.report.terminal.table import TextTable
-from sdnplace.support.words import counted, figure, in_ms, money
+from sdnplace.support.words import counted, figure, in_ms, money, plain_text
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def require_currency(name: object) -> str:
     """It goes into a workbook's number formats."""
     if not isinstance(name, str) or not re.fullmatch(r'[^"\\;<>\x00-\x1f\d]{0,8}', name.strip()):
         raise InputError(f"a currency is a short name or a symbol, such as USD or €, not {name!r}")
-    return name.strip()
+    return plain_text(name.strip())
 
 
 def price(value: float, currency: str) -> str:

@@ -41,7 +41,13 @@ def availability_text(availability: Availability, plan: Plan, width: int | None,
     ]
     table = TextTable(["Router", "Nines", "Minutes a year", "Down at those times"], rows, "lrrl").text(width)
     rest = len(routers) - len(rows)
-    return table + (f"\n--full lists the {counted(rest, 'other router')}, which fare no worse." if rest else "")
+    lines = [
+        table,
+        "Each share is of the router's time without a controller. Several can be down at once, so shares overlap.",
+    ]
+    if rest:
+        lines.append(f"--full lists the {counted(rest, 'other router')}, which fare no worse.")
+    return "\n".join(lines)
 
 
 def _interval(low: float, high: float, decimals: int) -> str:

@@ -35,9 +35,10 @@ def comparison_table(rows: Iterable[Row]) -> TextTable:
 
 def comparison_headline(rows: Sequence[Row]) -> str:
     methods, networks = ({getattr(row, name) for row in rows} for name in ("method", "network"))
-    failed = sum(row.status == "failed" for row in rows)
+    failed, unread = sum(row.status == "failed" for row in rows), {row.network for row in rows if not row.routers}
     return (
         f"{counted(len(rows), 'run')} of {counted(len(methods), 'method')} on {counted(len(networks), 'network')}"
+        + f", of which {len(unread):,} did not load" * bool(unread)
         + f"; {failed:,} failed" * bool(failed)
     )
 

@@ -10,7 +10,8 @@ from sdnplace.report.terminal.plan import controller_table, measure_lines, respo
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.decisions.drift import Drift, WithNewRouters
 from sdnplace.studies.failures import Failure
-from sdnplace.support.words import counted, in_ms, listed
+from sdnplace.studies.objective import lower_bound_of, unit_of
+from sdnplace.support.words import counted, in_ms, listed, money
 
 _KINDS, _AT_ONCE = ("controller", "site", "link", "risk", "node"), {1: "", 2: "double ", 3: "triple "}
 MOST_ROWS = 10  # of faults, failures or routers, unless all are asked for
@@ -34,7 +35,9 @@ def lower_bound_lines(plan: Plan) -> list[str]:
     """None for a placement that claims nothing."""
     if plan.method == GIVEN or (plan.problem.controllers and not plan.problem.minimize):
         return []
-    return [f"The lower bound is as recorded, and was not checked: {plan.headline}."]
+    lower = lower_bound_of(plan)
+    shown = in_ms(lower, is_floor=True) if unit_of(plan.problem) == "ms" else money(lower)
+    return [f"Its lower bound of {shown} is as recorded: the check does not prove that again."]
 
 
 def evaluation_text(plan: Plan, faults: Sequence[str], width: int | None, is_full: bool) -> str:

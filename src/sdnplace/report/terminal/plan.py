@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING
 
 from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.plan import Plan
+from sdnplace.model.wording.problems import routers_in_words
 from sdnplace.report.terminal.cluster import cluster_lines
 from sdnplace.report.terminal.headroom import growth_line
 from sdnplace.report.terminal.table import TextTable
-from sdnplace.support.words import amount, counted, figure, in_ms, listed, money
+from sdnplace.support.words import amount, figure, in_ms, listed, money
 
 if TYPE_CHECKING:
     from sdnplace.solvers.questions.context import Progress
@@ -47,7 +48,7 @@ def warning_lines(plan: Plan) -> list[str]:
 def question_line(plan: Plan) -> str:
     network = plan.problem.network
     method = "" if plan.method == "auto" else f"; method {plan.method}"
-    return f"{network.name}, {counted(len(network.routers), 'router')}: {plan.problem.describe()}{method}"
+    return f"{network.name}, {routers_in_words(plan.problem)}: {plan.problem.describe()}{method}"
 
 
 def response_line(plan: Plan, scale: float = 1.0) -> str:

@@ -29,6 +29,7 @@ class Context:
     problem: Problem
     clock: Clock
     on_progress: Callable[[Progress], None] | None = None
+    wants_preference: bool = True  # among equally good plans. It changes no value, and takes time
     was_interrupted: bool = False
     _last_progress: Progress | None = None
 

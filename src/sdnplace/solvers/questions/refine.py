@@ -41,7 +41,7 @@ def refined(
         least_moves, rival_cost = 0, rival_cost + 1e-6 * rival_cost.mean() * move_costs(context, instance)
     has_limits = np.isfinite(instance.capacity).any() and instance.rate.any()
     prefer = _roomiest if problem.prefer == "headroom" and has_limits else nearest
-    if not context.was_interrupted:
+    if context.wants_preference and not context.was_interrupted:
         solution = prefer(context, instance, solution, budget, rival_cost)
     return placement_of(instance, solution).renumbered(problem.slot_table), least_moves
 

@@ -15,7 +15,7 @@ from sdnplace.support.arrays import Bools, Ints
 
 class Elements:
     def __init__(
-        self, network: Network, voters: Ints, link_default: float, node_default: float, of_risks: float
+        self, network: Network, voters: Ints, majority: int, link_default: float, node_default: float, of_risks: float
     ) -> None:
         """`voters` are the sites of a cluster's."""
         self._network, self._nodes = network, len(network.nodes)
@@ -34,7 +34,7 @@ class Elements:
         shares = [node_default if node.availability is None else node.availability for node in network.nodes]
         shares += [1.0] * (self._nodes - len(shares))
         shares += [link_default if link.availability is None else link.availability for link in network.links]
-        self.graph = self._graph(shares + [of_risks] * len(network.risks), voters)
+        self.graph = self._graph(shares + [of_risks] * len(network.risks), voters, majority)
 
     def controllers_at(self, sites: Ints) -> Bools:
         is_target = np.zeros(self._nodes, dtype=bool)
@@ -56,15 +56,12 @@ class Elements:
             node, self._nodes = self._nodes, self._nodes + 1
         return node
 
-    def _graph(self, availabilities: list[float], voters: Ints) -> Graph:
+    def _graph(self, availabilities: list[float], voters: Ints, majority: int) -> Graph:
         arcs = np.array(self._arcs, dtype=np.int64).reshape(-1, 3)
         tails, heads, parts = np.vstack([arcs, arcs[:, [1, 0, 2]]]).T
         order = np.argsort(tails, kind="stable")
         starts = np.searchsorted(tails[order], np.arange(self._nodes + 1))
-        votes, majority = (
-            np.bincount(self._controller_nodes[voters], None, self._nodes),
-            len(voters) // 2 + bool(len(voters)),
-        )
+        votes = np.bincount(self._controller_nodes[voters], None, self._nodes)
         return Graph(
             starts,
             heads[order],

@@ -5,7 +5,7 @@ controllers. In a cluster, the controller must reach a majority of the voters. D
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ from sdnplace.studies.availability import factoring
 from sdnplace.studies.availability.elements import Elements
 from sdnplace.studies.availability.factoring import Graph, Scratch, failure_chance
 from sdnplace.support.arrays import Bools, Floats
+from sdnplace.support.clock import Clock
 from sdnplace.support.compiled import make_ready
 from sdnplace.support.validate import require_share
 from sdnplace.support.words import counted
@@ -42,6 +43,7 @@ class RouterAvailability:
 class Availability:
     routers: Mapping[str, RouterAvailability]  # the weakest first
     notes: tuple[str, ...]
+    untried: int = 0  # routers that a time limit left out
 
     def short_of(self, target: float) -> tuple[list[str], list[str]]:
         """The routers that are certain to be below it, and those whose interval holds it."""
@@ -50,20 +52,33 @@ class Availability:
         return short, [router for router in below if self.routers[router].high >= target]
 
 
-def availability_of(plan: Plan, link_default: float, node_default: float, of_risks: float) -> Availability:
+def availability_of(
+    plan: Plan,
+    link_default: float,
+    node_default: float,
+    of_risks: float,
+    clock: Clock | None = None,
+    progress: Callable[[int, int], None] = lambda *_: None,
+) -> Availability:
+    """Routers with few links are tried first, as they are likely to be the weakest."""
     network = plan.problem.network
     for kind, share in (("link", link_default), ("node", node_default), ("risk", of_risks)):
         require_share(f"the availability of a {kind}", share)
     if network.measured_rtt_ms is not None:
         raise InputError("availability needs links, and this plan's network has only round trips")
     make_ready([factoring])
-    elements = Elements(
-        network, plan.problem.slot_table.site[list(plan.placement.voters)], link_default, node_default, of_risks
-    )
-    scratch, most_work, routers = Scratch.of(elements.graph), max(_LEAST_WORK, _WORK_IN_ALL // len(network.routers)), {}
-    for router, sites in enumerate(plan.problem.slot_table.site[plan.placement.lists].T):
-        ends = int(network.router_nodes[router]), elements.controllers_at(sites)
-        routers[network.routers[router].id] = _result(elements, *_narrowed(elements.graph, scratch, *ends, most_work))
+    voters, majority = plan.problem.slot_table.site[list(plan.placement.voters)], plan.failover.quorum.majority
+    elements = Elements(network, voters, majority, link_default, node_default, of_risks)
+    scratch, most_work = Scratch.of(elements.graph), max(_LEAST_WORK, _WORK_IN_ALL // len(network.routers))
+    routers: dict[int, RouterAvailability] = {}
+    links = np.bincount(network.link_ends.ravel(), minlength=len(network.nodes))[network.router_nodes]
+    for router in np.argsort(links, kind="stable").tolist():
+        if clock and routers and clock.is_over:
+            break
+        targets = elements.controllers_at(plan.problem.slot_table.site[plan.placement.lists[:, router]])
+        interval = _narrowed(elements.graph, scratch, int(network.router_nodes[router]), targets, most_work)
+        routers[router] = _result(elements, *interval)
+        progress(len(routers), len(links))
     notes = [
         f"{counted(missing, kind)} with no availability of its own {'was' if missing == 1 else 'were'} taken to"
         f" have {default * 100:.10g}%."
@@ -73,7 +88,9 @@ def availability_of(plan: Plan, link_default: float, node_default: float, of_ris
     notes += [f"Each of the {counted(len(network.risks), 'risk')} was taken to have {of_risks * 100:.10g}%."] * bool(
         network.risks
     )
-    return Availability(dict(sorted(routers.items(), key=lambda item: item[1].low)), tuple(notes))
+    weakest_first = sorted(routers, key=lambda router: (routers[router].low, router))
+    by_id = {network.routers[router].id: routers[router] for router in weakest_first}
+    return Availability(by_id, tuple(notes), len(links) - len(routers))
 
 
 def _narrowed(

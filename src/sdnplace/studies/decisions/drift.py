@@ -64,8 +64,8 @@ class Redeployment:
         if not (self._standing and self._kept):
             raise CheckError(f"none of the plan's routers has a controller in {today.name}; are its ids the same?")
         self._whole = self._problem_for({*today.router_index})
-        self._in_reach, self._lists = self._entries_in_reach(), self._nearest_lists()
-        self._lists |= {router: entries for router, entries in self._in_reach.items() if entries}
+        self._in_reach = self._entries_in_reach()
+        self._lists = self._nearest_lists() | {router: entries for router, entries in self._in_reach.items() if entries}
         # Unchecked, and with only those of its routers that it still serves.
         self.plan = self._plan_for({router for router in self._kept if router in self._lists})
 

@@ -89,6 +89,7 @@ class _Explainer:
         self._at_bound: dict[float, Trial] = {}
         self._bound: BoundOutcome | None = None
         self._alternatives: list[Outcome] = []
+        self._overrun_s = 0.0  # the most by which a solve has passed its limit
 
     def run(self, progress: Callable[[int, int], None]) -> None:
         """Each question takes a turn, and says whether it is settled."""
@@ -149,8 +150,15 @@ class _Explainer:
         return Outcome(extra, is_proven, tuple(counts_of(trial.best).elements()))
 
     def _settle(self, trial: Trial, turn_s: float) -> bool:
-        if not self._clock.is_over:
-            trial.work(min(turn_s, self._clock.seconds_left))
+        """A solve on a large network takes a while however short its limit, so none starts that could not end."""
+        if trial.is_settled or self._clock.is_over:
+            return trial.is_settled
+        if self._clock.seconds_left <= self._overrun_s:
+            self._clock.stop()
+            return False
+        started_s, limit_s = self._clock.now, min(turn_s, self._clock.seconds_left - self._overrun_s)
+        trial.work(limit_s)
+        self._overrun_s = max(self._overrun_s, self._clock.now - started_s - limit_s)
         return trial.is_settled
 
     def _ask_eased(self, trial: Trial, turn_s: float) -> bool:

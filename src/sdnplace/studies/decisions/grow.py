@@ -10,11 +10,12 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count, pairwise
 from typing import Generic
 
-from sdnplace.errors import ImpossibleError, NoPlanError
+from sdnplace.errors import ImpossibleError, InputError, NoPlanError
 from sdnplace.model.plan import Plan, is_cost_proven
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.solve import solve_problem
@@ -191,12 +192,10 @@ def _finished(problem: Problem, trial: Trial, lower: float, seconds: float) -> P
     """On the trial's own controllers, with the fewest moves. Others might do with fewer, so no bound is claimed."""
     assert trial.best is not None
     counts, found = counts_of(trial.best), trial.best
-    if fixed := within_counts(problem, counts, _no_more_than(counts, problem)):
-        starts = [*filter(None, [carried(found, fixed)])]
-        try:
+    with suppress(NoPlanError, InputError):  # none in the time, or we cannot ask it of so few sites
+        if fixed := within_counts(problem, counts, _no_more_than(counts, problem)):
+            starts = [*filter(None, [carried(found, fixed)])]
             found = solve_problem(fixed, "auto", max(seconds, 0.05), None, starts, trial.value, wants_remedies=False)
-        except NoPlanError:  # in the time
-            found = trial.best
     placement = carried(found, problem)
     assert placement is not None
     plan = Plan(problem, placement, 1, "auto", lower_bound_moves=None if problem.previous is None else 0)

@@ -114,7 +114,16 @@ class Trial:
         starts = [*([self.best.placement] if self.best else ()), *self._near]
         known = 0 if self.problem.controllers and not self.problem.minimize else self.lower
         try:
-            plan = solve_problem(self.problem, "auto", max(seconds, 0.01), None, starts, known, wants_remedies=False)
+            plan = solve_problem(
+                self.problem,
+                "auto",
+                max(seconds, 0.01),
+                None,
+                starts,
+                known,
+                wants_remedies=False,
+                wants_preference=False,
+            )
         except (NoPlanError, InputError) as error:  # the latter where a variation passes a limit on size
             self.lower = math.inf if isinstance(error, ImpossibleError) and not self.best else self.lower
             return
