@@ -5,7 +5,21 @@ import os
 import platform
 from functools import partial
 
-from benchmarks import ablation, clusters, etcd, failures, live, near, page, planner, product, questions, solver, tiny
+from benchmarks import (
+    ablation,
+    clusters,
+    decisions,
+    etcd,
+    failures,
+    live,
+    near,
+    page,
+    planner,
+    product,
+    questions,
+    solver,
+    tiny,
+)
 from sdnplace.api.warm_up import compile_everything
 
 
@@ -51,6 +65,7 @@ def main() -> None:
         "reproduce": product.reproduce,
         "report": product.report,
         "brief": product.brief,
+        "decisions": decisions.decisions,
         "baselines": partial(product.baselines, options.baselines_plot),
         "page": page.page,
     }

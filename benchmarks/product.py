@@ -51,8 +51,9 @@ def resident_mb(process: Path) -> float:
     return own_mb + sum(resident_mb(Path("/proc", child)) for child in children)
 
 
-def solve_alone(source: str | int, bound_ms: float, limit_s: float) -> str:
-    samples_mb, first_s = [], []
+def watched_memory() -> list[float]:
+    """Samples of this process and its descendants, which go on until it ends."""
+    samples_mb = []
 
     def watch() -> None:
         while True:
@@ -60,6 +61,11 @@ def solve_alone(source: str | int, bound_ms: float, limit_s: float) -> str:
             time.sleep(0.1)
 
     threading.Thread(target=watch, daemon=True).start()
+    return samples_mb
+
+
+def solve_alone(source: str | int, bound_ms: float, limit_s: float) -> str:
+    samples_mb, first_s = watched_memory(), []
     network, started = (
         sdnplace.load(generated_graph(source) if isinstance(source, int) else source),
         time.perf_counter(),

@@ -26,7 +26,8 @@ def deployed(cli, write):
 
 def against(cli, *options):
     result = cli("check", "plan.json", "--against", *options, "--json")
-    return result.status, {name: ids for name, ids in json.loads(result.out)["against"].items() if ids}
+    found = json.loads(result.out)["against"]
+    return result.status, {name: ids for name, ids in found.items() if ids and name != "with_new_routers"}
 
 
 def test_a_plan_is_held_against_today(cli, write, deployed):
@@ -44,6 +45,26 @@ def test_a_plan_is_held_against_today(cli, write, deployed):
     assert against(cli, "sdnplace.toml") == (1, {"late_routers": ["C"]})
     assert "are its ids the same" in cli("check", "plan.json", "--against", "topozoo/Abilene").out
     assert "--against" in cli("check", "plan.json", "--nodes", "rates.csv").err
+
+
+def test_new_routers_are_tried_at_their_nearest_controller(cli, write, deployed):
+    write("today.csv", LINKS + "A,E,1\n")
+    light = cli("check", "plan.json", "--against", "today.csv").out
+    assert "(E at A), all would be served in time; the worst response would be 4.04 ms" in light
+    assert "mean rate of the plan's routers for E" in light
+    today = sdnplace.load("today.csv", write("rates.csv", "id,rate\nA,\nB,\nC,\nD,\nE,25500\n"))
+    drift = sdnplace.check("plan.json", against=today).against
+    assert (drift.late_routers, drift.with_new_routers.late_routers) == ((), ("C",))
+    assert drift.with_new_routers.worst_response_ms == pytest.approx(4 + 1000 / 500)
+
+
+def test_only_a_split_that_is_new_fails_the_plan(cli, write):
+    ducts = "from,to,delay_ms,risk\nA,B,1,duct\nB,C,1,\nC,A,1,\nC,Spur,1,duct\n"
+    cli("solve", write("links.csv", ducts), "--bound", 9, "--survive", "link,risk", "-o", "plan.json")
+    assert "any one link but the one that splits the network" in cli("check", "plan.json").out
+    assert against(cli, "links.csv") == against(cli, write("moved.csv", ducts.replace("C,Spur", "B,Spur"))) == (0, {})
+    worse = write("worse.csv", ducts.replace("B,C,1,", "B,C,1,duct"))
+    assert against(cli, worse)[1]["new_splits"] == ["the risk duct"]
 
 
 def test_a_margin_is_there_to_be_used(europe):

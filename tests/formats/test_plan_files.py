@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import sdnplace
+from sdnplace.formats.plans.writer import FORMAT_VERSIONS
 
 SAVED = sorted((Path(__file__).parent.parent / "plans").glob("*.json"))
 
@@ -26,8 +27,23 @@ def test_plans_of_every_released_format_open_whole(path):
     assert within(document, saved) == saved
 
 
-def test_the_current_format_has_a_saved_plan(uninett_plan):
-    assert f"v{uninett_plan.to_dict()['format_version']}" in {path.name.split("-")[0] for path in SAVED}
+def test_every_format_has_a_saved_plan():
+    assert {f"v{version}" for version in FORMAT_VERSIONS} == {path.name.split("-")[0] for path in SAVED}
+
+
+def test_an_older_plan_keeps_its_promise_and_says_so():
+    duct, backed = (
+        sdnplace.check(SAVED[0].with_name(f"v3-{name}.json")) for name in ("duct-left-out", "backups-for-all")
+    )
+    assert duct.passed
+    assert duct.plan.headline == "1 controller, proven minimum; the cuts of 1 risk (duct1) are left out"
+    assert "any one risk fails, but for the cuts of duct1" in str(duct)
+    assert "lower bound of 1 is as recorded" in str(duct)
+    assert backed.plan.headline == "2 controllers at a cost of 3, proven minimum; every router had to have a backup"
+    why = sdnplace.explain(backed.plan)
+    assert (why.best.extra, why.best.is_proven) == (-2, True)
+    assert not any(each.is_proven for each in why.alternatives)
+    assert not sdnplace.check(duct.plan.to_dict() | {"splitting_risks": []})
 
 
 @pytest.mark.parametrize(
@@ -58,6 +74,10 @@ EDITS = {
     "the measure imbalance": lambda plan: plan["measures"].update(imbalance=0),
     "above the plan's own count": lambda plan: plan.update(lower_bound=8),
     "make it feasible": lambda plan: plan.update(lower_bound=6),
+    "not the links that the promise": lambda plan: plan.update(splitting_links=[["0", "1"]]),
+    "not the risks that the promise": lambda plan: plan.update(splitting_risks=["duct"]),
+    "stated as lost": lambda plan: plan.update(lost={"duct": ["0"]}),
+    "version is 1, not the stated 3": lambda plan: plan.update(format_version=3),
 }
 
 

@@ -117,7 +117,7 @@ def test_init_loses_nothing_and_writes_nothing_that_fails(cli, write):
     text = Path("sdnplace.toml").read_text("utf-8")
     assert tomllib.loads(text) == {"format-version": 1, "source": "topozoo/Abilene", "title": title}
     assert "--force" in cli("init", "topozoo/Abilene").err
-    for wrong in (["--method", "mine:place"], ["--exclude", "Atlantis"], ["--backup-load", "1"], ["-o", "p.json"]):
+    for wrong in (["--method", "mine:place"], ["--exclude", "Atlantis"], ["--backups", "9"], ["-o", "p.json"]):
         assert cli("init", "topozoo/Abilene", "--force", *wrong).status == 2
     assert Path("sdnplace.toml").read_text("utf-8") == text
     uncommented = write("all.toml", re.sub(r"(?m)^# (?=[a-z-]+ = |\[scenario)", "", text))
@@ -127,3 +127,8 @@ def test_init_loses_nothing_and_writes_nothing_that_fails(cli, write):
 def test_the_saved_project_of_format_1_opens():
     plan = sdnplace.solve(SAVED / "project-1.toml", scenario="busier")
     assert (plan.problem.bound_ms, plan.problem.scale, plan.problem.survive) == (40, 1.5, "site")
+
+
+def test_no_survival_takes_the_backups_back_too(write):
+    text = 'source = "topozoo/Abilene"\nbound = 60\nsurvive = "site"\nbackups = 2\n[scenario.bare]\nsurvive = false\n'
+    assert sdnplace.solve(write("p.toml", text), scenario="bare").problem.survive is None

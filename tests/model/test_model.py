@@ -61,7 +61,7 @@ def test_load_must_stay_below_capacity_and_within_utilisation():
         ({"survive": "controller"}, "the routers have no backups"),
         ({"sites": [0]}, "a is assigned to b, which has no controller"),
         ({"sites": [1, 1]}, "a site holds more than one controller"),
-        ({"backup_of": [1, 1, 1]}, "the backup of a is not a controller at another site"),
+        ({"backup_of": [1, 1, 1], "survive": "controller"}, "the backup of a is not a controller at another site"),
     ],
 )
 def test_faults_of_placement(settings, fault):

@@ -4,6 +4,8 @@ import json
 import re
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
@@ -110,3 +112,43 @@ def test_labels_neither_clip_nor_overprint():
     assert len(boxes) > 10
     assert all(frame.contains(*box.min) and frame.contains(*box.max) for box in boxes)
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+def test_positions_alone_are_not_called_measured(write):
+    rows = "id,lat,lon,rate,site\nHull,53.74,-0.33,900,no\nYork,53.96,-1.08,900,no\n"
+    rows += "W,51.51,-0.38,0,yes\nE,51.51,-0.12,0,yes\n"
+    text = str(sdnplace.brief(write("towns.csv", rows), 9, survive="site").text(None, True))
+    assert "measured round trip" not in text
+    assert "are only 18 km apart" in text
+    assert "estimated from distance" in text
+    assert "The network has 2 routers (2 further sites send nothing)" in text
+    assert next(line for line in text.splitlines() if line.startswith("In all")).split()[2:4] == ["2", "2"]
+
+
+def test_a_brief_says_what_its_time_limit_left_out(europe, monkeypatch):
+    monkeypatch.setattr("sdnplace.api.decisions.brief._LEAST_S", 0)
+    brief = sdnplace.brief(europe, 12, plan=sdnplace.solve(europe, 12), time_limit=1e-9, min_availability=0.9)
+    assert len(brief.failures) + brief.untried_failures == len(sdnplace.check(brief.plan, failures=True).failures)
+    assert f"{brief.untried_failures} further failures could not be tried in the time" in str(brief)
+    assert f"worked out for only 1 of {len(europe.routers)} routers" in str(brief)
+
+
+def test_any_title_and_any_name_make_files_that_open(cli, europe):
+    title = b"Z\xfcrich".decode("utf-8", "surrogateescape")
+    assert cli("brief", "topozoo/Abilene", "--bound", 40, "--title", title, "-o", "b.html", "-o", "b.xlsx").status == 0
+    assert "<title>Zürich</title>" in Path("b.html").read_text("utf-8")
+    assert openpyxl.load_workbook("b.xlsx").properties.title == "Zürich"
+    odd = replace(europe, nodes=tuple(replace(node, name=f"{node.name}\uffff") for node in europe.nodes))
+    (plan := sdnplace.solve(odd, 12)).workbook("plan.xlsx")
+    assert openpyxl.load_workbook("plan.xlsx")["Routers"].max_row > len(odd.routers)
+    plan.plot("map.svg")
+    assert ElementTree.parse("map.svg").getroot().tag.endswith("svg")
+
+
+def test_a_full_disk_is_one_message(uninett_plan, tmp_path, monkeypatch):
+    if not Path("/dev/full").exists():
+        pytest.skip("there is no device that is always full")
+    monkeypatch.setattr("openpyxl.worksheet._writer.create_temporary_file", lambda: "/dev/full")
+    with pytest.raises(sdnplace.InputError, match="no space left"):
+        uninett_plan.workbook(tmp_path / "plan.xlsx")
+    assert list(tmp_path.iterdir()) == []

@@ -264,3 +264,20 @@ def test_the_reader_picks_the_leader_and_sees_the_quorum(open_page, clustered):
     page.select_option("#failure-choice", label=f"{one} and {other} (not survived)")
     assert "the quorum is lost" in page.inner_text("#quorum")
     assert set(column(page, 2)) == {"cut off"}
+
+
+def test_a_dead_router_is_not_served_and_a_lost_one_loads_nobody(open_page):
+    graph = nx.Graph([("a", "b"), ("b", "c"), ("c", "a"), ("c", "spur")])
+    page = open_page(sdnplace.solve(sdnplace.load(graph, link_delay_ms=1), 9, rate=3000, sites=["a"]))
+    nodes = page.locator('#failure-choice optgroup[label="node"] option')
+    assert nodes.all_inner_texts() == ["a (not survived)", "b", "c", "spur"]
+    page.select_option("#failure-choice", value=nodes.nth(2).get_attribute("value"))
+    assert dict(zip(column(page, 1), column(page, 2), strict=True)) == {
+        "a": "a",
+        "b": "a",
+        "c": "failed",
+        "spur": "lost",
+    }
+    assert "2 routers, 20%" in page.inner_text("#controllers")
+    page.select_option("#failure-choice", value=nodes.first.get_attribute("value"))
+    assert page.inner_text("#selection-text").endswith("3 routers cut off. No router is served.")

@@ -36,7 +36,8 @@ def test_own_methods_are_checked_and_failures_lose_nothing(tmp_path):
         os._exit(1)
 
     methods = ["auto", at_home, cheats, raises, dies]
-    result = sdnplace.compare([NETWORKS[0], "no/such"], 10, methods=methods, output=tmp_path / "runs.csv", workers=2)
+    (empty := tmp_path / "empty.csv").touch()
+    result = sdnplace.compare([NETWORKS[0], empty], 10, methods=methods, output=tmp_path / "runs.csv", workers=2)
     rows = {row.method: row for row in result.rows if row.network == NETWORKS[0]}
     assert (rows["auto"].status, rows["at_home"].controllers) == ("optimal", 11)
     assert "fails its check" in rows["cheats"].error
@@ -44,6 +45,17 @@ def test_own_methods_are_checked_and_failures_lose_nothing(tmp_path):
     assert rows["dies"].status == "failed"
     assert [row["status"] for row in rows_in(tmp_path / "runs.csv")].count("failed") == 3 + 5
     assert result.summary[1].excess == pytest.approx(11 / rows["auto"].controllers - 1)
+
+
+def test_a_figure_counts_only_the_networks_that_loaded(write):
+    with pytest.raises(sdnplace.InputError, match="no file or built-in network is called 'no/such'"):
+        sdnplace.compare([NETWORKS[0], "no/such"], 10, methods=["greedy"], progress=pytest.fail)
+    sources = [*NETWORKS[:2], write("empty.csv", "")]
+    result = sdnplace.compare(sources, controllers=[2, 3], methods=["k-center"], capacity=1e9, workers=1)
+    caption = " ".join(result.plot().axes[0].texts[-1].get_text().split())
+    assert caption.startswith("2 networks")
+    assert caption.endswith("Left out, with no plan from any method: 1 network.")
+    assert "on 3 networks, of which 1 did not load" in str(result)
 
 
 def test_rows_are_written_as_they_finish_and_a_batch_resumes(tmp_path):

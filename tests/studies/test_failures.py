@@ -4,12 +4,14 @@ import math
 
 import pytest
 from oracle import Model, line_graph, random_graph, seeds
+from states_oracle import lost_routers
 
 import sdnplace
 
 
-def enact(graph, plan, dead_site=None):
+def enact(whole, damaged, plan, dead_site=None):
     """The worst time, the late routers and those cut off, on what is left of the graph."""
+    graph = damaged.subgraph({*damaged} - lost_routers(whole, damaged))
     model, assignment = Model(graph, capacity=2500), {}
     alive = [each.site for each in plan.controllers if each.site in graph and each.site != dead_site]
     for router in graph:
@@ -20,8 +22,9 @@ def enact(graph, plan, dead_site=None):
                 preferred[0] if preferred else min(reachable, key=lambda s: round(model.rtt[router, s], 9))
             )
     times = model.times(assignment)
-    late = tuple(router for router in times if times[router] > plan.bound_ms + 1e-9)
-    return pytest.approx(max(times.values(), default=0)), late, tuple(router for router in graph if router not in times)
+    late = tuple(router for router in whole if times.get(router, 0) > plan.bound_ms + 1e-9)
+    cut_off = tuple(router for router in damaged if router not in times)
+    return pytest.approx(max(times.values(), default=math.inf)), late, cut_off
 
 
 @pytest.mark.parametrize("survive", [None, "both"])
@@ -30,13 +33,13 @@ def test_every_failure(seed, survive):
     graph = random_graph(seed, 10)
     graph.add_edges_from(((str(node), str(node + 1)) for node in range(9)), delay_ms=3)
     plan = sdnplace.solve(graph, 9, capacity=2500, survive=survive, time_limit=0.5)
-    expected = [(("controller", (each.site,)), enact(graph, plan, each.site)) for each in plan.controllers]
+    expected = [(("controller", (each.site,)), enact(graph, graph, plan, each.site)) for each in plan.controllers]
     for link in graph.edges(keys=True):
         (cut := graph.copy()).remove_edge(*link)
-        expected.append((("link", link[:2]), enact(cut, plan)))
+        expected.append((("link", link[:2]), enact(graph, cut, plan)))
     for node in graph:
         (rest := graph.copy()).remove_node(node)
-        expected.append((("node", (node,)), enact(rest, plan)))
+        expected.append((("node", (node,)), enact(graph, rest, plan)))
 
     failures = sdnplace.check(plan, failures=True).failures
     for failure in failures:

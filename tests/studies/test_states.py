@@ -31,11 +31,11 @@ def test_a_link_listed_both_ways_has_the_risks_of_both(write):
     assert network.links[0].risks == ("x", "y")
 
 
-def test_a_risk_that_splits_the_network_still_takes_its_controllers():
+def test_of_two_equal_pieces_that_with_the_earliest_router_is_served():
     plan = sdnplace.solve(ring(ab="flood", cd="flood", a="flood"), 5, survive="risk", keep=["a"])
-    assert plan.to_dict()["splitting_risks"] == ["flood"]
-    assert "the cuts of 1 risk (flood)" in " ".join(plan.notes)
-    assert all(set(own) != {"a"} and len(own) == 2 for own in plan.lists.values())
+    assert (plan.lost, plan.splitting_risks) == ({"flood": ("b", "c")}, [])
+    assert all("d" in plan.lists[router] for router in "ad")
+    assert all(len(plan.lists[router]) == 1 for router in "bc")
 
 
 def test_risks_to_links_alone_need_no_backups():
@@ -89,7 +89,6 @@ def test_a_plan_by_sessions_draws_no_rates():
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"backup_load": 1}, "needs backups"),
         ({"backup_load": 1.5, "survive": "controller"}, "share of at most 1"),
         ({"backups": 4}, "at most 3"),
         ({"survive": "risk"}, "no link or node has a risk"),

@@ -174,7 +174,8 @@ def report(
     require_outputs([(output, "HTML")], [plan_file], plot)
     for path, write in ((output, partial(plan.report, title=title)), (plot, plan.plot)):
         if path:
-            write(path)
+            with status_line(f"writing {path}"):
+                write(path)
         if path and path != STREAM:
             tell(f"Wrote {path}")
 

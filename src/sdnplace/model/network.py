@@ -169,6 +169,10 @@ class Network:
         return any(FROM_POSITIONS in note for note in self.notes)
 
     @cached_property
+    def has_costs(self) -> bool:
+        return any(site.cost is not None for site in self.sites)
+
+    @cached_property
     def routers(self) -> tuple[Node, ...]:
         """The nodes that send requests. Arrays over routers follow this order."""
         return tuple(node for node in self.nodes if not (node.junction or node.site_only))

@@ -135,7 +135,9 @@ class Paths:
         if not cut and gone is None:
             return ()
         island, piece = self._whole_islands, self.without(cut).islands()
-        is_there = np.arange(len(piece)) != gone
+        is_there = np.ones(len(piece), dtype=bool)
+        if gone is not None:
+            is_there[gone] = False
         size = np.bincount(piece, is_there)[piece]
         largest_first = np.argsort(-size, kind="stable")
         first_on_island = largest_first[np.unique(island[largest_first], return_index=True)[1]]

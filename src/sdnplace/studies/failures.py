@@ -74,8 +74,10 @@ class Outage:
     @cached_property
     def cut_off(self) -> Ints:
         """The routers that are up and have no controller, the lost ones among them."""
-        is_cut_off = np.arange(len(self.service.problem.rates)) != self.state.gone
+        is_cut_off = np.ones(len(self.service.problem.rates), dtype=bool)
         is_cut_off[self.service.routers] = False
+        if self.state.gone is not None:
+            is_cut_off[self.state.gone] = False
         return np.flatnonzero(is_cut_off)
 
     @cached_property

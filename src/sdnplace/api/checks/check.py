@@ -60,14 +60,14 @@ class Check(Verdict):
         elif self.plan and self.headroom and not self.cluster:
             lines.append(headroom_line(self.headroom, self.plan))
         lines[1:1] = self.drift_lines
-        if self.plan and self.passed and not self.against and not self.cluster:
-            lines += lower_bound_lines(self.plan)
         if self.plan and self.failures:
             lines.append(failure_summary(self.failures))
             details.append(failures_text(self.failures, self.plan, width, is_full))
         if self.plan and self.availability:
             lines.append(availability_summary(self.availability))
             details.append(availability_text(self.availability, self.plan, width, is_full))
+        if self.plan and self.passed and not self.against and not self.cluster:
+            lines += lower_bound_lines(self.plan)
         return "\n\n".join(["\n".join(lines), *details])
 
     def _findings(self) -> dict[str, Any]:

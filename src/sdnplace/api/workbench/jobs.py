@@ -95,7 +95,7 @@ def read(question: Question, _: Tell) -> dict[str, Any]:
         "network": _network_data(problem, drawing) | land_data(drawing),
         "rangeMs": [low_ms, high_ms],
         "suggested": {"bound_ms": f"{rounded_up((low_ms + high_ms) / 2, 2):g}ms"}
-        | ({"minimize": "cost"} if any(site.cost is not None for site in network.sites) else {}),
+        | ({"minimize": "cost"} if network.has_costs else {}),
     }
 
 
@@ -132,7 +132,7 @@ def _shown(plan: Plan, question: Question) -> dict[str, Any]:
     data["failures"] += _further_failures(plan, {each["cut"][0] for each in data["failures"] if each["kind"] == "link"})
     return {
         "network": _network_data(plan.problem, drawing),
-        "plan": data | {"leftOut": ""},
+        "plan": data | {"leftOut": data["leftOut"] and "Only links and nodes are listed in full."},
         "command": command_line(["sdnplace", "solve", *question.named.arguments([*READING, *ASKING, *SETTINGS])]),
         "pickled": pickle.dumps(plan),
     }

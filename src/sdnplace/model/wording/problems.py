@@ -140,7 +140,7 @@ def notes_on(problem: Givens) -> tuple[str, ...]:
             network.labels[each.id] for each in network.sites if each.site in unwarned and each.cost is None
         ]:
             notes.append(f"With no cost given, a controller costs 1 at {listed(unpriced)}.")
-    elif problem.bound_ms and any(site.cost is not None for site in network.sites):
+    elif problem.bound_ms and network.has_costs:
         notes.append(_ON_COSTS)
     if not problem.stay_in_zone and any(router.zone for router in network.routers):
         notes.append("The routers have zones, but may leave them. --stay-in-zone keeps them in.")

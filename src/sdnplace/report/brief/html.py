@@ -4,6 +4,7 @@ import base64
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
+import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from sdnplace.report.brief.fitting import MOST_CELL_LETTERS, MOST_LINE_LETTERS, fitted
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _MAP_MM, _YEARS_MM, _SIGNATURES_MM = 104, 56, 20
 _LATER_PAGES = 3
+_MOST_SHAPES = 400  # of one kind on a map; more become pixels, which are far smaller and quicker to draw
 
 
 def brief_html(found: Findings) -> str:
@@ -42,5 +44,7 @@ def brief_html(found: Findings) -> str:
 
 def embedded(figure: "Figure") -> str:
     """With its text as text, so that the browser finds a font for every script."""
+    for marks in (each for ax in figure.axes for each in ax.collections):
+        marks.set_rasterized(max(len(marks.get_paths()), np.size(marks.get_offsets())) > _MOST_SHAPES)
     picture = rendered(figure, "svg", {"svg.fonttype": "none"})
     return f"data:image/svg+xml;base64,{base64.b64encode(picture).decode()}"

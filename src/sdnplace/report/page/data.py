@@ -18,7 +18,7 @@ from sdnplace.report.terminal.plan import measure_lines, question_line
 from sdnplace.studies.failures import Outages
 from sdnplace.support.words import counted, money
 
-_MOST_STATES = 300
+_MOST_CONTROLLERS, _MOST_STATES = 1_000, 300  # each failure takes time in step with the network
 _CHANGES_MEANING = re.compile(
     r"(?i)assumed|faster than light|no position|left out|dropped|removed|placed|too (short|long)"
 )
@@ -77,14 +77,16 @@ def plan_data(plan: Plan, drawing: Drawing, with_unplanned: bool = False) -> dic
         "normal": scenes.normal(),
         "underFailures": scenes.under_failures(),
         "failures": [scenes.failure(state) for state in states],
-        "leftOut": f"{counted(left_out, 'further failure')} with lower times are not shown." if left_out else "",
+        "leftOut": f"{counted(left_out, 'further failure')} are not shown." if left_out else "",
     }
 
 
 def _states_to_show(plan: Plan, outages: Outages, with_unplanned: bool) -> tuple[list[State], int]:
     """Each controller or site, and each risk; and the other failures to survive, or the worst of them."""
     problem, network, states = plan.problem, plan.problem.network, plan.failover.states
-    groups = np.unique(failure_groups(problem)[plan.placement.sites]).tolist()
+    loads = plan.failover.normal.loads
+    busiest_first = dict.fromkeys(failure_groups(problem)[loads.slots[np.argsort(-loads.peak, kind="stable")]].tolist())
+    groups = sorted([*busiest_first][:_MOST_CONTROLLERS])
     always = [*(states.of_groups([group]) for group in groups), *map(states.of_risk, network.risks)]
     others = outages.several_at_once(max(2, problem.backups_each)) if plan.has_backups else []
     links = range(len(network.links))
@@ -92,11 +94,12 @@ def _states_to_show(plan: Plan, outages: Outages, with_unplanned: bool) -> tuple
         others += [*map(states.of_link, links), *map(states.of_node, range(len(network.nodes)))]
     elif problem.survives_link:
         others += map(states.of_link, sorted({*links} - {*plan.splitting_links}))
-    if len(others) <= _MOST_STATES:
-        return always + others, 0
-    worst_ms = {service.state: service.response_ms().max() for service in plan.services}
-    worst = set(sorted(others, key=lambda state: -worst_ms.get(state, 0))[:_MOST_STATES])
-    return always + [state for state in others if state in worst], len(others) - _MOST_STATES
+    left_out = len(busiest_first) - len(groups) + max(0, len(others) - _MOST_STATES)
+    if len(others) > _MOST_STATES:
+        worst_ms = {service.state: service.response_ms().max() for service in plan.services}
+        worst = set(sorted(others, key=lambda state: -worst_ms.get(state, 0))[:_MOST_STATES])
+        others = [state for state in others if state in worst]
+    return always + others, left_out
 
 
 def _backups(plan: Plan) -> dict[int, list[int]] | None:

@@ -26,7 +26,7 @@ _NAME_OF_ID = {"id": "name", "site": "site_name", "backup": "backup_name"}
 
 
 def has_prices(plan: Plan) -> bool:
-    return plan.problem.minimize == "cost" or any(site.cost is not None for site in plan.problem.network.sites)
+    return plan.problem.minimize == "cost" or plan.problem.network.has_costs
 
 
 def sites_in_words(sites: Iterable[str], network: Network, most: int = 12) -> str:
@@ -72,7 +72,7 @@ def sites_section(plan: Plan, currency: str) -> Section:
 def _site_record(plan: Plan, name: str, controllers: Sequence[Controller]) -> dict[str, Cell | None]:
     slots, problem = plan.problem.slot_table, plan.problem
     prices = [float(slots.cost[slots.index[each.id]]) for each in controllers]
-    is_any_shared = len({each.site for each in plan.controllers}) < len(plan.controllers)
+    is_any_shared = plan.placement.sites[-1] >= len(problem.network.sites)  # a further slot is in use
     served = sum(len({*each.routers} - problem.silent_sites) for each in controllers)
     return {
         "Site": name,

@@ -136,17 +136,20 @@ class _Explainer:
         network = self._problem.network
         asked = (network.sites[network.site_index[site]] for site in self._asked)
         unpriced = [network.labels[site.id] for site in asked if site.cost is None]
-        is_odd = self._problem.minimize == "cost" and any(site.cost is not None for site in network.sites)
+        is_odd = self._problem.minimize == "cost" and network.has_costs
         return (f"No price was given for {listed(unpriced)}, so a controller costs 1 there.",) * bool(
             unpriced and is_odd
         )
+
+    @property
+    def _is_plan_best(self) -> bool:
+        return self._own.is_settled and self._own.value >= value_of(self._plan)
 
     def _outcome(self, trial: Trial | None) -> Outcome:
         if trial is None or trial.best is None:
             return Outcome(None, trial is not None and trial.is_settled)
         extra = round(trial.value - value_of(self._plan), 6)
-        is_plan_best = self._own.is_settled and self._own.value >= value_of(self._plan)
-        is_proven = trial.is_settled and (is_plan_best or trial is self._own)
+        is_proven = trial.is_settled and (self._is_plan_best or trial is self._own)
         return Outcome(extra, is_proven, tuple(counts_of(trial.best).elements()))
 
     def _settle(self, trial: Trial, turn_s: float) -> bool:
@@ -206,7 +209,7 @@ class _Explainer:
                 continue
             if not any(each <= self._new_sites(trial.best) for each in sets):
                 sets.append(self._new_sites(trial.best))
-                is_sure = all(self._barred[each].is_settled for each in tried)
+                is_sure = self._is_plan_best and all(self._barred[each].is_settled for each in tried)
                 outcome = self._outcome(trial)
                 found.append(Outcome(outcome.extra, outcome.is_proven and is_sure, outcome.sites))
                 self._alternatives = found if len(found) >= len(self._alternatives) else self._alternatives
