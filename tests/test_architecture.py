@@ -7,13 +7,14 @@ import pytest
 
 import sdnplace
 from sdnplace.model.problem import SAVED_FIELDS
-from sdnplace.model.settings import SETTINGS
+from sdnplace.options.settings import SETTINGS
 
 SOURCE = Path(sdnplace.__file__).parent
 MOST_MODULES = 13
 # In each package, a room imports only from those before it.
 ROOMS = {
-    "": "errors support model formats solvers live studies report api web cli",
+    "": "options errors support model formats solvers live studies report api web cli",
+    "options": "failures setting settings catalogue spelling fix",
     "formats": "doubts foreign files json_text xml_text project tables drafts graphs networks plans exports traffic",
     "solvers": "pairs milp paper engine annealing cover median mean center constrained questions least_time cluster"
     " baselines remedies solve",
@@ -66,6 +67,13 @@ def test_the_page_calls_only_the_api():
 
 def test_every_public_name_exists():
     assert all(getattr(sdnplace, name).__doc__ for name in sdnplace.__all__)
+
+
+def test_type_checkers_see_every_public_name_and_a_script_calls_each_function():
+    stub = ast.parse((SOURCE / "__init__.pyi").read_text("utf-8"))
+    assert sorted(node.names[0].name for node in stub.body if isinstance(node, ast.ImportFrom)) == sdnplace.__all__
+    script = Path(__file__).with_name("typed_script.py").read_text("utf-8")
+    assert [name for name in sdnplace.__all__ if name.islower() and f"sdnplace.{name}(" not in script] == []
 
 
 @pytest.mark.parametrize("name", ["solve", "sweep", "pareto", "compare", "inspect", "grow", "brief"])

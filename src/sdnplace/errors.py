@@ -2,20 +2,41 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
+
+from sdnplace.options.fix import Fix
 
 
 class SdnplaceError(Exception):
     """The base of all errors that sdnplace raises.
 
-    `kind` is "input", "impossible", "not-found" or "check". Each of `remedies` is a list of command-line options that
-    were tried and work, the likeliest first.
+    `kind` is "input", "impossible", "not-found" or "check". Each of `fixes` is a change that was tried and works, the
+    likeliest first. `remedies` has the same as lists of command-line options.
     """
 
     kind = "input"
 
-    def __init__(self, *arguments: object, remedies: Iterable[Iterable[str]] = ()) -> None:
+    def __init__(
+        self, *arguments: object, fixes: Iterable[Fix] = (), offer: str = "", remedies: Iterable[Iterable[str]] = ()
+    ) -> None:
         super().__init__(*arguments)
-        self.remedies = [list(options) for options in remedies]
+        self.fixes = tuple(fixes)
+        self.offer = offer  # the end of the message, which puts the fixes in words
+        self.aside = ""  # after that: what else may be to blame
+        self.remedies = [list(options) for options in remedies] or [fix.flags for fix in self.fixes]
+
+    @property
+    def cause(self) -> str:
+        """The message without the fixes."""
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return self.cause + self.offer + self.aside
+
+    def with_fixes(self, fixes: Iterable[Fix]) -> Self:
+        self.fixes = tuple(fixes)
+        self.remedies = [fix.flags for fix in self.fixes]
+        return self
 
     def to_dict(self) -> dict[str, object]:
         """What `--json` prints."""

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import sdnplace
-from sdnplace.formats.project.options import GROUPS, OPTIONS
 from sdnplace.formats.project.reader import read_project
+from sdnplace.options.catalogue import GROUPS, OPTIONS
 
 SAVED = Path(__file__).parent.parent / "plans"
 PROJECT = """source = "topozoo/Abilene"

@@ -1,5 +1,6 @@
 """Small problems drawn from all settings together: every command takes the plan, and they agree with each other."""
 
+import json
 import math
 import random
 from dataclasses import replace
@@ -65,14 +66,15 @@ def every_command_takes(plan, cli):
         "check plan.json --failures --availability --full",
         "diff plan.json plan.json --exit-code",
         "export plan.json -o routers.csv",
-        "export plan.json --format geojson" * bool(plan.problem.network.nodes[0].position),
+        "export plan.json -o plan.xlsx",
         "export plan.json --format mininet",
         "export plan.json --from plan.json",
         "report plan.json",
     ):
-        assert not command or cli(*command.split()).status == 0, command
+        assert cli(*command.split()).status == 0, command
     for risk in plan.problem.survived_risks[:1]:
-        assert cli("simulate", "plan.json", "--requests", "20k", "--fail", f"risk:{risk.name}").status == 0
+        replayed = cli("simulate", "plan.json", "--requests", "20k", "--fail", f"risk:{risk.name}", "--json")
+        assert json.loads(replayed.out)["cut_off"] == list(plan.lost.get(risk.name, ()))
     assert cli("check", "plan.json", "--cluster", "3").status in (0, 1)
     assert sdnplace.check("plan.json", against=plan.problem.network).faults == ()
 
@@ -156,6 +158,11 @@ def the_page_shows_the_table(plan, failures):
         assert {node: row[1] for node, row in controllers.items()} == {
             node: sum(row[1] == node for row in served) for node in controllers
         }
+        if not plan.problem.backup_load and not plan.problem.period_rates:
+            rate_of = dict(zip(slot_nodes(slots), plan.problem.rates, strict=False))
+            assert {node: row[2] for node, row in controllers.items()} == pytest.approx(
+                {node: sum(rate_of[row[0]] for row in served if row[1] == node) for node in controllers}
+            )
         worst_ms = max((math.inf if row[5] is None else row[5] for row in served), default=math.inf)
         on_page = (
             pytest.approx(worst_ms, abs=1e-6),

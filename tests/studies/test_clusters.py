@@ -136,8 +136,12 @@ def test_unknown_round_trips_between_sites_are_refused(examples, line):
     plan = sdnplace.solve(examples / "sd-wan-rtt.csv", 90, cluster=3, commit_share=0)
     assert len(sdnplace.load_plan(plan.to_dict()).voters) == 3
     alone = sdnplace.solve(line, 9, leader="chosen")
-    for notes in (alone.notes, sdnplace.check(plan, leader="chosen").notes):
-        assert "The setting leader has no effect without a cluster." in notes
+    assert "The setting leader has no effect without a cluster." in alone.notes
+    assert (
+        "The setting leader has no effect unless cluster is given too." in sdnplace.check(plan, leader="chosen").notes
+    )
+    with pytest.raises(sdnplace.InputError, match="commit share"):
+        sdnplace.solve(line, 9, commit_share=5)
 
 
 def test_a_replan_keeps_its_voters_and_diff_lists_those_that_change(carrier, clustered):

@@ -16,7 +16,7 @@ import sdnplace
 from sdnplace.api.results import Comparison
 from sdnplace.formats.networks.patterns import expanded
 from sdnplace.formats.plans.runs_csv import Row, read_rows
-from sdnplace.formats.project.options import OPTIONS
+from sdnplace.options.catalogue import OPTIONS
 from sdnplace.solvers.baselines import BASELINES
 from sdnplace.solvers.median.uncapacitated import Median
 from sdnplace.solvers.solve import ALL_METHODS

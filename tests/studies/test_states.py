@@ -158,3 +158,56 @@ def test_second_backups_are_checked_and_compared(twice_backed):
     assert set(fewer.changes.moved_backups) == set(fewer.lists)
     assert "--backups 2" in fewer.warnings[0]
     assert sdnplace.load_plan(fewer.to_dict()).changes == fewer.changes
+
+
+def with_spur():
+    graph = ring()
+    graph.add_node("s", rate=100)
+    graph.add_edge("b", "s", delay_ms=1)
+    return graph
+
+
+def test_a_voter_that_is_cut_off_today_does_not_vote():
+    graph = with_spur()
+    plan = sdnplace.solve(graph, 20, sites=["a", "b", "s"], cluster=3)
+    row = next(each for each in sdnplace.check(plan, failures=True).failures if {*each.ids} == {"b", "s"})
+    graph.remove_edge("b", "s")
+    found = sdnplace.check(plan, against=graph, failures=True)
+    assert "the controller at s cannot reach the other voters" in found.faults
+    assert (found.against.late_routers, found.against.parted_controllers) == ((), ("s",))
+    assert max(found.plan.response_ms.values()) == pytest.approx(row.worst_response_ms)
+    assert [each.has_quorum for each in found.failures if each.kind == "controller"] == [False, False]
+
+
+def test_a_further_cut_excuses_no_loss():
+    graph = with_spur()
+    plan = sdnplace.solve(graph, 20, sites=["a"])
+    assert not sdnplace.simulate(plan, fail=["link:b to s", "link:c to d"], requests=2000).holds
+    graph.edges["b", "s"]["risk"] = "duct"
+    plan = sdnplace.solve(graph, 20, sites=["a"])
+    assert sdnplace.simulate(plan, fail=["risk:duct", "link:c to d"], requests=2000).holds
+
+
+def test_a_minimum_says_so_where_a_longer_list_might_beat_it():
+    graph = ring(a="x;y", b="x;z", c="y;z")
+    assert sdnplace.solve(graph, 20, survive="risk").headline.endswith("; with one backup each at most")
+    assert "backup" not in sdnplace.solve(ring(a="x", b="x"), 20, survive="risk").headline
+    with pytest.raises(sdnplace.NoPlanError, match="after every risk, with at most 1 backup each") as refusal:
+        sdnplace.solve(graph, 20, survive="risk", exclude=["d"])
+    assert [fix.change for fix in refusal.value.fixes] == [{"backups": 2}]
+    assert len(sdnplace.solve(graph, 20, survive="risk", exclude=["d"], backups=2).controllers) == 3
+
+
+def test_a_site_that_cannot_be_asked_about_is_no_proof(write):
+    matrix = write("rtt.csv", "router,X,Y\na,1,2\nb,2,1\n")
+    plan = sdnplace.solve(matrix, 20, sites=["X"], max_controller_delay_ms=5)
+    outcome = sdnplace.explain(plan, sites=["Y"]).sites["Y"]
+    assert (outcome.extra, outcome.is_proven) == (None, False)
+
+
+def test_a_site_that_sends_nothing_needs_no_controller():
+    graph = with_spur()
+    graph.nodes["s"]["rate"] = 0
+    plan = sdnplace.solve(graph, 20, sites=["a", "s"], capacity=1000)
+    assert {*sdnplace.check(plan, availability=True).availability.routers} == {*"abcd"}
+    assert "a, b, c, d\n" in str(plan)

@@ -21,7 +21,7 @@ from playwright.sync_api import expect
 
 import sdnplace
 from benchmarks.serving import served
-from sdnplace.formats.project.options import OPTIONS
+from sdnplace.options.catalogue import OPTIONS
 from sdnplace.web.routes import application
 
 pytestmark = pytest.mark.xdist_group("serve")
@@ -115,7 +115,7 @@ def test_a_doubtful_file_is_settled_by_a_button(page, write):
     page.set_input_files("#files", write("links.csv", "A,B,350\nB,C,420\nC,D,510\nD,A,280\nA,C,600\n"))
     expect(page.locator("#problem")).to_be_visible()
     assert "350" in page.inner_text("#tables")
-    page.locator("#remedies button", has_text="length in km").click()
+    page.locator("#fixes button", has_text="length in km").click()
     solved(page, "links, 4 routers")
     expect(page.get_by_label("Read 3 as")).to_have_value("length_km")
 
@@ -126,7 +126,7 @@ def test_no_plan_and_then_a_remedy_by_keyboard_at_phone_width(page):
     solved(page)
     type_in(page, "bound_ms", "0.01")
     expect(page.locator("#problem-text")).to_contain_text("No plan exists")
-    page.locator("#remedies button").first.press("Enter")
+    page.locator("#fixes button").first.press("Enter")
     assert solved(page).startswith("11 controllers")
     page.press("#slider", "End")
     expect(page.locator("#headline")).to_have_text("1 controller, proven minimum")

@@ -13,6 +13,8 @@ from sdnplace.report.terminal.changes import changes_text
 
 @dataclass(frozen=True)
 class Diff(Changes):
+    """What changes from the `old` plan to the `new`."""
+
     old: Plan = field(repr=False, compare=False)
     new: Plan = field(repr=False, compare=False)
 

@@ -21,7 +21,7 @@ class Plan(model.Plan):
     """Where the controllers go and which routers each serves. Made by `solve` and `load_plan`, and always checked."""
 
     def __str__(self) -> str:
-        return "\n".join([plan_text(self), *(f"Note: {note}" for note in self.notes if note not in self.warnings)])
+        return "\n".join([plan_text(self), *(f"Note: {each}" for each in self.notices if each.level != "warning")])
 
     def to_dict(self) -> dict[str, Any]:
         """The plan document, as `--json` prints it."""

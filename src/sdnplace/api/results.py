@@ -35,6 +35,8 @@ def require_figure(figure: str | None, measure: str | None) -> None:
 
 
 class Sweep(sweep.Sweep[Plan]):
+    """What `sweep` returns: a plan for each step of the bound."""
+
     def __str__(self) -> str:
         return sweep_text(self)
 
@@ -44,7 +46,7 @@ class Sweep(sweep.Sweep[Plan]):
     def _repr_html_(self) -> str:
         from sdnplace.report.page.html import notebook_html
 
-        return notebook_html(sweep_headline(self), "", sweep_table(self), self.steps[0].plan.notes)
+        return notebook_html(sweep_headline(self), "", sweep_table(self), [*map(str, self.steps[0].plan.notices)])
 
     def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Figure":
         from sdnplace.report.figures.canvas import save_figure
@@ -59,6 +61,8 @@ class Sweep(sweep.Sweep[Plan]):
 
 
 class Front(pareto.Front[Plan]):
+    """What `pareto` returns: the plans that no other beats on every measure."""
+
     def __str__(self) -> str:
         return front_text(self)
 
@@ -69,7 +73,7 @@ class Front(pareto.Front[Plan]):
         from sdnplace.report.page.html import notebook_html
 
         about = f"The front is {self.coverage}."
-        return notebook_html(front_headline(self), about, front_table(self), self.points[0].plan.notes)
+        return notebook_html(front_headline(self), about, front_table(self), [*map(str, self.points[0].plan.notices)])
 
     def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Figure":
         """A panel for each pair of measures; on `ax`, only the first two."""
@@ -85,6 +89,8 @@ class Front(pareto.Front[Plan]):
 
 
 class Comparison(compare.Comparison):
+    """What `compare` returns: a row for each run, and a summary of each method."""
+
     def __str__(self) -> str:
         return f"{comparison_headline(self.rows)}\n\n{comparison_table(self.rows)}"
 

@@ -6,7 +6,7 @@ from functools import wraps
 from typing import Any, TypeVar, cast, get_type_hints
 
 from sdnplace.errors import InputError, did_you_mean
-from sdnplace.model.settings import SETTINGS, Settings
+from sdnplace.options.settings import SETTINGS, Settings
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

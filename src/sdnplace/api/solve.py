@@ -1,22 +1,34 @@
 """From a network and a few settings to a checked plan."""
 
 from collections.abc import Callable
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from sdnplace.api.plan import Plan, public_plan
 from sdnplace.api.signatures import takes_settings
-from sdnplace.api.sources import opened
-from sdnplace.errors import ImpossibleError, NoPlanError
-from sdnplace.model.posing import pose
-from sdnplace.model.settings import Settings
+from sdnplace.api.sources import keywords_for, opened
+from sdnplace.errors import InputError, NoPlanError
+from sdnplace.formats.networks.load import NetworkSource
+from sdnplace.model.notices import DOUBTS
+from sdnplace.model.posing import changed, pose
+from sdnplace.model.problem import Problem
+from sdnplace.options.settings import Settings
+from sdnplace.solvers import solve as solving
 from sdnplace.solvers.questions.context import Progress
-from sdnplace.solvers.solve import Interrupted, Method, solve_problem
+from sdnplace.solvers.solve import Method, solve_problem
 from sdnplace.studies.batches.methods import resolved
+
+if TYPE_CHECKING:
+
+    class Interrupted(solving.Interrupted):
+        plan: Plan  # `solve` puts the public kind there
+
+else:
+    Interrupted = solving.Interrupted
 
 
 @takes_settings
 def solve(
-    network: Any,
+    network: NetworkSource | Problem,
     bound_ms: float | str | None = None,
     *,
     method: Method = "auto",
@@ -31,6 +43,7 @@ def solve(
 
     Args:
         network: What `load` returns, or anything that it accepts. A project file also gives the settings.
+            So does a `Problem`, such as `plan.problem`; other arguments then change it.
         bound_ms: The longest response time allowed: round trip plus queueing. It may be relative to the network's
             longest one-way delay T, as in "2T+5ms".
         method: "auto", "greedy", "primal-dual", "primal-dual-literal", "partition", or a function from a `Problem`
@@ -51,18 +64,31 @@ def solve(
     """
     asked: dict[str, Any] = {"bound_ms": bound_ms, "controllers": controllers, "minimize": minimize}
     asked |= {"method": None if method == "auto" else method, "time_limit": time_limit}
-    network, given = opened(network, scenario, settings, **asked)
-    method, time_limit = given.pop("method") or "auto", given.pop("time_limit")
-    if given["minimize"] is None and given["bound_ms"] is None:
-        given["minimize"] = "worst-response"
-    problem = pose(network, **given)
+    if isinstance(network, Problem):
+        problem = _reposed(network, scenario, settings, bound_ms=bound_ms, controllers=controllers, minimize=minimize)
+    else:
+        network, given = opened(network, scenario, settings, **asked)
+        method, time_limit = given.pop("method") or "auto", given.pop("time_limit")
+        if given["minimize"] is None and given["bound_ms"] is None:
+            given["minimize"] = "worst-response"
+        problem = pose(network, **given)
     try:
         return public_plan(solve_problem(problem, resolved(method), time_limit, progress))
     except Interrupted as interruption:
         interruption.plan = public_plan(interruption.plan)
         raise
     except NoPlanError as error:
-        if not network.doubts:
-            raise
-        kind = ImpossibleError if error.kind == "impossible" else NoPlanError
-        raise kind(f"{error}. {' '.join(network.doubts)}", remedies=error.remedies) from None
+        if doubts := [notice for notice in problem.network.notices if notice.code in DOUBTS]:
+            error.aside = f". {' '.join(map(str, doubts))}"
+        raise
+
+
+def _reposed(problem: Problem, scenario: str | None, settings: Settings, **question: Any) -> Problem:
+    if scenario is not None:
+        raise InputError("a scenario belongs to a project file, and a Problem has none")
+    change = keywords_for(None, problem.network, settings, **question)
+    change = {name: value for name, value in change.items() if value is not None or name in settings}
+    change["inputs"] += problem.inputs
+    if "bound_ms" in change and problem.bound_ms is None:
+        change.setdefault("minimize", None)  # a time is minimised only where there is no bound
+    return changed(problem, **change)

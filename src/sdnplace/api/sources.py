@@ -12,7 +12,6 @@ from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath, recording_inputs
 from sdnplace.formats.networks.load import as_network, load
 from sdnplace.formats.plans.profiles import read_profile
-from sdnplace.formats.project.options import READING
 from sdnplace.formats.project.project import Project
 from sdnplace.formats.project.reader import project_of
 from sdnplace.formats.tables.table import cell_text
@@ -20,7 +19,8 @@ from sdnplace.model.changes import Deployment
 from sdnplace.model.network import Input, Network
 from sdnplace.model.posing import pose
 from sdnplace.model.profile import Profile
-from sdnplace.model.settings import SETTINGS
+from sdnplace.options.catalogue import READING
+from sdnplace.options.settings import SETTINGS
 from sdnplace.studies.overview import bound_for
 
 _Result = TypeVar("_Result")

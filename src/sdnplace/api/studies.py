@@ -11,9 +11,10 @@ from sdnplace.api.results import Front, Sweep
 from sdnplace.api.signatures import takes_settings
 from sdnplace.api.sources import opened
 from sdnplace.errors import InputError
-from sdnplace.formats.project.options import PROMISES
+from sdnplace.formats.networks.load import NetworkSource
 from sdnplace.model.posing import pose
-from sdnplace.model.settings import Settings
+from sdnplace.options.catalogue import PROMISES
+from sdnplace.options.settings import Settings
 from sdnplace.studies import sweep as sweeps
 from sdnplace.studies.fronts import pareto as fronts
 from sdnplace.studies.overview import Overview, overview
@@ -22,7 +23,7 @@ from sdnplace.studies.simulation.traffic import Traffic
 
 
 @takes_settings
-def inspect(network: Any, *, scenario: str | None = None, **settings: Unpack[Settings]) -> Overview:
+def inspect(network: NetworkSource, *, scenario: str | None = None, **settings: Unpack[Settings]) -> Overview:
     """The network's size, delay diameter and total rate, and the range of bounds worth asking for."""
     network, given = opened(network, scenario, settings)
     return overview(pose(network, bound_ms=1, **given))
@@ -30,7 +31,7 @@ def inspect(network: Any, *, scenario: str | None = None, **settings: Unpack[Set
 
 @takes_settings
 def sweep(
-    network: Any,
+    network: NetworkSource,
     bound_ms: tuple[float, float],
     *,
     resolution_ms: float | None = None,
@@ -54,7 +55,7 @@ def sweep(
 
 @takes_settings
 def pareto(
-    network: Any,
+    network: NetworkSource,
     controllers: int,
     *,
     measures: Sequence[str] = ("worst-response", "controller-delay"),

@@ -4,7 +4,7 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from sdnplace.formats.project.options import GROUPS
+from sdnplace.options.catalogue import GROUPS
 
 EXAMPLES = {
     "solve": "links.csv --nodes nodes.csv --bound 10ms -o plan.json",

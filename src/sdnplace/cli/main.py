@@ -16,6 +16,7 @@ from sdnplace.cli.console import show_json, tell
 from sdnplace.cli.groups import Quiet, with_groups
 from sdnplace.cli.help import GroupedCommand
 from sdnplace.errors import InputError, SdnplaceError
+from sdnplace.options.spelling import Audience, speaking_to
 
 app = typer.Typer(
     rich_markup_mode=None,
@@ -95,7 +96,8 @@ def about(
 def run(arguments: Sequence[str]) -> int:
     """The exit status: 0 done; 1 no plan, or a failed check; 2 bad input; 130 stopped with nothing to show."""
     try:
-        return int(app(arguments, prog_name="sdnplace", standalone_mode=False) or 0)
+        with speaking_to(Audience.COMMAND_LINE):
+            return int(app(arguments, prog_name="sdnplace", standalone_mode=False) or 0)
     except typer.TyperException as error:
         return _fail(InputError(error.format_message()), arguments)
     except SdnplaceError as error:

@@ -10,22 +10,12 @@ from typer import Argument, Option
 
 from sdnplace.cli.console import tell
 from sdnplace.errors import InputError
-from sdnplace.formats.project.options import (
-    ASKING,
-    AVAILABILITY,
-    BRIEFING,
-    CLUSTER,
-    GROWING,
-    OPTIONS,
-    PROMISES,
-    READING,
-    default_text,
-    spellings,
-)
 from sdnplace.formats.project.project import Project
 from sdnplace.formats.project.reader import project_of
 from sdnplace.formats.project.values import Text, value_of
-from sdnplace.model.settings import SETTINGS
+from sdnplace.options.catalogue import ASKING, AVAILABILITY, BRIEFING, CLUSTER, GROWING, OPTIONS, PROMISES, READING
+from sdnplace.options.settings import SETTINGS
+from sdnplace.options.spelling import default_text, flag_spellings
 
 Source = Annotated[
     str, Argument(metavar="SOURCE", help="A file, a project file, or a built-in network (see: sdnplace list).")
@@ -68,7 +58,7 @@ def _group(title: str, names: Iterable[str], *more: tuple[str, Any, None]) -> An
         setting, default = OPTIONS[name], default_text(name)
         kind: Any = list[str] if setting.is_list else str if setting.metavar else bool
         option = Option(
-            *spellings(name),
+            *flag_spellings(name),
             metavar=setting.metavar or None,
             help=setting.help + f"  [default: {default}]" * bool(default),
             autocompletion=_completing(setting.choices) if setting.choices else None,

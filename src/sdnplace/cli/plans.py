@@ -28,7 +28,8 @@ from sdnplace.cli.options import (
 )
 from sdnplace.errors import InputError
 from sdnplace.formats.project import values
-from sdnplace.formats.project.options import AVAILABILITY, FLAGS
+from sdnplace.options.catalogue import AVAILABILITY
+from sdnplace.options.spelling import flag_of
 
 
 def solve(
@@ -95,9 +96,7 @@ def check(
     """Recompute a plan, and say how far its traffic can grow."""
     bound_ms = None if bound is None else values.duration_ms("--bound", bound)
     if against is None and (unused := [*reading.typed, *["scenario"] * bool(reading.scenario)]):
-        raise InputError(
-            f"{FLAGS.get(unused[0], '--scenario')} is for reading today's network; name that with --against"
-        )
+        raise InputError(f"{flag_of(unused[0])} is for reading today's network; name that with --against")
     today = None if against is None else project_for(against, reading, chances)
     with status_line("checking"):
         result = sdnplace.check(

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from sdnplace.errors import InputError
+from sdnplace.options.fix import Fix
 
 Reading = dict[str, Any]  # keywords of `load`
 
@@ -18,3 +19,19 @@ class DoubtError(InputError):
 
 def with_column(key: str, header: str) -> Reading:
     return {"columns": {key: header}}
+
+
+def merged_reading(reading: Reading, more: Reading) -> Reading:
+    """As options add up on a command line."""
+    merged = reading | more
+    for name in reading.keys() & more.keys():
+        if isinstance(more[name], dict):
+            merged[name] = reading[name] | more[name]
+        elif isinstance(more[name], list):
+            merged[name] = [*dict.fromkeys(reading[name] + more[name])]
+    return merged
+
+
+def fix_for(given: Reading, more: Reading, outcome: str = "") -> Fix:
+    whole = merged_reading(given, more)
+    return Fix({name: whole[name] for name in more}, outcome, added=more)

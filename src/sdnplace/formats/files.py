@@ -19,6 +19,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from sdnplace.errors import InputError
+from sdnplace.model.notices import Code, Notice
+from sdnplace.options.spelling import named
 
 MAX_FILE_BYTES = 128 * 2**20
 MAX_NESTING = 64
@@ -123,7 +125,7 @@ def _decompressed(content: bytes, origin: str, most_bytes: int) -> bytes:
     return content
 
 
-def decode(content: bytes, origin: str, encoding: str | None, notes: list[str]) -> str:
+def decode(content: bytes, origin: str, encoding: str | None, notices: list[Notice]) -> str:
     """The text of a file, with plain newlines. A byte-order mark outranks `encoding`."""
     encoding = _marked_encoding(content) or encoding
     try:
@@ -134,7 +136,13 @@ def decode(content: bytes, origin: str, encoding: str | None, notes: list[str]) 
         if encoding:
             raise InputError(f"{origin} is not valid {encoding} text") from None
         text = content.decode("utf-8", "sdnplace-windows-1252")
-        notes.append(f"{origin} is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding.")
+        notices.append(
+            Notice(
+                Code.ENCODING,
+                f"{origin} is not UTF-8, and was read as Windows-1252.",
+                "If names look wrong, give {encoding}.",
+            )
+        )
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     text = re.sub(r"(?<= )\x00(?=[\r\n])", "", text, count=2) if "\x00" in text else text  # as BRITE's C++ leaves it
     if "\x00" in text:
@@ -151,8 +159,8 @@ def require_writable(path: FilePath, form: str | None = None) -> None:
     if path == STREAM:
         return
     target = Path(path)
-    if form and (named := _FORMAT_OF_ENDING.get(target.suffix.lower(), form)) != form:
-        other_way = "; --plot draws a picture" if named == "a picture" else ""
+    if form and (meant := _FORMAT_OF_ENDING.get(target.suffix.lower(), form)) != form:
+        other_way = f"; {named('plot')} draws a picture" if meant == "a picture" else ""
         raise InputError(f"{path} would hold {form}, not {target.suffix}; end its name in .{form.lower()}{other_way}")
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")

@@ -10,6 +10,7 @@ from sdnplace.live import openflow
 from sdnplace.live.hosts import Hosts
 from sdnplace.live.lab import Lab
 from sdnplace.live.replies import LEAST_FLOW_MOD, LEAST_PACKET_OUT, Ledger, match_replies
+from sdnplace.options.spelling import named
 
 PATIENCE_S = 5.0  # with a controller that says nothing
 _BUFFER_BYTES = 2**18  # more than the longest message
@@ -108,5 +109,6 @@ class Connection:
     def _closed(self) -> ControllerError:
         if not self.switch.is_known:
             return ControllerError(f"{self.address} closed the connection before the OpenFlow 1.3 handshake was over")
-        hint = "" if self.was_answered else "; if it takes only the switches that it is configured for, give --dpids"
+        hint = f"; if it takes only the switches that it is configured for, give {named('dpids')}"
+        hint = "" if self.was_answered else hint
         return ControllerError(f"{self.address} closed the connection of the switch {self.switch.dpid:#x}{hint}")

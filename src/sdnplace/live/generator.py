@@ -14,6 +14,7 @@ from sdnplace.live import replies
 from sdnplace.live.connection import PATIENCE_S, Connection, ControllerError
 from sdnplace.live.lab import Lab
 from sdnplace.live.replies import ANSWERED, FIRST, FLOODED, SENT, SET_UP, Bytes, Ledger
+from sdnplace.options.spelling import named
 from sdnplace.support.arrays import Floats, Ints, Random
 from sdnplace.support.compiled import make_ready
 from sdnplace.support.words import listed
@@ -76,7 +77,8 @@ class Generator:
                 which = "" if len(silent) == self.switches else f" from {listed(silent)}"
                 raise ControllerError(
                     f"{self.address} answered no packet-in{which} with a packet-out or a flow-mod in {PATIENCE_S:g} s."
-                    " It must forward reactively, and may want its own datapath ids (--dpids) or a VLAN (--vlan)"
+                    " It must forward reactively,"
+                    f" and may want its own datapath ids ({named('dpids')}) or a VLAN ({named('vlan')})"
                 )
             self._probe()
 

@@ -13,6 +13,7 @@ from sdnplace.live.connection import ControllerError
 from sdnplace.live.fit import PERCENTILES, fit_curve, rising_limits_ms
 from sdnplace.live.generator import Generator, Run
 from sdnplace.model.profile import MEAN, Profile
+from sdnplace.options.spelling import named
 from sdnplace.support.arrays import Floats, Random
 from sdnplace.support.words import counted
 
@@ -127,8 +128,8 @@ class Measurement:
             "Stopped early; this is what had been measured.": self.was_interrupted,
             f"Ended early, with what had been measured: {self.failure}.": self.failure,
             "No load was measured as stable, so the profile has a capacity and no curve.": not curves,
-            f"There were too few requests for a curve of {' or '.join(lacking)}; give a longer --duration.": curves
-            and lacking,
+            f"There were too few requests for a curve of {' or '.join(lacking)};"
+            f" give a longer {named('duration_s')}.": curves and lacking,
             f"{self.flood_share:.0%} of the answers were floods, not flow set-ups.": self.flood_share > 0.05,
             "The generator, not the controller, was the limit: the true capacity is higher.": not self.is_saturated,
             f"The generator fell behind in {counted(len(late), 'run')}, the first at {min(late, default=0):,.0f}"

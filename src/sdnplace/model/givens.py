@@ -1,5 +1,6 @@
 """What a problem is given, and the arrays that follow from that."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,13 +11,10 @@ from sdnplace.model.network import Input, Network, Risk
 from sdnplace.model.paths import Paths, splitting_links
 from sdnplace.model.profile import Profile
 from sdnplace.model.response import ResponseCurve
-from sdnplace.model.settings import SETTINGS
 from sdnplace.model.slots import Slots
+from sdnplace.options.failures import failure_kinds_in
+from sdnplace.options.settings import SETTINGS
 from sdnplace.support.arrays import Bools, Floats, Ints, read_only
-
-
-def failure_kinds_in(survive: str | None) -> tuple[str, ...]:
-    return tuple(survive.replace("both", "controller,link").split(",")) if survive else ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -191,6 +189,20 @@ class Givens:
         """The most on a router's list. There are none unless some failure may take a controller down."""
         is_exposed = any(self.candidates[site] for risk in self.survived_risks for site in risk.sites)
         return self.backups if self.survives_controller or is_exposed else 0
+
+    @cached_property
+    def are_lists_capped(self) -> bool:
+        """Whether a longer list might help, as no one backup need outlast all the risks that a site is in."""
+        risks_at = Counter(site for risk in self.survived_risks for site in risk.sites if self.candidates[site])
+        return not self.survives_controller and max(risks_at.values(), default=0) > 1
+
+    def acts(self, name: str) -> bool:
+        """Whether the setting has something to act on."""
+        needs_met = {None: True, "cluster": self.cluster is not None, "backups": self.backups_each > 0}
+        return needs_met[SETTINGS[name].needs]
+
+    def is_in_force(self, name: str) -> bool:
+        return bool(getattr(self, name) != SETTINGS[name].default) and self.acts(name)
 
     def needs_backup(self, slot_of: Ints) -> Bools:
         """For each router with its controller in this slot: whether a failure takes that, and leaves the router."""

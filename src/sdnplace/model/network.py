@@ -9,6 +9,7 @@ from typing import Any, SupportsIndex
 import numpy as np
 
 from sdnplace.errors import InputError, did_you_mean
+from sdnplace.model.notices import DOUBTS, Code, Notice
 from sdnplace.support.arrays import Floats, Ints, read_only
 from sdnplace.support.validate import names_in, require_choice, require_number, require_share, require_whole
 from sdnplace.support.words import counted, listed
@@ -20,8 +21,6 @@ MAX_LINKS = 1_000_000
 MAX_SLOTS = 64
 MAX_SESSIONS = 10**9
 SITE_KINDS = ("yes", "no", "existing")
-GUESSED, USED_AS_GIVEN = "This rests on a guess: ", "Used as given, but "  # how such notes start
-FROM_POSITIONS = "has no links, so delays come from the great circles between positions."  # in a note
 COORDINATES = ("degrees", "km", "drawing")
 
 
@@ -63,7 +62,7 @@ class Risk:
     name: str
     links: tuple[int, ...]
     sites: tuple[int, ...]
-    lost: tuple[int, ...] = ()  # the routers that its cuts part from the rest: see `Givens.survived_risks`
+    lost: tuple[int, ...] = ()  # the routers that its cuts part from the rest. Only `survived_risks` fills it in
 
 
 @dataclass(frozen=True)
@@ -128,8 +127,11 @@ class Network:
     notes_on_cuts: tuple[str, ...] = field(default=(), compare=False)  # they matter only where links may be cut
     columns: tuple[ColumnReading, ...] = field(default=(), compare=False)
     inputs: tuple[Input, ...] = field(default=(), compare=False)
+    notices: tuple[Notice, ...] = field(default=(), compare=False)  # one for each of the `notes`
 
     def __post_init__(self) -> None:
+        known = {notice.note: notice for notice in self.notices}
+        object.__setattr__(self, "notices", tuple(known.get(note, Notice(Code.OTHER, note)) for note in self.notes))
         require_size(len(self.nodes), len(self.links))
         require_choice("coordinates", self.coordinates, COORDINATES)
         if not self.routers:
@@ -161,12 +163,12 @@ class Network:
     @property
     def doubts(self) -> list[str]:
         """The notes on what was guessed, and on what is odd but was stated."""
-        return [note for note in self.notes if note.startswith((GUESSED, USED_AS_GIVEN))]
+        return [notice.note for notice in self.notices if notice.code in DOUBTS]
 
     @property
     def has_only_positions(self) -> bool:
         """Whether `measured_rtt_ms` was not measured at all, but estimated from distance."""
-        return any(FROM_POSITIONS in note for note in self.notes)
+        return any(notice.code is Code.ONLY_POSITIONS for notice in self.notices)
 
     @cached_property
     def has_costs(self) -> bool:
@@ -269,6 +271,11 @@ class Network:
             ids = listed([self.sites[index].id for index in matches])
             raise InputError(f"{len(matches)} routers are called {text!r}; give one of their ids: {ids}")
         return matches[0]
+
+    def with_notices(self, *more: Notice) -> "Network":
+        if not more:
+            return self
+        return replace(self, notes=(*self.notes, *(notice.note for notice in more)), notices=(*self.notices, *more))
 
     def with_sites(self, only: Iterable[object] | None, exclude: Iterable[object], keep: Iterable[object]) -> "Network":
         """This network with its candidate sites narrowed to `only`, less `exclude`, and with `keep` already built."""

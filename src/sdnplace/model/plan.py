@@ -14,10 +14,11 @@ from sdnplace.model.checking.checker import placement_faults, service_faults
 from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.checking.service import Failover, Service, worst_response_ms
 from sdnplace.model.network import Risk
+from sdnplace.model.notices import Code, Notice
 from sdnplace.model.paths import Paths
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
-from sdnplace.model.wording.problems import NOTES_ON_A_SEARCH, notes_on_splits
+from sdnplace.model.wording.notices import notices_on_splits
 from sdnplace.model.wording.warnings import protections_of, warnings_on
 from sdnplace.support.arrays import Ints
 from sdnplace.support.read_only_dict import ReadOnlyDict
@@ -27,6 +28,7 @@ from sdnplace.support.words import counted, in_ms, listed, money
 OBJECTIVE_PRECISION = 1e-5  # relative; a time and its lower bound meet when they are this close
 EXACT_SPREAD_CELLS = 4_000_000  # controllers times nodes, past which delays between controllers are sampled
 GIVEN = "given"  # the method of a placement that somebody else chose
+_ON_A_SEARCH = (Code.COSTS_IGNORED, Code.NO_QUORUM)  # notices that such a placement has no use for
 _RELEASES_THAT_BACK_UP_ALL = (None, "0.3.0")  # as soon as a risk could take down any allowed site
 
 
@@ -238,6 +240,8 @@ class Plan:
         problem, provisos = self.problem, []
         if problem.cluster == len(self.placement) and not problem.controllers and not problem.minimize:
             provisos.append(f"the cluster's {problem.cluster} voters set the count")
+        if problem.are_lists_capped and self.method != GIVEN:
+            provisos.append("with one backup each at most")
         if self.backs_up_all:
             provisos.append("every router had to have a backup")
         if names := problem.left_out_risks:
@@ -250,9 +254,22 @@ class Plan:
         return headroom(self.services, self.problem.bound_ms)
 
     @cached_property
+    def notices(self) -> tuple[Notice, ...]:
+        """What was assumed, left out or may be wrong, with the warnings first."""
+        problem = self.problem
+        sites_in_use = [problem.slot_table.site_id(slot) for slot in self.placement.sites]
+        found = [*problem.notices, *warnings_on(problem, sites_in_use), *notices_on_splits(problem)]
+        once = {each.text: each for each in found if self.method != GIVEN or each.code not in _ON_A_SEARCH}
+        return tuple(sorted(once.values(), key=lambda notice: notice.level != "warning"))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(notice.note for notice in self.notices)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """The notes that belong beside the headline."""
-        return warnings_on(self.problem, [self.problem.slot_table.site_id(slot) for slot in self.placement.sites])
+        return tuple(notice.note for notice in self.notices if notice.level == "warning")
 
     @cached_property
     def measures(self) -> Measures:
@@ -282,11 +299,6 @@ class Plan:
     def backs_up_all(self) -> bool:
         """Whether its lower bound holds only for plans that give every router a backup, needed or not."""
         return self.release in _RELEASES_THAT_BACK_UP_ALL and self.problem.backups_each > self.problem.failures_at_once
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        notes = (*self.warnings, *self.problem.notes, *notes_on_splits(self.problem))
-        return tuple(note for note in dict.fromkeys(notes) if self.method != GIVEN or note not in NOTES_ON_A_SEARCH)
 
     def faults(self, scale: float = 1.0, bound_ms: float | None = None) -> list[str]:
         """Every way in which the plan breaks its promise, or `bound_ms`, with all rates multiplied by `scale`."""

@@ -1,22 +1,30 @@
 """From a network and settings to a problem: which sites are allowed, and what each router sends."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from sdnplace.errors import InputError
-from sdnplace.model.givens import failure_kinds_in
 from sdnplace.model.network import Network
+from sdnplace.model.notices import Code, Notice
 from sdnplace.model.problem import Problem
-from sdnplace.model.settings import FAILURE_KINDS, SETTINGS, flag_of
+from sdnplace.options.failures import failure_kinds_in, may_cut_links, may_take_controllers, survive_text
+from sdnplace.options.settings import SETTINGS
+from sdnplace.options.spelling import key_of
 from sdnplace.support.arrays import Floats
 from sdnplace.support.validate import names_in, require_choice, require_number, require_whole
 from sdnplace.support.words import amount, listed
 
 PLAIN_PERIOD = "base"  # that of the column `rate`, where there are others beside it
-_TAKING_CONTROLLERS = {"controller", "site", "risk"}  # the kinds of failure that may call for backups
+_STATED = [
+    "bound_ms",
+    "controllers",
+    "minimize",
+    "inputs",
+    *(each.name for each in fields(Problem) if each.name in SETTINGS),
+]
 
 
 def pose(network: Network, **given: Any) -> Problem:
@@ -30,51 +38,66 @@ def pose(network: Network, **given: Any) -> Problem:
     network = network.with_sites(only, exclude, keep)
     if settings["profile"] is not None:
         network, settings = _with_profile(network, settings)
-    settings["is_capacity_assumed"] = "capacity" not in given and settings["profile"] is None
-    kinds = _failure_kinds(settings)
-    settings["survive"] = "both" if kinds == ["controller", "link"] else ",".join(kinds) or None
-    if "link" in kinds or "risk" in kinds:
-        network = replace(network, notes=network.notes + network.notes_on_cuts, notes_on_cuts=())
-    if idle := idle_settings(settings):
-        settings |= {name: SETTINGS[name].default for name in idle}
-        network = replace(network, notes=(*network.notes, *idle.values()))
-    if "backups" in given and not _TAKING_CONTROLLERS.intersection(kinds):
-        network = replace(network, notes=(*network.notes, "There are no backups without --survive controller or site."))
+    settings["is_capacity_assumed"] = settings["capacity"] is SETTINGS["capacity"].default  # a typed 30,000 is stated
+    settings["survive"] = _survive_text(settings)
+    if network.notes_on_cuts and may_cut_links(failure_kinds_in(settings["survive"])):
+        on_cuts = (Notice(Code.PARALLEL_LINKS_LOST, text) for text in network.notes_on_cuts)
+        network = replace(network, notes_on_cuts=()).with_notices(*on_cuts)
+    idle = idle_settings(settings)
+    network = network.with_notices(*idle.values())
     if hasattr(rate, "items"):  # a mapping, or a pandas series
         network, rate = _with_rates(network, rate.items()), SETTINGS["rate"].default
-    needs_rates = rate is not SETTINGS["rate"].default or not _is_by_sessions(network, settings)
+    is_default_rate = isinstance(rate, tuple) and rate == SETTINGS["rate"].default
+    needs_rates = not is_default_rate or not _is_by_sessions(network, settings)
     periods, table, note = _rate_table(
         network, rate if needs_rates else 0, require_whole("the seed", settings["seed"], 0)
     )
     note = note if needs_rates else None
     table *= require_number("the scale", settings["scale"])
     by_period = tuple(zip(periods, map(tuple, table.T.tolist()), strict=True)) if periods else ()
-    return Problem(network, tuple(table.max(axis=1).tolist()), rates_note=note, period_rates=by_period, **settings)
+    problem = Problem(network, tuple(table.max(axis=1).tolist()), rates_note=note, period_rates=by_period, **settings)
+    return problem.replace(**{name: SETTINGS[name].default for name in idle}) if idle else problem  # once validated
 
 
-def _failure_kinds(settings: dict[str, Any]) -> list[str]:
+def changed(problem: Problem, **change: Any) -> Problem:
+    """The problem with other settings. Its rates stay, but for a new `rate` or `scale`."""
+    stated = {name: getattr(problem, name) for name in _STATED}
+    if problem.is_capacity_assumed or change.get("profile", problem.profile):
+        del stated["capacity"]
+    if change.get("profile", problem.profile):
+        del stated["overhead_ms"], stated["variability"]
+    posed = pose(problem.network, **stated | change)
+    if "rate" in change:
+        return posed
+    factor = posed.scale / problem.scale
+    by_period = tuple((name, tuple(factor * rate for rate in rates)) for name, rates in problem.period_rates)
+    rates = tuple(factor * rate for rate in problem.rates)
+    return posed.replace(rates=rates, period_rates=by_period, rates_note=problem.rates_note)
+
+
+def _survive_text(settings: dict[str, Any]) -> str | None:
     kinds: set[str] = set()
     for word in (word.strip() for text in names_in("survive", settings["survive"]) for word in text.split(",")):
-        require_choice("survive", word, (*FAILURE_KINDS, "both"))
+        require_choice("survive", word, SETTINGS["survive"].choices)
         kinds.update(failure_kinds_in(word))
     if "site" not in kinds and settings["backups"] != 1:  # which is what several backups are for
         kinds.add("controller")
     if "site" in kinds and settings["cluster"] is None:  # only a commit can be slower with less of a site down
         kinds.discard("controller")
-    return [kind for kind in FAILURE_KINDS if kind in kinds]
+    return survive_text(kinds)
 
 
-def idle_settings(settings: dict[str, Any]) -> dict[str, str]:
-    """Those that were given and have nothing to act on, each with a note that says so."""
-    needs: dict[str, str] = {}
+def idle_settings(settings: dict[str, Any]) -> dict[str, Notice]:
+    """Those that were given and have nothing to act on, each with a notice that says so."""
+    lacking = {}
     if settings.get("cluster") is None:
-        needs |= dict.fromkeys(("leader", "commit_share", "max_cluster_rtt_ms"), "a cluster")
-    if _TAKING_CONTROLLERS.isdisjoint(failure_kinds_in(settings.get("survive"))):
-        needs["backup_load"] = "backups"
+        lacking["cluster"] = "a cluster"
+    if not may_take_controllers(failure_kinds_in(settings.get("survive"))):
+        lacking["backups"] = "backups"
     return {
-        name: f"The setting {flag_of(name).removeprefix('--')} has no effect without {need}."
-        for name, need in needs.items()
-        if name in settings and settings[name] != SETTINGS[name].default
+        name: Notice(Code.IDLE_SETTING, f"The setting {key_of(name)} has no effect without {lacking[setting.needs]}.")
+        for name, setting in SETTINGS.items()
+        if setting.needs in lacking and settings.get(name, setting.default) != setting.default
     }
 
 
@@ -95,8 +118,8 @@ def _with_profile(network: Network, settings: dict[str, Any]) -> tuple[Network, 
     taken = profile.as_settings(percentile, most_share)
     if faster := [node.id for node in network.nodes if (node.capacity or 0) > profile.capacity]:
         nodes = tuple(replace(node, capacity=None) if node.id in faster else node for node in network.nodes)
-        note = f"The capacity of {listed([network.labels[each] for each in faster])} was lowered to the profile's."
-        network = replace(network, nodes=nodes, notes=(*network.notes, note))
+        text = f"The capacity of {listed([network.labels[each] for each in faster])} was lowered to the profile's."
+        network = replace(network, nodes=nodes).with_notices(Notice(Code.PROFILE_LIMITS, text))
     return network, settings | taken
 
 

@@ -9,8 +9,13 @@ import numpy as np
 from sdnplace.errors import InputError
 from sdnplace.model.givens import Givens
 from sdnplace.model.network import MAX_SESSIONS, MAX_SLOTS
-from sdnplace.model.settings import FAILURE_KINDS, GUARANTEES, LEADERS, OBJECTIVES, PREFERENCES
-from sdnplace.model.wording.problems import in_words, notes_on
+from sdnplace.model.notices import Notice
+from sdnplace.model.wording.notices import notices_on
+from sdnplace.model.wording.problems import in_words
+from sdnplace.options.failures import SURVIVABLE
+from sdnplace.options.setting import Constraint
+from sdnplace.options.settings import GUARANTEES, LEADERS, OBJECTIVES, PREFERENCES, SETTINGS
+from sdnplace.options.spelling import key_of, spelled
 from sdnplace.support.validate import require_choice, require_number, require_share, require_whole
 from sdnplace.support.words import counted
 
@@ -57,7 +62,8 @@ class Problem(Givens):
         if not isinstance(self.stay_in_zone, bool):
             raise InputError(f"stay_in_zone must be True or False, not {self.stay_in_zone!r}")
         if self.stay_in_zone and not any(router.zone for router in self.network.routers):
-            raise InputError("no router has a zone to stay in; name the column of zones, as with --column zone=Country")
+            example = spelled(columns={"zone": "Country"})
+            raise InputError(f"no router has a zone to stay in; name the column of zones, as with {example}")
         if any(len(rates) != len(self.rates) or min(rates) < 0 for _, rates in self.period_rates):
             raise InputError("each router needs one rate, of 0 or more, in each period")
         if self.period_rates and self.rate_table.max(axis=1).tolist() != list(self.rates):
@@ -84,33 +90,39 @@ class Problem(Givens):
     @property
     def constraints(self) -> dict[str, str]:
         """What it asks beyond the paper's model, each with the words for it."""
-        asked = {
-            ("cost", "the least cost"): self.minimize == "cost",
-            ("slots", "several controllers at one site (slots)"): self.slot_table.are_several,
-            ("zones", "zones"): self.stay_in_zone,
-            ("periods", "rates by period"): len(self.period_rates) > 1,
-            ("max_routers", "a limit on routers (max-routers)"): self.max_routers is not None,
-            ("max_sessions", "a limit on sessions (max-sessions)"): self.max_sessions is not None,
-            ("backup_load", "live backups (backup-load)"): self.backup_load != 0 and self.backups_each > 0,
-            ("count", "a number of controllers beside a bound"): None not in (self.bound_ms, self.controllers),
-            ("cluster", "a cluster"): self.cluster is not None,
-            ("spacing", "a limit on the delay between controllers"): self.max_controller_delay_ms is not None,
-            ("previous", "a previous plan"): self.previous is not None,
-            ("headroom", "a preference for headroom"): self.prefer == "headroom",
+        by_shape = {
+            "cost": ("the least cost", self.minimize == "cost"),
+            "slots": ("several controllers at one site (slots)", self.slot_table.are_several),
+            "periods": ("rates by period", len(self.period_rates) > 1),
+            "count": ("a number of controllers beside a bound", None not in (self.bound_ms, self.controllers)),
+            "previous": ("a previous plan", self.previous is not None),
+            "headroom": ("a preference for headroom", self.prefer == "headroom"),
         }
-        return dict(names for names, is_asked in asked.items() if is_asked)
+        asked = {name: words for name, (words, is_asked) in by_shape.items() if is_asked}
+        for name, constraint in self.settings_that_constrain.items():
+            is_evident = key_of(name) in constraint.words
+            asked[constraint.name] = constraint.words if is_evident else f"{constraint.words} ({key_of(name)})"
+        return asked
+
+    @property
+    def settings_that_constrain(self) -> dict[str, Constraint]:
+        """The `constraints` that one setting turns on and off, by the name of that."""
+        return {name: each.constraint for name, each in SETTINGS.items() if each.constraint and self.is_in_force(name)}
 
     def _validate_survival(self) -> None:
         for kind in self.failure_kinds:
-            require_choice("survive", kind, FAILURE_KINDS)
+            require_choice("survive", kind, SURVIVABLE)
         if self.survive and (self.guarantee == "mean" or self.minimize == "mean-delay"):
             raise InputError("surviving a failure is a promise to each router, so it does not combine with a mean")
         if self.survives_link and self.network.measured_rtt_ms is not None:
             raise InputError("a matrix of measured round trips has no links to cut, so it cannot survive one")
         if "risk" in self.failure_kinds and not self.network.risks:
-            raise InputError("no link or node has a risk to survive; name their column, as with --column risk=Duct")
+            example = spelled(columns={"risk": "Duct"})
+            raise InputError(f"no link or node has a risk to survive; name their column, as with {example}")
         if require_whole("the number of backups", self.backups, 1, MAX_BACKUPS) > 1 and not self.survives_controller:
-            raise InputError("several backups are for controllers or sites that fail at once; add --survive controller")
+            raise InputError(
+                f"several backups are for controllers or sites that fail at once; add {spelled(survive='controller')}"
+            )
         require_share("the backup load", require_number("the backup load", self.backup_load, zero=True))
 
     def _validate_cluster(self) -> None:
@@ -124,7 +136,8 @@ class Problem(Givens):
         if (self.commit_share or self.max_cluster_rtt_ms is not None) and not self._knows_round_trips_between_sites:
             raise InputError(
                 "a cluster needs the round trips between its sites, and the matrix has none: add a row for each site,"
-                " with its round trips to the others and a rate of 0. --commit-share 0 plans for the quorum alone"
+                " with its round trips to the others and a rate of 0."
+                f" {spelled(commit_share=0)} plans for the quorum alone"
             )
 
     @property
@@ -138,7 +151,9 @@ class Problem(Givens):
 
     def _validate_question(self) -> None:
         if self.bound_ms is None and self.controllers is None:
-            raise InputError("give a bound (--bound 5ms), a number of controllers (--controllers 4), or both")
+            raise InputError(
+                f"give a bound ({spelled(bound_ms=5)}), a number of controllers ({spelled(controllers=4)}), or both"
+            )
         if self.bound_ms is not None:
             require_number("the bound", self.bound_ms)
             if self.minimize not in (None, "cost"):
@@ -165,8 +180,12 @@ class Problem(Givens):
         return replace(self, **changes)
 
     @property
+    def notices(self) -> tuple[Notice, ...]:
+        return (*self.network.notices, *notices_on(self))
+
+    @property
     def notes(self) -> tuple[str, ...]:
-        return notes_on(self)
+        return tuple(notice.note for notice in self.notices)
 
     def describe(self) -> str:
         """The question in words."""

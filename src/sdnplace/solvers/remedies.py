@@ -6,7 +6,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from sdnplace.errors import InputError
+from sdnplace.model.network import MAX_SESSIONS
+from sdnplace.model.posing import changed
 from sdnplace.model.problem import Problem
+from sdnplace.options.failures import survive_text
+from sdnplace.options.fix import Fix
+from sdnplace.options.settings import SETTINGS, turned_off
 from sdnplace.solvers.cluster.plans import has_cluster_plan
 from sdnplace.solvers.questions import feasibility
 from sdnplace.solvers.questions.context import Context
@@ -19,44 +24,39 @@ _DIGITS = 4
 _LEAST_S, _MOST_S = 0.3, 4.0  # for all remedies, of whatever time is left
 _TRIAL_SHARE = 0.2  # of a remedy's time left, for each value that is tried
 _MOST_SLOTS, _MOST_RISKS = 16, 24
-_ENDLESS = 1e12
+_NEARLY_0, _ENDLESS = 1e-3, 1e12
 _SHORTEST_WAIT = 1e-6  # of the bound. A shorter one would be lost in the room that the checker leaves for rounding
-WITHOUT: dict[str, dict[str, object]] = {
-    "zones": {"stay_in_zone": False},
-    "max_routers": {"max_routers": None},
-    "max_sessions": {"max_sessions": None},
-    "backup_load": {"backup_load": 0.0},
-    "cluster": {"cluster": None, "leader": "any", "commit_share": 1.0, "max_cluster_rtt_ms": None},
-    "spacing": {"max_controller_delay_ms": None},
-}
 
 
 class _Limit(NamedTuple):
     """A field of the problem that can be raised."""
 
     field: str
-    option: str  # as it is typed, with {} for the value
     too_low: float
     most: float
     is_whole: bool = False
-    words: str | None = None  # where the option itself would not read well
+    words: str | None = None  # with {} for the value, where the option itself would not read well
 
     def next_above(self, value: float) -> float:
         return math.floor(value) + 1 if self.is_whole else rounded_up(value * (1 + 1e-9), _DIGITS)
 
+    def change_to(self, value: float) -> dict[str, float]:
+        return {self.field: int(value) if self.is_whole else value}
+
 
 class _Remedy(NamedTuple):
-    options: list[str]
+    fix: Fix
     words: str
     is_least: bool = False  # proven, to within a little
 
     @classmethod
     def of(cls, limit: _Limit, value: float, is_least: bool) -> "_Remedy":
-        options = limit.option.format(f"{value:.12g}").split()
-        words = limit.words.format(amount(value)) if limit.words else " ".join(options)
+        fix = Fix(limit.change_to(value))
+        words = limit.words.format(amount(value)) if limit.words else str(fix)
         if not is_least:
-            return cls(options, f"{words} (perhaps {'fewer' if limit.is_whole else 'less'})")
-        return cls(options, f"at least {words}" if limit.field == "controllers" else words, True)
+            doubt = f"perhaps {'fewer' if limit.is_whole else 'less'}"
+            return cls(replace(fix, outcome=f"{doubt} would do"), f"{words} ({doubt})")
+        return cls(fix, f"at least {words}" if limit.field == "controllers" else words, True)
 
 
 def with_remedies(error: ObstacleError, problem: Problem, clock: Clock, is_auto: bool) -> ObstacleError:
@@ -68,13 +68,18 @@ def with_remedies(error: ObstacleError, problem: Problem, clock: Clock, is_auto:
     for place, limit in enumerate(limits):
         if remedy := _least(problem, limit, clock.within(clock.seconds_left / (len(limits) - place))):
             remedies.append(remedy)
-    advice = " or ".join(remedy.words for remedy in remedies)
-    if is_auto and [(remedy.options[0], remedy.is_least) for remedy in remedies] == [("--capacity", True)]:
-        reason += f"; it takes {advice.replace('of', 'of at least', 1)}"
-    elif remedies:
-        reason += f"; {'' if is_auto else 'with the method auto, '}{advice} would do"
-    method = [] if is_auto else ["--method", "auto"]
-    return ObstacleError(reason, error.needs_ms, [remedy.options + method for remedy in remedies])
+    method = {} if is_auto else {"method": "auto"}
+    fixes = [replace(remedy.fix, change={**remedy.fix.change, **method}) for remedy in remedies]
+    return ObstacleError(reason, error.needs_ms, fixes, _offer(remedies, is_auto) if remedies else "")
+
+
+def _offer(remedies: list[_Remedy], is_auto: bool) -> str:
+    words = " or ".join(remedy.words for remedy in remedies)
+    if not is_auto:
+        return f"; with the method auto, {words} would do"
+    if len(remedies) == 1 and remedies[0].is_least and "capacity" in remedies[0].fix.change:
+        return f"; it takes {words.replace('of', 'of at least', 1)}"
+    return f"; {words} would do"
 
 
 def has_plan(problem: Problem, clock: Clock) -> bool | None:
@@ -84,24 +89,20 @@ def has_plan(problem: Problem, clock: Clock) -> bool | None:
 def _limits(problem: Problem, needs_ms: float) -> Iterator[_Limit]:
     if problem.controllers is not None:
         slots = int(problem.slot_table.is_allowed.sum())
-        yield _Limit("controllers", "--controllers {}", problem.controllers, slots, True, "{} controllers")
+        yield _Limit("controllers", problem.controllers, slots, True, "{} controllers")
     if problem.bound_ms is not None:
         too_low_ms = max(problem.bound_ms, needs_ms * (1 - 1e-8))
-        yield _Limit("bound_ms", "--bound {}ms", too_low_ms, _ENDLESS, words="a bound of {} ms")
+        yield _Limit("bound_ms", too_low_ms, _ENDLESS, words="a bound of {} ms")
     has_own = [bool(site.capacity) for site in problem.network.sites if site.site != "no"]
     if not problem.profile and not all(has_own):
         words = "a capacity of {}" + (" where a site has none of its own" if any(has_own) else "")
-        yield _Limit("capacity", "--capacity {}", problem.capacity, _most_capacity(problem), words=words)
-    if problem.max_sessions is not None:
-        yield _Limit("max_sessions", "--max-sessions {}", problem.max_sessions, problem.sessions.sum(), True)
+        yield _Limit("capacity", problem.capacity, _most_capacity(problem), words=words)
+    for name, setting in SETTINGS.items():
+        if setting.is_limit and problem.is_in_force(name):
+            is_whole = setting.metavar == "N"
+            yield _Limit(name, getattr(problem, name) or _NEARLY_0, MAX_SESSIONS if is_whole else _ENDLESS, is_whole)
     if problem.constraints.keys() & {"slots", "max_sessions", "backup_load", "cluster"}:
-        yield _Limit("slots", "--slots {}", problem.slots, _MOST_SLOTS, True)
-    if problem.max_routers is not None:
-        yield _Limit("max_routers", "--max-routers {}", problem.max_routers, len(problem.rates), True)
-    if (among_ms := problem.max_cluster_rtt_ms) is not None:
-        yield _Limit("max_cluster_rtt_ms", "--max-cluster-rtt {}ms", among_ms or 1e-3, _ENDLESS)
-    if (spacing_ms := problem.max_controller_delay_ms) is not None:
-        yield _Limit("max_controller_delay_ms", "--max-controller-delay {}ms", spacing_ms or 1e-3, _ENDLESS)
+        yield _Limit("slots", problem.slots, _MOST_SLOTS, True)
 
 
 def _other_shapes(problem: Problem, clock: Clock) -> Iterator[_Remedy]:
@@ -110,13 +111,14 @@ def _other_shapes(problem: Problem, clock: Clock) -> Iterator[_Remedy]:
     others: dict[str, Sequence[object]] = {
         "cluster": [fewest_voters] if voters and voters != fewest_voters else [],
         "leader": ["chosen"] if voters and problem.leader == "any" else [],
-        "backups": range(problem.backups - 1, 0, -1),
+        "backups": [2] if problem.are_lists_capped else range(problem.backups - 1, 0, -1),
     }
     seconds = clock.seconds_left / max(1, sum(map(len, others.values())))
     for name, values in others.items():
         for value in values:
-            if has_plan(problem.replace(**{name: value}), clock.within(seconds)):
-                yield _Remedy([f"--{name}", str(value)], f"--{name} {value}")
+            if has_plan(changed(problem, **{name: value}), clock.within(seconds)):
+                fix = Fix({name: value})
+                yield _Remedy(fix, str(fix))
                 break
 
 
@@ -134,7 +136,8 @@ def _most_capacity(problem: Problem) -> float:
 def _blame(problem: Problem, clock: Clock) -> str:
     """The constraints without which there is a plan; or else the periods that are too much even alone."""
     asked = problem.constraints
-    without = {asked[name]: problem.replace(**change) for name, change in WITHOUT.items() if name in asked}
+    constraining = problem.settings_that_constrain
+    without = {asked[each.name]: problem.replace(**turned_off(name)) for name, each in constraining.items()}
     without |= _without_each_risk(problem)
     periods = problem.period_rates if "periods" in asked else ()
     alone = {name: problem.replace(rates=rates, period_rates=()) for name, rates in periods}
@@ -162,7 +165,7 @@ def _without_each_risk(problem: Problem) -> dict[str, Problem]:
         network = problem.network
         network = replace(network, nodes=tuple(map(spared, network.nodes)), links=tuple(map(spared, network.links)))
         kinds = [kind for kind in problem.failure_kinds if kind != "risk" or network.risks]
-        return problem.replace(network=network, survive=",".join(kinds) or None)
+        return problem.replace(network=network, survive=survive_text(kinds))
 
     names = [risk.name for risk in problem.survived_risks]
     if len(names) > _MOST_RISKS:
@@ -175,7 +178,7 @@ def _least(problem: Problem, limit: _Limit, clock: Clock) -> _Remedy | None:
 
     def works(value: float) -> bool | None:
         try:
-            eased = problem.replace(**{limit.field: int(value) if limit.is_whole else value})
+            eased = problem.replace(**limit.change_to(value))
             return has_plan(eased, clock.within(_TRIAL_SHARE * clock.seconds_left + 0.01))
         except InputError:  # we would refuse it if it were typed
             return None

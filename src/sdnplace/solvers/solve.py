@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from types import ModuleType
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from sdnplace.errors import CheckError, InputError, NoPlanError
 from sdnplace.model.placement import Placement, nearest_placement, slot_indices, slot_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
+from sdnplace.options.spelling import named, spelled
 from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.baselines import BASELINES, baseline_sites
 from sdnplace.solvers.center.center import Center
@@ -44,6 +44,20 @@ PAPER_METHODS = ("greedy", "primal-dual", "primal-dual-literal", "partition")
 METHODS = ("auto", *PAPER_METHODS)
 ALL_METHODS = (*METHODS, *BASELINES)
 DEFAULT_TIME_LIMIT_S = 10.0
+_PAPER_METHODS_SUPPORT = {"zones"}
+_BASELINES_SUPPORT = {"zones", "no bound"}
+# A user's own method is free to ignore these, as the checker then refuses its plan.
+_OWN_METHODS_SUPPORT = {
+    "zones",
+    "periods",
+    "max_routers",
+    "max_sessions",
+    "spacing",
+    "count",
+    "no bound",
+    "mean",
+    "existing",
+}
 
 OwnMethod = Callable[[Problem], Mapping[str, str] | Iterable[str]]
 Method = str | OwnMethod
@@ -54,7 +68,7 @@ class Interrupted(KeyboardInterrupt):
 
     def __init__(self, plan: Plan) -> None:
         super().__init__()
-        self.plan: Any = plan  # the public functions put their own kind of plan here
+        self.plan = plan
 
 
 def method_name(method: Method) -> str:
@@ -118,24 +132,35 @@ def every_kernel_module() -> list[ModuleType]:
 
 
 def require_method(method: Method, problem: Problem) -> None:
-    unsupported = {"backups": problem.backups_each > 0, "a risk that cuts routers off": bool(risks_to_loads(problem))}
-    if not callable(method):
+    """Each method but auto lists what it supports, so whatever is added to the model is refused by the others."""
+    if callable(method):
+        supported = _OWN_METHODS_SUPPORT
+    else:
         require_choice("the method", method, ALL_METHODS)
+        if method == "auto":
+            return
         if method in BASELINES and problem.bound_ms is not None:
-            raise InputError(f"the method {method} places a number of controllers; give --controllers, and no bound")
-        unsupported |= {
-            "a number of controllers": problem.bound_ms is None and method in PAPER_METHODS,
-            "the mean guarantee": problem.guarantee == "mean",
-            "existing controllers": any(problem.existing),
-        }
-    if method != "auto":
-        checked_anyway = (
-            {"zones", "periods", "max_routers", "max_sessions", "spacing", "count"} if callable(method) else {"zones"}
-        )
-        problem.refuse(f"the method {method_name(method)}", *problem.constraints.keys() - checked_anyway)
-    for feature, is_asked in unsupported.items():
-        if is_asked and method != "auto":
-            raise InputError(f"the method {method_name(method)} does not handle {feature}; use the method auto")
+            raise InputError(
+                f"the method {method} places a number of controllers; give {named('controllers')}, and no bound"
+            )
+        supported = _BASELINES_SUPPORT if method in BASELINES else _PAPER_METHODS_SUPPORT
+    who = f"the method {method_name(method)}"
+    problem.refuse(who, *problem.constraints.keys() - supported)
+    for demand, words in _further_demands(problem).items():
+        if demand not in supported:
+            raise InputError(f"{who} does not handle {words}; use the method auto")
+
+
+def _further_demands(problem: Problem) -> dict[str, str]:
+    """Beyond its `constraints`."""
+    demands = {
+        "backups": ("backups", problem.backups_each > 0),
+        "losses": ("a risk that cuts routers off", bool(risks_to_loads(problem))),
+        "no bound": ("a number of controllers", problem.bound_ms is None),
+        "mean": ("the mean guarantee", problem.guarantee == "mean"),
+        "existing": ("existing controllers", problem.existing.any()),
+    }
+    return {demand: words for demand, (words, is_made) in demands.items() if is_made}
 
 
 def _finishing_s(problem: Problem) -> float:
@@ -177,7 +202,7 @@ def _plan_at_sites(problem: Problem, sites: Ints, name: str) -> Plan:
     plan = Plan(problem, placement, 1, name, None if problem.bound_ms else 0.0)
     if problem.bound_ms is None and np.isinf(max(plan.response_ms.values())):
         is_only_load = problem.has_one_capacity and bool(np.isfinite(plan.services[0].rtt_ms).all())
-        advice = "; --capacity unlimited leaves the load out" * is_only_load
+        advice = f"; {spelled(capacity=np.inf)} leaves the load out" if is_only_load else ""
         raise NoPlanError(f"with each router at the nearest of the sites that {name} chose, {plan.faults()[0]}{advice}")
     return _checked(plan)
 

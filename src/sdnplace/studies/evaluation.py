@@ -11,9 +11,11 @@ import numpy as np
 from sdnplace.errors import CheckError, InputError
 from sdnplace.model.changes import slot_number
 from sdnplace.model.network import MAX_SLOTS, Network, Node
+from sdnplace.model.notices import Code, Notice
 from sdnplace.model.placement import Placement, nearest_placement
 from sdnplace.model.plan import GIVEN, Plan
 from sdnplace.model.problem import Problem
+from sdnplace.options.spelling import spelled
 from sdnplace.studies.objective import counts_of
 
 Place = tuple[str, int]  # a site's id, and a controller's number there
@@ -37,7 +39,7 @@ def places_of(
             raise InputError(f"the assignment uses {network.labels[site]}, which is not among the sites")
         counts[site] = max(counts[site], number)
     if not counts:
-        raise InputError("name the sites of the controllers, as with --sites Paris,Munich")
+        raise InputError(f"name the sites of the controllers, as with {spelled(sites=['Paris', 'Munich'])}")
     return [(site, number) for site, count in counts.items() for number in range(1, count + 1)], given
 
 
@@ -84,8 +86,9 @@ def _without_requirements(plan: Plan, keeps_capacity: bool, fault: str) -> Plan:
         return replace(node, site=site, capacity=node.capacity if keeps_capacity else None)
 
     what = "its requirements" if keeps_capacity else "its requirements and its capacity"
-    notes = *asked.network.notes, f"This placement was saved without {what}, which it does not meet: {fault}."
-    network = replace(asked.network, nodes=tuple(map(unbound, asked.network.nodes)), notes=notes)
+    text = f"This placement was saved without {what}, which it does not meet: {fault}."
+    network = replace(asked.network, nodes=tuple(map(unbound, asked.network.nodes)))
+    network = network.with_notices(Notice(Code.UNMET_REQUIREMENTS, text))
     settings: dict[str, Any] = {"controllers": len(plan.placement), "minimize": "worst-response", "capacity": math.inf}
     settings |= {name: getattr(asked, name) for name in _FACTS + _CURVE * keeps_capacity}
     problem = Problem(network, asked.rates, **settings)

@@ -89,14 +89,13 @@ class Outage:
 
     @property
     def serves_all(self) -> bool:
-        """But for the lost. A link is no such excuse: a promise to survive one leaves out the cuts that lose any."""
-        excused = () if self.state.kind == "link" else self.state.lost
-        return len(self.service.routers) + len(excused) == len(self.service.problem.rates)
+        """But for those whose loss is excused."""
+        return len(self.service.routers) + len(self.state.excused) == len(self.service.problem.rates)
 
     @cached_property
     def holds(self) -> bool:
         faults = service_faults(self.service, self.bound_ms, self.scale) if len(self.service.routers) else ()
-        return self.serves_all and not any(faults)
+        return self.serves_all and bool(np.isfinite(self.service.commit_ms).all()) and not any(faults)
 
     def summary(self) -> Failure:
         state, ids = self.state, self.service.problem.slot_table.ids
@@ -165,7 +164,7 @@ class Outages:
         first: list[Callable[[], State]] = [partial(states.of_controllers, [slot]) for slot in in_use.tolist()]
         if slots.are_several:
             first += [partial(states.of_sites, [site]) for site in np.unique(slots.site[in_use]).tolist()]
-        first += [partial(replace, state) for state in self.several_at_once(self._problem.failures_at_once)]
+        first += [partial(_just, state) for state in self.several_at_once(self._problem.failures_at_once)]
         first += [partial(states.of_risk, risk) for risk in network.risks]
         on_link = [len(self._failover.users_of_links.get(link, ())) for link in range(len(network.links))]
         on_node = np.bincount(network.link_ends.ravel(), np.repeat(on_link, 2), len(network.nodes)) / 2
@@ -202,6 +201,10 @@ def nearest_in_zone(problem: Problem, paths: Paths, routers: Ints, slots: Ints) 
             nearest[rows] = to_slots_ms.round(TIE_DECIMALS).argmin(axis=1)
             rtt_ms[rows] = to_slots_ms[np.arange(len(rows)), nearest[rows]]
     return slots[nearest], rtt_ms
+
+
+def _just(state: State) -> State:
+    return state
 
 
 def _gravity(failure: Failure) -> tuple[int, int, bool, float]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from sdnplace.errors import InputError, did_you_mean
 from sdnplace.model.checking.states import State, failure_groups
 from sdnplace.model.plan import Plan
+from sdnplace.options.failures import SURVIVABLE
 from sdnplace.studies.failures import Outage, Outages
 from sdnplace.support.validate import names_in
 from sdnplace.support.words import listed
@@ -23,7 +24,7 @@ def _failure_named(plan: Plan, word: str) -> State:
     """A bare name is a controller's, with its whole site if the plan takes sites to fail; or else a risk's."""
     network, states = plan.problem.network, plan.failover.states
     kind, _, name = (part.strip() for part in word.partition(":"))
-    if kind not in ("controller", "site", "link", "risk") or word in network.site_index:
+    if kind not in SURVIVABLE or word in network.site_index:
         kind, name = "", word
     risks = {risk.name.casefold(): risk for risk in network.risks}
     if kind == "link":

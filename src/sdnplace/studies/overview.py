@@ -16,6 +16,8 @@ from sdnplace.support.validate import require_number
 
 @dataclass(frozen=True)
 class Overview:
+    """What `inspect` returns."""
+
     name: str
     routers: int
     junctions: int

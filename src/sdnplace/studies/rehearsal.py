@@ -13,6 +13,7 @@ from sdnplace.live.lab import Lab
 from sdnplace.live.measure import MOST_RATE, has_losses, is_growing, is_late
 from sdnplace.model.checking.service import Service
 from sdnplace.model.plan import Plan
+from sdnplace.options.spelling import named
 from sdnplace.studies.naming import find_controller, outage_named
 from sdnplace.studies.simulation.simulate import Estimate
 from sdnplace.support.arrays import Floats, Ints, Random
@@ -51,7 +52,8 @@ class Rehearser:
     """`sites` are the slots of the controllers that are played, one after another."""
 
     def __init__(self, plan: Plan, site: str | None, every: bool, fail: str | Iterable[str] | None) -> None:
-        self._plan, self._service = plan, outage_named(plan, fail).service
+        self._plan, self._outage = plan, outage_named(plan, fail)
+        self._service = self._outage.service
         self.sites, self._stall_ms = self._chosen(site, every), 0.0
         if max(map(self.load, self.sites)) > MOST_RATE:
             raise InputError(f"a controller of this plan gets more than the limit of {MOST_RATE:,.0f} requests/s")
@@ -128,7 +130,7 @@ class Rehearser:
         plan, routers = self._plan, {router: each for result in results for router, each in result.routers.items()}
         network, bound_ms = plan.problem.network, plan.bound_ms or math.inf
         served = _promised_by_router(self._service)
-        cut_off = tuple(router for router in network.router_index if router not in served)
+        cut_off = tuple(network.routers[router].id for router in self._outage.cut_off.tolist())
         if plan.problem.guarantee == "mean":  # routers that were not played count as promised
             mean_ms = np.mean([routers[each].measured_ms if each in routers else served[each] for each in served])
             late = [
@@ -143,16 +145,16 @@ class Rehearser:
         lost, label = sum(result.unanswered for result in results), plan.problem.slot_table.label_of
         behind = [label(each.id) for each in results if is_late(each.lateness_ms, self._least_time_ms(each))]
         notes = {
-            "Each time has the planned commit added, so play a controller that runs alone.": plan.problem.commit_weight,
+            "Each time has its commit added, so play a controller that runs alone.": plan.problem.commit_weight,
             "Stopped early; this is what had been measured.": was_interrupted,
             f"{lost:,} requests went unanswered. Each counts with the time that it had waited.": lost,
             f"The machine stalled in every try, for up to {self._stall_ms:,.0f} ms in the one that was kept, so the"
             " times may be too high.": self._stall_ms,
             f"The generator fell behind for {listed(behind)}, so those times are too high.": behind,
             f"The bound lies within the interval of {listed([network.labels[each] for each in close])}; a longer"
-            " --duration would be surer.": close and all(result.keeps_up for result in results),
+            f" {named('duration_s')} would be surer.": close and all(result.keeps_up for result in results),
         }
-        holds = not late and not cut_off and all(result.keeps_up for result in results)
+        holds = not late and self._outage.serves_all and all(result.keeps_up for result in results)
         applying = tuple(note for note, applies in notes.items() if applies)
         return Rehearsal(holds, plan.bound_ms, tuple(results), tuple(late), cut_off, applying, was_interrupted)
 

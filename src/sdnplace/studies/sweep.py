@@ -13,6 +13,7 @@ from typing import Any, Generic, TypeVar
 from sdnplace.errors import ImpossibleError, InputError, NoPlanError
 from sdnplace.model.plan import Plan, is_cost_proven
 from sdnplace.model.problem import Problem
+from sdnplace.options.fix import Fix
 from sdnplace.solvers.solve import solve_problem
 from sdnplace.studies.objective import lower_bound_of, tightest_bound_ms, value_of
 from sdnplace.support.clock import Clock
@@ -75,16 +76,20 @@ def sweep_bounds(
     try:
         staircase.sample(high_ms)
     except NoPlanError as error:
-        for options in error.remedies:
-            if options[0] == "--bound":  # which is a range here
-                options[1] = f"{low_ms:g}..{options[1]}"
-        raise
+        fixes = (_as_range(fix, low_ms) for fix in error.fixes)
+        raise error.with_fixes(fixes) from None
     staircase.sample(low_ms)
     while not staircase.clock.is_over and (bound_ms := staircase.next_bound_ms()) is not None:
         staircase.sample(bound_ms)
         if on_sample:
             on_sample(len(staircase.lower_bounds))
     return Sweep(low_ms, high_ms, resolution_ms, staircase.steps(low_ms, high_ms))
+
+
+def _as_range(fix: Fix, low_ms: float) -> Fix:
+    if "bound_ms" not in fix.change:
+        return fix
+    return replace(fix, change={**fix.change, "bound_ms": (low_ms, fix.change["bound_ms"])})
 
 
 class _Staircase:

@@ -2,9 +2,6 @@
 
 import math
 import re
-import shlex
-import subprocess
-import sys
 from collections.abc import Iterable, Sequence
 
 _RAW_BYTE = re.compile("[\udc80-\udcff]")  # as Python escapes it
@@ -66,11 +63,6 @@ def duration(seconds: float) -> str:
         if seconds >= length_s and seconds % length_s == 0:
             return f"{seconds / length_s:,.0f} {unit}"
     return f"{seconds:,.{int(seconds % 1 > 0)}f} s"
-
-
-def command_line(options: Iterable[str]) -> str:
-    """As they can be pasted into a shell."""
-    return subprocess.list2cmdline(options) if sys.platform == "win32" else shlex.join(options)
 
 
 def rounded_up(value: float, digits: int = 4) -> float:

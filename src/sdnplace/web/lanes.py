@@ -132,7 +132,7 @@ class Lane:
         except (EOFError, OSError, pickle.UnpicklingError):
             with self._changed:
                 self._restart()
-            return {"error": {"kind": "fault", "message": _DIED, "remedies": []}, "isLast": True}
+            return {"error": {"kind": "fault", "message": _DIED, "fixes": []}, "isLast": True}
         return dict(event)
 
     def _restart(self) -> None:

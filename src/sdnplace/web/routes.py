@@ -54,7 +54,7 @@ def _fixed(content: str, kind: str) -> Callable[[Request], Awaitable[Response]]:
 
 async def _refusal(request: Request, error: Exception) -> Response:
     message = request.app.state.service.desk.without_paths(str(error))
-    document = {"error": {"kind": "input", "message": sentence(message), "remedies": []}}
+    document = {"error": {"kind": "input", "message": sentence(message), "fixes": []}}
     return Response(json.dumps(document | {"isLast": True}) + "\n", 400, media_type="application/json")
 
 

@@ -63,4 +63,4 @@ def _listening(port: int) -> socket.socket:
         return socket.create_server((_LOOPBACK, require_whole("the port", port, 0, 65_535)))
     except OSError as error:
         reason = os.strerror(error.errno or 0).lower()
-        raise InputError(f"cannot listen on port {port}: {reason}; give another, or leave out --port") from None
+        raise InputError(f"cannot listen on port {port}: {reason}; give another port, or none") from None

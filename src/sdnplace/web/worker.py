@@ -37,7 +37,7 @@ def main() -> None:
             try:
                 last = last if is_stopped.is_set() else answer(job, question, outbox.put)
             except Exception as error:
-                last = {"error": {"kind": "fault", "message": f"sdnplace failed: {error!r}", "remedies": []}}
+                last = {"error": {"kind": "fault", "message": f"sdnplace failed: {error!r}", "fixes": []}}
             finally:
                 signal.signal(signal.SIGINT, signal.SIG_IGN)
         except KeyboardInterrupt:

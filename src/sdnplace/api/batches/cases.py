@@ -1,5 +1,6 @@
 """The cases of a comparison, from its sources and settings."""
 
+import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -13,9 +14,10 @@ from sdnplace.formats.networks.patterns import is_a_source
 from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.formats.project.project import Project
 from sdnplace.model.network import Network
+from sdnplace.model.notices import Code
 from sdnplace.model.posing import pose
-from sdnplace.model.settings import OBJECTIVES
-from sdnplace.model.wording.problems import CAPACITY_ASSUMED
+from sdnplace.options.settings import OBJECTIVES
+from sdnplace.options.spelling import spelled
 from sdnplace.solvers.baselines import BASELINES
 from sdnplace.solvers.solve import METHODS
 from sdnplace.studies.batches.batch import Case
@@ -38,7 +40,7 @@ class Asked:
 
     def __post_init__(self) -> None:
         if self.bounds_ms and (self.counts or self.minimize):
-            raise InputError("a comparison is over bounds, or over numbers of controllers to --minimize for; not both")
+            raise InputError("a comparison is over bounds, or over numbers of controllers to minimise for; not both")
         if self.minimize is not None:
             require_choice("minimize", self.minimize, OBJECTIVES)
         for count in self.counts:
@@ -50,8 +52,8 @@ class Asked:
         if bounds_ms and not (self.counts or self.minimize):
             return [{"bound_ms": each} for each in bounds_ms]
         if not (counts := self.counts or one_or_several(own.get("controllers"))):
-            bounds = "" if self.minimize else "bounds, as in --bound 5ms,10ms, or "
-            raise InputError(f"a comparison needs {bounds}numbers of controllers, as in --controllers 1..10")
+            bounds = "" if self.minimize else f"bounds, as in {spelled(bound_ms=[5, 10])}, or "
+            raise InputError(f"a comparison needs {bounds}numbers of controllers, as in {spelled(controllers=[2, 4])}")
         minimize = self.minimize or (own["minimize"] if own.get("minimize") in OBJECTIVES else "worst-response")
         return [{"controllers": int(count), "minimize": minimize} for count in dict.fromkeys(counts)]
 
@@ -104,7 +106,7 @@ class Gathering:
         first = self.cases[0].problem
         queueing = [case.problem for case in self.cases if case.problem.seed == first.seed and case.problem.has_queues]
         notes = [*self._notes, *dict.fromkeys(problem.rates_note for problem in queueing if problem.rates_note)]
-        notes += [note for note in first.notes if note.startswith(CAPACITY_ASSUMED)]
+        notes += [notice.note for notice in first.notices if notice.code is Code.CAPACITY_ASSUMED]
         notes += [f"Left out, as it did not load: {error}" for error in self._errors]
         if self._runs > 1:
             notes.append(f"The runs use the seeds {first.seed} to {first.seed + self._runs - 1}.")
@@ -112,8 +114,9 @@ class Gathering:
             small = counted(self._too_small, "network")
             notes.append(f"Numbers of controllers above the number of sites were left out, on {small}.")
         if queueing and any(row.k and row.status == "no-plan" for row in rows):
-            advice = " Most papers leave the load out, as --capacity unlimited does." * first.has_one_capacity
-            notes.append(f"Some runs have no plan; the column error says why.{advice}")
+            notes.append("Some runs have no plan; the column error says why.")
+            if first.has_one_capacity:
+                notes[-1] += f" Most papers leave the load out, as {spelled(capacity=math.inf)} does."
         return notes
 
     def _claim(self, name: str, source: str) -> None:

@@ -1,16 +1,17 @@
 """A comparison of methods."""
 
 from collections.abc import Iterable
-from typing import Any, Unpack
+from typing import Unpack
 
 from sdnplace.api.batches.cases import Asked, Gathering
 from sdnplace.api.results import Comparison
 from sdnplace.api.signatures import takes_settings
 from sdnplace.api.sources import reading_each_once
 from sdnplace.formats.files import FilePath
+from sdnplace.formats.networks.load import NetworkSource
 from sdnplace.formats.networks.patterns import expanded
 from sdnplace.formats.project.reader import project_of
-from sdnplace.model.settings import Settings
+from sdnplace.options.settings import Settings
 from sdnplace.solvers.solve import METHODS
 from sdnplace.studies.batches.batch import Batch, OnRow
 from sdnplace.studies.batches.methods import Methods
@@ -19,7 +20,7 @@ from sdnplace.support.validate import one_or_several, require_whole
 
 @takes_settings
 def compare(
-    networks: Any,
+    networks: NetworkSource | Iterable[NetworkSource],
     bound_ms: float | str | Iterable[float | str] | None = None,
     *,
     controllers: int | Iterable[int] | None = None,

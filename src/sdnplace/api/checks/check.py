@@ -8,12 +8,13 @@ from sdnplace.api.checks.verdict import Verdict
 from sdnplace.api.plan import Plan, public_plan
 from sdnplace.errors import CheckError
 from sdnplace.formats.files import FilePath
-from sdnplace.formats.networks.load import as_network
+from sdnplace.formats.networks.load import NetworkSource, as_network
 from sdnplace.formats.plans.reader import SavedPlan, read_plan
 from sdnplace.formats.project.reader import project_of
 from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.network import Network
 from sdnplace.model.posing import idle_settings
+from sdnplace.options.spelling import key_of, named
 from sdnplace.report.terminal.availability import availability_faults, availability_summary, availability_text
 from sdnplace.report.terminal.check import (
     drift_in_words,
@@ -93,7 +94,7 @@ def check(
     leader: str = "any",
     commit_share: float = 1.0,
     max_cluster_rtt_ms: float | None = None,
-    against: Any = None,
+    against: NetworkSource | None = None,
     min_availability: float | None = None,
 ) -> Check:
     """Work everything out afresh from the plan's own network, with every rate multiplied by `scale`.
@@ -139,7 +140,10 @@ def check(
         "max_cluster_rtt_ms": max_cluster_rtt_ms,
     }
     voting = None if cluster is None else voting_for(plan, described, scale, bound_ms)
-    idle = tuple(idle_settings(described).values())
+    idle = tuple(
+        f"The setting {key_of(name)} has no effect unless {named('cluster')} is given too."
+        for name in idle_settings(described)
+    )
     room = headroom(plan.services, bound_ms or plan.problem.bound_ms)
     faults = faults or (voting.faults if voting else ())
     return Check(faults, scale, plan, room, enacted, bound_ms, chances, voting, drift, lines, idle)

@@ -12,12 +12,14 @@ from sdnplace.api.signatures import takes_settings
 from sdnplace.api.sources import opened
 from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath
+from sdnplace.formats.networks.load import NetworkSource
 from sdnplace.formats.plans.assignments import read_assignment
-from sdnplace.formats.project.options import CLUSTER
 from sdnplace.formats.project.values import router_names
 from sdnplace.model import plan as model
 from sdnplace.model.posing import pose
-from sdnplace.model.settings import Settings
+from sdnplace.options.catalogue import CLUSTER
+from sdnplace.options.settings import Settings
+from sdnplace.options.spelling import named
 from sdnplace.report.terminal.check import evaluation_text
 from sdnplace.studies.evaluation import as_it_stands, places_of, plan_for, with_room
 from sdnplace.support.validate import names_in
@@ -65,7 +67,7 @@ class Evaluation(Verdict):
 
 @takes_settings
 def evaluate(  # type: ignore[misc]  # `sites` are the placement here, and not the setting
-    network: Any,
+    network: NetworkSource,
     sites: str | Iterable[object] | None = None,
     assignment: Mapping[Any, Any] | FilePath | None = None,
     *,
@@ -80,7 +82,7 @@ def evaluate(  # type: ignore[misc]  # `sites` are the placement here, and not t
     """
     network, given = opened(network, scenario, settings, leaving=(*CLUSTER, "previous"), bound_ms=bound_ms)
     if given.get("cluster") is not None:
-        raise InputError("evaluate chooses no voters; save the placement, and then use check --cluster")
+        raise InputError(f"evaluate chooses no voters; save the placement, and then use check with {named('cluster')}")
     if isinstance(assignment, str | os.PathLike):
         assignment = read_assignment(assignment)
     if not (assignment is None or hasattr(assignment, "items")):

@@ -13,13 +13,14 @@ from sdnplace.api.solve import solve
 from sdnplace.api.sources import reading_each_once
 from sdnplace.errors import InputError, NoPlanError
 from sdnplace.formats.files import FilePath, write_atomically
-from sdnplace.formats.networks.load import as_network
+from sdnplace.formats.networks.load import NetworkSource, as_network
 from sdnplace.formats.plans.writer import finite_or_none
-from sdnplace.formats.project.options import AVAILABILITY, BRIEFING, GROWING
 from sdnplace.formats.project.project import Project
 from sdnplace.formats.project.reader import project_of
 from sdnplace.formats.project.values import value_of
-from sdnplace.model.settings import Settings
+from sdnplace.options.catalogue import AVAILABILITY, BRIEFING, GROWING
+from sdnplace.options.settings import Settings
+from sdnplace.options.spelling import Audience, named, speaking_to
 from sdnplace.report.sections.brief import Findings, Scenario, first_page, later_sections
 from sdnplace.report.sections.section import require_currency, sections_text
 from sdnplace.solvers.solve import DEFAULT_TIME_LIMIT_S
@@ -34,6 +35,8 @@ _PARTS_THAT_FAIL = ("link_availability", "node_availability", "risk_availability
 
 
 class Brief(Findings):
+    """What `brief` returns: a plan with its risks and reasons, to save as a page or a workbook."""
+
     plan: Plan
     explanation: Explanation
     growth: Growth | None
@@ -76,7 +79,7 @@ def brief_format(path: FilePath) -> str:
 @takes_settings
 @reading_each_once()
 def brief(
-    network: Any,
+    network: NetworkSource,
     bound_ms: float | str | None = None,
     *,
     controllers: int | None = None,
@@ -117,8 +120,11 @@ def brief(
     plan, ahead = plan or solved(source), None
     if "growth" in own:
         if plan.problem.controllers:
-            raise InputError("the years ahead add controllers, so --growth does not combine with --controllers")
-        ahead = grow(source, growth=own["growth"], years=own.get("years"), progress=say, **asked)
+            raise InputError(
+                f"the years ahead add controllers, so {named('growth')} does not combine with {named('controllers')}"
+            )
+        with speaking_to(Audience.PAGE):  # why it runs out goes into the brief
+            ahead = grow(source, growth=own["growth"], years=own.get("years"), progress=say, **asked)
     scenarios = tuple(_scenarios(project, plan, solved, say)) if project else ()
     why = explain(plan, time_limit=limit_s, progress=_counting(say, "the reasons"))
     failures, untried = Outages(plan).all_failures(
@@ -151,7 +157,9 @@ def _scenarios(
         say(f"the scenario {name or 'base'}")
         other = project.choosing(name)
         try:
-            yield Scenario(name or "Base", project.differences(other), solved(other))
+            with speaking_to(Audience.PAGE):  # why it has no plan goes into the brief
+                its_plan = solved(other)
+            yield Scenario(name or "Base", project.differences(other), its_plan)
         except NoPlanError as error:
             yield Scenario(name or "Base", project.differences(other), None, str(error))
         except InputError as error:

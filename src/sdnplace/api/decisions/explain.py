@@ -17,6 +17,8 @@ _FEW_SITES = 3  # get a sentence each
 
 
 class Explanation(reasons.Explanation):
+    """What `explain` returns: what each site and each requirement is worth."""
+
     def __str__(self) -> str:
         return self.text(None)
 

@@ -9,10 +9,12 @@ from sdnplace.api.signatures import takes_settings
 from sdnplace.api.sources import opened
 from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath
+from sdnplace.formats.networks.load import NetworkSource
 from sdnplace.formats.plans.writer import finite_or_none
-from sdnplace.formats.project.options import GROWING
 from sdnplace.model.posing import pose
-from sdnplace.model.settings import Settings
+from sdnplace.options.catalogue import GROWING
+from sdnplace.options.settings import Settings
+from sdnplace.options.spelling import spelled
 from sdnplace.report.sections.growth import growth_headline, growth_section
 from sdnplace.report.sections.section import sections_text
 from sdnplace.studies.decisions import grow as years_ahead
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
 
 
 class Growth(years_ahead.Growth[Plan]):
+    """What `grow` returns: a plan for each year."""
+
     def __str__(self) -> str:
         return self.text(None)
 
@@ -51,7 +55,7 @@ class Growth(years_ahead.Growth[Plan]):
 
 @takes_settings
 def grow(
-    network: Any,
+    network: NetworkSource,
     bound_ms: float | str | None = None,
     *,
     growth: float | None = None,
@@ -71,7 +75,9 @@ def grow(
     network, given = opened(network, scenario, settings, **asked)
     growth, years, scale = given.pop("growth"), given.pop("years"), given.pop("scale", 1.0)
     if growth is None or given["bound_ms"] is None:
-        raise InputError("the years ahead need a bound and a rate of growth, as in --bound 40ms --growth 25%")
+        raise InputError(
+            f"the years ahead need a bound and a rate of growth, as in {spelled(bound_ms=40, growth=0.25)}"
+        )
     if require_number("the growth", growth, zero=True) > 4:
         raise InputError(f"the growth is a share, so {growth:g} would be {growth:.0%} a year; write {growth:g}%")
     years = require_whole(

@@ -13,10 +13,10 @@ from sdnplace.errors import InputError
 from sdnplace.formats.files import MAX_FILE_BYTES, STREAM, read_bytes
 from sdnplace.formats.json_text import parse_json
 from sdnplace.formats.networks.builtin import find_key
-from sdnplace.formats.project.options import OPTIONS, PATHS
 from sdnplace.formats.project.project import Project, Typed, merged, texts_in
 from sdnplace.formats.project.reader import MOST_SCENARIOS, is_project_file, read_project, typed_value
 from sdnplace.formats.project.values import Text
+from sdnplace.options.catalogue import OPTIONS, PATHS
 
 MOST_UPLOAD_BYTES = MAX_FILE_BYTES
 _MOST_FILES, _MOST_NAME_BYTES = 40, 200
@@ -157,6 +157,7 @@ def project_from(options: Typed, scenarios: Mapping[str, Typed]) -> Project:
 
     def differing(own: Typed) -> Typed:
         changes = {name: own.get(name, False) for name in OPTIONS if own.get(name) != options.get(name)}
+        # What `merged` would take back by itself must be restated, as backups are when survival is turned off.
         return changes | {name: text for name, text in own.items() if name not in merged(options, changes)}
 
     return Project(options, {name: differing(own) for name, own in scenarios.items()})

@@ -3,10 +3,12 @@
 from typing import Any
 
 from sdnplace.formats.networks.builtin import builtin_keys
-from sdnplace.formats.project.options import FLAGS, GROUPS, OPTIONS, PATHS, default_text
 from sdnplace.formats.tables.fields import LINK_FIELDS, MEASURES, NODE_FIELDS
 from sdnplace.formats.tables.hints import SHARED_MEANINGS
 from sdnplace.formats.tables.units import unit_names
+from sdnplace.options.catalogue import GROUPS, OPTIONS, PATHS
+from sdnplace.options.failures import FAILURES, SHORTHANDS, SURVIVABLE
+from sdnplace.options.spelling import default_text, words_for
 from sdnplace.report.page.html import stage_html, stage_script, stage_style
 
 __all__ = ["column_keys", "form", "stage_html", "stage_script", "stage_style"]
@@ -18,7 +20,7 @@ _COLUMN_WORDS |= {"lat": "latitude", "lon": "longitude", "site": "allowed site",
 def form() -> dict[str, Any]:
     options = {
         name: {
-            "flag": FLAGS[name],
+            "words": words_for(name),
             "help": option.help,
             "default": default_text(name),
             "choices": option.choices,
@@ -29,11 +31,19 @@ def form() -> dict[str, Any]:
         }
         for name, option in OPTIONS.items()
     }
-    return {"options": options, "groups": GROUPS, "columns": column_keys(), "networks": builtin_keys()}
+    failures = {kind: FAILURES[kind].example for kind in SURVIVABLE}
+    return {
+        "options": options,
+        "groups": GROUPS,
+        "failures": failures,
+        "shorthands": SHORTHANDS,
+        "columns": column_keys(),
+        "networks": builtin_keys(),
+    }
 
 
 def column_keys() -> dict[str, dict[str, str]]:
-    """For links and for nodes, what a column can be set to: each key of --column, with its words."""
+    """For links and for nodes, what a column can be set to: each key of `columns`, with its words."""
     tables: dict[str, dict[str, str]] = {}
     for table, fields in (("link", LINK_FIELDS), ("node", NODE_FIELDS)):
         keys = tables.setdefault(table, {})

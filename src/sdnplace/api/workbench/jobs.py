@@ -3,7 +3,6 @@
 import base64
 import math
 import pickle
-import re
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,19 +13,21 @@ from sdnplace.api.decisions.brief import brief
 from sdnplace.api.decisions.explain import explain
 from sdnplace.api.diff import diff
 from sdnplace.api.plan import Plan
-from sdnplace.api.solve import solve
+from sdnplace.api.solve import Interrupted, solve
 from sdnplace.api.studies import inspect, sweep
 from sdnplace.api.warm_up import compile_everything
+from sdnplace.api.workbench.buttons import refusal, with_buttons
 from sdnplace.api.workbench.desk import Question
 from sdnplace.api.workbench.reading import first_rows, network_for, roles_of
-from sdnplace.api.workbench.refusals import refusal
 from sdnplace.errors import InputError, NoPlanError, SdnplaceError
-from sdnplace.formats.project.options import ASKING, READING
 from sdnplace.formats.project.writer import project_text
 from sdnplace.model.checking.states import State
 from sdnplace.model.posing import pose
 from sdnplace.model.problem import Problem
-from sdnplace.model.settings import SETTINGS
+from sdnplace.options.catalogue import ASKING, READING
+from sdnplace.options.failures import failure_kinds_in, may_cut_links
+from sdnplace.options.settings import SETTINGS
+from sdnplace.options.spelling import Audience, command_line, speaking_to
 from sdnplace.report.brief.html import embedded
 from sdnplace.report.figures.plan import bare_map
 from sdnplace.report.maps.drawing import Drawing, draw_slots, slot_nodes
@@ -38,13 +39,13 @@ from sdnplace.report.sections.section import require_currency
 from sdnplace.report.terminal.changes import change_lines, move_tables
 from sdnplace.report.terminal.overview import overview_size
 from sdnplace.report.terminal.plan import progress_text
-from sdnplace.solvers.solve import DEFAULT_TIME_LIMIT_S, Interrupted
+from sdnplace.solvers.solve import DEFAULT_TIME_LIMIT_S
 from sdnplace.studies.failures import Outages
 from sdnplace.studies.objective import value_of
 from sdnplace.studies.overview import Overview
 from sdnplace.support.clock import Clock
 from sdnplace.support.validate import require_choice
-from sdnplace.support.words import command_line, rounded_up
+from sdnplace.support.words import rounded_up
 
 Tell = Callable[[dict[str, Any]], None]
 
@@ -67,9 +68,10 @@ def answer(job: str, question: Question, tell: Tell) -> dict[str, Any]:
     try:
         if job not in ("prepare", "sort") and "source" not in question.options:
             raise InputError("there is no network yet")
-        return {"result": JOBS[job](question, tell)}
+        with speaking_to(Audience.PAGE):
+            return {"result": JOBS[job](question, tell)}
     except SdnplaceError as error:
-        return {"error": refusal(error, question)}
+        return {"error": refusal(error)}
 
 
 def prepare(_: Question, __: Tell) -> None:
@@ -85,13 +87,13 @@ def read(question: Question, _: Tell) -> dict[str, Any]:
     try:
         network = network_for(question.options)
     except InputError as error:
-        return {"tables": [*first_rows(question.options, None)], "doubt": refusal(error, question)}
+        return {"tables": [*first_rows(question.options, None)], "doubt": refusal(error)}
     problem, overview = pose(network, bound_ms=1), inspect(network)
     drawing, (low_ms, high_ms) = draw_slots(problem.slot_table), _range_ms(overview)
     return {
         "tables": [*first_rows(question.options, network)],
         "size": overview_size(overview),
-        "notes": network.notes,
+        "notes": [*map(with_buttons, network.notices)],
         "network": _network_data(problem, drawing) | land_data(drawing),
         "rangeMs": [low_ms, high_ms],
         "suggested": {"bound_ms": f"{rounded_up((low_ms + high_ms) / 2, 2):g}ms"}
@@ -128,7 +130,7 @@ def plan(question: Question, tell: Tell) -> dict[str, Any]:
 
 def _shown(plan: Plan, question: Question) -> dict[str, Any]:
     drawing = draw_slots(plan.problem.slot_table)
-    data = plan_data(plan, drawing)
+    data = plan_data(plan, drawing, shown=with_buttons)
     data["failures"] += _further_failures(plan, {each["cut"][0] for each in data["failures"] if each["kind"] == "link"})
     return {
         "network": _network_data(plan.problem, drawing),
@@ -177,7 +179,7 @@ def stairs(question: Question, tell: Tell) -> None:
     network = network_for(question.options)
     settings = question.project.keywords(SETTINGS, network)
     low_ms, high_ms = _range_ms(inspect(network, **settings))
-    may_reroute = re.search("link|risk|both", ",".join(settings.get("survive", ())))
+    may_reroute = may_cut_links(failure_kinds_in(",".join(settings.get("survive", ()))))
     high_ms *= 2 if "cluster" in settings or may_reroute else 1  # commits and detours lengthen every response
     tell({"rangeMs": [low_ms, high_ms]})
     minimize = "cost" if question.options.get("minimize") == "cost" else None

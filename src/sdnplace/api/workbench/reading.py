@@ -13,13 +13,13 @@ from sdnplace.formats.files import decode, plain_name, read_bytes
 from sdnplace.formats.graphs.detect import open_content
 from sdnplace.formats.json_text import member, parse_json
 from sdnplace.formats.networks.load import load
-from sdnplace.formats.project.options import READING
 from sdnplace.formats.project.project import Project, Typed, texts_in
 from sdnplace.formats.tables.fields import ENDS, MEASURES
 from sdnplace.formats.tables.hints import CELLS, SHARED_MEANINGS
 from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import cell_text
 from sdnplace.model.network import ColumnReading, Network
+from sdnplace.options.catalogue import READING
 
 _FIRST_ROWS, _MOST_COLUMNS, _MOST_SHEETS = 4, 16, 6
 
@@ -59,7 +59,7 @@ def _fit_as_source(path: str, others: list[str]) -> int:
     try:
         network = load(path, others)
     except InputError as error:
-        return 2 * bool(error.remedies)
+        return 2 * bool(error.fixes)
     return 3 if network.links or any(each.meaning in (*ENDS, *MEASURES) for each in network.columns) else 1
 
 
@@ -93,7 +93,7 @@ def _table(sheet: Sheet, read: dict[str, ColumnReading]) -> dict[str, Any]:
 
 
 def _reading(column: ColumnReading | None, is_links: bool) -> dict[str, Any]:
-    """With its key for --column."""
+    """With its key in `columns`."""
     if column is None or (key := column.meaning) is None:
         return {"key": "", "isAssumed": False}
     if key in MEASURES:

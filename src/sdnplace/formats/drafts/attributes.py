@@ -13,6 +13,7 @@ from sdnplace.formats.tables.headers import is_unit_header, meanings_in
 from sdnplace.formats.tables.hints import Hints
 from sdnplace.formats.tables.table import Table, cell_text
 from sdnplace.model.network import require_size
+from sdnplace.model.notices import Code
 from sdnplace.support.words import listed
 
 WAYPOINT = "Seacable Waypoint"  # the type of TopoHub's nodes that are only bends in a cable
@@ -56,7 +57,7 @@ def without_groups(nodes: Iterable[tuple[object, Attributes, bool]], links: Link
         if not is_group or groups[-1] in linked:
             kept.append((node, {**attributes, "junction": True} if is_group else attributes))
     if groups:
-        draft.notes.append(f"Not routers, as they only group other nodes: {listed(groups)}.")
+        draft.note(Code.NOT_ROUTERS, f"Not routers, as they only group other nodes: {listed(groups)}.")
     return kept
 
 

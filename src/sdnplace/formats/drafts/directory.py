@@ -6,6 +6,7 @@ from sdnplace.errors import did_you_mean
 from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.table import Table
 from sdnplace.model.network import Node
+from sdnplace.model.notices import Code, Notice
 from sdnplace.support.words import counted, listed
 
 
@@ -40,6 +41,11 @@ class Directory:
             self.respelled[word] = matches[0]
         return matches[0]
 
-    def note(self, origin: str, notes: list[str]) -> None:
+    def note(self, origin: str, notices: list[Notice]) -> None:
         if pairs := [f"{word!r} as {node!r}" for word, node in self.respelled.items()]:
-            notes.append(f"{origin}: {counted(len(pairs), 'name')} matched in another letter case ({listed(pairs)}).")
+            notices.append(
+                Notice(
+                    Code.RESPELLED_NAMES,
+                    f"{origin}: {counted(len(pairs), 'name')} matched in another letter case ({listed(pairs)}).",
+                )
+            )

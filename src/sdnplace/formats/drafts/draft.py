@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from sdnplace.formats.doubts import DoubtError, Reading
+from sdnplace.formats.doubts import DoubtError, Reading, fix_for
 from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.hints import Hints
-from sdnplace.model.network import USED_AS_GIVEN, ColumnReading, Node
+from sdnplace.model.network import ColumnReading, Node
+from sdnplace.model.notices import Code, Notice
 from sdnplace.support.arrays import Floats
 
 
@@ -21,11 +22,18 @@ class DraftLink:
     risks: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Guess:
+    words: str
+    otherwise: Reading | None = None  # the likeliest other reading
+
+
 @dataclass
 class Draft:
     name: str
     origin: str
     hints: Hints
+    reading: Reading = field(default_factory=dict)  # the keywords that the hints come from
     nodes: list[Node] = field(default_factory=list)
     links: list[DraftLink] = field(default_factory=list)
     coordinates: str = "degrees"
@@ -37,20 +45,26 @@ class Draft:
     has_only_positions: bool = False  # whether its source is a list of places, with no thought of links
     measures: dict[str, Column] = field(default_factory=dict)  # the columns of the delay, the round trip and the length
     spare_numbers: dict[str, float] = field(default_factory=dict)  # the links' other columns, with their medians
-    unwanted: set[str] = field(default_factory=set)  # the nodes that --where has left out, in lower case
+    unwanted: set[str] = field(default_factory=set)  # the nodes that `where` has left out, in lower case
     measured_rtt_ms: Floats | None = None  # routers by sites, NaN where there is no way
     stand_in: float | None = None  # a huge number that the matrix repeats, as it is written there
     loops: int = 0  # the links from a node to itself, which were left out
     columns: list[ColumnReading] = field(default_factory=list)
     notes_on_cuts: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    guesses: list[str] = field(default_factory=list)  # about its layout
+    notices: list[Notice] = field(default_factory=list)
+    guesses: list[Guess] = field(default_factory=list)  # about its layout
 
     def doubt(self, fault: str, is_stated: bool, readings: Iterable[Reading], insist: Reading | None = None) -> None:
         """What comes of a guess stops the run. What was stated gets a note."""
         if not is_stated:
             raise DoubtError(f"{self.origin}: {fault}", readings, insist)
-        self.notes.append(f"{USED_AS_GIVEN}{fault}.")
+        self.note_oddity(fault)
+
+    def note(self, code: Code, text: str, advice: str = "", *changes: Reading) -> None:
+        self.notices.append(Notice(code, text, advice, tuple(fix_for(self.reading, change) for change in changes)))
+
+    def note_oddity(self, fault: str, advice: str = "", *changes: Reading) -> None:
+        self.note(Code.ODD_VALUE, f"Used as given, but {fault}.", advice, *changes)
 
 
 def looks_like_degrees(positions: list[tuple[float, float]]) -> bool:

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdnplace.formats.doubts import Reading, with_column
-from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.drafts.draft import Draft, Guess
 from sdnplace.formats.drafts.measures import UNITS, key_of, misfit, one_way_ms, typical, unit_in_header
 from sdnplace.formats.drafts.plausibility import doubt_unit
-from sdnplace.formats.tables.hints import CELLS, SELF, column_option
+from sdnplace.formats.tables.hints import CELLS, SELF
 from sdnplace.model.geometry import great_circle_km
-from sdnplace.model.network import GUESSED, KM_PER_MS, Network
+from sdnplace.model.network import KM_PER_MS, Network
+from sdnplace.model.notices import Code
 from sdnplace.model.paths import diameter_ms
 from sdnplace.support.arrays import Floats
 from sdnplace.support.words import counted, in_ms
@@ -65,7 +66,10 @@ def last_look(draft: Draft, network: Network) -> None:
     if in_use:
         _look_at_unit(draft, network, in_use[0], size)
     if guesses:
-        draft.notes.append(f"{GUESSED}in {draft.origin}, {'; '.join(guesses)}. That gives {size}.")
+        words = "; ".join(guess.words for guess in guesses)
+        others = [guess.otherwise for guess in guesses if guess.otherwise]
+        text = f"This rests on a guess: in {draft.origin}, {words}. That gives {size}."
+        draft.note(Code.GUESS, text, "If that is wrong, say so as in {}" if others else "", *others)
 
 
 def _measures_in_use(draft: Draft) -> list[str]:
@@ -75,12 +79,12 @@ def _measures_in_use(draft: Draft) -> list[str]:
     return [measure for measure in draft.measures if measure != "length" or needs_lengths]
 
 
-def _on_unit(draft: Draft, measure: str) -> str:
+def _on_unit(draft: Draft, measure: str) -> Guess:
     header, (unit, other_key) = draft.measures[measure].header, _ASSUMED[measure]
     named = "the matrix" if header == CELLS else f"column {header}" if header.isdigit() else repr(header)
     if measure == "delay" and not header.isdigit():
         other_key = "delay_us" if draft.links else "rtt_ms"
-    return f"{named} names no unit, so {unit} was assumed (say otherwise as in {column_option(other_key, header)})"
+    return Guess(f"{named} names no unit, so {unit} was assumed", with_column(other_key, header))
 
 
 def _look_at_unit(draft: Draft, network: Network, measure: str, size: Size) -> None:

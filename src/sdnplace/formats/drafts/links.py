@@ -24,7 +24,7 @@ def add_links(table: Table, draft: Draft, is_directed: list[bool] | bool = True)
     if not table.rows:
         return
     directed = dict(zip(table.places, is_directed, strict=True)) if isinstance(is_directed, list) else {}
-    table = _between_wanted_nodes(selected(table, draft.notes), draft)
+    table = _between_wanted_nodes(selected(table, draft.notices), draft)
     columns = table.without_words(table.columns(LINK_FIELDS), ["availability"])
     for time in columns.keys() & {"delay", "rtt"}:
         columns[time] = replace(columns[time], factor=columns[time].factor or draft.time_factor)
@@ -38,7 +38,7 @@ def add_links(table: Table, draft: Draft, is_directed: list[bool] | bool = True)
         if table.is_numeric(index):
             sample = [rough_number(cell_text(row[index])) for row in table.rows[:SAMPLE_ROWS]]
             draft.spare_numbers[reference_to(index, table.header)] = typical(np.array(sample))
-    draft.columns += table.account(columns, draft.notes)
+    draft.columns += table.account(columns, draft.notices)
     for measure in (measure for measure in MEASURES if measure in columns and table.is_filled(columns[measure].index)):
         is_assumed = table.unit_is_assumed(columns[measure]) and not draft.lengths_are_straight
         draft.measures[measure] = replace(columns[measure], factor=None if is_assumed else columns[measure].factor or 1)
@@ -70,5 +70,5 @@ def _read_ends(table: Table, columns: list[Column], draft: Draft) -> list[list[s
         ]
         for column, texts in zip(columns, ends, strict=True)
     ]
-    directory.note(table.origin, draft.notes)
+    directory.note(table.origin, draft.notices)
     return ids

@@ -11,9 +11,9 @@ from sdnplace.formats.drafts.planning import PLANNING_FIELDS, datapath_id, plann
 from sdnplace.formats.drafts.selection import selected
 from sdnplace.formats.tables.fields import NODE_FIELDS
 from sdnplace.formats.tables.headers import Column, columns_found, reference_to
-from sdnplace.formats.tables.hints import column_option
 from sdnplace.formats.tables.table import Table
 from sdnplace.model.network import Node, require_size
+from sdnplace.model.notices import Code
 from sdnplace.support.words import counted
 
 _YES_OR_NO = {"yes": "yes y true 1 x", "no": "no n false 0"}
@@ -32,7 +32,7 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
     )
     if "id" not in columns:
         columns["id"] = _stand_in_for_id(table, columns)
-    whole, table = table, selected(table, draft.notes)
+    whole, table = table, selected(table, draft.notices)
     ids, first_row = table.texts(columns["id"], required=True), dict[str, int]()
     if table is not whole:
         draft.unwanted |= _words_for_nodes(whole, columns) - _words_for_nodes(table, columns)
@@ -48,13 +48,13 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
         _read_positions(table, columns, draft),
         table.numbers(columns.get("rate")),
         capacities,
-        _read_sites(table, columns, draft.notes),
+        _read_sites(table, columns, draft),
         [answer == "yes" for answer in table.choices("junction", columns.get("junction"), _YES_OR_NO, blank="no")],
         strict=True,
     )
     nodes = [Node(*values, **more) for values, more in zip(fields, planning_fields(table, columns), strict=True)]
     nodes = [replace(node, slots=None, site="no") if node.slots == 0 else node for node in nodes]
-    draft.columns += table.account(columns, draft.notes)
+    draft.columns += table.account(columns, draft.notices)
     return nodes, columns
 
 
@@ -86,7 +86,7 @@ def _read_names(table: Table, columns: dict[str, Column]) -> list[str]:
     return names
 
 
-def _read_sites(table: Table, columns: dict[str, Column], notes: list[str]) -> list[str]:
+def _read_sites(table: Table, columns: dict[str, Column], draft: Draft) -> list[str]:
     column = columns.get("site")
     sites = table.choices("site", column, _SITES, blank="")
     blank = "yes"
@@ -94,9 +94,14 @@ def _read_sites(table: Table, columns: dict[str, Column], notes: list[str]) -> l
         which = f"{table.origin}: {column.header!r} never says no, and its {counted(blanks, 'blank')}"
         if column.is_chosen:
             blank = "no"
-            notes.append(f"{which} may not hold a controller.")
+            draft.note(Code.ALLOWED_SITES, f"{which} may not hold a controller.")
         else:
-            notes.append(f"{which} are allowed sites too. To bar them, give {column_option('site', column.header)}.")
+            draft.note(
+                Code.ALLOWED_SITES,
+                f"{which} are allowed sites too.",
+                "To bar them, give {}.",
+                with_column("site", column.header),
+            )
     built = table.choices("existing", columns.get("existing"), _YES_OR_NO, blank="no")
     return ["existing" if exists == "yes" else site or blank for site, exists in zip(sites, built, strict=True)]
 
@@ -121,7 +126,7 @@ def _read_positions(table: Table, columns: dict[str, Column], draft: Draft) -> l
             draft.why_not_degrees = str(
                 table.fault(row, column, f"{value:g} is off the globe, so these are not degrees")
             )
-            draft.notes.append(f"{draft.why_not_degrees}. The positions are used only for drawing.")
+            draft.note(Code.READING, f"{draft.why_not_degrees}. The positions are used only for drawing.")
     return positions
 
 
@@ -153,7 +158,7 @@ def overlay_nodes(table: Table, draft: Draft, newcomers: Collection[str] = ()) -
             junction=given.junction or node.junction,
             **{name: value for name in PLANNING_FIELDS if (value := getattr(given, name)) not in (None, ())},
         )
-    directory.note(table.origin, draft.notes)
+    directory.note(table.origin, draft.notices)
     draft.nodes = list(directory.nodes.values())
     if draft.coordinates != coordinates:  # positions of two kinds do not mix
         placed = {node for node, row in seen.items() if overlay[row].position}

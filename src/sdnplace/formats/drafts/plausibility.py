@@ -8,7 +8,7 @@ from sdnplace.formats.drafts.measures import key_of, likely_keys, one_way_ms, ty
 from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.hints import CELLS, NO_COLUMN
 from sdnplace.model.geometry import great_circle_km
-from sdnplace.model.network import KM_PER_MS, USED_AS_GIVEN
+from sdnplace.model.network import KM_PER_MS
 from sdnplace.support.arrays import Floats
 from sdnplace.support.words import counted, listed
 
@@ -66,11 +66,11 @@ def _check(draft: Draft, measure: str, given_km: Floats, least_km: Floats, yards
         if links := [
             f"{names[draft.links[at].source]} to {names[draft.links[at].target]}" for at in np.flatnonzero(is_odd)
         ]:
-            instead = f" --column {measure}=none leaves the column out." if is_short else ""
-            draft.notes.append(
-                f"{USED_AS_GIVEN}{fault}: {column.header!r} of {counted(len(links), 'link')}"
-                f" ({listed(links, 3)}).{instead}"
-            )
+            oddity = f"{fault}: {column.header!r} of {counted(len(links), 'link')} ({listed(links, 3)})"
+            if is_short:
+                draft.note_oddity(oddity, "{} leaves the column out.", with_column(measure, "none"))
+            else:
+                draft.note_oddity(oddity)
 
 
 def _is_a_misreading(draft: Draft, column: Column, stretch: float, links: int) -> bool:

@@ -9,7 +9,8 @@ from sdnplace.formats.doubts import DoubtError, Reading
 from sdnplace.formats.drafts.draft import Draft, DraftLink
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
 from sdnplace.model.geometry import centre_of, fill_positions, great_circle_km
-from sdnplace.model.network import FROM_POSITIONS, KM_PER_MS
+from sdnplace.model.network import KM_PER_MS
+from sdnplace.model.notices import Code
 from sdnplace.support.words import counted, listed
 
 UNLOCATED_RULES = ("estimate", "drop", "error")
@@ -29,10 +30,11 @@ def measure_great_circles(draft: Draft, unlocated: str | None, route_factor: flo
     positions = np.array([node.position for node in draft.nodes])
     distances_km = np.array([great_circle_km(position[None], positions) for position in positions])
     draft.measured_rtt_ms = 2 * route_factor * distances_km / KM_PER_MS
-    longer = (
-        "Real fibre is longer: try --route-factor 1.4." if route_factor == 1 else f"Route factor: {route_factor:g}."
-    )
-    draft.notes.append(f"{draft.origin} {FROM_POSITIONS} {longer}")
+    text = f"{draft.origin} has no links, so delays come from the great circles between positions."
+    if route_factor == 1:
+        draft.note(Code.ONLY_POSITIONS, text, "Real fibre is longer: try {}.", {"route_factor": 1.4})
+    else:
+        draft.note(Code.ONLY_POSITIONS, f"{text} Route factor: {route_factor:g}.")
 
 
 def _place_without_links(draft: Draft, rule: str | None) -> None:
@@ -45,12 +47,15 @@ def _place_without_links(draft: Draft, rule: str | None) -> None:
         raise DoubtError(f"{draft.origin} has no links, and {which}", _BY_RULE[1:])
     if rule == "drop":
         draft.nodes = located
-        draft.notes.append(f"Dropped: {which}.")
+        draft.note(Code.DROPPED_NODES, f"Dropped: {which}.")
         return
     middle = centre_of(np.array([node.position for node in located]))
     draft.nodes = [replace(node, position=node.position or middle) for node in draft.nodes]
-    draft.notes.append(
-        f"Put in the middle of the others, which is a guess: {which}. Give lat and lon, or --unlocated drop."
+    draft.note(
+        Code.ESTIMATED_POSITIONS,
+        f"Put in the middle of the others, which is a guess: {which}.",
+        "Give lat and lon, or {}.",
+        {"unlocated": "drop"},
     )
 
 
@@ -87,10 +92,10 @@ def settle_positions(draft: Draft, rule: str | None) -> None:
         gone = {node.id for node in missing}
         draft.nodes = [node for node in draft.nodes if node.id not in gone]
         draft.links = [link for link in draft.links if link.source not in gone and link.target not in gone]
-        draft.notes.append(f"Dropped, with their links: {which}.")
+        draft.note(Code.DROPPED_NODES, f"Dropped, with their links: {which}.")
     else:
         _estimate_positions(draft)
-        draft.notes.append(f"Placed among their neighbours: {which}.")
+        draft.note(Code.ESTIMATED_POSITIONS, f"Placed among their neighbours: {which}.")
 
 
 def _estimate_positions(draft: Draft) -> None:

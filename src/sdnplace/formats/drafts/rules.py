@@ -13,6 +13,7 @@ from sdnplace.formats.drafts.plausibility import check_plausibility
 from sdnplace.formats.drafts.positions import measure_great_circles, needs_positions, settle_positions, without_delays
 from sdnplace.model.geometry import great_circle_km
 from sdnplace.model.network import KM_PER_MS, Input, Link, Network, RoundTrips
+from sdnplace.model.notices import Code
 from sdnplace.model.paths import Paths
 from sdnplace.support.words import counted, listed
 
@@ -33,20 +34,32 @@ def build_network(draft: Draft, inputs: tuple[Input, ...]) -> Network:
         settle_positions(draft, unlocated)
         if 0 < (bare := sum(map(needs_positions, draft.links))) < len(draft.links):
             which = f"{counted(bare, 'link')} with no delay or length"
-            draft.notes.append(f"{which} took the great circle between its ends.")
+            draft.note(Code.FILLED_DELAYS, f"{which} took the great circle between its ends.")
     links = _timed_links(draft, route_factor)
     if parallel := len(links) - len({frozenset((link.source, link.target)) for link in links}):
-        draft.notes.append(f"{counted(parallel, 'parallel link')}: the shortest between two nodes counts.")
+        draft.note(Code.MERGED, f"{counted(parallel, 'parallel link')}: the shortest between two nodes counts.")
     if junctions := sum(node.junction for node in draft.nodes):
         if draft.measured_rtt_ms is not None:
             raise InputError(f"{draft.origin}: a matrix of measured round trips cannot have junctions")
-        draft.notes.append(f"{counted(junctions, 'junction')}: traffic passes, with no requests and no controller.")
+        draft.note(
+            Code.NOT_ROUTERS, f"{counted(junctions, 'junction')}: traffic passes, with no requests and no controller."
+        )
     measured = None if draft.measured_rtt_ms is None else RoundTrips(draft.measured_rtt_ms)
-    about = tuple(draft.notes), tuple(draft.notes_on_cuts), tuple(draft.columns), inputs
-    network = Network(draft.name, tuple(draft.nodes), tuple(links), draft.coordinates, measured, *about)
+    network = Network(
+        draft.name,
+        tuple(draft.nodes),
+        tuple(links),
+        draft.coordinates,
+        measured,
+        notes=tuple(notice.note for notice in draft.notices),
+        notices=tuple(draft.notices),
+        notes_on_cuts=tuple(draft.notes_on_cuts),
+        columns=tuple(draft.columns),
+        inputs=inputs,
+    )
     _note_islands(draft, network)
     last_look(draft, network)
-    return network if len(network.notes) == len(draft.notes) else replace(network, notes=tuple(draft.notes))
+    return network.with_notices(*draft.notices[len(network.notices) :])
 
 
 def _drop_unwanted(draft: Draft) -> None:
@@ -64,16 +77,18 @@ def _drop_unwanted(draft: Draft) -> None:
 def _drop_loops(draft: Draft) -> None:
     if loops := [link.source for link in draft.links if link.source == link.target]:
         draft.links, draft.loops = [link for link in draft.links if link.source != link.target], len(loops)
-        draft.notes.append(f"{counted(len(loops), 'link')} from a node to itself left out (at {listed(loops)}).")
+        draft.note(Code.NOT_USED, f"{counted(len(loops), 'link')} from a node to itself left out (at {listed(loops)}).")
 
 
 def _replace_drawn_lengths(draft: Draft, link_delay_ms: float | None) -> None:
     if not (draft.lengths_are_straight and draft.coordinates == "drawing"):
         return
     if link_delay_ms is None:
-        draft.notes.append(
-            f"The lengths in {draft.name} come from positions in a drawing, so its delays are not real."
-            " --link-delay 1ms replaces them."
+        draft.note(
+            Code.DOUBTFUL_DELAYS,
+            f"The lengths in {draft.name} come from positions in a drawing, so its delays are not real.",
+            "{} replaces them.",
+            {"link_delay_ms": 1},
         )
     else:
         draft.links = [replace(link, length_km=None) for link in draft.links]
@@ -82,9 +97,11 @@ def _replace_drawn_lengths(draft: Draft, link_delay_ms: float | None) -> None:
 def _give_one_delay(draft: Draft, delay_ms: float) -> None:
     if bare := sum(map(needs_positions, draft.links)):
         draft.links = [replace(link, delay_ms=delay_ms) if needs_positions(link) else link for link in draft.links]
-        draft.notes.append(f"{counted(bare, 'link')} with no delay or length of its own got {delay_ms:g} ms.")
+        draft.note(
+            Code.FILLED_DELAYS, f"{counted(bare, 'link')} with no delay or length of its own got {delay_ms:g} ms."
+        )
     else:
-        draft.notes.append("The link delay was not used: every link has a delay or a length of its own.")
+        draft.note(Code.IDLE_SETTING, "The link delay was not used: every link has a delay or a length of its own.")
 
 
 def _timed_links(draft: Draft, route_factor: float) -> list[Link]:
@@ -101,13 +118,18 @@ def _timed_links(draft: Draft, route_factor: float) -> list[Link]:
             delays_ms[place] = link.length_km * (route_factor if straight else 1) / KM_PER_MS
     if route_factor != 1:
         applied = f"{counted(stretched, 'straight-line length')} multiplied by the route factor, {route_factor:g}."
-        draft.notes.append(applied if stretched else "The route factor was not used: no length comes from positions.")
+        draft.note(
+            Code.FILLED_DELAYS,
+            applied if stretched else "The route factor was not used: no length comes from positions.",
+        )
     if (adrift := np.isnan(delays_ms)).any():
         if adrift.all():
             raise without_delays(draft, f"{draft.origin}: no link has an end with a position")
         delays_ms[adrift] = typical_ms = np.median(delays_ms[~adrift])
         links = counted(int(adrift.sum()), "link")
-        draft.notes.append(f"{links} in a part with no positions at all got the median delay, {typical_ms:.3g} ms.")
+        draft.note(
+            Code.FILLED_DELAYS, f"{links} in a part with no positions at all got the median delay, {typical_ms:.3g} ms."
+        )
     return [
         Link(link.source, link.target, ms, link.availability, link.risks)
         for link, ms in zip(draft.links, delays_ms.tolist(), strict=True)
@@ -130,8 +152,9 @@ def _merge_directions(draft: Draft) -> None:
             unanswered[link.source, link.target].append(len(merged))
         merged.append(link)
     if twice := len(draft.links) - len(merged):
-        draft.notes.append(
-            f"{counted(twice, 'link')} listed in both directions, each taken once: its round trip is their sum."
+        draft.note(
+            Code.MERGED,
+            f"{counted(twice, 'link')} listed in both directions, each taken once: its round trip is their sum.",
         )
     draft.links = merged
 
@@ -145,6 +168,7 @@ def _note_islands(draft: Draft, network: Network) -> None:
     if len(sizes := Counter(islands)) > 1:
         largest = sizes.most_common(1)[0][0]
         outside = listed([network.router_label(router) for router, island in enumerate(islands) if island != largest])
-        draft.notes.append(
-            f"The network has {len(sizes)} islands, each with its own controllers. Off the largest: {outside}."
+        draft.note(
+            Code.ISLANDS,
+            f"The network has {len(sizes)} islands, each with its own controllers. Off the largest: {outside}.",
         )

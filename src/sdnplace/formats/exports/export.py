@@ -14,6 +14,7 @@ from sdnplace.formats.files import FilePath
 from sdnplace.formats.tables.csv_out import csv_text
 from sdnplace.model.checking.rollout import Step, rollout
 from sdnplace.model.plan import Plan
+from sdnplace.options.spelling import named, spelled
 from sdnplace.support.validate import require_choice
 
 EXPORT_FORMATS = ("csv", "geojson", "ovs", "onos", "mininet")
@@ -41,7 +42,7 @@ def format_for(path: str | None, asked: str | None) -> str:
     if ending in _FOREIGN_ENDINGS or not (asked or fitting or ending in _PLAIN_ENDINGS):
         raise InputError(f"export cannot write a {ending} file; end its name in {', '.join(_FORMATS_BY_ENDING)}")
     if asked and fitting and asked not in fitting:
-        raise InputError(f"a {ending} file would not hold {asked}; change its name, or leave out --format")
+        raise InputError(f"a {ending} file would not hold {asked}; change its name, or leave out {named('format')}")
     return asked or (*fitting, "csv")[0]
 
 
@@ -53,7 +54,7 @@ def export_plan(plan: Plan, format: str, switches: FilePath | None, previous: Pl
     table = None if switches is None else read_switches(plan, switches, previous)
     if format == "mininet":
         if previous is not None:
-            raise InputError("a Mininet topology is always built whole; leave out --from")
+            raise InputError(f"a Mininet topology is always built whole; leave out {named('previous')}")
         script = mininet_script(plan, table)
         if has_loops(plan.problem.network):
             _log.warning(LOOPS)
@@ -62,7 +63,9 @@ def export_plan(plan: Plan, format: str, switches: FilePath | None, previous: Pl
     if format in ("ovs", "onos"):
         if table is None:
             own = "bridge" if format == "ovs" else "dpid"
-            raise InputError(f"the format {format} needs --switches: a table with the columns id, {own} and address")
+            raise InputError(
+                f"the format {format} needs {named('switches')}: a table with the columns id, {own} and address"
+            )
         if format == "onos":
             return onos_calls(plan, table, steps)
         commands = ovs_commands(plan, table, steps)
@@ -81,7 +84,7 @@ def _with_warning_on_backups(script: str, plan: Plan) -> str:
         share = f"{100 * plan.problem.backup_load:.4g}% of the" if plan.problem.backup_load else "no"
         _log.warning(
             f"warning: This plan assumed that backups bear {share} load. Open vSwitch sends every request to them"
-            " too, unless the controllers set OpenFlow roles. To plan for that, solve with --backup-load 100%."
+            f" too, unless the controllers set OpenFlow roles. To plan for that, solve with {spelled(backup_load=1)}."
         )
     return script
 

@@ -2,9 +2,11 @@
 
 import re
 
+from sdnplace.formats.doubts import with_column
 from sdnplace.formats.drafts.attributes import draft_graph
 from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.graphs.sections import section_rows
+from sdnplace.model.notices import Code
 
 
 def is_brite(text: str) -> bool:
@@ -23,5 +25,10 @@ def read_brite(text: str, draft: Draft) -> Draft:
     draft_graph(draft, ((node["id"], node) for node in nodes), links, re.search(r"(?m)\sD\s*$", text) is not None)
     draft.coordinates = "km"
     if "delay" in draft.measures:
-        draft.notes.append("BRITE's delays are those of light in a vacuum. For fibre, give --column delay=none.")
+        draft.note(
+            Code.DOUBTFUL_DELAYS,
+            "BRITE's delays are those of light in a vacuum.",
+            "For fibre, give {}.",
+            with_column("delay", "none"),
+        )
     return draft

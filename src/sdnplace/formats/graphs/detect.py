@@ -23,17 +23,19 @@ from sdnplace.formats.tables.records import json_sheets
 from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.workbook import is_workbook, read_workbook, text_sheets
 from sdnplace.formats.xml_text import declared_encoding, parse_xml
+from sdnplace.model.notices import Notice
+from sdnplace.options.spelling import named
 
 _TEXT_FORMATS = ((is_gml, read_gml), (is_sndlib, read_sndlib), (is_repetita, read_repetita), (is_brite, read_brite))
 
 Opened = Callable[[Draft], Draft] | list[Sheet]  # what reads a graph into an empty draft; or else the file's tables
 
 
-def open_content(content: bytes, origin: str, encoding: str | None, notes: list[str]) -> Opened:
+def open_content(content: bytes, origin: str, encoding: str | None, notices: list[Notice]) -> Opened:
     refuse_foreign(content, origin)
     if is_workbook(content):
         return read_workbook(content, origin)
-    text = decode(content, origin, encoding or declared_encoding(content), notes)
+    text = decode(content, origin, encoding or declared_encoding(content), notices)
     if is_json(text, origin):
         return _open_json(parse_json(text, origin), origin)
     if re.match(r"\s*<", text):
@@ -47,7 +49,7 @@ def _open_json(document: Any, origin: str) -> Opened:
     if member(document, "format_version") and member(document, "problem"):
         raise InputError(f"{origin} is a plan, not a network; try: sdnplace check {origin}")
     if member(document, "capacity") and member(document, "curves"):
-        raise InputError(f"{origin} is a controller's profile, not a network; give it with --profile")
+        raise InputError(f"{origin} is a controller's profile, not a network; give it with {named('profile')}")
     if member(document, "type") in ("FeatureCollection", "Feature"):
         return partial(read_geojson, document)
     for topology in (document, member(document, "topology")):

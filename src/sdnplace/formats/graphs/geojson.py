@@ -19,6 +19,7 @@ from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES
 from sdnplace.formats.tables.headers import find_columns
 from sdnplace.formats.tables.table import cell_text
 from sdnplace.model.geometry import great_circle_km
+from sdnplace.model.notices import Code
 from sdnplace.support.arrays import Floats
 from sdnplace.support.words import counted
 
@@ -52,7 +53,9 @@ def read_geojson(document: dict[str, Any], draft: Draft) -> Draft:
         else:
             others += 1
     if others:
-        draft.notes.append(f"{draft.origin}: {counted(others, 'feature')} not used, being neither a point nor a line.")
+        draft.note(
+            Code.NOT_USED, f"{draft.origin}: {counted(others, 'feature')} not used, being neither a point nor a line."
+        )
     ends, draft.has_only_positions = _Ends(nodes, draft), not lines
     routes = [Route(*ends.of(properties, path), path, properties) for properties, path in lines]
     places = {name: (node["lon"], node["lat"]) for name, node in nodes.items()}

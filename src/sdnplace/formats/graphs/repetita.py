@@ -3,7 +3,7 @@
 import re
 
 from sdnplace.formats.drafts.attributes import draft_graph
-from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.drafts.draft import Draft, Guess
 from sdnplace.formats.graphs.sections import section_rows
 
 
@@ -25,5 +25,5 @@ def read_repetita(text: str, draft: Draft) -> Draft:
     ]
     draft.has_fixed_units = True
     if not any(is_located):  # its Rocketfuel networks are such, and are in ms
-        draft.guesses.append("the delays are in microseconds, as most of REPETITA's are")
+        draft.guesses.append(Guess("the delays are in microseconds, as most of REPETITA's are"))
     return draft_graph(draft, nodes, links, is_directed=True)

@@ -1,7 +1,7 @@
 """The IETF's network topology model (RFC 8345) in JSON. Its links go one way, and it has no delays of its own.
 
 Those come from two models that augment it: RFC 8795's te-delay-metric, in microseconds, and the lengths of Open
-ROADM's spans, in metres. Any other leaf can be named with --column.
+ROADM's spans, in metres. Any other leaf can be named in `columns`.
 """
 
 import re
@@ -13,6 +13,7 @@ from sdnplace.formats.drafts.attributes import draft_graph
 from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.json_text import are_records, member, objects
 from sdnplace.formats.tables.table import cell_text
+from sdnplace.model.notices import Code
 from sdnplace.support.words import counted, listed
 
 
@@ -32,11 +33,13 @@ def read_rfc8345(networks: list[dict[str, Any]], draft: Draft) -> Draft:
         cell_text(member(node, "node-id")): node for node in objects(member(network, "node"), "node", draft.origin)
     }
     if hosts := [name for name in nodes if name.startswith("host:")]:
-        draft.notes.append(f"Not routers: {counted(len(hosts), 'host')} ({listed(hosts)}).")
+        draft.note(Code.NOT_ROUTERS, f"Not routers: {counted(len(hosts), 'host')} ({listed(hosts)}).")
     site_of = {name: _site(node) or name for name, node in nodes.items()}
     sites = {site_of[name]: dict(_leaves(node)) for name, node in nodes.items() if name not in hosts}
     if merged := len(nodes) - len(hosts) - len(sites):
-        draft.notes.append(f"A site is one router: {len(sites) + merged:,} nodes make {counted(len(sites), 'site')}.")
+        draft.note(
+            Code.MERGED, f"A site is one router: {len(sites) + merged:,} nodes make {counted(len(sites), 'site')}."
+        )
     links = []
     for link in objects(member(network, "link") or [], "link", draft.origin):
         ends = [cell_text(member(link, *path)) for path in (("source", "source-node"), ("destination", "dest-node"))]

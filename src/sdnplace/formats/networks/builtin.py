@@ -13,6 +13,7 @@ from sdnplace.formats.drafts.attributes import WAYPOINT
 from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.files import read_bytes
 from sdnplace.formats.graphs.node_link import read_node_link
+from sdnplace.model.notices import Code
 from sdnplace.support.words import listed
 
 _DATA = Path(topohub.__file__).parent / "data"
@@ -77,8 +78,9 @@ def read_builtin(key: str, draft: Draft) -> Draft:
         )
     longitudes = [node.position[0] for node in draft.nodes if node.position]
     if key.startswith("backbone/") and max(longitudes) - min(longitudes) > 300:
-        draft.notes.append(
-            f"No link in {key} crosses the Pacific at 180°, so Tokyo to Los Angeles goes the long way round."
+        draft.note(
+            Code.DOUBTFUL_DELAYS,
+            f"No link in {key} crosses the Pacific at 180°, so Tokyo to Los Angeles goes the long way round.",
         )
     return draft
 

@@ -13,6 +13,7 @@ from sdnplace.formats.tables.fields import ENDS, MEASURES
 from sdnplace.formats.tables.hints import Choice, Hints
 from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import Table, cell_text
+from sdnplace.model.notices import Code
 from sdnplace.support.words import counted, listed
 
 _ROCKETFUEL_NAME = re.compile(r"\S+,\+\S*\d+")
@@ -22,13 +23,14 @@ def link_table(layout: Layout, draft: Draft) -> Table:
     """With no header, a third column between spaces is a one-way delay, unless the user says otherwise."""
     sheet, hints = layout.sheet, draft.hints
     if layout.is_stated and layout.header:
-        return sheet.table(layout.header_row, hints, draft.notes)
+        return sheet.table(layout.header_row, hints, draft.notices)
     guesses = {end: Choice(end, str(key + 1), None) for end, key in zip(ENDS, layout.keys, strict=True)}
     if not layout.header:
         if sheet.skipped:
             lines = counted(len(sheet.skipped), "line")
-            draft.notes.append(
-                f"{sheet.origin}: {lines} of titles or counts not read as a link ({listed(sheet.skipped)})."
+            draft.note(
+                Code.NOT_USED,
+                f"{sheet.origin}: {lines} of titles or counts not read as a link ({listed(sheet.skipped)}).",
             )
         if cell_text(sheet.rows[0][1][-1]).startswith("{"):
             return _with_attributes(sheet, hints)
@@ -42,7 +44,7 @@ def link_table(layout: Layout, draft: Draft) -> Table:
             _refuse_link_weights(sheet, draft)
             factor = 1.0 if "latencies" in draft.origin and draft.origin.endswith(".intra") else None
             guesses |= {"rtt" if hints.read_as == "pairs" else "delay": Choice("delay", "3", factor)}
-    return sheet.table(layout.header_row, replace(hints, columns=guesses | dict(hints.columns)), draft.notes)
+    return sheet.table(layout.header_row, replace(hints, columns=guesses | dict(hints.columns)), draft.notices)
 
 
 def _with_attributes(sheet: Sheet, hints: Hints) -> Table:

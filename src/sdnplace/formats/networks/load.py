@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdnplace.errors import InputError
 from sdnplace.formats.doubts import DoubtError, Reading
@@ -18,7 +19,7 @@ from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.drafts.nodes import overlay_nodes
 from sdnplace.formats.drafts.positions import UNLOCATED_RULES
 from sdnplace.formats.drafts.rules import build_network
-from sdnplace.formats.files import STREAM, plain_name, read_bytes, recording_inputs
+from sdnplace.formats.files import STREAM, FilePath, plain_name, read_bytes, recording_inputs
 from sdnplace.formats.graphs.detect import open_content
 from sdnplace.formats.networks.advice import advised
 from sdnplace.formats.networks.builtin import find_key, read_builtin
@@ -26,7 +27,7 @@ from sdnplace.formats.networks.matrix import read_array
 from sdnplace.formats.networks.pairs import take_as_pairs
 from sdnplace.formats.networks.sheet_roles import find_node_table
 from sdnplace.formats.networks.spreadsheet import read_spreadsheet
-from sdnplace.formats.project.options import READING
+from sdnplace.formats.project.project import Project
 from sdnplace.formats.project.reader import project_of
 from sdnplace.formats.tables.frames import frame_sheet, is_frame
 from sdnplace.formats.tables.hints import NO_COLUMN, SHAPES, Hints, choices
@@ -34,6 +35,8 @@ from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import Table, cell_text
 from sdnplace.formats.tables.workbook import read_sheets
 from sdnplace.model.network import Input, Network
+from sdnplace.model.notices import Code, Notice
+from sdnplace.options.catalogue import READING
 from sdnplace.support.validate import one_or_several, require_choice, require_number
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -42,9 +45,25 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 Drafter = Callable[[list[Table], Draft], object]  # fills an empty draft, with these tables of nodes
 
 
+class Graph(Protocol):
+    """Of networkx."""
+
+    def is_directed(self) -> bool: ...
+
+
+class Frame(Protocol):
+    """Of pandas."""
+
+    def isna(self) -> object: ...
+
+
+Source = FilePath | Graph | Frame | NDArray[np.floating | np.integer] | Project
+NetworkSource = Network | Source
+
+
 def load(
-    source: Any,
-    nodes: Any = None,
+    source: Source,
+    nodes: FilePath | Frame | Iterable[FilePath | Frame] | None = None,
     *,
     unlocated: str | None = None,
     link_delay_ms: float | None = None,
@@ -84,7 +103,7 @@ def load(
         scenario: That of a project file.
 
     Raises:
-        InputError: The source cannot be read, or its reading is in doubt. Its `remedies` are the options that load it.
+        InputError: The source cannot be read, or its reading is in doubt. Its `fixes` are changes that load it.
     """
     stated = {name: value for name, value in locals().items() if name in READING and value is not None}
     if not isinstance(columns, Mapping | None):
@@ -98,26 +117,30 @@ def load(
     given |= {"unlocated": unlocated, "link_delay_ms": link_delay_ms, "route_factor": route_factor}
     given |= {"sheet": _texts(sheet), "where": _texts(where), "missing": _texts(missing)}
     kept = {choice.key for choice in _hints(**given).columns.values()}
-    notes = [f"Of two keys for one column the last stands, not {key}." for key in columns or () if key not in kept]
+    notices = [
+        Notice(Code.IDLE_SETTING, f"Of two keys for one column the last stands, not {key}.")
+        for key in columns or ()
+        if key not in kept
+    ]
 
     def read(reading: Reading) -> Network:
-        draft = blank(_hints(**reading), notes=[*notes])
-        fill([find_node_table(sheets, draft.hints, draft.notes) for sheets in node_sheets], draft)
+        draft = blank(_hints(**reading), reading, notices=[*notices])
+        fill([find_node_table(sheets, draft.hints, draft.notices) for sheets in node_sheets], draft)
         draft.hints.require_followed(draft.origin)
         return build_network(draft, tuple(Input(cell_text(name), digest) for name, digest in files))
 
     with _without_garbage_collection(), recording_inputs() as files:
         node_sheets = [
-            _node_sheets(each, encoding, notes) for each in ([nodes] if is_frame(nodes) else one_or_several(nodes))
+            _node_sheets(each, encoding, notices) for each in ([nodes] if is_frame(nodes) else one_or_several(nodes))
         ]
-        blank, fill = _opened(source, encoding, notes)
+        blank, fill = _opened(source, encoding, notices)
         try:
             return read(given)
         except DoubtError as doubt:
             raise advised(doubt, given, read) from None
 
 
-def as_network(source: Any) -> Network:
+def as_network(source: NetworkSource) -> Network:
     return source if isinstance(source, Network) else load(source)
 
 
@@ -140,15 +163,15 @@ def _hints(columns: Mapping[str, object], sheet: list[str], missing: list[str], 
     return Hints(columns=choices(columns), sheets=sheet, missing=[text.strip().casefold() for text in missing], **given)
 
 
-def _node_sheets(nodes: Any, encoding: str | None, notes: list[str]) -> list[Sheet]:
+def _node_sheets(nodes: Any, encoding: str | None, notices: list[Notice]) -> list[Sheet]:
     if is_frame(nodes):
         return [frame_sheet(nodes, "the frame of nodes", "router")]
     if not isinstance(nodes, str | os.PathLike):
         raise InputError(f"a table of nodes comes from a path or a pandas frame, not a {type(nodes).__name__}")
-    return read_sheets(read_bytes(nodes), cell_text(plain_name(nodes)), encoding, notes)
+    return read_sheets(read_bytes(nodes), cell_text(plain_name(nodes)), encoding, notices)
 
 
-def _opened(source: Any, encoding: str | None, notes: list[str]) -> tuple[Callable[..., Draft], Drafter]:
+def _opened(source: Any, encoding: str | None, notices: list[Notice]) -> tuple[Callable[..., Draft], Drafter]:
     """What makes an empty draft of it, and what fills that. A file is read once, however many readings are tried."""
     if hasattr(source, "is_directed"):
         blank = partial(Draft, cell_text(source.name) or "graph", "the graph", is_in_memory=True)
@@ -166,7 +189,7 @@ def _opened(source: Any, encoding: str | None, notes: list[str]) -> tuple[Callab
         key = find_key(source)
         return partial(Draft, key, key, lengths_are_straight=True), _overlaid(partial(read_builtin, key))
     name = plain_name(source)
-    found = open_content(read_bytes(source), cell_text(name), encoding, notes)
+    found = open_content(read_bytes(source), cell_text(name), encoding, notices)
     fill = partial(read_spreadsheet, found) if isinstance(found, list) else _overlaid(found)
     return partial(Draft, cell_text(name.stem), cell_text(name)), fill
 

@@ -13,6 +13,7 @@ from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.hints import CELLS, SELF
 from sdnplace.formats.tables.numerals import rough_number
 from sdnplace.model.network import KM_PER_MS, Node, require_size
+from sdnplace.model.notices import Code
 from sdnplace.support.arrays import Floats
 from sdnplace.support.words import counted, listed
 
@@ -77,13 +78,16 @@ def take_matrix(values: Floats, routers: list[str], sites: list[str], measure: s
     draft.nodes = [Node(name, name, site="yes" if name.casefold() in column_names else "no") for name in routers]
     draft.nodes += [Node(name, name, site_only=True) for name in only_sites]
     if only_routers:
-        draft.notes.append(
-            f"With no column, {counted(len(only_routers), 'router')} cannot hold a controller ({listed(only_routers)})."
+        draft.note(
+            Code.ALLOWED_SITES,
+            f"With no column, {counted(len(only_routers), 'router')} cannot hold a controller"
+            f" ({listed(only_routers)}).",
         )
     if only_sites:
-        draft.notes.append(
+        draft.note(
+            Code.NOT_ROUTERS,
             f"With no row, {counted(len(only_sites), 'site')} can hold a controller but send nothing"
-            f" ({listed(only_sites)})."
+            f" ({listed(only_sites)}).",
         )
     if measure != "rtt":
         values *= 2 / KM_PER_MS if measure == "length" else 2
@@ -99,10 +103,15 @@ def fill_blanks(rtt_ms: Floats, draft: Draft, is_one_way: bool) -> None:
     if (blank := np.isnan(square)).any():
         square[blank] = square.T[blank]
         if mirrored := int((blank & ~blank.T)[:, is_site].sum()):
-            draft.notes.append(f"{counted(mirrored, 'blank cell')} took the round trip measured the other way.")
+            draft.note(
+                Code.FILLED_DELAYS, f"{counted(mirrored, 'blank cell')} took the round trip measured the other way."
+            )
         unmeasured = np.isnan(square) & is_site
         if missing := int((unmeasured | unmeasured.T).sum() // 2):
-            draft.notes.append(f"{counted(missing, 'pair')} of routers with no measurement cannot serve each other.")
+            draft.note(
+                Code.UNMEASURED_PAIRS,
+                f"{counted(missing, 'pair')} of routers with no measurement cannot serve each other.",
+            )
     if is_one_way:
         square[:] = (square + square.T) / 2
     draft.measured_rtt_ms = rtt_ms

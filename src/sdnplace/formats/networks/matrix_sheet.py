@@ -16,7 +16,8 @@ from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.hints import CELLS
 from sdnplace.formats.tables.table import Table, cell_text, is_blank, is_number
 from sdnplace.formats.tables.units import KM_PER_UNIT, MS_PER_UNIT, unit_names, words_of
-from sdnplace.model.network import USED_AS_GIVEN, ColumnReading
+from sdnplace.model.network import ColumnReading
+from sdnplace.model.notices import Code, Notice
 from sdnplace.support.arrays import Floats
 
 _NO_WAY = {"nan", "inf", "infinity", "\N{INFINITY}", "timeout", "unreachable", "x"}
@@ -27,8 +28,8 @@ def read_matrix(layout: Layout, draft: Draft) -> None:
     sheet, header_row, rows = layout.sheet, layout.header_row, [*layout.sheet.rows]
     if layout.header:
         rows[header_row] = rows[header_row][0], layout.header
-    table = selected(replace(sheet, rows=rows).table(header_row, draft.hints, draft.notes), draft.notes)
-    routers, sites = _names(layout, table, draft.notes)
+    table = selected(replace(sheet, rows=rows).table(header_row, draft.hints, draft.notices), draft.notices)
+    routers, sites = _names(layout, table, draft.notices)
     corner = "".join(layout.header[key] for key in layout.keys if layout.header)
     above = " ".join(title for row in range(header_row) for title in sheet.titles(row))
     measure, factor = _measure([corner, above], list(sites.values()), draft)
@@ -45,19 +46,19 @@ def read_matrix(layout: Layout, draft: Draft) -> None:
     take_matrix(values, routers, [without_unit(name) for name in sites.values()], measure, draft)
     if draft.measured_rtt_ms is not None:
         what = {"rtt": "measured round trips", "delay": "one-way delays", "length": "lengths"}[measure]
-        draft.notes.append(f"{sheet.origin} was read as {what}, and is used with no shortest paths.")
+        draft.note(Code.READING, f"{sheet.origin} was read as {what}, and is used with no shortest paths.")
 
 
 def is_value(text: str) -> bool:
     return is_blank(text) or is_number(text) or text.casefold() in _NO_WAY or text.startswith("#")
 
 
-def _names(layout: Layout, table: Table, notes: list[str]) -> tuple[list[str], dict[int, str]]:
+def _names(layout: Layout, table: Table, notices: list[Notice]) -> tuple[list[str], dict[int, str]]:
     """Those of the rows, and those of the columns by their places. In a square, either will do for both."""
     routers = [name for key in layout.keys for name in _row_names(table, key)]
     is_square = len(table.rows) == layout.shape[1]
     if layout.header:
-        sites = _column_names(table, layout.keys, {name.casefold() for name in routers}, notes)
+        sites = _column_names(table, layout.keys, {name.casefold() for name in routers}, notices)
     else:
         numbered = [
             f"column {index + 1}" if routers else str(index) for index in range(layout.first_site, len(table.header))
@@ -66,7 +67,9 @@ def _names(layout: Layout, table: Table, notes: list[str]) -> tuple[list[str], d
     if not routers:
         routers = [*sites.values()] if is_square else [str(row) for row in range(len(table.rows))]
     if not (layout.header or layout.keys):
-        notes.append(f"{table.origin} has no names, so its rows and columns are numbered from 0.")
+        notices.append(
+            Notice(Code.READING, f"{table.origin} has no names, so its rows and columns are numbered from 0.")
+        )
     return routers, sites
 
 
@@ -78,7 +81,7 @@ def _row_names(table: Table, index: int) -> list[str]:
     return names
 
 
-def _column_names(table: Table, keys: tuple[int, ...], routers: set[str], notes: list[str]) -> dict[int, str]:
+def _column_names(table: Table, keys: tuple[int, ...], routers: set[str], notices: list[Notice]) -> dict[int, str]:
     sites, seen = {}, set()
     for index, title in enumerate(table.header):
         if not title or index in keys:
@@ -91,7 +94,7 @@ def _column_names(table: Table, keys: tuple[int, ...], routers: set[str], notes:
         if title.casefold() in routers or not keys or (not is_summary and any(has_numbers)):
             sites[index] = title
         else:
-            notes.append(f"{table.origin}: the column {title!r} was not used.")
+            notices.append(Notice(Code.NOT_USED, f"{table.origin}: the column {title!r} was not used."))
     if not sites:
         raise InputError(f"{table.origin}: the matrix has no column of numbers")
     return sites
@@ -114,7 +117,7 @@ def _measure(about: list[str], sites: list[str], draft: Draft) -> tuple[str, flo
     """What the cells hold, and their unit's factor, by the corner cell and the titles above it."""
     if chosen := chosen_measure(draft):
         if (own := unit_in_header(about[0])) and chosen[1] and not key_of(*chosen).endswith(f"_{own}"):
-            draft.notes.append(f"{USED_AS_GIVEN}the corner of {draft.origin} says that its cells are in {own}.")
+            draft.note_oddity(f"the corner of {draft.origin} says that its cells are in {own}")
         return chosen
     corner, titles = (set(words_of(text)) for text in about)
     if unit := next((word for word in sorted(corner) if word in KM_PER_UNIT and word != "m"), None):

@@ -8,10 +8,11 @@ import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.formats.doubts import DoubtError
-from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.drafts.draft import Draft, Guess
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
 from sdnplace.formats.networks.matrix import MAX_MATRIX_SIDE, fill_blanks
 from sdnplace.model.network import KM_PER_MS
+from sdnplace.model.notices import Code
 from sdnplace.support.words import counted, listed
 
 _LEAST_NODES = 5  # with fewer, an ordinary network links most pairs too
@@ -67,20 +68,21 @@ def take_as_pairs(draft: Draft) -> None:
         rtt_ms[pair] = median([ms for ms in times_ms if ms] or [0])  # beside other answers, a 0 is a lost ping
     if only_sites:
         draft.nodes = [node if node.site_only else replace(node, site="no") for node in draft.nodes]
-        draft.notes.append(
-            f"Only these may hold a controller, and they send no requests: {listed(sorted(only_sites))}."
+        draft.note(
+            Code.ALLOWED_SITES,
+            f"Only these may hold a controller, and they send no requests: {listed(sorted(only_sites))}.",
         )
     if repeated := sum(len(times_ms) > 1 for times_ms in samples_ms.values()):
-        draft.notes.append(f"{counted(repeated, 'pair')} measured more than once took the median.")
+        draft.note(Code.MERGED, f"{counted(repeated, 'pair')} measured more than once took the median.")
     fill_blanks(rtt_ms, draft, is_one_way="delay" in draft.measures)
     draft.links = []
     draft.hints.followed |= {"shape"}
     if draft.hints.read_as is None:
-        draft.guesses.append(
-            "the rows are pairs measured end to end, with no relaying (if they are links, give --as links)"
-        )
+        draft.guesses.append(Guess("the rows are pairs measured end to end, with no relaying", {"read_as": "links"}))
     else:
-        draft.notes.append(f"{draft.origin} was read as pairs measured end to end, with no relaying through others.")
+        draft.note(
+            Code.READING, f"{draft.origin} was read as pairs measured end to end, with no relaying through others."
+        )
 
 
 def _only_sites(draft: Draft) -> set[str]:

@@ -9,11 +9,12 @@ from sdnplace.formats.tables.headers import meanings_in
 from sdnplace.formats.tables.hints import Hints
 from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import Table, cell_text
+from sdnplace.model.notices import Notice
 
 
-def find_node_table(sheets: list[Sheet], hints: Hints, notes: list[str]) -> Table:
+def find_node_table(sheets: list[Sheet], hints: Hints, notices: list[Notice]) -> Table:
     sheet = (picked_sheets(sheets, hints) or sheets)[0]
-    return find_nodes(sheets, hints, notes, is_needed=True) or sheet.table(widest_row(sheet), hints, notes)
+    return find_nodes(sheets, hints, notices, is_needed=True) or sheet.table(widest_row(sheet), hints, notices)
 
 
 def picked_sheets(sheets: list[Sheet], hints: Hints) -> list[Sheet]:
@@ -73,11 +74,11 @@ def _node_header(sheet: Sheet, hints: Hints) -> int | None:
     return sheet.find_header(ids_alone) if row is None else row
 
 
-def find_nodes(sheets: list[Sheet], hints: Hints, notes: list[str], is_needed: bool) -> Table | None:
+def find_nodes(sheets: list[Sheet], hints: Hints, notices: list[Notice], is_needed: bool) -> Table | None:
     for candidates in (picked_sheets(sheets, hints), sheets):
         found = {sheet: row for sheet in candidates if (row := _node_header(sheet, hints)) is not None}
         if len(found) == 1:
-            return next(sheet.table(row, hints, notes) for sheet, row in found.items())
+            return next(sheet.table(row, hints, notices) for sheet, row in found.items())
         if found and is_needed:
             raise more_than_one([*found], "nodes")
     return None

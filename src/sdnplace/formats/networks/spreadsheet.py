@@ -2,7 +2,7 @@
 
 from sdnplace.errors import InputError
 from sdnplace.formats.doubts import DoubtError
-from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.drafts.draft import Draft, Guess
 from sdnplace.formats.drafts.links import add_links
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
 from sdnplace.formats.drafts.nodes import overlay_nodes, read_nodes
@@ -16,6 +16,8 @@ from sdnplace.formats.tables.headers import columns_found, meanings_in
 from sdnplace.formats.tables.hints import NO_COLUMN, Hints
 from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import Table, cell_text
+from sdnplace.model.notices import Code
+from sdnplace.options.spelling import named, spelled
 from sdnplace.support.words import listed
 
 
@@ -24,16 +26,16 @@ def read_spreadsheet(sheets: list[Sheet], given: list[Table], draft: Draft) -> N
     hints = draft.hints
     main = find_main(sheets, hints)
     others = [sheet for sheet in sheets if not (main and sheet.origin == main.layout.sheet.origin)]
-    own = find_nodes(others, hints, draft.notes, is_needed=not given)
+    own = find_nodes(others, hints, draft.notices, is_needed=not given)
     if unused := [sheet.origin for sheet in others if not (own and sheet.origin == own.origin)]:
-        draft.notes.append(f"Not used: {listed(unused)}.")
+        draft.note(Code.NOT_USED, f"Not used: {listed(unused)}.")
     node_tables = [own] if own else []
     node_tables += [table for table in given if not (own and own.origin == table.origin)]
     if main is None:
         _read_positions(sheets, own, node_tables, draft)
         return
     hints.followed |= {"shape", "header"}
-    draft.guesses += [_described(main.layout)] if main.is_guess else []
+    draft.guesses += [Guess(_described(main.layout))] if main.is_guess else []
     if main.layout.is_matrix:
         read_matrix(main.layout, draft)
         for table in node_tables:
@@ -96,6 +98,7 @@ def _why_no_layout(sheets: list[Sheet], own: Table | None, hints: Hints) -> str:
     if own and own.origin == sheet.origin:
         return (
             f"{sheet.origin} lists nodes, not links, and has no lat and lon; {found}. Name them with"
-            " --column lat=HEADER --column lon=HEADER, or give the table of links first and this one with --nodes"
+            f" {spelled(columns={'lat': 'HEADER', 'lon': 'HEADER'})},"
+            f" or give the table of links first and this one with {named('nodes')}"
         )
     return f"{sheet.origin} is in no known format, and has no header with 'source' and 'target' columns; {found}"

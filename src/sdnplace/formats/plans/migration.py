@@ -1,13 +1,29 @@
 """Brings the documents of earlier releases up to date."""
 
+import re
 from dataclasses import replace
 
 from sdnplace.formats.plans.schema import Document
 from sdnplace.formats.plans.writer import changes_document
 from sdnplace.model.changes import slot_number
+from sdnplace.model.notices import Code, Notice
 from sdnplace.model.plan import OBJECTIVE_PRECISION, Plan
 from sdnplace.model.problem import Problem
 from sdnplace.model.slots import Slots
+
+_CODES_BY_WORDING = {
+    "This rests on a guess: ": Code.GUESS,
+    "Used as given, but ": Code.ODD_VALUE,
+    "has no links, so delays come from the great circles": Code.ONLY_POSITIONS,
+    "A controller's capacity was assumed to be": Code.CAPACITY_ASSUMED,
+}
+
+
+def notice_from_text(note: str) -> Notice:
+    """Releases before 0.4 saved only the text. A last sentence with a flag in it is its advice."""
+    code = next((code for words, code in _CODES_BY_WORDING.items() if words in note), Code.OTHER)
+    text, full_stop, last = note.rpartition(". ")
+    return Notice(code, f"{text}.", last) if full_stop and re.search(r"--\w", last) else Notice(code, note)
 
 
 def rename_controllers(document: Document, slots: Slots) -> bool:

@@ -11,17 +11,18 @@ from pydantic import ValidationError
 from sdnplace.errors import CheckError, InputError
 from sdnplace.formats.files import FilePath, decode, origin_of, read_bytes
 from sdnplace.formats.json_text import parse_json
-from sdnplace.formats.plans.migration import corrected, rename_controllers, with_older_promise
+from sdnplace.formats.plans.migration import corrected, notice_from_text, rename_controllers, with_older_promise
 from sdnplace.formats.plans.misstatements import misstatements, profile_misstatements
 from sdnplace.formats.plans.profiles import read_profile
-from sdnplace.formats.plans.schema import Capacity, Document, SavedPrevious, SavedProblem, Section
+from sdnplace.formats.plans.schema import Capacity, Document, SavedNotice, SavedPrevious, SavedProblem, Section
 from sdnplace.formats.plans.writer import FORMAT_VERSIONS
 from sdnplace.model.changes import Deployment
 from sdnplace.model.network import Input, Link, Network, Node
+from sdnplace.model.notices import Code, Notice
 from sdnplace.model.placement import Placement, role_at, slot_indices, slot_of_each_router
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
-from sdnplace.model.wording.problems import CAPACITY_ASSUMED
+from sdnplace.options.fix import Fix
 
 _MAX_PLAN_BYTES = 2**30  # a plan holds its network, and takes more room for it than the network's own file
 _Made = TypeVar("_Made")
@@ -36,9 +37,12 @@ class SavedPlan:
 def read_plan(source: FilePath | Mapping[str, Any]) -> SavedPlan:
     """From a file or a parsed document. Raises CheckError where its ids do not even make a placement."""
     document = _validated(source)
-    is_capacity_assumed = any(note.startswith(CAPACITY_ASSUMED) for note in document.notes)
+    if document.notices is None:
+        notices = tuple(map(notice_from_text, document.notes))
+    else:
+        notices = tuple(map(_notice, document.notices))
     inputs = tuple(_made(Input, each) for each in document.inputs)
-    problem = _problem(document.problem, is_capacity_assumed, inputs)
+    problem = _problem(document.problem, notices, inputs)
     problem = with_older_promise(document, problem)
     has_older_ids = rename_controllers(document, problem.slot_table)
     slots = problem.slot_table
@@ -99,13 +103,18 @@ def _validated(source: FilePath | Mapping[str, Any]) -> Document:
         raise InputError(f"{origin} is not a valid plan: {place}: {first['msg'].lower()}") from None
 
 
-def _problem(saved: SavedProblem, is_capacity_assumed: bool, inputs: tuple[Input, ...]) -> Problem:
+def _notice(saved: SavedNotice) -> Notice:
+    code = next((code for code in Code if code == saved.code), Code.OTHER)  # a later release may have more
+    return Notice(code, saved.text, saved.advice, tuple(_made(Fix, fix) for fix in saved.fixes))
+
+
+def _problem(saved: SavedProblem, notices: tuple[Notice, ...], inputs: tuple[Input, ...]) -> Problem:
     nodes = tuple(
         _made(Node, node, capacity=_number(node.capacity), period_rates=tuple(node.period_rates.items()))
         for node in saved.network.nodes
     )
     links = tuple(_made(Link, link) for link in saved.network.links)
-    network = _made(Network, saved.network, nodes=nodes, links=links, inputs=inputs)
+    network = _made(Network, saved.network, nodes=nodes, links=links, inputs=inputs, notices=notices)
 
     def in_order(rates: dict[str, float]) -> tuple[float, ...]:
         if odd := rates.keys() ^ network.router_index.keys():
@@ -120,7 +129,7 @@ def _problem(saved: SavedProblem, is_capacity_assumed: bool, inputs: tuple[Input
         capacity=_number(saved.capacity),
         period_rates=tuple((name, in_order(rates)) for name, rates in saved.period_rates.items()),
         profile=saved.profile and read_profile(saved.profile),
-        is_capacity_assumed=is_capacity_assumed,
+        is_capacity_assumed=any(notice.code is Code.CAPACITY_ASSUMED for notice in notices),
         previous=saved.previous and _deployment(saved.previous),
     )
 

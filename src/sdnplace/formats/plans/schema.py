@@ -8,6 +8,7 @@ from sdnplace.formats.plans.writer import FORMAT_VERSIONS, VERSION_OF_FIELD
 from sdnplace.model.problem import MAX_BACKUPS, MAX_VOTERS, SAVED_FIELDS
 
 Capacity = float | Literal["unlimited"]
+_Value = bool | int | float | str
 
 
 class Section(BaseModel):
@@ -94,6 +95,19 @@ class _Input(Section):
     sha256: str
 
 
+class _Fix(Section):
+    change: dict[str, _Value | list[_Value] | dict[str, _Value]]
+    added: dict[str, _Value | list[_Value] | dict[str, _Value]] | None = None
+
+
+class SavedNotice(Section):
+    code: str
+    level: str
+    text: str
+    advice: str = ""
+    fixes: list[_Fix] = []
+
+
 class Document(Section):
     """A plan of sdnplace, with all that is needed to check it."""
 
@@ -108,6 +122,7 @@ class Document(Section):
     method: str
     notes: list[str] = []
     warnings: list[str] = []
+    notices: list[SavedNotice] | None = None  # releases before 0.4 did not write them
     measures: dict[str, bool | float | None] = {}
     headroom: _Headroom | None = None
     controllers: list[_Controller]

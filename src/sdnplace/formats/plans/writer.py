@@ -7,8 +7,10 @@ from typing import Any
 from sdnplace.formats.plans.profiles import profile_document
 from sdnplace.model.changes import Changes, Deployment
 from sdnplace.model.network import Link, Node
+from sdnplace.model.notices import Notice
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import SAVED_FIELDS, Problem
+from sdnplace.options.fix import Fix
 
 _FIRST_FIELDS = {1: "bound_ms", 2: "scale", 3: "backups"}  # of the problem, that each format version added
 FORMAT_VERSIONS = (1, 2, 3, 4)
@@ -30,6 +32,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "method": plan.method,
         "notes": list(plan.notes),
         "warnings": list(plan.warnings),
+        "notices": [_notice_document(notice) for notice in plan.notices],
         "measures": asdict(plan.measures),
         "headroom": finite_or_none(asdict(plan.headroom)),
         "controllers": [
@@ -75,6 +78,16 @@ def _format_version(plan: Plan) -> int:
     if plan.lost or not plan.placement.is_listed.all() or (problem.backup_load and not problem.backups_each):
         needs.append(4)
     return max(needs)
+
+
+def _notice_document(notice: Notice) -> dict[str, Any]:
+    words = {"code": notice.code.value, "level": notice.level, "text": notice.text, "advice": notice.advice}
+    return words | {"fixes": [_fix_document(fix) for fix in notice.fixes]}
+
+
+def _fix_document(fix: Fix) -> dict[str, Any]:
+    change = {name: UNLIMITED if value == math.inf else value for name, value in fix.change.items()}
+    return {"change": change} | ({"added": dict(fix.news)} if fix.news != fix.change else {})
 
 
 def _later_keys(plan: Plan) -> dict[str, Any]:

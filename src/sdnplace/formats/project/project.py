@@ -8,8 +8,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from sdnplace.errors import InputError, did_you_mean
-from sdnplace.formats.project.options import BRIEFING, FLAGS, OPTIONS, PATHS, key_of
 from sdnplace.formats.project.values import Text, value_of
+from sdnplace.options.catalogue import BRIEFING, OPTIONS, PATHS
+from sdnplace.options.spelling import flag_of, words_for
 from sdnplace.support.words import listed, plain_text
 
 if TYPE_CHECKING:
@@ -75,8 +76,8 @@ class Project:
         words = [f"./{self.source}" if self.source.startswith("-") else self.source]
         for name in (name for name in names if name in self.typed):
             if self.typed[name] is True:
-                words.append(FLAGS[name])
-            words += [word for text in texts_in(self.typed[name]) for word in (FLAGS[name], text)]
+                words.append(flag_of(name))
+            words += [word for text in texts_in(self.typed[name]) for word in (flag_of(name), text)]
         return words
 
 
@@ -97,7 +98,7 @@ def texts_in(text: Text) -> list[str]:
 
 
 def _in_words(name: str, text: Text) -> str:
-    words = key_of(name).replace("-", " ")
+    words = words_for(name)
     if not text:
         return f"without {'surviving a failure' if name == 'survive' else words}"
     values = [os.path.basename(each) if name in PATHS else each for each in texts_in(text)]

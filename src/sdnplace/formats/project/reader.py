@@ -10,16 +10,17 @@ from typing import Any
 
 from sdnplace.errors import InputError, did_you_mean
 from sdnplace.formats.files import FilePath, decode, read_bytes, too_deep
-from sdnplace.formats.project.options import OPTIONS, PATHS, key_of, spellings
 from sdnplace.formats.project.project import Project, Typed, texts_in
 from sdnplace.formats.project.values import Text, value_of
+from sdnplace.options.catalogue import OPTIONS, PATHS
+from sdnplace.options.spelling import flag_spellings, key_of
 from sdnplace.support.validate import require_choice
 
 FORMAT_VERSION = 1
 VERSION_KEY = "format-version"
 MAX_PROJECT_BYTES = 2**20
 MOST_SCENARIOS = 50
-NAME_OF_KEY = {flag.removeprefix("--"): name for name in OPTIONS for flag in spellings(name)}
+NAME_OF_KEY = {flag.removeprefix("--"): name for name in OPTIONS for flag in flag_spellings(name)}
 
 Locate = Callable[[str, str], str]  # from an option's name and a path in the file to the path to open
 

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from sdnplace.errors import InputError
-from sdnplace.formats.project.options import FLAGS, OPTIONS
+from sdnplace.options.catalogue import OPTIONS
+from sdnplace.options.spelling import named
 
 if TYPE_CHECKING:
     from sdnplace.model.network import Network
@@ -117,4 +118,4 @@ def value_of(name: str, text: Any, network: "Network | None" = None, flag: str |
     if OPTIONS[name].metavar == "NAMES":
         return router_names(text, network)
     read = bound if name == "bound_ms" else _READERS.get(OPTIONS[name].metavar)
-    return read(flag or FLAGS[name], text) if read else text
+    return read(flag or named(name), text) if read else text

@@ -6,17 +6,18 @@ import re
 from pathlib import Path
 from typing import Any
 
-from sdnplace.formats.project.options import GROUPS, OPTIONS, PATHS, default_text, key_of
 from sdnplace.formats.project.project import Project, texts_in
 from sdnplace.formats.project.reader import FORMAT_VERSION, NAME_OF_KEY, VERSION_KEY, typed_value
 from sdnplace.formats.project.values import Text
+from sdnplace.options.catalogue import GROUPS, OPTIONS, PATHS
+from sdnplace.options.spelling import default_text, flag_of, key_of
 
 _HEAD = """\
 # A project of sdnplace. Give this file to any command in place of a network: sdnplace solve sdnplace.toml
 # Keys are the names of the options, and paths are relative to this file. Options on the command line override it.
 """
-_ON_SCENARIOS = """\
-# A scenario overrides what stands above, and false takes an option back. Choose one with --scenario NAME.
+_ON_SCENARIOS = f"""\
+# A scenario overrides what stands above, and false takes an option back. Choose one with {flag_of("scenario")} NAME.
 # A brief sets them all side by side."""
 _EXAMPLE_SCENARIO = "# [scenario.busier]\n# scale = 1.5"
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sdnplace.errors import InputError
 from sdnplace.formats.doubts import DoubtError, with_column
 from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES, NO_MEASURES, NOT_OF_A_LINK, Field
-from sdnplace.formats.tables.hints import NO_COLUMN, SHARED_MEANINGS, Hints, column_option, table_of
+from sdnplace.formats.tables.hints import NO_COLUMN, SHARED_MEANINGS, Hints, table_of
 from sdnplace.formats.tables.units import (
     FILLER,
     KM_PER_UNIT,
@@ -20,6 +20,7 @@ from sdnplace.formats.tables.units import (
     unit_names,
     words_of,
 )
+from sdnplace.options.spelling import spelled
 from sdnplace.support.words import listed
 
 _UNIT_WORDS = ("unit", "units", "uom")
@@ -218,5 +219,6 @@ def _require_known_unit(title: str, fields: Mapping[str, Field], origin: str) ->
             units = list(unit_names(wanted.units).values())
             raise InputError(
                 f"{origin}, column {title!r}: unknown unit; name one of {', '.join(units)}, as with"
-                f" {column_option(f'{meaning}_{units[0]}', title)}, or leave it out with --column {meaning}=none"
+                f" {spelled(columns={f'{meaning}_{units[0]}': title})},"
+                f" or leave it out with {spelled(columns={meaning: None})}"
             )

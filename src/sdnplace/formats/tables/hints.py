@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from sdnplace.errors import InputError, did_you_mean
 from sdnplace.formats.tables.fields import LINK_FIELDS, MEASURES, NODE_FIELDS, Field
 from sdnplace.formats.tables.units import unit_factor, unit_names, words_of
-from sdnplace.support.words import command_line
+from sdnplace.options.spelling import named, spelled
 
 NO_COLUMN = "none"
-CELLS = "cells"  # stands for the whole matrix where --column wants a header
+CELLS = "cells"  # stands for the whole matrix where `columns` wants a header
 SELF = "self"  # among the values that are missing: whatever a host measured to itself
 SHAPES = ("links", "pairs", "matrix")
 SHARED_MEANINGS = LINK_FIELDS.keys() & NODE_FIELDS.keys()
@@ -70,19 +70,19 @@ class Hints:
             if number.isdigit() and {f"{meaning} in the {table}s" for table in _TABLES} <= self.followed:
                 raise InputError(
                     f"both the nodes and the links have a column {number}; say whose {meaning} it is, as with"
-                    f" {column_option(f'link.{meaning}', number)}"
+                    f" {spelled(columns={f'link.{meaning}': number})}"
                 )
         for sheet in self.sheets:
             if f"sheet {sheet}" not in self.followed:
                 found = f"; there are {', '.join(map(repr, self.sheets_seen))}" if self.sheets_seen else ""
                 raise InputError(f"{origin} has no sheet {sheet!r}{found}")
         if self.read_as and "shape" not in self.followed:
-            raise InputError(f"{origin} cannot be read as {self.read_as}; leave out --as")
+            raise InputError(f"{origin} cannot be read as {self.read_as}; leave out {named('read_as')}")
         if self.header and "header" not in self.followed:
-            raise InputError(f"{origin} is no table of links or round trips; leave out --header")
+            raise InputError(f"{origin} is no table of links or round trips; leave out {named('header')}")
         for condition in self.where:
             if f"where {condition}" not in self.followed:
-                raise self._no_column(f"for {command_line(['--where', condition])}")
+                raise self._no_column(f"for {spelled(where=condition)}")
 
     def require_columns_found(self, meanings: Iterable[str]) -> None:
         for meaning in meanings:
@@ -127,7 +127,3 @@ def choices(columns: Mapping[str, object]) -> dict[str, Choice]:
         if found.setdefault(meaning, choice) is not choice:
             raise InputError(f"both {found[meaning].key} and {key} name the column for the {meaning}; keep one")
     return found
-
-
-def column_option(key: str, header: str) -> str:
-    return command_line(["--column", f"{key}={header}"])

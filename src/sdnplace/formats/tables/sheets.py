@@ -7,6 +7,7 @@ from functools import cached_property
 from sdnplace.errors import InputError
 from sdnplace.formats.tables.hints import Hints
 from sdnplace.formats.tables.table import Table, cell_text
+from sdnplace.model.notices import Code, Notice
 from sdnplace.support.words import counted, listed
 
 HEADER_SEARCH_ROWS = 50
@@ -42,7 +43,7 @@ class Sheet:
         first = next((row for row in rows if score(self.titles(row))), None)
         return None if first is None else max(rows[first : first + 2], key=lambda row: score(self.titles(row)))
 
-    def table(self, header_row: int, hints: Hints, notes: list[str]) -> Table:
+    def table(self, header_row: int, hints: Hints, notices: list[Notice]) -> Table:
         """With NO_HEADER, the columns are called by their numbers."""
         if header_row == NO_HEADER:
             width = max(len(cells) for _, cells in self.rows[:HEADER_SEARCH_ROWS])
@@ -70,7 +71,7 @@ class Sheet:
             raise InputError(f"{self.origin} has a header, but no rows under it")
         if skipped:
             rows = f"{counted(len(skipped), 'row')} of titles, comments or totals"
-            notes.append(f"{self.origin}: {rows} not used ({listed(skipped)}).")
+            notices.append(Notice(Code.NOT_USED, f"{self.origin}: {rows} not used ({listed(skipped)})."))
         return table
 
 

@@ -28,6 +28,7 @@ from sdnplace.formats.tables.units import (
     words_of,
 )
 from sdnplace.model.network import ColumnReading
+from sdnplace.model.notices import Code, Notice
 from sdnplace.support.arrays import Floats
 from sdnplace.support.validate import LARGEST
 from sdnplace.support.words import counted, listed
@@ -107,7 +108,7 @@ class Table:
         """Once its numbers have been read: whether any had no unit, in the header or of its own."""
         return column.factor is None and column.index in self._has_bare_numbers
 
-    def account(self, columns: Mapping[str, Column], notes: list[str]) -> list[ColumnReading]:
+    def account(self, columns: Mapping[str, Column], notices: list[Notice]) -> list[ColumnReading]:
         """How each column was read. A spreadsheet's other columns are also named in a note."""
         read = {column.unit_index: (f"unit of the {meaning}", "", False) for meaning, column in columns.items()}
         for meaning, column in reversed([*columns.items()]):
@@ -124,7 +125,9 @@ class Table:
         unused = [index for index in titles if index not in read and self.is_filled(index)]
         if unused and not self.from_graph:
             names = [repr(self.header[index]) if self.header[index] else titles[index] for index in unused]
-            notes.append(f"{self.origin}: {counted(len(unused), 'column')} not used ({listed(names, 8)}).")
+            notices.append(
+                Notice(Code.NOT_USED, f"{self.origin}: {counted(len(unused), 'column')} not used ({listed(names, 8)}).")
+            )
         shown = (index for index in titles if index in read or index in unused)
         return [ColumnReading(self.origin, titles[index], *read.get(index, (None, "", False))) for index in shown]
 

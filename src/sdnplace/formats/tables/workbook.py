@@ -21,6 +21,7 @@ from sdnplace.formats.tables.sections import sections_of
 from sdnplace.formats.tables.sheets import HEADER_SEARCH_ROWS, MOST_CELLS, Sheet
 from sdnplace.formats.tables.table import cell_text
 from sdnplace.model.network import MAX_LINKS, MAX_NODES, require_size
+from sdnplace.model.notices import Notice
 
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
 _TAG, _STRINGS = re.compile(rb"<[^>]*>"), "xl/sharedStrings.xml"
@@ -35,11 +36,11 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
-def read_sheets(content: bytes, origin: str, encoding: str | None, notes: list[str]) -> list[Sheet]:
+def read_sheets(content: bytes, origin: str, encoding: str | None, notices: list[Notice]) -> list[Sheet]:
     refuse_foreign(content, origin)
     if is_workbook(content):
         return read_workbook(content, origin)
-    text = decode(content, origin, encoding, notes)
+    text = decode(content, origin, encoding, notices)
     return json_sheets(parse_json(text, origin), origin) if is_json(text, origin) else text_sheets(text, origin)
 
 

@@ -10,6 +10,7 @@ from sdnplace.errors import InputError
 from sdnplace.formats.drafts.planning import datapath_id
 from sdnplace.formats.json_text import member, objects
 from sdnplace.formats.traffic.arrivals import Arrivals
+from sdnplace.options.spelling import spelled
 from sdnplace.support.arrays import Floats
 from sdnplace.support.words import counted, duration, listed
 
@@ -52,7 +53,7 @@ def _span_of_a_value_s(metric: str, values: list[Floats], origin: str, notes: li
     if not metric.endswith("_total") and (falls_often or is_level or any((each % 1).any() for each in values)):
         notes.append(
             f"The values in {origin} are no counter's, and were read as requests a second."
-            " If they come from increase(x[5m]), give --counted-over 5min."
+            f" If they come from increase(x[5m]), give {spelled(counted_over='5min')}."
         )
         return 1
     if resets:

@@ -20,6 +20,8 @@ from sdnplace.formats.traffic.arrivals import Arrivals
 from sdnplace.formats.traffic.capture import read_capture
 from sdnplace.formats.traffic.packets import MARKS
 from sdnplace.formats.traffic.prometheus import read_range_query
+from sdnplace.model.notices import Notice
+from sdnplace.options.spelling import named
 from sdnplace.support.arrays import Bools, Floats
 from sdnplace.support.validate import require_number
 from sdnplace.support.words import duration, listed
@@ -107,13 +109,16 @@ def _read(path: FilePath, over_s: float | None, notes: list[str]) -> list[Arriva
         file = cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if _start_of(raw).startswith(b"\x1f\x8b") else raw
         if _start_of(file) in MARKS:
             if over_s:
-                raise InputError(f"{origin} is a capture, which has each packet-in; leave out --counted-over")
+                raise InputError(f"{origin} is a capture, which has each packet-in; leave out {named('counted_over')}")
             return read_capture(file, origin, notes)
         raw.seek(0)
         content = content_of(raw, origin)
     if b"{" not in content[:200]:
         raise InputError(f"{origin} is neither a pcap or pcapng capture nor Prometheus's JSON")
-    return read_range_query(parse_json(decode(content, origin, None, notes), origin), origin, over_s, notes)
+    on_encoding: list[Notice] = []
+    document = parse_json(decode(content, origin, None, on_encoding), origin)
+    notes += [notice.text for notice in on_encoding]
+    return read_range_query(document, origin, over_s, notes)
 
 
 def _switch_rate(

@@ -11,34 +11,38 @@ from sdnplace.model.network import Risk
 from sdnplace.model.paths import Paths, splitting_links
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
+from sdnplace.options.failures import FAILURES, count_of
 from sdnplace.support.arrays import Ints
 from sdnplace.support.words import joined
-
-_WHEN = {
-    "normal": ("", ""),
-    "controller": (" when the controller at {} fails", " when the controllers at {} fail"),
-    "site": (" when the site {} fails", " when the sites {} fail"),
-    "link": ("", " when the link from {} is cut"),
-    "risk": (" when the risk {} strikes", ""),
-    "several": (" when {} fail", " when {} fail"),
-    "node": (" when the node {} fails", ""),
-}
 
 
 @dataclass(frozen=True)
 class State:
-    kind: str = "normal"
+    kind: str = "normal"  # or a key of `FAILURES`, or "several" for a mix
     ids: tuple[str, ...] = ()  # the controllers, the sites, the link's two ends, the risk or the node
     label: str = ""
     down: tuple[int, ...] = ()  # the slots of controllers
     cut: tuple[int, ...] = ()  # links
     lost: tuple[int, ...] = ()  # routers that send nothing: they are gone, or outside the main part of the network
     gone: int | None = None  # the one among those that has failed itself
+    lost_to_links: tuple[int, ...] = ()  # those among them that are lost only because a link by itself is cut
 
     @property
     def when(self) -> str:
         """Ends a sentence."""
-        return _WHEN[self.kind][len(self.ids) > 1].format(self.label)
+        if self.kind in FAILURES:
+            return f" when {FAILURES[self.kind].when[self.count > 1].format(self.label)}"
+        return f" when {self.label} fail" if self.ids else ""
+
+    @property
+    def excused(self) -> set[int]:
+        """A cut link is no excuse for a loss: a promise to survive one leaves out the cuts that lose any."""
+        return {*self.lost} - {*self.lost_to_links}
+
+    @property
+    def count(self) -> int:
+        """How many of its kind have failed at once."""
+        return count_of(self.kind, self.ids)
 
 
 class States:
@@ -68,7 +72,8 @@ class States:
         network = self._problem.network
         ends = network.links[link].source, network.links[link].target
         state = State("link", ends, network.link_label(link), cut=(link,))
-        return self._with_losses(state) if link in self._splitting_links else state
+        state = self._with_losses(state) if link in self._splitting_links else state
+        return replace(state, lost_to_links=state.lost)
 
     def of_risk(self, risk: Risk) -> State:
         return self._with_losses(State("risk", (risk.name,), risk.name, self._at(risk.sites), risk.links))
@@ -85,7 +90,9 @@ class States:
         ids = tuple(each for part in parts for each in part.ids)
         down = tuple(slot for part in parts for slot in part.down)
         cut = tuple(link for part in parts for link in part.cut)
-        return self._with_losses(State("several", ids, joined([part.label for part in parts]), down, cut))
+        state = self._with_losses(State("several", ids, joined([part.label for part in parts]), down, cut))
+        other_cuts = [link for part in parts if part.kind != "link" for link in part.cut]
+        return replace(state, lost_to_links=tuple({*state.lost} - {*self._paths.lost_routers(other_cuts)}))
 
     def promised(self) -> Iterator[State]:
         """The failures to survive that can make a difference, other than single links."""

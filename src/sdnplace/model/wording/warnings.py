@@ -1,121 +1,105 @@
-"""What may make a sound plan the wrong one: it stands beside the headline, with the options that mend it."""
+"""What may make a sound plan the wrong one: it stands beside the headline, with the change that mends it."""
 
 import math
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 from sdnplace.model.changes import Deployment
-from sdnplace.model.givens import failure_kinds_in
-from sdnplace.model.network import GUESSED
+from sdnplace.model.notices import Code, Notice
 from sdnplace.model.problem import Problem
-from sdnplace.model.response import ResponseCurve
-from sdnplace.model.settings import flag_of
-from sdnplace.support.words import command_line, counted, listed, percent
+from sdnplace.model.wording.notices import surviving_too
+from sdnplace.model.wording.problems import value_in_words
+from sdnplace.options.catalogue import OPTIONS
+from sdnplace.options.failures import FAILURES, failure_kinds_in
+from sdnplace.options.fix import Fix
+from sdnplace.support.words import counted, listed
 
-_MOST_NAMES = 40  # in an option
-
-
-class _Protection(NamedTuple):
-    words: str  # with {} for the value as it is typed
-    strength: Callable[[Any], float]
-    typed: Callable[[Any], str] = "{:.12g}".format
-
-
-def _lower_is_safer(limit: float | None) -> float:
-    return -math.inf if limit is None else -limit
-
-
-_IN_MS = "{:.12g}ms".format
-_PROTECTIONS = {
-    "bound_ms": _Protection("its bound of {}", _lower_is_safer, _IN_MS),
-    "guarantee": _Protection("its promise to each router", lambda kind: kind == "router", str),
-    "percentile": _Protection("its promise at p{}", lambda level: ResponseCurve.at(level).queue_ms),
-    "max_utilisation": _Protection("its limit of {} on load", _lower_is_safer, percent),
-    "backups": _Protection("its {} backups", int),
-    "backup_load": _Protection("its live backups, at {} of the load", float, percent),
-    "max_sessions": _Protection("its limit of {} sessions", _lower_is_safer),
-    "scale": _Protection("its margin of {} times the rates", float),
-    "capacity": _Protection("its capacity of {}", _lower_is_safer),
-    "overhead_ms": _Protection("its overhead of {}", float, _IN_MS),
-    "variability": _Protection("its variability of {}", float),
-    "cluster": _Protection("its cluster of {}", lambda voters: voters or 0),
-    "leader": _Protection("its allowance for {} leader", lambda kind: kind == "any", str),
-    "commit_share": _Protection("its commits for {} of requests", float, percent),
-    "max_cluster_rtt_ms": _Protection("its limit of {} between voters", _lower_is_safer, _IN_MS),
-    "stay_in_zone": _Protection("its zones", bool, lambda _: ""),
-    "max_routers": _Protection("its limit of {} routers", _lower_is_safer),
-    "max_controller_delay_ms": _Protection("its limit of {} between controllers", _lower_is_safer, _IN_MS),
-    "prefer": _Protection("its preference for headroom", lambda kind: kind == "headroom", str),
-}
+_MOST_NAMES = 40  # in a fix
+_PROTECTIONS = {name: option.protection for name, option in OPTIONS.items() if option.protection}
 _OF_A_PROFILE = {"capacity", "overhead_ms", "variability"}
-_SURVIVAL = {
-    "controller": "its backups",
-    "site": "its backups at other sites",
-    "link": "its survival of a cut link",
-    "risk": "its survival of a shared risk",
-}
+
+_Loss = tuple[str, Fix | None]  # in words, and what restores it
 
 
 def protections_of(problem: Problem) -> tuple[tuple[str, Any], ...]:
     """The settings that a later plan is held against."""
-    values = {name: getattr(problem, name) for name in ("survive", *_PROTECTIONS)}
-    values |= {} if problem.cluster else {"leader": None, "commit_share": None}
+    names = [name for name in _PROTECTIONS if problem.cluster or OPTIONS[name].needs != "cluster"]
+    values = {name: getattr(problem, name) for name in ("survive", *names)}
     values["profile"] = problem.profile is not None
     return tuple((name, value) for name, value in values.items() if value not in (None, math.inf))
 
 
-def warnings_on(problem: Problem, sites_in_use: list[str]) -> tuple[str, ...]:
-    warnings = [*(note for note in problem.network.doubts if note.startswith(GUESSED)), *_about_prices(problem)]
-    if problem.previous and (lost := list(_lost_protections(problem, problem.previous, sites_in_use))):
-        options = [option for _, options in lost for option in options]
-        warnings.append(
-            f"This plan lacks what the previous one had: {'; '.join(words for words, _ in lost)}."
-            + (f" To restore that, add {command_line(options)}" if options else "")
-        )
-    return tuple(warnings)
+def warnings_on(problem: Problem, sites_in_use: list[str]) -> Iterator[Notice]:
+    yield from _on_prices(problem)
+    if problem.previous:
+        yield from _on_losses(problem, problem.previous, sites_in_use)
 
 
-def _about_prices(problem: Problem) -> Iterator[str]:
+def _on_prices(problem: Problem) -> Iterator[Notice]:
     allowed, labels = [site for site in problem.network.sites if site.site != "no"], problem.network.labels
     unpriced = [site.id for site in allowed if site.cost is None and site.site == "yes"]
-    if problem.minimize == "cost" and unpriced and any(site.cost is not None for site in allowed):
-        options = _barring(problem, unpriced)
-        how = f"add {command_line(options)}" if options else "give them no in a column called site."
-        yield (
-            f"No price was given for {counted(len(unpriced), 'allowed site')}"
-            f" ({listed([labels[site] for site in unpriced])}), so a controller costs 1 there. To bar them, {how}"
-        )
+    if problem.minimize != "cost" or not unpriced or all(site.cost is None for site in allowed):
+        return
+    text = (
+        f"No price was given for {counted(len(unpriced), 'allowed site')}"
+        f" ({listed([labels[site] for site in unpriced])}), so a controller costs 1 there."
+    )
+    if fix := _barring(problem, unpriced):
+        yield Notice(Code.UNPRICED_SITES, text, "To bar them, add {}", (fix,))
+    else:
+        yield Notice(Code.UNPRICED_SITES, text, "To bar them, give them no in a column called site.")
 
 
-def _barring(problem: Problem, barred: list[str]) -> list[str]:
-    """The option that bars these sites too; none if it would be too long to type.
+def _barring(problem: Problem, barred: list[str]) -> Fix | None:
+    """What bars these sites too; nothing if it would be too long to type.
 
-    Lists add up, so --sites narrows nothing where it may have been given already: where some site is barred.
+    On a command line lists add up, so naming the sites that are left narrows nothing if some were named already.
     """
-    left = [site.id for site in problem.network.sites if site.site == "yes" and site.id not in barred]
-    is_shorter = problem.candidates.all() and 0 < len(left) < len(barred)
-    flag, names = ("--sites", left) if is_shorter else ("--exclude", barred)
-    return [flag, ",".join(names)] if len(names) <= _MOST_NAMES else []
+    sites = problem.network.sites
+    left = [site.id for site in sites if site.site == "yes" and site.id not in barred]
+    if problem.candidates.all() and 0 < len(left) < len(barred):
+        return Fix({"sites": left}) if len(left) <= _MOST_NAMES else None
+    so_far = [site.id for site in sites if site.site == "no"]
+    return Fix({"exclude": so_far + barred}, added={"exclude": barred}) if len(barred) <= _MOST_NAMES else None
 
 
-def _lost_protections(
-    problem: Problem, previous: Deployment, sites_in_use: list[str]
-) -> Iterator[tuple[str, list[str]]]:
+def _on_losses(problem: Problem, previous: Deployment, sites_in_use: list[str]) -> Iterator[Notice]:
     had = dict(previous.protections)
+    lacks_profile = had.get("profile") and not problem.profile
+    losses = [*_lost_survival(problem, had, sites_in_use)]
+    if lacks_profile:
+        losses.append(("its measured controller", None))
+    losses += [*_lost_settings(problem, had), *_lost_bars(problem, previous, sites_in_use)]
+    if not losses:
+        return
+    text = f"This plan lacks what the previous one had: {'; '.join(words for words, _ in losses)}."
+    fixes = [fix for _, fix in losses if fix]
+    ways = ["give its {profile}"] if lacks_profile else []
+    ways += ["add {}"] if fixes else []
+    advice = f"To restore that, {' and '.join(ways)}" if ways else ""
+    yield Notice(Code.LOST_PROTECTION, text, advice, (Fix.of_all(fixes),) if fixes else ())
+
+
+def _lost_survival(problem: Problem, had: dict[str, Any], sites_in_use: list[str]) -> Iterator[_Loss]:
     has = {*problem.failure_kinds}
-    if "site" in has or ("controller" in has and len(set(sites_in_use)) == len(sites_in_use)):
+    has_one_at_each_site = len(set(sites_in_use)) == len(sites_in_use)
+    if "site" in has or ("controller" in has and has_one_at_each_site):
         has |= {"controller", "site"}
-    for kind in failure_kinds_in(had.get("survive")):
-        if kind not in has:
-            yield _SURVIVAL[kind], ["--survive", kind]
-    if had.get("profile") and not problem.profile:
-        yield "its measured controller (--profile)", []
-    set_otherwise = {*(_OF_A_PROFILE if problem.profile else ()), *(() if problem.bound_ms else ["bound_ms"])}
-    for name, (words, strength, typed) in _PROTECTIONS.items():
-        if name in had and name not in set_otherwise and strength(had[name]) > strength(getattr(problem, name)):
-            flag = "--bound" if name == "bound_ms" else flag_of(name)
-            yield words.format(typed(had[name])), [flag, *typed(had[name]).split()]
+    if lost := [kind for kind in failure_kinds_in(had.get("survive")) if kind not in has]:
+        yield "; ".join(f"its {FAILURES[kind].protection}" for kind in lost), surviving_too(problem, *lost)
+
+
+def _lost_settings(problem: Problem, had: dict[str, Any]) -> Iterator[_Loss]:
+    for name, protection in _PROTECTIONS.items():
+        is_set_otherwise = (problem.profile and name in _OF_A_PROFILE) or (name == "bound_ms" and not problem.bound_ms)
+        if name not in had or is_set_otherwise:
+            continue
+        if protection.stricter(had[name]) > protection.stricter(getattr(problem, name)):
+            yield f"its {protection.words.format(value_in_words(name, had[name]))}", Fix({name: had[name]})
+
+
+def _lost_bars(problem: Problem, previous: Deployment, sites_in_use: list[str]) -> Iterator[_Loss]:
     if trespassed := sorted(set(previous.barred_sites).intersection(sites_in_use)):
         labels, allowed = problem.network.labels, {site.id for site in problem.network.sites if site.site != "no"}
-        options = _barring(problem, [site for site in previous.barred_sites if site in allowed])
-        yield f"its bar on {listed([labels[site] for site in trespassed])} (--sites or --exclude)", options
+        fix = _barring(problem, [site for site in previous.barred_sites if site in allowed])
+        yield f"its bar on {listed([labels[site] for site in trespassed])}", fix

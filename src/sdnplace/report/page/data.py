@@ -1,11 +1,12 @@
 """Every figure that the HTML page shows. The page itself computes none."""
 
-import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from sdnplace.model.checking.states import State, failure_groups
+from sdnplace.model.notices import Notice
 from sdnplace.model.plan import Plan
 from sdnplace.model.slots import Slots
 from sdnplace.report.maps import styles
@@ -19,9 +20,6 @@ from sdnplace.studies.failures import Outages
 from sdnplace.support.words import counted, money
 
 _MOST_CONTROLLERS, _MOST_STATES = 1_000, 300  # each failure takes time in step with the network
-_CHANGES_MEANING = re.compile(
-    r"(?i)assumed|faster than light|no position|left out|dropped|removed|placed|too (short|long)"
-)
 
 
 def network_data(slots: Slots, drawing: Drawing) -> dict[str, Any]:
@@ -44,24 +42,31 @@ def land_data(drawing: Drawing) -> dict[str, str]:
     return {"land": svg_path(land_rings(drawing))}
 
 
-def plan_data(plan: Plan, drawing: Drawing, with_unplanned: bool = False) -> dict[str, Any]:
+def _with_advice(notice: Notice) -> dict[str, Any]:
+    return {"text": str(notice)}
+
+
+def plan_data(
+    plan: Plan, drawing: Drawing, with_unplanned: bool = False, shown: Callable[[Notice], dict[str, Any]] = _with_advice
+) -> dict[str, Any]:
     """`with_unplanned` adds every link and node failure, where there are few."""
-    network, placement = plan.problem.network, plan.placement
+    placement = plan.placement
     nodes, scenes = slot_nodes(plan.problem.slot_table), Scenes(plan)
     states, left_out = _states_to_show(plan, scenes.outages, with_unplanned)
     looks = styles.controller_styles(
         drawing.points[nodes[placement.sites]], plan.problem.slot_table.site[placement.sites]
     )
-    notes = [note for note in plan.notes if note not in plan.warnings]
-    caveats = [note for note in notes if note not in network.notes or _CHANGES_MEANING.search(note)]
+    warnings, caveats, notes = (
+        [shown(notice) for notice in plan.notices if notice.level == level] for level in ("warning", "caveat", "note")
+    )
     return {
         "headline": plan.headline,
         "isProven": plan.status == "optimal",
         "badge": f"checked; {plan.proof}",
         "question": question_line(plan),
-        "warnings": plan.warnings,
+        "warnings": warnings,
         "caveats": caveats,
-        "notes": [response_in_words(plan), *(note for note in notes if note not in caveats), drawing.caption],
+        "notes": [{"text": response_in_words(plan)}, *notes, {"text": drawing.caption}],
         "room": growth_line(plan),
         "isTight": plan.headroom.scale < LITTLE_ROOM,
         "facts": measure_lines(plan),

@@ -13,6 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sdnplace.formats.files import FilePath, read_bytes
 from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.plan import Plan
+from sdnplace.options.spelling import Audience, speaking_to
 from sdnplace.report.maps.drawing import draw_slots
 from sdnplace.report.page.data import land_data, network_data, plan_data
 from sdnplace.report.terminal.headroom import growth_line
@@ -93,13 +94,13 @@ def is_own_page(path: FilePath) -> bool:
 
 
 def notebook_table(plan: Plan) -> str:
-    notes = [note for note in plan.notes if note not in plan.warnings]
+    notes = [str(notice) for notice in plan.notices if notice.level != "warning"]
     return notebook_html(
         plan.headline,
         question_line(plan),
         controller_table(plan),
         [growth_line(plan), *measure_lines(plan), *notes],
-        plan.warnings,
+        [str(notice) for notice in plan.notices if notice.level == "warning"],
     )
 
 
@@ -111,6 +112,7 @@ def notebook_html(
     )
 
 
+@speaking_to(Audience.PAGE)
 def _page(
     plans: Sequence[Plan], study: dict[str, Any] | None, title: str | None, words: Sequence[dict[str, Any]] = ()
 ) -> str:

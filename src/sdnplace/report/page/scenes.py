@@ -8,6 +8,7 @@ import numpy as np
 
 from sdnplace.model.checking.states import State
 from sdnplace.model.plan import Plan
+from sdnplace.options.failures import FAILURES
 from sdnplace.report.maps.drawing import slot_nodes
 from sdnplace.report.terminal.cluster import span_ms
 from sdnplace.studies.failures import Outage, Outages
@@ -15,13 +16,6 @@ from sdnplace.support.arrays import Bools, Floats, Ints
 from sdnplace.support.words import counted, in_ms
 
 _BINS = 24
-_EVENTS = {
-    "controller": ("{} has failed", "{} have failed"),
-    "site": ("The site {} has failed", "The sites {} have failed"),
-    "link": ("", "The link from {} is cut"),
-    "node": ("The node {} has failed", ""),
-    "risk": ("The risk {} has struck", ""),
-}
 
 
 class Scenes:
@@ -52,11 +46,10 @@ class Scenes:
         is_changed = has_new_path | (outage.response_ms != self._unfailed.response_ms[after.routers])
         is_otherwise_loaded = (self._burdens(outage, in_use) != self._burdens(self._unfailed, in_use)).any(axis=0)
         slots = np.union1d(after.sites[is_changed], in_use[is_otherwise_loaded])
-        is_one = len(state.ids) == 1 or state.kind == "link"
         return self._layer(outage, slots, has_new_path) | {
-            "kind": state.kind if is_one else f"{len(state.ids)} {state.kind}s at once",
+            "kind": state.kind if state.count == 1 else f"{state.count} {state.kind}s at once",
             "label": state.label,
-            "event": _EVENTS[state.kind][len(state.ids) > 1].format(state.label),
+            "event": FAILURES[state.kind].event[state.count > 1].format(state.label),
             "down": nodes[list(state.down)].tolist(),
             "cut": state.cut,
             "cluster": self.cluster(state),

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from sdnplace.model.checking.service import worst_response_ms
+from sdnplace.model.notices import Code
 from sdnplace.model.plan import Plan
-from sdnplace.model.wording.problems import CAPACITY_ASSUMED
+from sdnplace.model.wording.problems import counted_routers
+from sdnplace.options.failures import FAILURES
 from sdnplace.report.sections.explanation import explanation_sections
 from sdnplace.report.sections.growth import growth_headline, growth_section, running_out
 from sdnplace.report.sections.plan import (
@@ -17,7 +19,6 @@ from sdnplace.report.sections.plan import (
     service_level_verdict,
     sites_in_words,
     sites_section,
-    without_advice,
 )
 from sdnplace.report.sections.section import Cell, Quantity, Section, Table, amount_in, proof_word
 from sdnplace.studies.availability.reachability import Availability
@@ -28,13 +29,7 @@ from sdnplace.studies.nearness import closest_on_a_list
 from sdnplace.studies.objective import counts_of, unit_of, value_of
 from sdnplace.support.words import counted, percent, sentence
 
-_EVENTS = {
-    "controller": ("controller failures", "the loss of {}"),
-    "site": ("site outages", "the loss of {}"),
-    "link": ("link cuts", "a cut from {}"),
-    "risk": ("shared risks", "{}"),
-    "node": ("node failures", "the loss of {}"),
-}
+_ASSUMPTIONS = {Code.RATES_ASSUMED: "some request rates", Code.CAPACITY_ASSUMED: "the controllers' capacity"}
 
 
 @dataclass(frozen=True)
@@ -56,7 +51,7 @@ class Findings:
     availability: Availability | None
     min_availability: float | None
     growth: Growth[Plan] | None
-    untried_failures: int = 0  # in the time
+    untried_failures: int = 0  # as the time limit was reached
 
 
 def first_page(found: Findings) -> tuple[Section, Section]:
@@ -71,7 +66,7 @@ def later_sections(found: Findings) -> list[Section]:
     sections += [service_level_section(plan, found.availability, found.min_availability)]
     if found.growth:
         years = growth_section(found.growth, currency)
-        lines = [sentence(growth_headline(found.growth, currency)), *filter(None, map(without_advice, years.lines))]
+        lines = [sentence(growth_headline(found.growth, currency)), *years.lines]
         sections.append(replace(years, lines=lines))
     return [*sections, assumptions_section(plan, found.availability.notes if found.availability else ())]
 
@@ -79,10 +74,10 @@ def later_sections(found: Findings) -> list[Section]:
 def _risks(found: Findings) -> Iterator[str]:
     """What a reader must know before signing, the gravest first."""
     plan = found.plan
-    yield from filter(None, map(without_advice, plan.warnings))
+    yield from (notice.text for notice in plan.notices if notice.level == "warning")
     if found.availability and found.min_availability:
         yield service_level_verdict(found.availability, found.min_availability)
-    yield from _failure_risks(found.failures, "that were tried" if found.untried_failures else "")
+    yield from _failure_risks(plan, found.failures, "that were tried" if found.untried_failures else "")
     yield from _unseen_risks(found)
     if math.isfinite(plan.headroom.scale):
         room = math.floor(100 * (plan.headroom.scale - 1) + 1e-6)
@@ -91,32 +86,31 @@ def _risks(found: Findings) -> Iterator[str]:
         yield f"Traffic can grow by {growth}{margin} before routers must move or a controller be added."
     if found.growth:
         yield _growth_risk(found.growth, plan, found.currency)
-    guesses = ["some request rates"] * bool(plan.problem.rates_note)
-    guesses += ["the controllers' capacity"] * any(note.startswith(CAPACITY_ASSUMED) for note in plan.notes)
-    if guesses:
+    codes = {notice.code for notice in plan.notices}
+    if guesses := [words for code, words in _ASSUMPTIONS.items() if code in codes]:
         yield f"Assumed, not measured: {' and '.join(guesses)}. Real figures may change the plan."
 
 
-def _failure_risks(failures: tuple[Failure, ...], which: str) -> Iterator[str]:
-    for kind, (events, worst) in _EVENTS.items():
-        tried = [failure for failure in failures if failure.kind == kind]
+def _failure_risks(plan: Plan, failures: tuple[Failure, ...], which: str) -> Iterator[str]:
+    for name, kind in FAILURES.items():
+        tried = [failure for failure in failures if failure.kind == name]
         if harmful := [failure for failure in tried if failure.cut_off or not failure.holds]:
-            among = f"{events} {which}" if which else f"possible {events}"
+            among = f"{kind.plural} {which}" if which else f"possible {kind.plural}"
             yield (
                 f"{len(harmful):,} of {len(tried):,} {among} would do harm."
-                f" The worst, {worst.format(harmful[0].label)}, {_effect_of(harmful[0])}."
+                f" The worst, {kind.loss.format(harmful[0].label)}, {_effect_of(harmful[0], plan)}."
             )
 
 
-def _effect_of(failure: Failure) -> str:
+def _effect_of(failure: Failure, plan: Plan) -> str:
     if not failure.has_quorum:
         return "stops the cluster, which loses its quorum"
     effects = []
     if failure.cut_off:
         beyond_help = " that no plan could then reach" if {*failure.cut_off} <= {*failure.lost} else ""
-        effects.append(f"cuts off {counted(len(failure.cut_off), 'router')}{beyond_help}")
+        effects.append(f"cuts off {counted_routers(plan.problem, failure.cut_off)}{beyond_help}")
     if failure.late:
-        effects.append(f"makes {counted(len(failure.late), 'router')} late")
+        effects.append(f"makes {counted_routers(plan.problem, failure.late)} late")
     return " and ".join(effects) or "loads a controller past its limit"
 
 
@@ -153,7 +147,7 @@ def _growth_risk(growth: Growth[Plan], plan: Plan, currency: str) -> str:
 
 
 def _scenarios(found: Findings) -> Section:
-    lines = [f"{each.name}: {without_advice(each.why)}" for each in found.scenarios if each.why]
+    lines = [f"{each.name}: {sentence(each.why)}" for each in found.scenarios if each.why]
     lines.insert(0, "Each slowest answer includes the failures that its plan must survive.")
     return Section("Scenarios", lines, side_by_side(found.scenarios))
 

@@ -22,7 +22,7 @@ def site_sentence(found: Explanation, site: str, currency: str = "") -> str:
     outcome, label = found.sites[site], found.plan.problem.network.labels[site]
     change = f"Without {label}" if outcome.chosen else f"With a controller at {label}"
     if outcome.extra is None:
-        return f"{change}, {'no plan exists' if outcome.is_proven else 'no plan was found in the time'}."
+        return f"{change}, {'no plan exists' if outcome.is_proven else 'no plan was found, though one may exist'}."
     size = amount_in(found.unit, abs(outcome.extra), currency)
     effect = f"takes {size} {'more' if outcome.extra > 0 else 'less'}" if outcome.extra else "is just as good"
     sites = sites_in_words(outcome.sites, found.plan.problem.network)

@@ -1,7 +1,6 @@
 """A plan: what to build, what it withstands, and what it assumes."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -131,7 +130,10 @@ def failures_section(plan: Plan, failures: Sequence[Failure], untried: int = 0) 
     ]
     lines = [failure_summary(failures).replace("Survives", "The plan survives", 1)]
     if untried:
-        lines.append(f"The time limit left {untried:,} more untried: those that the fewest routers' paths go through.")
+        lines.append(
+            f"The time limit left {untried:,} more untried. Controllers and risks were tried first,"
+            " and then what most routers' paths go through."
+        )
     if len(plan.services) > 1:
         worst_ms = in_ms(worst_response_ms(plan.services), plan.bound_ms)
         lines.append(f"After any failure that it was made to survive, the slowest answer takes at most {worst_ms}.")
@@ -192,7 +194,8 @@ def assumptions_section(plan: Plan, notes: Iterable[str] = ()) -> Section:
         + f". Controllers may go to {counted(int(plan.problem.candidates.sum()), 'site')}.",
         response_in_words(plan),
         "Links are not congested, and failover is instant.",
-        *filter(None, map(without_advice, (*plan.notes, *notes))),
+        *(notice.text for notice in plan.notices),
+        *notes,
     ]
     if plan.release:
         lines.append(f"Made and checked by sdnplace {plan.release}{f', from {listed(inputs, 6)}' * bool(inputs)}.")
@@ -217,10 +220,3 @@ def response_in_words(plan: Plan) -> str:
         trip = f"a round trip estimated from distance, as for light in fibre ({KM_PER_MS:g} km/ms)"
     commit = " A commit counts at its worst, over all leaders and failures to survive." * bool(plan.voters)
     return f"A response takes {trip}, plus {queue}.{commit}"
-
-
-def without_advice(note: str) -> str:
-    """For a reader who has no command line."""
-    parts = re.split(r"(?<=[.;:]) ", note)
-    kept = next((parts[:place] for place, part in enumerate(parts) if re.search(r"--\w|sdnplace ", part)), parts)
-    return sentence(" ".join(kept).rstrip(";:")) if kept else ""

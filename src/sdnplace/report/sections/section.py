@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sdnplace.errors import InputError
+from sdnplace.options.spelling import spelled
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.support.words import counted, figure, in_ms, money, plain_text
 
@@ -98,6 +99,8 @@ def sections_text(sections: Iterable[Section], width: int | None, is_full: bool 
     for section in sections:
         blocks.append("\n".join([section.title, *section.lines]))
         if (table := section.table) and table.rows:
-            more = f"\n--full lists {counted(table.rows_left_out, 'more row')}." * bool(table.rows_left_out)
+            more = f"\n{spelled(full=True)} lists {counted(table.rows_left_out, 'more row')}." * bool(
+                table.rows_left_out
+            )
             blocks.append(table.shown(currency, is_full).text(width) + more * (not is_full))
     return "\n\n".join(blocks)

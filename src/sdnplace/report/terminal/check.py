@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 from sdnplace.model.network import Network
 from sdnplace.model.plan import GIVEN, Plan
+from sdnplace.options.failures import FAILURES, count_of
+from sdnplace.options.spelling import spelled
 from sdnplace.report.terminal.plan import controller_table, measure_lines, response_line
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.decisions.drift import Drift, WithNewRouters
@@ -13,7 +15,8 @@ from sdnplace.studies.failures import Failure
 from sdnplace.studies.objective import lower_bound_of, unit_of
 from sdnplace.support.words import counted, in_ms, listed, money
 
-_KINDS, _AT_ONCE = ("controller", "site", "link", "risk", "node"), {1: "", 2: "double ", 3: "triple "}
+_KINDS = list(FAILURES)
+_AT_ONCE = {1: "", 2: "double ", 3: "triple "}
 MOST_ROWS = 10  # of faults, failures or routers, unless all are asked for
 
 
@@ -52,7 +55,9 @@ def evaluation_text(plan: Plan, faults: Sequence[str], width: int | None, is_ful
 
 def _fault_lines(faults: Sequence[str], is_full: bool) -> list[str]:
     shown = [f"- {fault}" for fault in (faults if is_full else faults[:MOST_ROWS])]
-    return shown + [f"- and {len(faults) - len(shown)} more; --full lists them"] * (len(faults) > len(shown))
+    return shown + [f"- and {len(faults) - len(shown)} more; {spelled(full=True)} lists them"] * (
+        len(faults) > len(shown)
+    )
 
 
 def drift_in_words(drift: Drift, plan: Plan, today: Network) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -60,6 +65,7 @@ def drift_in_words(drift: Drift, plan: Plan, today: Network) -> tuple[tuple[str,
     label, labels = plan.problem.slot_table.label_of, plan.problem.network.labels | today.labels
     faults = (
         *(f"the controller at {label(each)} is gone, or no longer allowed" for each in drift.gone_controllers),
+        *(f"the controller at {label(each)} cannot reach the other voters" for each in drift.parted_controllers),
         *(f"{labels[router]} cannot reach {label(plan.controller_of[router])}" for router in drift.parted_routers),
         *(f"{labels[router]} has no controller left on its list" for router in drift.stranded_routers),
         *(f"{labels[router]} is new, and has no controller" for router in drift.new_routers),
@@ -92,7 +98,7 @@ def _new_load_line(grown: WithNewRouters, plan: Plan, labels: dict[str, str]) ->
 def failure_summary(failures: Sequence[Failure]) -> str:
     kinds: dict[tuple[int, int], list[bool]] = defaultdict(list)
     for each in failures:
-        kinds[_KINDS.index(each.kind), 1 if each.kind == "link" else len(each.ids)].append(each.holds)
+        kinds[_KINDS.index(each.kind), count_of(each.kind, each.ids)].append(each.holds)
     shares = (
         f"{sum(held):,} of {len(held):,} {_AT_ONCE[count]}{_KINDS[kind]} failures"
         for (kind, count), held in sorted(kinds.items())
@@ -132,7 +138,7 @@ def failures_text(failures: Sequence[Failure], plan: Plan, width: int | None, is
     lines = [_failure_table(shown, plan).text(width)] if shown else []
     if len(shown) < len(failures):
         which = f"These are the worst {len(shown)} of {len(harmful):,} that do harm. " * (len(harmful) > len(shown))
-        lines.append(f"{which}--full lists all {counted(len(failures), 'failure')}.")
+        lines.append(f"{which}{spelled(full=True)} lists all {counted(len(failures), 'failure')}.")
     return "\n".join(lines)
 
 

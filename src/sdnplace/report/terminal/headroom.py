@@ -4,6 +4,7 @@ import math
 
 from sdnplace.model.checking.headroom import Headroom
 from sdnplace.model.plan import Plan
+from sdnplace.options.spelling import spelled
 
 LITTLE_ROOM = 1.05
 
@@ -13,10 +14,10 @@ def growth_line(plan: Plan) -> str:
     problem, line = plan.problem, headroom_line(plan.headroom, plan)
     if plan.headroom.scale >= LITTLE_ROOM:
         return line
-    ways = [f"--scale {1.2 * problem.scale:.4g} plans for 20% more"]
+    ways = [f"{spelled(scale=round(1.2 * problem.scale, 3))} plans for 20% more"]
     if plan.method == "auto" and problem.prefer != "headroom" and problem.guarantee == "router":
         spent = "at the same cost" if problem.minimize == "cost" else "with as many controllers"
-        ways.insert(0, f"--prefer headroom looks for more room {spent}")
+        ways.insert(0, f"{spelled(prefer='headroom')} looks for more room {spent}")
     return f"{line} That is little: {'; '.join(ways)}."
 
 

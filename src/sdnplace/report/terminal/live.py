@@ -6,7 +6,7 @@ from sdnplace.live.fit import CONFIDENCE
 from sdnplace.live.measure import Measurement
 from sdnplace.model.plan import Plan
 from sdnplace.model.profile import MEAN
-from sdnplace.report.terminal.simulation import beside_predicted
+from sdnplace.report.terminal.simulation import beside_predicted, beyond_reach
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.rehearsal import Rehearsal
 from sdnplace.support.words import counted, figure, in_ms, listed
@@ -73,7 +73,8 @@ def _verdict(rehearsal: Rehearsal, plan: Plan) -> str:
     label = plan.problem.slot_table.label_of
     what = "The plan" if rehearsal.bound_ms is None else f"The bound of {rehearsal.bound_ms:g} ms"
     if rehearsal.holds:
-        return f"{what} held for {listed([label(each.id) for each in rehearsal.controllers])}"
+        played = listed([label(each.id) for each in rehearsal.controllers])
+        return f"{what} held for {played}{beyond_reach(rehearsal.cut_off, plan)}"
     swamped = [label(each.id) for each in rehearsal.controllers if not each.keeps_up]
     causes = {
         f"the controller could not keep up with the load of {listed(swamped)}": swamped,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.plan import Plan
 from sdnplace.model.wording.problems import routers_in_words
+from sdnplace.options.spelling import spelled
 from sdnplace.report.terminal.cluster import cluster_lines
 from sdnplace.report.terminal.headroom import growth_line
 from sdnplace.report.terminal.table import TextTable
@@ -21,7 +22,8 @@ def controller_table(plan: Plan) -> TextTable:
     problem, rows = plan.problem, []
     labels, slots = problem.network.labels, problem.slot_table
     for controller in sorted(plan.controllers, key=lambda controller: slots.label_of(controller.id).casefold()):
-        names = sorted((labels[router] for router in controller.routers), key=str.casefold)
+        senders = [router for router in controller.routers if router not in problem.silent_sites]
+        names = sorted((labels[router] for router in senders), key=str.casefold)
         row = {
             "Controller": slots.label_of(controller.id)
             + ", new" * bool(plan.changes and controller.id in plan.changes.opened),
@@ -30,7 +32,7 @@ def controller_table(plan: Plan) -> TextTable:
             "Utilisation": not problem.is_by_sessions_alone and f"{controller.utilisation:.0%}",
             "Role": plan.voters and _role(plan, controller.id),
             "Commit": plan.voters and in_ms(controller.commit_ms),
-            "Worst response": in_ms(controller.worst_response_ms) if names else "-",
+            "Worst response": in_ms(max(plan.response_ms[router] for router in senders)) if senders else "-",
             "Serves": listed(names, len(names)) or "nobody in normal running",
         }
         rows.append({title: cell for title, cell in row.items() if isinstance(cell, str)})
@@ -42,7 +44,7 @@ def _role(plan: Plan, controller: str) -> str:
 
 
 def warning_lines(plan: Plan) -> list[str]:
-    return [f"Warning: {warning}" for warning in plan.warnings]
+    return [f"Warning: {notice}" for notice in plan.notices if notice.level == "warning"]
 
 
 def question_line(plan: Plan) -> str:
@@ -87,7 +89,7 @@ def plan_text(plan: Plan, width: int | None = None, is_full: bool = False) -> st
         which = f"These are the {len(rows)} busiest controllers. " * (len(rows) < len(plan.controllers))
         about = [
             "",
-            f"{which}For every controller and its routers, add --full, or save the plan with -o and export it.",
+            f"{which}For every controller and its routers, add {spelled(full=True)}, or save the plan and export it.",
         ]
     lines = [
         plan.headline,

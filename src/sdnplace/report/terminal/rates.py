@@ -3,6 +3,7 @@
 from statistics import median
 
 from sdnplace.formats.traffic.rates import Rates
+from sdnplace.options.spelling import spelled
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.support.words import duration
 
@@ -42,4 +43,5 @@ def _about_bursts(gaps: list[float]) -> str:
     meaning = "Burstiness is the squared coefficient of variation of the gaps, and 1 for Poisson arrivals."
     if (typical := median(gaps)) < _BURSTY:
         return f"{meaning} These are no burstier than the model allows for."
-    return f"{meaning} These are bursty: by Kingman's formula, --variability {(typical + 1) / 2:.1f} allows for that."
+    allowance = spelled(variability=round((typical + 1) / 2, 1))
+    return f"{meaning} These are bursty: by Kingman's formula, {allowance} allows for that."

@@ -1,6 +1,7 @@
 """Measured times beside predicted ones, as a table."""
 
 import math
+from collections.abc import Sequence
 
 from sdnplace.model.plan import Plan
 from sdnplace.report.terminal.table import TextTable
@@ -46,11 +47,17 @@ def beside_predicted(estimate: Estimate, bound_ms: float | None = None) -> list[
     return [f"{measured} ± {math.ceil(estimate.interval_ms * 10**decimals) / 10**decimals:,.{decimals}f}", predicted]
 
 
+def beyond_reach(lost: Sequence[str], plan: Plan) -> str:
+    """Ends a verdict that holds."""
+    names = listed([plan.problem.network.labels[router] for router in lost], 3)
+    return f"; no plan could reach {counted(len(lost), 'router')} ({names})" if lost else ""
+
+
 def _verdict(simulation: Simulation, plan: Plan) -> str:
     labels = plan.problem.network.labels
     bound = "The plan" if simulation.bound_ms is None else f"The bound of {simulation.bound_ms:g} ms"
     if simulation.holds:
-        return f"{bound} holds: no router was measurably slower"
+        return f"{bound} holds: no router was measurably slower{beyond_reach(simulation.cut_off, plan)}"
     late = [labels[router] for router, result in simulation.routers.items() if result.misses_bound]
     causes = [f"{counted(len(late), 'router')} above it ({listed(late, 3)})"] * bool(late)
     causes += [f"{counted(len(simulation.cut_off), 'router')} cut off"] * bool(simulation.cut_off)

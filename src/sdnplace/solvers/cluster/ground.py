@@ -7,6 +7,7 @@ import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.model.placement import Placement
+from sdnplace.options.spelling import named
 from sdnplace.solvers.cluster.commits import Choices, Commits, Voters
 from sdnplace.solvers.cluster.voters import Node
 from sdnplace.solvers.pairs.build import pair_caps, within_spacing
@@ -132,4 +133,6 @@ class Reach:
 
 def require_few_sites(sites: int) -> None:
     if sites > MAX_SITES:
-        raise InputError(f"a cluster takes up to {MAX_SITES:,} allowed sites, not {sites:,}; name them with --sites")
+        raise InputError(
+            f"a cluster takes up to {MAX_SITES:,} allowed sites, not {sites:,}; name them with {named('sites')}"
+        )

@@ -6,6 +6,8 @@ import numpy as np
 
 from sdnplace.errors import ImpossibleError, NoPlanError
 from sdnplace.model.problem import Problem
+from sdnplace.options.fix import Fix
+from sdnplace.options.settings import SETTINGS
 from sdnplace.solvers.pairs.build import build_instance, stranded_routers
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.ranges import Distances, Pairs
@@ -20,11 +22,12 @@ _PAIRS_LOOKED_AT = 500_000
 class ObstacleError(ImpossibleError):
     """With what stands in the way, from which the search for remedies starts."""
 
-    def __init__(self, reason: str, needs_ms: float = 0.0, remedies: Iterable[Iterable[str]] = ()) -> None:
-        super().__init__(reason, remedies=remedies)
+    def __init__(self, reason: str, needs_ms: float = 0.0, fixes: Iterable[Fix] = (), offer: str = "") -> None:
+        super().__init__(reason, fixes=fixes, offer=offer)
         self.reason, self.needs_ms = reason, needs_ms  # no bound below `needs_ms` has a plan either
 
-    def __str__(self) -> str:
+    @property
+    def cause(self) -> str:
         return f"no plan exists: {self.reason}"
 
 
@@ -90,11 +93,14 @@ def crowded_error(problem: Problem, part: Instance) -> NoPlanError:
     when = f",{_with_some_down(problem)}," if problem.survives_controller else ""
     zones = {problem.network.routers[router].zone for router in part.routers.tolist()}
     where = f" in the zone {zones.pop()}" if problem.stay_in_zone and len(zones) == 1 and None not in zones else ""
-    limits = " and within the limits" if problem.constraints.keys() & {"max_routers", "max_sessions", "spacing"} else ""
+    has_limits = any(SETTINGS[name].is_limit for name in problem.settings_that_constrain)
+    limits = " and within the limits" if has_limits else ""
     task = f"answer their {amount(round(part.rates.sum(axis=0).max(), 2))} requests/s in time{limits}"
     if problem.is_by_sessions_alone:
         each = f", each at {1 + problem.failures_at_once} controllers" * problem.survives_controller
         when, task = "", f"hold their {problem.sessions[part.routers].sum():,.0f} sessions{each}"
+    if problem.survived_risks and problem.backups_each:
+        task += f" after every risk, with at most {counted(problem.backups_each, 'backup')} each"
     return ObstacleError(
         f"the {counted(len(np.unique(part.first_slot)), 'allowed site')} in range of"
         f" {listed(busiest, 3)}{where}{when} cannot {task}"

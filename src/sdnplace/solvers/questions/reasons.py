@@ -39,7 +39,7 @@ def reasons_for_count(problem: Problem, clock: Clock) -> list[Reason]:
         needed = max(math.ceil(load / most_load) + failures, math.ceil(with_standby / most_load))
         reasons.append(Reason("load", needed))
     if len(apart := _routers_apart(problem, clock)) > 1:
-        reasons.append(Reason("distance", len(apart) * (1 + failures), apart))
+        reasons.append(Reason("distance", len(apart) * lists, apart))
     if problem.max_sessions:
         reasons.append(Reason("sessions", math.ceil(lists * problem.sessions.sum() / problem.max_sessions)))
     if problem.max_routers:

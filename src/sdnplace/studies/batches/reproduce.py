@@ -11,7 +11,7 @@ from sdnplace.formats.networks.builtin import PAPER_NETWORKS, list_networks
 from sdnplace.formats.networks.load import load
 from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.model.paths import diameter_ms
-from sdnplace.model.settings import SETTINGS
+from sdnplace.options.settings import SETTINGS
 from sdnplace.solvers.solve import Method
 from sdnplace.studies.batches.batch import Batch
 from sdnplace.studies.batches.compare import cases_for

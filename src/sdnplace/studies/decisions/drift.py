@@ -1,5 +1,6 @@
 """A deployed plan on today's network, at today's rates."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -48,6 +49,7 @@ class Drift:
     parted_routers: tuple[str, ...] = ()  # their controller stands, but no path leads there
     new_splits: tuple[str, ...] = ()  # in words: the links and risks to survive whose cut now loses more routers
     with_new_routers: WithNewRouters | None = None
+    parted_controllers: tuple[str, ...] = ()  # no path leads from them to most of the voters, so they stop
 
 
 class Redeployment:
@@ -59,7 +61,8 @@ class Redeployment:
     def __init__(self, plan: Plan, today: Network, rate: float | None) -> None:
         self._old, self._today, self._rate = plan, today, rate
         allowed = {site.id for site in today.sites if site.site != "no"}
-        self._standing = [each.id for each in plan.controllers if each.site in allowed]
+        self._out_of_cluster = _out_of_cluster(plan, today)
+        self._standing = [each.id for each in plan.controllers if each.site in allowed - self._out_of_cluster]
         self._kept = [router for router in today.router_index if router in plan.lists]
         if not (self._standing and self._kept):
             raise CheckError(f"none of the plan's routers has a controller in {today.name}; are its ids the same?")
@@ -74,11 +77,13 @@ class Redeployment:
         new = tuple(router for router in self._today.router_index if router not in old.lists)
         stranded = tuple(router for router in self._kept if not self._in_reach[router])
         is_parted = {router: old.controller_of[router] not in self._in_reach[router] for router in self._kept}
+        stopped = [each for each in old.controllers if each.id not in self._standing]
         return Drift(
             new_routers=new,
             gone_routers=tuple(router for router in old.lists if router not in self._today.router_index),
             late_routers=tuple(router for router in _late(self.plan, scale, bound_ms) if router in old.lists),
-            gone_controllers=tuple(each.id for each in old.controllers if each.id not in self._standing),
+            gone_controllers=tuple(each.id for each in stopped if each.site not in self._out_of_cluster),
+            parted_controllers=tuple(each.id for each in stopped if each.site in self._out_of_cluster),
             stranded_routers=stranded,
             parted_routers=tuple(
                 each for each in self._kept if is_parted[each] and old.lists[each][0] in self._standing
@@ -160,6 +165,17 @@ class Redeployment:
             leader=slots.index[old.leader] if old.leader in self._standing else None,
         )
         return Plan(problem, placement, 1, old.method)
+
+
+def _out_of_cluster(plan: Plan, today: Network) -> set[str]:
+    """The sites of the controllers that today's network parts from the largest group of voters."""
+    if not plan.voters or today.measured_rtt_ms is not None or Paths(plan.problem.network).islands().any():
+        return set()
+    island_of = dict(zip(today.router_index, Paths(today).islands().tolist(), strict=True))
+    standing = [each for each in plan.controllers if each.site in island_of]
+    votes = Counter(island_of[each.site] for each in standing if each.id in plan.voters)
+    largest = max(votes, key=votes.__getitem__, default=None)
+    return {each.site for each in standing if votes and island_of[each.site] != largest}
 
 
 def _late(plan: Plan, scale: float, bound_ms: float | None) -> tuple[str, ...]:

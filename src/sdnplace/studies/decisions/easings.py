@@ -1,6 +1,7 @@
 """Each constraint of a problem, and the problem without it."""
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -8,17 +9,9 @@ from typing import Any, NamedTuple
 
 from sdnplace.errors import InputError
 from sdnplace.model.problem import Problem
-from sdnplace.solvers.remedies import WITHOUT
-
-_SURVIVING = {"controller": "a controller", "site": "a site", "link": "a cut link", "risk": "a shared risk"}
-_WORDS = {
-    "zones": "staying in zones",
-    "max_routers": "the limit on routers",
-    "max_sessions": "the limit on sessions",
-    "backup_load": "live backups",
-    "cluster": "the cluster",
-    "spacing": "the limit on the delay between controllers",
-}
+from sdnplace.model.wording.problems import value_in_words
+from sdnplace.options.failures import FAILURES, survive_text
+from sdnplace.options.settings import SETTINGS, turned_off
 
 
 class Easing(NamedTuple):
@@ -36,19 +29,19 @@ def easings(problem: Problem) -> Iterator[Easing]:
 def _changes(problem: Problem) -> Iterator[tuple[str, str, dict[str, Any]]]:
     for kind in problem.failure_kinds:
         left = [each for each in problem.failure_kinds if each != kind]
-        changes: dict[str, Any] = {"survive": ",".join(left) or None}
-        if not {"controller", "site"}.intersection(left):
-            changes |= {"backups": 1}
-        yield f"survive {kind}", f"surviving {_SURVIVING[kind]}", changes
+        changes: dict[str, Any] = {"survive": survive_text(left)}
+        if not any(FAILURES[each].comes_in_numbers for each in left):
+            changes["backups"] = 1
+        yield f"survive {kind}", f"surviving {FAILURES[kind].example}", changes
     if problem.backups > 1:
         yield "backups", f"surviving {problem.backups} failures at once", {"backups": 1}
-    yield from ((name, _WORDS[name], changes) for name, changes in WITHOUT.items() if name in problem.constraints)
-    if problem.max_utilisation < 1 and not problem.profile:
-        yield "max_utilisation", f"the limit of {problem.max_utilisation:.0%} on load", {"max_utilisation": 1.0}
-    if problem.percentile and not problem.profile:
-        yield "percentile", f"the promise at p{problem.percentile:g}", {"percentile": None}
+    for name, constraint in problem.settings_that_constrain.items():
+        yield constraint.name, re.sub("^a ", "the ", constraint.words), turned_off(name)
+    for name in ("max_utilisation", "percentile"):
+        if problem.is_in_force(name) and not problem.profile:
+            yield name, _protection_in_words(problem, name), turned_off(name)
     if problem.scale > 1:
-        yield "scale", f"the margin of {problem.scale:g} times the rates", _unscaled(problem)
+        yield "scale", _protection_in_words(problem, "scale"), _unscaled(problem)
     if problem.existing.any():
         network = replace(problem.network, nodes=tuple(_with(problem, "existing", site="yes")))
         yield "keep", "keeping what is built", {"network": network, "previous": None}
@@ -58,6 +51,12 @@ def _changes(problem: Problem) -> Iterator[tuple[str, str, dict[str, Any]]]:
     if problem.has_queues and not problem.profile:
         network = replace(problem.network, nodes=tuple(replace(node, capacity=None) for node in problem.network.nodes))
         yield "capacity", "the controllers' limited capacity", {"network": network, "capacity": math.inf}
+
+
+def _protection_in_words(problem: Problem, name: str) -> str:
+    protection = SETTINGS[name].protection
+    assert protection is not None
+    return f"the {protection.words.format(value_in_words(name, getattr(problem, name)))}"
 
 
 def _with(problem: Problem, kind: str, site: str) -> Iterator[Any]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from sdnplace.model.plan import Plan
+from sdnplace.options.spelling import named
 from sdnplace.solvers.questions.reasons import Reason, reasons_for_count
 from sdnplace.studies.decisions.easings import easings
 from sdnplace.studies.decisions.trials import Trial, bare
@@ -129,7 +130,8 @@ class _Explainer:
             constraints,
             self._bound,
             tuple(self._alternatives),
-            ("Some figures are not proven. A longer --time-limit may settle them.",) * is_open + self._on_prices(),
+            (f"Some figures are not proven. A longer {named('time_limit')} may settle them.",) * is_open
+            + self._on_prices(),
         )
 
     def _on_prices(self) -> tuple[str, ...]:

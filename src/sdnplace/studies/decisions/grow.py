@@ -122,7 +122,7 @@ def _chain(own: list[Trial], pivot: int, turn_s: float) -> list[Trial]:
     for year in (*range(pivot + 1, len(own)), *range(pivot - 1, -1, -1)):
         problem, neighbour = own[year].problem, chain[year - 1 if year > pivot else year + 1].best
         if problem is None or neighbour is None:
-            chain[year] = Trial(None)
+            chain[year] = Trial(None, math.inf)
             continue
         counts = counts_of(neighbour)
         least, most = (counts, {}) if year > pivot else ({}, _no_more_than(counts, problem))
@@ -183,7 +183,7 @@ def _branches(
 
 
 def _after(problem: Problem, earlier: Plan) -> Problem:
-    """As `--from` poses it."""
+    """As a re-plan poses it."""
     network = problem.network.with_sites(None, (), counts_of(earlier))
     return problem.replace(network=network, previous=earlier.deployment)
 

@@ -70,8 +70,11 @@ class Trial:
     """The best checked plan and the best lower bound that are known for one problem."""
 
     def __init__(self, problem: Problem | None, lower: float = 0, known: Iterable[Plan | None] = ()) -> None:
-        """`lower` must be proven, as that of any looser problem is. The `known` plans are for similar problems."""
-        self.problem, self.lower = problem, math.inf if problem is None else lower
+        """`lower` must be proven, as that of any looser problem is. The `known` plans are for similar problems.
+
+        With no `problem` there is nothing to solve, and `lower` is all that will ever be known.
+        """
+        self.problem, self.lower = problem, lower
         self.best: Plan | None = None
         self._near: list[Placement] = []
         for plan in filter(None, known):
@@ -83,11 +86,10 @@ class Trial:
     ) -> "Trial":
         """See `within_counts`. What cannot be asked stays open for good: it is no proof that there is no plan."""
         try:
-            return cls(within_counts(problem, least, most), lower, known)
+            limited = within_counts(problem, least, most)
         except InputError:
-            unasked = cls(None)
-            unasked.lower = lower
-            return unasked
+            return cls(None, lower)
+        return cls(None, math.inf) if limited is None else cls(limited, lower, known)
 
     @property
     def value(self) -> float:

@@ -13,6 +13,7 @@ from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
+from sdnplace.options.spelling import spelled
 from sdnplace.solvers.solve import solve_problem
 from sdnplace.studies.fronts.measures import MEASURES, Candidates, evaluate, with_nearest
 from sdnplace.studies.fronts.mutation import mutated
@@ -174,7 +175,8 @@ class _Archive:
     def front(self, anchor: Plan, assign: str, is_exhaustive: bool, coverage: str) -> Front[Plan]:
         if not len(self.values):
             raise NoPlanError(
-                "with each router at its nearest controller, every placement tried overloads one; use --assign any"
+                "with each router at its nearest controller, every placement tried overloads one;"
+                f" use {spelled(assign='any')}"
             )
         points = []
         for row in _spread(self.values, len(self.values) if is_exhaustive else _MOST_SEARCHED_POINTS):

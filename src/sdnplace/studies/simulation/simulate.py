@@ -19,6 +19,7 @@ from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.model.profile import MEAN
 from sdnplace.model.response import ResponseCurve
+from sdnplace.options.spelling import named
 from sdnplace.studies.naming import outage_named
 from sdnplace.studies.simulation import replay
 from sdnplace.studies.simulation.batch_means import BATCHES, BatchMeans
@@ -65,6 +66,8 @@ class ControllerResult:
 
 @dataclass(frozen=True)
 class Simulation:
+    """What `simulate` returns: the measured times beside the predicted ones."""
+
     traffic: Traffic
     bound_ms: float | None
     requests: int
@@ -107,7 +110,7 @@ def simulate_plan(
         controllers,
         routers,
         cut_off,
-        (*plan.notes, *_warnings(plan, controllers)),
+        (*plan.notes, *_warnings(plan, controllers, bool(outage.state.ids))),
     )
 
 
@@ -119,7 +122,7 @@ def _holds(plan: Plan, routers: list[RouterResult]) -> bool:
     return is_stable and sum(at_least_ms) <= len(at_least_ms) * (plan.bound_ms or math.inf)
 
 
-def _warnings(plan: Plan, controllers: tuple[ControllerResult, ...]) -> list[str]:
+def _warnings(plan: Plan, controllers: tuple[ControllerResult, ...], has_failed: bool) -> list[str]:
     label, warnings = plan.problem.slot_table.label_of, []
     if "periods" in plan.problem.constraints:
         warnings.append("Each controller was replayed in its own busiest period.")
@@ -129,13 +132,16 @@ def _warnings(plan: Plan, controllers: tuple[ControllerResult, ...]) -> list[str
             " sdnplace rehearse tries the real controller."
         )
     if plan.problem.commit_weight:
-        warnings.append("Each controller's commit was added as planned, for its worst leader and state.")
+        which = (
+            "for its worst leader after this failure" if has_failed else "as planned, for its worst leader and state"
+        )
+        warnings.append(f"Each controller's commit was added {which}.")
     if overloaded := [label(result.site) for result in controllers if result.utilisation >= 1]:
         warnings.append(f"Overloaded, so its times only grow with the length of the run: {listed(overloaded)}.")
     if unsettled := [label(result.site) for result in controllers if not result.is_settled and result.utilisation < 1]:
         warnings.append(
             f"The run was too short for {counted(len(unsettled), 'controller')} to settle ({listed(unsettled)}),"
-            " so their figures and intervals may be too low. Raise --requests."
+            f" so their figures and intervals may be too low. Raise {named('requests')}."
         )
     return warnings
 

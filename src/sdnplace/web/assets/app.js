@@ -111,8 +111,7 @@ function showProblem(error) {
   const hadFocus = byId("problem").contains(document.activeElement);
   byId("problem").hidden = !error;
   byId("problem-text").textContent = error?.message ?? "";
-  replace(byId("remedies"), (error?.remedies ?? []).map(({ label, outcome, options }) =>
-    html("button", { click: () => change(options) }, label, outcome ? html("span", { class: "small" }, outcome) : "")));
+  replace(byId("fixes"), (error?.fixes ?? []).map(hooks.buttonFor));
   if (hadFocus) byId("main").focus({ preventScroll: true });
 }
 
@@ -143,6 +142,8 @@ async function watchCompiling() {
   if (!isReady && !error) setTimeout(watchCompiling, 500);
 }
 
+hooks.buttonFor = ({ label, outcome, options }) =>
+  html("button", { class: "fix", click: () => change(options) }, label, outcome ? html("span", { class: "small" }, outcome) : "");
 byId("stop").addEventListener("click", () => call("DELETE", "/jobs/plan"));
 byId("plain").addEventListener("change", () => (byId("reading").open = false));
 byId("again").addEventListener("click", () => solve(true));

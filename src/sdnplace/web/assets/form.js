@@ -1,20 +1,18 @@
 // The form. Every field comes from the declaration of options, and holds its value as it would be typed.
 
 const READING_GROUP = "Reading the network";
-const SURVIVING = { controller: "a controller", site: "a site", link: "a link", risk: "a shared risk" };
 const SLIDER_STEPS = 1000;
 const fields = []; // each shows its option's value
 
 const itemsOf = (value) => [value || []].flat();
 const wordsOf = (value) => itemsOf(value).flatMap((text) => text.split(",")).map((word) => word.trim());
-const titleOf = (name) => form.options[name].flag.slice(2).replaceAll("-", " ").replace(/^./, (letter) => letter.toUpperCase());
+const titleOf = (name) => form.options[name].words.replace(/^./, (letter) => letter.toUpperCase());
 const optionsOf = (pairs) => pairs.map(([value, label]) => html("option", { value }, label));
 
 function buildForm() {
-  const kinds = form.options.survive.choices.filter((kind) => kind in SURVIVING).map((kind) => [kind, SURVIVING[kind]]);
   replace(byId("plain"), [
     boundField(),
-    choiceField("survive", "What must it survive the loss of?", kinds),
+    choiceField("survive", "Which failures must it survive?", Object.entries(form.failures)),
     choiceField("cluster", "Is it a cluster that votes?", [["", "no"], ...["3", "5", "7"].map((size) => [size, `of ${size}`])]),
     choiceField("minimize", "What should be least?", [["", "the count"], ["cost", "the cost"]]),
   ]);
@@ -54,7 +52,7 @@ function choiceField(name, question, choices) {
   const boxes = choices.map(([value]) =>
     html("input", { type: isList ? "checkbox" : "radio", name, value, change: () => change({ [name]: isList ? read() : read()[0] }) }));
   fields.push(() => {
-    const given = wordsOf(desk.options[name]).flatMap((word) => (word === "both" ? ["controller", "link"] : word));
+    const given = wordsOf(desk.options[name]).flatMap((word) => form.shorthands[word] ?? word);
     for (const box of boxes) box.checked = given.includes(box.value) || (!box.value && !given.length);
   });
   return html("fieldset", { class: "field choices" }, html("legend", {}, question), boxes.map((box, place) => html("label", {}, box, ` ${choices[place][1]}`)));

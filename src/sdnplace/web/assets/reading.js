@@ -66,7 +66,7 @@ async function removeFile(name) {
 
 function showTables({ tables = [], notes = [] }) {
   byId("reading").hidden = !tables.length && !notes.length && land !== null;
-  replace(byId("reading-notes"), notes.map((note) => html("li", {}, note)));
+  replace(byId("reading-notes"), notes.map((note) => html("li", {}, noticeOf(note))));
   keepingFocus(byId("tables"), tables.flatMap(({ origin, columns, rows, cells, isUsed }) => [
     html("h3", {}, origin, isUsed ? "" : " (not used)"),
     html("div", { class: "scrolls" }, html("table", {},

@@ -1,6 +1,6 @@
 // Talking to the server.
 
-const GONE = { kind: "fault", message: "sdnplace no longer answers. Start it again, and open the address that it prints.", remedies: [] };
+const GONE = { kind: "fault", message: "sdnplace no longer answers. Start it again, and open the address that it prints.", fixes: [] };
 const asking = {}; // for each job, its latest request
 
 async function call(method, path, body) {

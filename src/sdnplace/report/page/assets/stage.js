@@ -2,7 +2,7 @@
 
 const state = { selected: null, failure: null, leader: null };
 // For a page that has a solver behind it: a node was clicked; and the figures of a failure that the plan did not bring.
-const hooks = { onPick() {}, async loadFailure() {} };
+const hooks = { onPick() {}, async loadFailure() {}, buttonFor() {} };
 let network, plan, scene;
 
 function showPlan(itsNetwork, newPlan) {
@@ -101,14 +101,18 @@ function offerFailures({ failures, leftOut }) {
 function showAnswer() {
   byId("headline").textContent = plan.headline;
   byId("question").textContent = plan.question;
-  replace(byId("warnings"), plan.warnings.map((warning) => html("p", {}, warning)));
+  replace(byId("warnings"), plan.warnings.map((warning) => html("p", {}, noticeOf(warning))));
   byId("room").textContent = plan.room;
   byId("room").classList.toggle("tight", plan.isTight);
   byId("proof").textContent = plan.badge;
   byId("proof").classList.toggle("proven", plan.isProven);
   byId("moved-key").hidden = !plan.changes;
-  for (const list of ["caveats", "facts", "notes"]) replace(byId(list), plan[list].map((line) => html("li", {}, line)));
+  replace(byId("facts"), plan.facts.map((fact) => html("li", {}, fact)));
+  for (const list of ["caveats", "notes"]) replace(byId(list), plan[list].map((notice) => html("li", {}, noticeOf(notice))));
 }
+
+// Only the local page can act on a fix, so only its notices have any.
+const noticeOf = ({ text, fixes = [] }) => [text, fixes.map((fix) => hooks.buttonFor(fix))];
 
 function showSelection() {
   const { selected, failure, controllers } = scene;
