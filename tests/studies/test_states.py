@@ -211,3 +211,34 @@ def test_a_site_that_sends_nothing_needs_no_controller():
     plan = sdnplace.solve(graph, 20, sites=["a", "s"], capacity=1000)
     assert {*sdnplace.check(plan, availability=True).availability.routers} == {*"abcd"}
     assert "a, b, c, d\n" in str(plan)
+    graph.edges["b", "s"]["delay_ms"] = 50
+    assert "The controller at s serves only rows with a rate of 0" in sdnplace.solve(graph, 20).warnings[0]
+
+
+def test_a_replay_takes_the_commit_of_its_failure():
+    graph = ring()
+    graph.edges["d", "a"]["delay_ms"] = 10
+    plan = sdnplace.solve(graph, 12, sites=["a", "b", "c"], cluster=3)
+    for row in (each for each in sdnplace.check(plan, failures=True).failures if each.kind in ("link", "node")):
+        replayed = sdnplace.simulate(plan, fail=f"{row.kind}:{row.label}", requests=2000)
+        assert max(each.predicted_ms for each in replayed.routers.values()) == pytest.approx(row.worst_response_ms)
+        assert replayed.holds == row.holds
+
+
+def test_a_check_against_today_says_only_what_is_true_of_the_plan():
+    graph = ring(a="grid", ab="grid")
+    nx.set_node_attributes(graph, 5, "cost")
+    plan = sdnplace.solve(graph, 20, survive="risk", minimize="cost", capacity=1000)
+    assert sdnplace.check(plan, against=graph).notes == ()
+    found = sdnplace.check(plan, against=ring())
+    assert (found.passed, found.notes) == (True, ("graph has no risks, so the plan was not held to any.",))
+
+
+def test_failures_that_a_plan_could_avoid_come_first():
+    graph = with_spur()
+    graph.add_edge("s", "t", delay_ms=0.1)
+    graph.edges["c", "d"]["delay_ms"] = 5
+    failures = sdnplace.check(sdnplace.solve(graph, 5, sites=["b"], rate=1), failures=True).failures
+    links = [each for each in failures if each.kind == "link"]
+    assert (bool(links[0].late), links[0].lost) == (True, ())
+    assert ("s", "t") in [each.lost for each in links]

@@ -89,8 +89,8 @@ def simulate(
     """Replay requests through the plan's controllers, and set the measured times beside the predicted ones.
 
     `arrivals` is "poisson" or "bursty"; `service` is "exponential", "fixed" or "lognormal". `fail` names what is down,
-    or lists several things: a controller, "site:NAME", "risk:NAME" or "link:A to B". The number of `requests` is chosen
-    from the loads unless it is given.
+    or lists several things: a controller, "site:NAME", "risk:NAME", "node:NAME" or "link:A to B". The number of
+    `requests` is chosen from the loads unless it is given.
     """
     if not isinstance(plan, Plan):
         raise InputError("simulate needs a plan; open a saved one with load_plan")

@@ -1,6 +1,8 @@
 """Results to standard output; notes and progress to standard error. Names are printed as they are, never as markup."""
 
+import errno
 import logging
+import os
 import re
 import shutil
 import sys
@@ -10,6 +12,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from sdnplace.errors import InputError
+
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _QUIET_S = 1.0  # shorter runs show no progress
 
@@ -18,12 +22,28 @@ is_quiet = False  # as --quiet asks
 
 def show(text: str, bold_first_line: bool = False) -> None:
     first, *rest = (_fitted(line, width()) for line in text.split("\n"))
-    print(f"\033[1m{first}\033[0m" if bold_first_line and sys.stdout.isatty() else first, *rest, sep="\n")
+    first = f"\033[1m{first}\033[0m" if bold_first_line and sys.stdout.isatty() else first
+    _write("\n".join([first, *rest, ""]))
 
 
 def show_data(text: str) -> None:
     """For another program, so never wrapped."""
-    print(_CONTROL.sub("?", text), end="")
+    _write(_CONTROL.sub("?", text))
+
+
+def _write(text: str) -> None:
+    try:
+        print(text, end="", flush=True)
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        close_output()
+        raise InputError("cannot write to standard output: no space left on device") from None
+
+
+def close_output() -> None:
+    """So that what could not be written causes no further error."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _fitted(text: str, room: int | None) -> str:
@@ -35,7 +55,7 @@ def _fitted(text: str, room: int | None) -> str:
 def show_json(document: object) -> None:
     from sdnplace.formats.json_text import dump_json
 
-    print(dump_json(document), end="")
+    _write(dump_json(document))
 
 
 def tell(text: str) -> None:

@@ -124,6 +124,6 @@ def main() -> None:
     status = run(sys.argv[1:])
     with suppress(OSError):  # a broken pipe, which Windows calls an invalid argument
         sys.stdout.flush()
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # a reader that has left must not cause a last error
-    gc.freeze()  # nor is any worth looking for on the way out
+    console.close_output()
+    gc.freeze()  # no garbage is worth looking for on the way out
     sys.exit(status)

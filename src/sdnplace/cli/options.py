@@ -29,7 +29,9 @@ Currency = Annotated[str, Option(metavar="NAME", help=OPTIONS["currency"].help, 
 PlotFile = Annotated[str | None, Option("--plot", metavar="FILE", help="Write a picture: .png, .svg or .pdf.")]
 Failed = Annotated[
     list[str] | None,
-    Option(metavar="NAME", help="What is down: a controller, site:NAME, risk:NAME or 'link:A to B'. Repeatable."),
+    Option(
+        metavar="NAME", help="What is down: a controller, site:NAME, risk:NAME, node:NAME or 'link:A to B'. Repeatable."
+    ),
 ]
 
 _NOT_OF_A_PLACEMENT = ("sites", "previous", "prefer", *CLUSTER)

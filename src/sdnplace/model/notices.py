@@ -27,6 +27,7 @@ class Code(StrEnum):
     GUESS = "guess", "warning", "The layout of a table, or the unit of a column, was guessed."
     UNPRICED_SITES = "unpriced-sites", "warning", "Some allowed sites have a price, and others cost 1."
     LOST_PROTECTION = "lost-protection", "warning", "A re-plan promises less than the plan before it."
+    SILENT_SITES = "silent-sites", "warning", "A controller serves only sites that send nothing."
 
     ODD_VALUE = "odd-value", "caveat", "Something in the source looks wrong, and was used as it stands."
     DROPPED_NODES = "dropped-nodes", "caveat", "Nodes with no position were left out."

@@ -257,8 +257,7 @@ class Plan:
     def notices(self) -> tuple[Notice, ...]:
         """What was assumed, left out or may be wrong, with the warnings first."""
         problem = self.problem
-        sites_in_use = [problem.slot_table.site_id(slot) for slot in self.placement.sites]
-        found = [*problem.notices, *warnings_on(problem, sites_in_use), *notices_on_splits(problem)]
+        found = [*problem.notices, *warnings_on(problem, self.placement), *notices_on_splits(problem)]
         once = {each.text: each for each in found if self.method != GIVEN or each.code not in _ON_A_SEARCH}
         return tuple(sorted(once.values(), key=lambda notice: notice.level != "warning"))
 

@@ -207,7 +207,8 @@ def _just(state: State) -> State:
     return state
 
 
-def _gravity(failure: Failure) -> tuple[int, int, bool, float]:
-    """By the routers let down in all, then by those cut off, then by the worst time."""
-    let_down = len(failure.cut_off + failure.late)
-    return -let_down, -len(failure.cut_off), failure.holds, -failure.worst_response_ms
+def _gravity(failure: Failure) -> tuple[int, int, bool, int, float]:
+    """By the routers let down that another plan could have served, those cut off first; then by those that are lost."""
+    needlessly_cut_off = len({*failure.cut_off} - {*failure.lost})
+    let_down = needlessly_cut_off + len(failure.late)
+    return -let_down, -needlessly_cut_off, failure.holds, -len(failure.cut_off), -failure.worst_response_ms

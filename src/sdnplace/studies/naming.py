@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from sdnplace.errors import InputError, did_you_mean
 from sdnplace.model.checking.states import State, failure_groups
 from sdnplace.model.plan import Plan
-from sdnplace.options.failures import SURVIVABLE
+from sdnplace.options.failures import FAILURES
 from sdnplace.studies.failures import Outage, Outages
 from sdnplace.support.validate import names_in
 from sdnplace.support.words import listed
@@ -24,11 +24,13 @@ def _failure_named(plan: Plan, word: str) -> State:
     """A bare name is a controller's, with its whole site if the plan takes sites to fail; or else a risk's."""
     network, states = plan.problem.network, plan.failover.states
     kind, _, name = (part.strip() for part in word.partition(":"))
-    if kind not in SURVIVABLE or word in network.site_index:
+    if kind not in FAILURES or word in network.site_index:
         kind, name = "", word
     risks = {risk.name.casefold(): risk for risk in network.risks}
     if kind == "link":
         return states.of_link(_find_link(plan, name))
+    if kind == "node":
+        return states.of_node(_find_node(plan, name))
     if kind == "risk" and name.casefold() not in risks:
         raise InputError(f"there is no risk {name!r}{did_you_mean(name, [risk.name for risk in network.risks])}")
     try:
@@ -42,6 +44,11 @@ def _failure_named(plan: Plan, word: str) -> State:
     if kind == "site":
         return states.of_sites([int(plan.problem.slot_table.site[slot])])
     return states.of_controllers([slot]) if kind else states.of_groups([int(failure_groups(plan.problem)[slot])])
+
+
+def _find_node(plan: Plan, name: str) -> int:
+    network = plan.problem.network
+    return network.node_index[name if name in network.node_index else network.sites[network.find_router(name)].id]
 
 
 def _find_link(plan: Plan, text: str) -> int:

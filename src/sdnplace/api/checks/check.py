@@ -13,6 +13,7 @@ from sdnplace.formats.plans.reader import SavedPlan, read_plan
 from sdnplace.formats.project.reader import project_of
 from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.network import Network
+from sdnplace.model.notices import Code
 from sdnplace.model.posing import idle_settings
 from sdnplace.options.spelling import key_of, named
 from sdnplace.report.terminal.availability import availability_faults, availability_summary, availability_text
@@ -49,8 +50,12 @@ class Check(Verdict):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        of_plan, of_chances = (part.notes if part else () for part in (self.plan, self.availability))
-        return (*of_plan, *of_chances, *self.idle_notes)
+        notices = self.plan.notices if self.plan else ()
+        if self.plan and self.against:  # the others would be about how a search was set up, and none was made
+            of_today = self.plan.problem.network.notices
+            notices = tuple(each for each in notices if each in of_today or each.code is Code.CAPACITY_ASSUMED)
+        of_chances = self.availability.notes if self.availability else ()
+        return (*(notice.note for notice in notices), *of_chances, *self.idle_notes)
 
     def text(self, width: int | None, is_full: bool = False) -> str:
         """The verdicts first, and then what goes wrong."""

@@ -50,7 +50,7 @@ class Brief(Findings):
     def text(self, width: int | None, is_full: bool = False) -> str:
         """Its first page, or all of it."""
         sections = [*first_page(self), *(later_sections(self) if is_full else ())]
-        return sections_text(sections, width, currency=self.currency)
+        return sections_text(sections, width, currency=self.currency, whole_is_in="The workbook")
 
     def to_dict(self) -> dict[str, Any]:
         scenarios = [vars(each) | {"plan": each.plan and in_short(each.plan)} for each in self.scenarios]

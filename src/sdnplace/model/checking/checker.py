@@ -68,7 +68,7 @@ def _cluster_faults(failover: Failover, is_open: Bools) -> Iterator[str]:
     )
     voters, size = quorum.voters, problem.cluster or 0
     if len(voters) != size or len(failover.placement.voters) != size:
-        yield f"the plan has {counted(len(voters), 'voter')}, not {size}"
+        yield f"the cluster has {len(voters)} of its {size} voters"
     yield from (f"the voter {label(voter)} is not one of the controllers" for voter in voters if not is_open[voter])
     if leader not in (voters if problem.leader == "chosen" else [None]):
         yield (
@@ -148,7 +148,7 @@ def service_faults(service: Service, bound_ms: float | None, scale: float = 1.0)
         )
     for row in np.flatnonzero(np.isinf(service.rtt_ms)):
         is_spent = service.sites[row] in service.state.down
-        fate = "has no controller left" if is_spent else f"cannot reach {label(service.sites[row])}"
+        fate = "has no controller left on its list" if is_spent else f"cannot reach {label(service.sites[row])}"
         yield f"{label(service.routers[row])} {fate}{when}"
     for slot in np.unique(service.sites[np.isinf(service.commit_ms)]) if not when else ():
         yield f"the controller at {label(slot)} cannot reach the voters"

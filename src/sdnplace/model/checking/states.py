@@ -86,13 +86,16 @@ class States:
         return self._with_losses(State("node", (node_id,), network.labels[node_id], down, links, gone=gone))
 
     def of_several(self, parts: Sequence[State]) -> State:
-        """Controllers, sites, links and risks that fail at once."""
+        """Failures of any kinds, at once."""
         ids = tuple(each for part in parts for each in part.ids)
         down = tuple(slot for part in parts for slot in part.down)
         cut = tuple(link for part in parts for link in part.cut)
-        state = self._with_losses(State("several", ids, joined([part.label for part in parts]), down, cut))
+        gone = next(
+            (part.gone for part in parts if part.gone is not None), None
+        )  # any others are lost with their links
+        state = self._with_losses(State("several", ids, joined([part.label for part in parts]), down, cut, gone=gone))
         other_cuts = [link for part in parts if part.kind != "link" for link in part.cut]
-        return replace(state, lost_to_links=tuple({*state.lost} - {*self._paths.lost_routers(other_cuts)}))
+        return replace(state, lost_to_links=tuple({*state.lost} - {*self._paths.lost_routers(other_cuts, gone)}))
 
     def promised(self) -> Iterator[State]:
         """The failures to survive that can make a difference, other than single links."""

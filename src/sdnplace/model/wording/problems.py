@@ -104,7 +104,7 @@ def _failures(problem: Givens) -> str:
             clauses.append(f"any one {joined(others, 'or')}")
     promise = ", or ".join(clauses + exceptions)
     if lost := {problem.network.routers[router].id for risk in problem.survived_risks for router in risk.lost}:
-        promise += f", but for {counted_routers(problem, lost)} that a risk cuts off"
+        promise += f", {'and ' if exceptions else ''}but for {counted_routers(problem, lost)} that a risk cuts off"
     if problem.left_out_risks:
         promise += f", but for the cuts of {listed(problem.left_out_risks)}"
     return promise

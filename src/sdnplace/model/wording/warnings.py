@@ -6,6 +6,7 @@ from typing import Any
 
 from sdnplace.model.changes import Deployment
 from sdnplace.model.notices import Code, Notice
+from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
 from sdnplace.model.wording.notices import surviving_too
 from sdnplace.model.wording.problems import value_in_words
@@ -29,10 +30,23 @@ def protections_of(problem: Problem) -> tuple[tuple[str, Any], ...]:
     return tuple((name, value) for name, value in values.items() if value not in (None, math.inf))
 
 
-def warnings_on(problem: Problem, sites_in_use: list[str]) -> Iterator[Notice]:
+def warnings_on(problem: Problem, placement: Placement) -> Iterator[Notice]:
     yield from _on_prices(problem)
+    yield from _on_silent_sites(problem, placement)
     if problem.previous:
+        sites_in_use = [problem.slot_table.site_id(slot) for slot in placement.sites]
         yield from _on_losses(problem, problem.previous, sites_in_use)
+
+
+def _on_silent_sites(problem: Problem, placement: Placement) -> Iterator[Notice]:
+    if not problem.silent_sites:
+        return
+    sends = [router.id not in problem.silent_sites for router in problem.network.routers]
+    needed = {*placement.lists[:, sends].flat, *placement.voters}
+    slots = problem.slot_table
+    if idle := [slots.label(each) for each in sorted({*placement.lists.flat} - needed) if not slots.is_existing[each]]:
+        text = f"The controller at {listed(idle)} serves only rows with a rate of 0, which must meet the bound too."
+        yield Notice(Code.SILENT_SITES, text, "If those are only offers of a site, leave the far ones out.")
 
 
 def _on_prices(problem: Problem) -> Iterator[Notice]:

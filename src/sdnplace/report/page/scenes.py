@@ -120,13 +120,13 @@ class Scenes:
     def _moves(self, outage: Outage, has_moved: Bools, is_rerouted: Bools) -> Iterator[str]:
         service = outage.service
         is_listed = (self._plan.placement.lists[:, service.routers] == service.sites).any(axis=0)[has_moved]
-        places = {"their backups": is_listed.any(), "the nearest controller left": not is_listed.all()}
+        places = {"a backup": is_listed.any(), "the nearest controller left": not is_listed.all()}
         if has_moved.any():
             where = " or ".join(place for place, is_used in places.items() if is_used)
             yield f"{counted(int(has_moved.sum()), 'router')} moved to {where}."
         elif outage.state.down:
             yield "No router moved."
-        if outage.state.cut:
+        if is_rerouted.any():
             yield f"{counted(int(is_rerouted.sum()), 'router')} on a longer path."
 
 

@@ -36,7 +36,7 @@ def _why_this_many(found: Explanation, currency: str) -> Section:
         lines = [f"{counted(count, 'controller')} were asked for.", *lines]
     elif found.reasons and found.reasons[0].controllers < count:
         if found.unit == "cost":
-            lines.append(f"The plan has {count}, as it is the cost that was minimised, under all the limits together.")
+            lines.append(f"Under all the limits together, the cheapest plan found has {count}.")
         else:
             together = (
                 "it is proven that" if found.best.is_proven and not found.best.extra else "in the best plan found"

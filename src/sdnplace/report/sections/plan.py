@@ -177,12 +177,16 @@ def service_level_section(plan: Plan, availability: Availability | None, target:
             "Target": None if target is None else verdict_of.get(router, "met"),
             "Mostly from": "; ".join(name for name, _ in each.blame[:2]),
         }
-        for router, each in availability.routers.items()
+        for router, each in sorted(availability.routers.items(), key=lambda item: verdict_of.get(item[0]) != "missed")
     ]
     lines = [service_level_verdict(availability, target)]
     if target is not None:
         lines.append(f"The target allows {figure((1 - target) * MINUTES_A_YEAR)} minutes a year without a controller.")
-    return Section("Service level", [*lines, "The weakest routers come first."], Table.of(records, 5))
+    return Section(
+        "Service level",
+        [*lines, "The weakest routers come first. Each figure is the worst that it can be."],
+        Table.of(records, 5),
+    )
 
 
 def assumptions_section(plan: Plan, notes: Iterable[str] = ()) -> Section:

@@ -94,13 +94,14 @@ def proof_word(is_proven: bool) -> str:
     return "proven" if is_proven else "not proven"
 
 
-def sections_text(sections: Iterable[Section], width: int | None, is_full: bool = False, currency: str = "") -> str:
+def sections_text(
+    sections: Iterable[Section], width: int | None, is_full: bool = False, currency: str = "", whole_is_in: str = ""
+) -> str:
     blocks = []
     for section in sections:
         blocks.append("\n".join([section.title, *section.lines]))
         if (table := section.table) and table.rows:
-            more = f"\n{spelled(full=True)} lists {counted(table.rows_left_out, 'more row')}." * bool(
-                table.rows_left_out
-            )
-            blocks.append(table.shown(currency, is_full).text(width) + more * (not is_full))
+            blocks.append(table.shown(currency, is_full).text(width))
+            if table.rows_left_out and not is_full:
+                blocks[-1] += f"\n{whole_is_in or spelled(full=True)} lists {counted(table.rows_left_out, 'more row')}."
     return "\n\n".join(blocks)

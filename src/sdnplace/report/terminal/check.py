@@ -69,7 +69,7 @@ def drift_in_words(drift: Drift, plan: Plan, today: Network) -> tuple[tuple[str,
         *(f"{labels[router]} cannot reach {label(plan.controller_of[router])}" for router in drift.parted_routers),
         *(f"{labels[router]} has no controller left on its list" for router in drift.stranded_routers),
         *(f"{labels[router]} is new, and has no controller" for router in drift.new_routers),
-        *(f"a cut of {what} now splits the network, and loses routers" for what in drift.new_splits),
+        *(f"a cut of {what} now loses routers that it did not lose before" for what in drift.new_splits),
     )
     groups = {"New": drift.new_routers, "Gone": drift.gone_routers, "Late": drift.late_routers}
     lines = [f"{kind} routers: {listed([labels[each] for each in ids], 20) or 'none'}" for kind, ids in groups.items()]
@@ -86,7 +86,8 @@ def _new_load_line(grown: WithNewRouters, plan: Plan, labels: dict[str, str]) ->
         line += f"all would be served in time; the worst response would be {in_ms(grown.worst_response_ms)}."
     elif grown.late_routers:
         late = [labels[router] for router in grown.late_routers]
-        line += f"{counted(len(late), 'router')} would be late ({listed(late)}): {grown.faults[0]}."
+        when = ", some perhaps only after a failure" if plan.problem.survive else ""
+        line += f"{counted(len(late), 'router')} would be late ({listed(late)}){when}: {grown.faults[0]}."
     else:
         line += f"{grown.faults[0]}."
     if grown.unrated:

@@ -63,8 +63,7 @@ def measure_lines(plan: Plan) -> list[str]:
     measures = plan.measures
     lines = [*cluster_lines(plan), response_line(plan)]
     if len(plan.services) > 1:
-        failures = "any one failure" if plan.problem.backups == 1 else "any of those failures"
-        lines.append(f"After {failures}: worst {in_ms(worst_response_ms(plan.services))}.")
+        lines.append(f"After a failure that it was made to survive: worst {in_ms(worst_response_ms(plan.services))}.")
     if len(plan.controllers) > 1:
         sampled = " (from a sample)" if measures.controller_delays_sampled else ""
         if not plan.problem.is_by_sessions_alone:

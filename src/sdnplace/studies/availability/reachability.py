@@ -84,7 +84,7 @@ def availability_of(
         routers[router] = _result(elements, *interval)
         progress(len(routers), len(senders))
     notes = [
-        f"{counted(missing, kind)} with no availability of its own {'was' if missing == 1 else 'were'} taken to"
+        f"{counted(missing, kind)} with no stated availability {'was' if missing == 1 else 'were'} taken to"
         f" have {default * 100:.10g}%."
         for kind, parts, default in (("link", network.links, link_default), ("node", network.nodes, node_default))
         if (missing := sum(part.availability is None for part in parts))

@@ -12,11 +12,13 @@ from sdnplace.errors import CheckError
 from sdnplace.model.checking.checker import is_late, service_faults, session_faults
 from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.network import Network, Node, RoundTrips
+from sdnplace.model.notices import Code, Notice
 from sdnplace.model.paths import Paths
 from sdnplace.model.placement import Placement, nearest_placement, slot_indices
 from sdnplace.model.plan import Plan
 from sdnplace.model.posing import pose
 from sdnplace.model.problem import Problem
+from sdnplace.options.failures import survive_text
 from sdnplace.studies.decisions.splits import new_splits
 from sdnplace.studies.failures import nearest_in_zone
 from sdnplace.studies.objective import counts_of
@@ -146,6 +148,7 @@ class Redeployment:
         changes: dict[str, Any] = {name: getattr(posed, name) for name in ("network", "rates", "period_rates")}
         changes |= {"bound_ms": self._old.bound_ms or _NO_BOUND_MS, "controllers": None, "minimize": None}
         changes |= {"scale": 1.0, "previous": None, "rates_note": None, "inputs": ()}
+        changes |= _without_idle_promises(old, posed.network)
         if len(self._standing) < len(self._old.controllers):
             changes |= {"survive": None, "backups": 1}
         if self._old.leader not in self._standing:
@@ -165,6 +168,21 @@ class Redeployment:
             leader=slots.index[old.leader] if old.leader in self._standing else None,
         )
         return Plan(problem, placement, 1, old.method)
+
+
+def _without_idle_promises(old: Problem, today: Network) -> dict[str, Any]:
+    """Changes that take back what today's network gives nothing to act on."""
+    lacking, changes = [], dict[str, Any]()
+    if "risk" in old.failure_kinds and not today.risks:
+        lacking.append("risks")
+        changes["survive"] = survive_text({*old.failure_kinds} - {"risk"})
+    if old.stay_in_zone and not any(router.zone for router in today.routers):
+        lacking.append("zones")
+        changes["stay_in_zone"] = False
+    notices = (
+        Notice(Code.IDLE_SETTING, f"{today.name} has no {what}, so the plan was not held to any.") for what in lacking
+    )
+    return changes | {"network": today.with_notices(*notices)}
 
 
 def _out_of_cluster(plan: Plan, today: Network) -> set[str]:

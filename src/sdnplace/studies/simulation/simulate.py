@@ -20,6 +20,7 @@ from sdnplace.model.problem import Problem
 from sdnplace.model.profile import MEAN
 from sdnplace.model.response import ResponseCurve
 from sdnplace.options.spelling import named
+from sdnplace.studies.failures import Outage
 from sdnplace.studies.naming import outage_named
 from sdnplace.studies.simulation import replay
 from sdnplace.studies.simulation.batch_means import BATCHES, BatchMeans
@@ -110,7 +111,7 @@ def simulate_plan(
         controllers,
         routers,
         cut_off,
-        (*plan.notes, *_warnings(plan, controllers, bool(outage.state.ids))),
+        (*plan.notes, *_warnings(plan, controllers, outage)),
     )
 
 
@@ -122,7 +123,7 @@ def _holds(plan: Plan, routers: list[RouterResult]) -> bool:
     return is_stable and sum(at_least_ms) <= len(at_least_ms) * (plan.bound_ms or math.inf)
 
 
-def _warnings(plan: Plan, controllers: tuple[ControllerResult, ...], has_failed: bool) -> list[str]:
+def _warnings(plan: Plan, controllers: tuple[ControllerResult, ...], outage: Outage) -> list[str]:
     label, warnings = plan.problem.slot_table.label_of, []
     if "periods" in plan.problem.constraints:
         warnings.append("Each controller was replayed in its own busiest period.")
@@ -131,9 +132,13 @@ def _warnings(plan: Plan, controllers: tuple[ControllerResult, ...], has_failed:
             "Each time at a controller was multiplied by its curve's variability, and given its overhead."
             " sdnplace rehearse tries the real controller."
         )
-    if plan.problem.commit_weight:
+    if not outage.has_quorum:
+        warnings.append("The cluster has lost its quorum, so no controller serves anybody.")
+    elif plan.problem.commit_weight:
         which = (
-            "for its worst leader after this failure" if has_failed else "as planned, for its worst leader and state"
+            "for its worst leader after this failure"
+            if outage.state.ids
+            else "as planned, for its worst leader and state"
         )
         warnings.append(f"Each controller's commit was added {which}.")
     if overloaded := [label(result.site) for result in controllers if result.utilisation >= 1]:
@@ -219,10 +224,11 @@ class _Replay:
 
     def _commits_ms(self, site: int) -> Floats:
         """In the mean, that of the requests that wait for one. At a percentile, any request may be one of those."""
-        if not (share := self.plan.problem.commit_share) or not self.plan.voters:
+        problem = self.plan.problem
+        if not problem.commit_weight:
             return np.zeros(1 + len(self.levels))
-        commit_ms = float(self.plan.failover.quorum.commit_ms[site])
-        return np.array([share * commit_ms, *[commit_ms] * len(self.levels)])
+        commit_ms = float(self.service.commit_ms[self.service.sites == site][0]) / problem.commit_weight
+        return np.array([problem.commit_share * commit_ms, *[commit_ms] * len(self.levels)])
 
     def _measure(self, site: int, rates: Floats, one_way: Floats, batch_size: int) -> BatchMeans:
         """Each router's time at the controller. Times here are in mean service times."""
