@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from functools import cache, wraps
 from pathlib import Path
 from types import FunctionType, ModuleType
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -18,21 +18,28 @@ from sdnplace.support.processes import start_python
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Tuple = TypeVar("_Tuple", bound=tuple[Any, ...])
 
+_PLAIN_OPTIONS = {"error_model": "numpy"}
 # Kernels allocate nothing, so reference counting (_nrt) is off: it would cost more than the loops themselves.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_HOOKED_OPTIONS = _PLAIN_OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
+_COMPILER_FILES = [str(Path(__file__).with_name(f"{name}.py")) for name in ("compiled", "linking", "references")]
 
 _log = logging.getLogger("sdnplace")
 _inner_functions: set[object] = set()
 _inlined: set[object] = set()
 _ready: set[ModuleType] = set()
 _uncached: set[object] = set()
+_hooks_fit = True  # until one fails
 _one_at_a_time = threading.Lock()
 _standstill: tuple[float | None, float] = None, 0.0  # since when, if it lasts; and for how long before that
 
 
+class _Stamping(Protocol):
+    stamp: int
+
+
 def kernel(function: _Function) -> _Function:
     """Called from Python: cached on disk, and free of the GIL."""
-    return cast(_Function, wraps(function)(lambda *arguments: _compiled_kernel(function)(*arguments)))
+    return cast(_Function, wraps(function)(lambda *arguments: _call(function, arguments)))
 
 
 def inner(function: _Function) -> _Function:
@@ -47,13 +54,7 @@ def inline(function: _Function) -> _Function:
     return inner(function)
 
 
-def record_type(floats: str, ints: str, flags: str = "", whole: type = np.int32) -> np.dtype[Any]:
-    """With the fields that each string names."""
-    kinds = ((floats, np.float64), (ints, whole), (flags, np.bool_))
-    fields = np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
-    return np.dtype((np.record, fields))  # so that fields are attributes in plain Python too
-
-
+@inner
 def by_reference(arrays: _Tuple) -> _Tuple:
     """In a kernel, the same named tuple as one pointer. Otherwise each call copies seven words for each array in it."""
     return arrays
@@ -66,36 +67,59 @@ def below(limit: int) -> int:
 
 
 @inline
-def new_stamp(counters: Any) -> int:
+def new_stamp(counters: _Stamping) -> int:
     """A mark that no record carries yet."""
     counters.stamp = counters.stamp % 2_000_000_000 + 1
-    return int(counters.stamp)
+    return counters.stamp
+
+
+def _call(function: Any, arguments: tuple[Any, ...]) -> Any:
+    """With our hooks into Numba's private parts; or, if those have changed, with its public ones alone.
+
+    A kernel raises nothing once it runs, so any error comes from compiling, before it has changed anything.
+    """
+    global _hooks_fit
+    if _hooks_fit:
+        try:
+            return _compiled_kernel(function, True)(*arguments)
+        except _NotCachedError:
+            raise
+        except Exception as error:
+            _hooks_fit = False
+            _log.debug("compiling plainly, which is slower, as this Numba does not take our hooks: %r", error)
+    return _compiled_kernel(function, False)(*arguments)
 
 
 @cache
-def _compiled_kernel(function: FunctionType) -> Any:
+def _compiled_kernel(function: FunctionType, is_hooked: bool) -> Any:
     import numba
 
     if is_interpreted():
         return function
-    # Numba's cache watches one file only. With this in the name, a change to what that file imports counts too.
-    linked, source = _linked(function), b"".join(Path(file).read_bytes() for file in sorted(_source_files(function)))
-    linked.__qualname__ += f"_{zlib.crc32(source):08x}"
+    linked, options = _linked(function, is_hooked), _HOOKED_OPTIONS if is_hooked else _PLAIN_OPTIONS
+    linked.__qualname__ += f"_{cache_key(function)}"  # Numba itself watches only the kernel's own file
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(linked)
+        return numba.njit(cache=True, nogil=True, **options)(linked)
     except RuntimeError:  # nowhere to keep a cache
         _uncached.add(function)
-        return numba.njit(nogil=True, **_OPTIONS)(linked)
+        return numba.njit(nogil=True, **options)(linked)
 
 
 @cache
-def _compiled_inner(function: FunctionType) -> Any:
+def _plain_inner(function: FunctionType) -> Any:
+    import numba
+
+    return numba.njit(**_PLAIN_OPTIONS)(_linked(function, False))
+
+
+@cache
+def _hooked_inner(function: FunctionType) -> Any:
     import numba
 
     from sdnplace.support.linking import LinkOnlyCompiler
 
     options = {"no_cpython_wrapper": True, "forceinline": function in _inlined, "pipeline_class": LinkOnlyCompiler}
-    dispatcher = numba.njit(**options, **_OPTIONS)(_linked(function))
+    dispatcher = numba.njit(**options, **_HOOKED_OPTIONS)(_linked(function, True))
     template_for = dispatcher.get_call_template
 
     def template_with_plain_integers(arguments: tuple[Any, ...], keywords: Any) -> Any:
@@ -112,17 +136,43 @@ def _callees(function: FunctionType) -> dict[str, FunctionType]:
     return {name: value for name, value in used if isinstance(value, FunctionType) and value in _inner_functions}
 
 
-def _linked(function: FunctionType) -> FunctionType:
+def _linked(function: FunctionType, is_hooked: bool) -> FunctionType:
     """A copy that calls the compiled inner functions."""
+    compile_inner = _hooked_inner if is_hooked else _plain_inner
+    compiled = {
+        name: compile_inner(callee) for name, callee in _callees(function).items() if callee is not by_reference
+    }
+    if by_reference in _callees(function).values():
+        compiled["by_reference"] = _pointer_to() if is_hooked else _plain_inner(by_reference)
+    return FunctionType(function.__code__, function.__globals__ | compiled)
+
+
+def _pointer_to() -> Any:
     from sdnplace.support import references
 
-    compiled = {name: _compiled_inner(callee) for name, callee in _callees(function).items()}
-    return FunctionType(function.__code__, function.__globals__ | compiled | {"by_reference": references.by_reference})
+    return references.by_reference
 
 
-def _source_files(function: FunctionType) -> set[str]:
-    tuning = [function.__globals__["tuning"].__file__] if "tuning" in function.__globals__ else []
-    return {function.__code__.co_filename, *tuning}.union(*map(_source_files, _callees(function).values()))
+def cache_key(function: FunctionType) -> str:
+    """It changes with whatever goes into the machine code: the source, the constants, and how we compile."""
+    functions = _with_all_callees(function)
+    files = sorted({*_COMPILER_FILES, *(each.__code__.co_filename for each in functions)})
+    constants = sorted({constant for each in functions for constant in _constants(each)})
+    content = b"".join(Path(file).read_bytes() for file in files) + "".join(constants).encode()
+    return f"{zlib.crc32(content):08x}"
+
+
+@cache
+def _with_all_callees(function: FunctionType) -> frozenset[FunctionType]:
+    return frozenset({function}.union(*map(_with_all_callees, _callees(function).values())))
+
+
+def _constants(function: FunctionType) -> Iterator[str]:
+    """The numbers that it takes from its globals, or from a module of ours among those."""
+    names, own = function.__code__.co_names, function.__globals__
+    modules = (value for value in map(own.get, names) if isinstance(value, ModuleType))
+    for scope in (own, *(vars(module) for module in modules if module.__name__.startswith("sdnplace."))):
+        yield from (f"{name}={scope[name]!r}" for name in names if isinstance(scope.get(name), int | float | tuple))
 
 
 def is_interpreted() -> bool:

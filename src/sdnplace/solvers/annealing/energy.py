@@ -1,11 +1,10 @@
 """What the annealing minimises: overload and waiting clients at a steep price, plus whatever objective there is."""
 
-from typing import Any
-
 import numpy as np
 
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.overload import measure, peak_load
+from sdnplace.solvers.annealing.records import Site
 from sdnplace.solvers.annealing.state import State, backup_site, may_join, undo
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.compiled import inline, inner, new_stamp
@@ -84,7 +83,7 @@ def likeliest_pair(state: State, index: int, penalty: float) -> int:
 
 
 @inline
-def _sum_bequests(state: State, failing: Any, without: int, stamp: int) -> None:
+def _sum_bequests(state: State, failing: Site, without: int, stamp: int) -> None:
     """Into each site's `scratch`, the load that it takes on when this one fails."""
     state.totals[0].work += failing.routers
     for place in range(failing.first_pair, failing.first_pair + failing.routers):

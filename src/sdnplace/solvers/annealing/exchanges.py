@@ -4,8 +4,8 @@ import numpy as np
 
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.energy import likeliest_pair
+from sdnplace.solvers.annealing.records import UNNEEDED
 from sdnplace.solvers.annealing.state import (
-    UNNEEDED,
     State,
     backup_site,
     change_places,

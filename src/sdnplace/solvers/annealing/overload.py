@@ -1,10 +1,9 @@
 """A site's overload is that of its worst state: normal running, or a failure that sends routers to it."""
 
-from typing import Any
-
 import numpy as np
 
 from sdnplace.solvers.annealing import tuning
+from sdnplace.solvers.annealing.records import Site
 from sdnplace.solvers.annealing.state import State, member_at
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.solvers.pairs.loads import MASK_BITS
@@ -39,7 +38,7 @@ def measure(state: State, index: int) -> None:
 
 
 @inline
-def _meet(state: State, site: Any, row: int, cap: float, routers: int) -> None:
+def _meet(state: State, site: Site, row: int, cap: float, routers: int) -> None:
     """Take in one state, whose loads are in this row."""
     totals = state.totals[0]
     excess = max(0.0, routers - totals.most_routers)
@@ -51,7 +50,7 @@ def _meet(state: State, site: Any, row: int, cap: float, routers: int) -> None:
 
 
 @inline
-def _meet_failures(state: State, site: Any, row: int) -> None:
+def _meet_failures(state: State, site: Site, row: int) -> None:
     totals, count = state.totals[0], _sum_handovers(state, site, row)
     for place in range(count):
         handover = state.handovers[place]
@@ -62,7 +61,7 @@ def _meet_failures(state: State, site: Any, row: int) -> None:
 
 
 @inline
-def _sum_handovers(state: State, site: Any, row: int) -> int:
+def _sum_handovers(state: State, site: Site, row: int) -> int:
     """One for each set of groups that stand ahead of this site on some list. Returns how many there are."""
     totals, loads, stamp, count, senders = state.totals[0], state.loads, new_stamp(state.totals[0]), 0, 0
     totals.work += 5 * site.backups * totals.failures
@@ -102,7 +101,7 @@ def _find_handover(state: State, senders: int, count: int) -> int:
 
 
 @inner
-def _meet_unions(state: State, site: Any, row: int, first: int, count: int) -> None:
+def _meet_unions(state: State, site: Site, row: int, first: int, count: int) -> None:
     """The states in which the senders of this handover are down, and those of up to two later ones."""
     handovers, most = state.handovers, state.totals[0].failures
     one = handovers[first].senders
@@ -127,7 +126,7 @@ def _bits(mask: int) -> int:
 
 
 @inner
-def _meet_senders_down(state: State, site: Any, row: int, down: int, count: int) -> None:
+def _meet_senders_down(state: State, site: Site, row: int, down: int, count: int) -> None:
     totals, loads, total, cap, routers = (
         state.totals[0],
         state.loads,

@@ -1,59 +1,36 @@
-"""Who is assigned where, in a form that is quick to change and to change back. Annealing and site swaps share it.
+"""Who is assigned where, in a form that is quick to change and to change back. Annealing and site swaps share it."""
 
-A client is one entry of a list: i for router i's own controller, and i + d n for its backup number d. One without a
-site waits, unless it is a backup that its router does not need: its pair is then UNNEEDED.
-"""
-
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from sdnplace.solvers.annealing.records import (
+    UNNEEDED,
+    Client,
+    Handover,
+    ListEntry,
+    Move,
+    Pair,
+    QueueEntry,
+    Site,
+    Totals,
+)
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.arrays import Bools, Floats, Ints
-from sdnplace.support.compiled import inline, inner, record_type
-
-UNNEEDED = -2
-
-CLIENT = record_type(
-    "cap cut_cap cost weight sessions",  # weight: the price of leaving it waiting; the first are of its present pair
-    "router site pair place first_option options nearest_site"  # place: among its site's members, or among the waiting
-    " seen ejected_by pair_ahead",  # for ejection chains
-)
-SITE = record_type(
-    # The limits are the least caps of its own routers, and of live backups. inherited: the most that a failure adds.
-    "limit cut_limit capacity most_load sessions price weight overload objective inherited"
-    " trial_overload trial_objective trial_inherited scratch"
-    " sole_weight dual_value closing_cost",  # for site swaps; the first is that of the clients with no other option
-    "first_pair end_pair routers backups group first_slot next_slot open_place troubled_place touched summed"
-    " sender_bit handover changed measured",
-    "is_open is_closing existing",
-)
-PAIR = record_type("cap cut_cap cost backup_cost", "site router", "needs_backup")
-# At a site's pairs, its members. At a router's share, its options: the pairs with open sites. And its other pairs.
-LISTS = record_type("", "router backup option_site option_pair any_pair")
-QUEUES = record_type("", "waiting open troubled touched closing chain batch")
-# What one site takes over when the groups in the mask `senders` are down. Its loads have a row in `loads`.
-HANDOVER = record_type("cap", "routers senders", whole=np.int64)
-MOVE = record_type("", "client pair")
-TOTALS = record_type(
-    "spent waiting_change cost_change most_routers most_sessions per_rate per_session standby_share unit_wait_ms"
-    " overhead_ms",
-    "routers clients failures count waiting open troubled touched moves trial step stamp work resiting_work",
-    "has_handovers is_live has_short_lists loses_routers",
-    whole=np.int64,
-)
+from sdnplace.support.compiled import inline, inner
+from sdnplace.support.records import Records, records
 
 
 class State(NamedTuple):
-    clients: Any
-    sites: Any
-    pairs: Any
-    lists: Any
-    queues: Any  # each field is a list by itself, whose length stands in `totals` or with its user
-    journal: Any
-    totals: Any  # one record
-    handovers: Any
+    clients: Records[Client]
+    sites: Records[Site]
+    pairs: Records[Pair]
+    lists: Records[ListEntry]
+    queues: Records[QueueEntry]
+    journal: Records[Move]
+    totals: Records[Totals]  # just one
+    handovers: Records[Handover]
     loads: Floats  # by periods: each router's rates, then each site's load, then each handover's, then one for sums
     too_far: Bools  # empty where any sites may be open together
     risks_down: Bools  # sites by risks
@@ -65,30 +42,47 @@ class State(NamedTuple):
 def empty_state(instance: Instance) -> State:
     """No site is open, and every client waits."""
     routers, slots, rules = len(instance.routers), len(instance.sites), instance.rules
-    clients, pairs, lists = _clients(instance), np.zeros(len(instance.cap), PAIR), np.zeros(len(instance.cap), LISTS)
-    pairs["site"], pairs["router"] = instance.pair_site, instance.pair_router
-    pairs["cap"], pairs["cut_cap"], lists["any_pair"] = instance.cap, instance.own_cap, instance.pairs_by_router
-    pairs["needs_backup"] = instance.needs_backup
-    queues, journal = np.zeros(len(clients) + slots + 1, QUEUES), np.zeros(12 * len(clients) + 16, MOVE)
+    clients, lists = _clients(instance), records(ListEntry, len(instance.cap))
+    lists["any_pair"] = instance.pairs_by_router
+    queues = records(QueueEntry, len(clients) + slots + 1)
     queues["waiting"][: len(clients)] = np.arange(len(clients))
-    handovers = np.zeros(routers * bool(rules.backups), HANDOVER)
+    handovers = records(Handover, routers if rules.backups else 0)
     loads = np.vstack([instance.rates, np.zeros((slots + len(handovers) + 1, instance.rates.shape[1]))])
-    tables = (
-        loads,
-        np.zeros((0, 0), dtype=bool) if rules.too_far is None else rules.too_far,
-        np.zeros((slots, 0), dtype=bool) if rules.risks_down is None else rules.risks_down,
-        np.zeros((routers, 0), dtype=bool) if rules.risks_lost is None else rules.risks_lost,
-        np.array([NOBODY if column is None else column for column in rules.risk_columns], dtype=np.int64),
-        np.zeros((0, 0)) if instance.cut_cap is None else instance.cut_cap,
+    return State(
+        clients=clients,
+        sites=_sites(instance),
+        pairs=_pairs(instance),
+        lists=lists,
+        queues=queues,
+        journal=records(Move, 12 * len(clients) + 16),
+        totals=_totals(instance),
+        handovers=handovers,
+        loads=np.ascontiguousarray(loads),
+        too_far=_table_or_empty(rules.too_far, 0),
+        risks_down=_table_or_empty(rules.risks_down, slots),
+        risks_lost=_table_or_empty(rules.risks_lost, routers),
+        risk_columns=np.array([NOBODY if column is None else column for column in rules.risk_columns], dtype=np.int64),
+        cut_caps=np.zeros((0, 0)) if instance.cut_cap is None else np.ascontiguousarray(instance.cut_cap),
     )
-    records = clients, _sites(instance), pairs, lists, queues, journal, _totals(instance), handovers
-    return State._make((*records, *map(np.ascontiguousarray, tables)))
 
 
-def _clients(instance: Instance) -> Any:
+def _table_or_empty(table: Bools | None, rows: int) -> Bools:
+    """Always laid out by rows, or the kernels would be compiled again."""
+    return np.zeros((rows, 0), dtype=bool) if table is None else np.ascontiguousarray(table)
+
+
+def _pairs(instance: Instance) -> Records[Pair]:
+    pairs = records(Pair, len(instance.cap))
+    pairs["site"], pairs["router"] = instance.pair_site, instance.pair_router
+    pairs["cap"], pairs["cut_cap"] = instance.cap, instance.own_cap
+    pairs["needs_backup"] = instance.needs_backup
+    return pairs
+
+
+def _clients(instance: Instance) -> Records[Client]:
     """Without backups, each router has a second all the same, which neither waits nor gets a site."""
     routers, sessions = len(instance.routers), instance.rules.sessions
-    clients = np.zeros(routers * max(2, 1 + instance.rules.backups), CLIENT)
+    clients = records(Client, routers * max(2, 1 + instance.rules.backups))
     clients["site"], clients["pair"], clients["weight"] = NOBODY, NOBODY, 1
     clients["place"], clients["router"] = np.arange(len(clients)), np.arange(len(clients)) % routers
     clients["first_option"][: routers + 1] = instance.router_start
@@ -97,8 +91,8 @@ def _clients(instance: Instance) -> Any:
     return clients
 
 
-def _sites(instance: Instance) -> Any:
-    sites, most_load = np.zeros(len(instance.sites), SITE), instance.rules.most_load
+def _sites(instance: Instance) -> Records[Site]:
+    sites, most_load = records(Site, len(instance.sites)), instance.rules.most_load
     sites["first_pair"], sites["end_pair"] = instance.site_start[:-1], instance.site_start[1:]
     sites["capacity"], sites["price"], sites["existing"] = instance.capacity, instance.costs, instance.existing
     sites["group"], sites["first_slot"] = instance.failure_group, instance.first_slot
@@ -107,8 +101,8 @@ def _sites(instance: Instance) -> Any:
     return sites
 
 
-def _totals(instance: Instance) -> Any:
-    totals, rules, routers = np.zeros(1, TOTALS), instance.rules, len(instance.routers)
+def _totals(instance: Instance) -> Records[Totals]:
+    totals, rules, routers = records(Totals, 1), instance.rules, len(instance.routers)
     totals["routers"], totals["failures"], totals["count"] = routers, rules.failures, rules.count or 0
     totals["clients"] = totals["waiting"] = routers * (1 + rules.backups)
     totals["most_routers"], totals["per_rate"] = rules.most_routers, 1 / (instance.rates.mean() or 1.0)
@@ -290,7 +284,7 @@ def _leave(state: State, index: int) -> None:
 
 
 @inline
-def _add_load(state: State, client: Any, share: float) -> None:
+def _add_load(state: State, client: Client, share: float) -> None:
     """A site that is left empty is rid of its rounding errors."""
     totals, site, loads = state.totals[0], state.sites[client.site], state.loads
     row, is_empty = totals.routers + client.site, not site.routers and not (site.backups and totals.standby_share)
@@ -299,7 +293,7 @@ def _add_load(state: State, client: Any, share: float) -> None:
 
 
 @inline
-def member_at(state: State, site: Any, seat: int) -> int:
+def member_at(state: State, site: Site, seat: int) -> int:
     """Its own routers come first, and then its backups."""
     if seat < site.routers:
         return int(state.lists[site.first_pair + seat].router)
@@ -307,7 +301,7 @@ def member_at(state: State, site: Any, seat: int) -> int:
 
 
 @inline
-def _find_limits(state: State, site: Any) -> None:
+def _find_limits(state: State, site: Site) -> None:
     limit, cut_limit = np.inf, np.inf
     for seat in range(site.routers + site.backups * state.totals[0].is_live):
         member = state.clients[member_at(state, site, seat)]

@@ -8,26 +8,47 @@ from collections.abc import Generator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from sdnplace.support.arrays import Bools, Ints, Random
-from sdnplace.support.compiled import affordable, below, inline, inner, kernel, record_type
+from sdnplace.support.compiled import affordable, below, inline, inner, kernel
+from sdnplace.support.records import Record, Records, records
 
-_ROUTER = record_type("", "weight covers first place", whole=np.int64)  # `first`: where its `holders` start
-_SITE = record_type("", "score relief changed", "is_open existing", whole=np.int64)  # score: weight gained, or lost
-_COUNTERS = record_type("", "step uncovered work need", whole=np.int64)
 _NONE, _NEVER = -1, 2**62
 _TURN_WORK = 2_000_000  # pairs visited
 
 
+class _Router(Record, wide=True):
+    weight: int
+    covers: int  # how many open sites have it in range
+    first: int  # where its `holders` start
+    place: int  # among the uncovered
+
+
+class _Site(Record, wide=True):
+    score: int  # the weight that its opening would cover, or its closing uncover
+    relief: int  # scratch: how much less its closing uncovers once the candidate is open
+    changed: int  # the step in which it last opened or closed
+    is_open: bool
+    existing: bool
+
+
+class _Counters(Record, wide=True):
+    step: int
+    uncovered: int
+    work: int
+    need: int  # open sites in range, for a router to be covered
+
+
 class _State(NamedTuple):
-    site_start: Any
-    site_routers: Any
-    router_start: Any
-    router_sites: Any
-    routers: Any
-    sites: Any
-    counters: Any
+    site_start: NDArray[np.int32]
+    site_routers: NDArray[np.int32]
+    router_start: NDArray[np.int32]
+    router_sites: NDArray[np.int32]
+    routers: Records[_Router]
+    sites: Records[_Site]
+    counters: Records[_Counters]  # just one
     open_sites: Ints
     uncovered: Ints
     relieved: Ints
@@ -38,13 +59,13 @@ class Covering:
     def __init__(self, covers: Any, existing: Bools, sites: Ints, weights: Ints, need: int) -> None:
         """`covers` is a sparse matrix of sites by routers, in which each router has the sites that it will `need`."""
         by_router, (site_count, router_count) = covers.tocsc(), covers.shape
-        routers, records = np.zeros(router_count, _ROUTER), np.zeros(site_count, _SITE)
-        routers["weight"], records["existing"] = weights, existing
+        routers, site_records = records(_Router, router_count), records(_Site, site_count)
+        routers["weight"], site_records["existing"] = weights, existing
         lists = (each.astype(np.int32) for each in (covers.indptr, covers.indices, by_router.indptr, by_router.indices))
-        room, counters = np.minimum(np.diff(by_router.indptr), len(sites) + 1), np.zeros(1, _COUNTERS)
+        room, counters = np.minimum(np.diff(by_router.indptr), len(sites) + 1), records(_Counters, 1)
         routers["first"], counters["need"] = room.cumsum() - room, need
         scratch = (np.zeros(size, dtype=np.int64) for size in (router_count, len(sites) + 1, room.sum()))
-        self._state = _State._make([*lists, routers, records, counters, sites.copy(), *scratch])
+        self._state = _State._make([*lists, routers, site_records, counters, sites.copy(), *scratch])
         _start(self._state)
 
     @property
@@ -118,7 +139,7 @@ def _best_swap(state: _State, router: int) -> tuple[int, int]:
 
 
 @inner
-def _rank(site: Any, relief: int) -> int:
+def _rank(site: _Site, relief: int) -> int:
     return int((site.score - relief) * 2**26 + site.changed % 2**24)
 
 
@@ -175,7 +196,7 @@ def _close(state: _State, site: int) -> None:
 
 
 @inline
-def _add_to_holders(state: _State, router: Any, weight: int) -> None:
+def _add_to_holders(state: _State, router: _Router, weight: int) -> None:
     for place in range(router.first, router.first + router.covers):
         state.sites[state.holders[place]].score += weight
 

@@ -209,7 +209,7 @@ class LeastDelay(LeastTotal):
 
     def _part(self, instance: Instance, clock: Clock, start: Solution) -> LeastSum:
         part = AssignmentSubproblem(instance, clock, self.budget, instance.rtt_ms, start)
-        if instance.rules.are_plain and part.best and not part.is_settled:
+        if instance.rules.are_among(CapacitatedMedian.supports) and part.best and not part.is_settled:
             return CapacitatedMedian(replace(instance, queue=Queue(0.0)), clock, int(self.budget), part.best)
         return part
 

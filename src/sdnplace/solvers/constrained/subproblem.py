@@ -15,7 +15,6 @@ from sdnplace.solvers.center.covering import Covering
 from sdnplace.solvers.constrained import tuning
 from sdnplace.solvers.constrained.lagrangian import BackupLagrangian, MulticoverLagrangian
 from sdnplace.solvers.constrained.master import Master
-from sdnplace.solvers.constrained.spares import with_spares
 from sdnplace.solvers.constrained.starts import draw_start
 from sdnplace.solvers.cover import lagrangian
 from sdnplace.solvers.cover.greedy import greedy_solution, nearest_solution
@@ -26,7 +25,7 @@ from sdnplace.solvers.engine.subproblem import CountSchedule, Fewest
 from sdnplace.solvers.milp.constraints import verdict_on_sites
 from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
 from sdnplace.solvers.milp.states import exact_size
-from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.instance import FAILOVERS, SLOTS, Instance
 from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.solvers.pairs.subsets import with_alike_routers_merged
 from sdnplace.support.arrays import Bools, Random
@@ -42,8 +41,8 @@ class ConstrainedSubproblem(Fewest):
         self.raise_lower(min(_cheapest(instance, self._fewest), self.upper))
         self._schedule = CountSchedule(self.lower)
         self.offer(nearest_solution(instance))
-        cover = greedy_solution(instance.in_normal_running, clock)
-        self.offer(with_spares(instance, cover) if instance.rules.backups == 1 and cover.serves_all else cover)
+        if not instance.rules.backups:
+            self.offer(greedy_solution(instance.in_normal_running, clock))
 
     def search(self, rng: Random) -> Iterator[None]:
         if self._is_multicover:
@@ -113,7 +112,7 @@ class ConstrainedSubproblem(Fewest):
         """Whether each router needs only its sites in range."""
         instance = self.instance
         is_ample = instance.cut_cap is None and instance.has_ample_caps
-        return bool(is_ample and instance.rules.are_plain and not instance.rules.sites_fail_whole)
+        return bool(is_ample and instance.rules.are_among(SLOTS | FAILOVERS) and not instance.rules.sites_fail_whole)
 
     def _cover_again_and_again(self, rng: Random) -> Iterator[None]:
         """With one site fewer each time, by the search for k-center."""
@@ -178,7 +177,7 @@ class ConstrainedSubproblem(Fewest):
         instance = self._merged
         has_few_sites = len(np.unique(instance.first_slot)) <= tuning.MASTER_SITES
         is_small = instance.is_complete and len(instance.pooled.cap) <= tuning.MANY_PAIRS
-        return is_small and (has_few_sites or not instance.rules.are_plain)
+        return is_small and (has_few_sites or not instance.rules.are_among(SLOTS | FAILOVERS))
 
     def _follow_master(self, effort: int, rng: Random) -> Iterator[None]:
         """Search on the master's choices of sites, until a few of them are neither found to suffice nor to fail."""

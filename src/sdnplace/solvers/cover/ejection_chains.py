@@ -1,10 +1,10 @@
 """Ejection chains: finding room for a waiting router without overloading anybody."""
 
-from typing import Any
-
+from sdnplace.solvers.annealing.records import Client, Site
 from sdnplace.solvers.annealing.state import State, move
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.compiled import inline, inner, new_stamp
+from sdnplace.support.records import Records
 
 
 @inline
@@ -56,7 +56,7 @@ def insert(state: State, root: int, breadth: int) -> float:
 
 
 @inline
-def _fits_without(state: State, site: Any, leaver: int, load: float) -> bool:
+def _fits_without(state: State, site: Site, leaver: int, load: float) -> bool:
     if load <= site.limit or state.clients[leaver].cap > site.limit:
         return bool(load <= site.limit)
     for seat in range(site.first_pair, site.first_pair + site.routers):
@@ -66,7 +66,7 @@ def _fits_without(state: State, site: Any, leaver: int, load: float) -> bool:
 
 
 @inline
-def _is_on_chain(clients: Any, client: int, site: int) -> bool:
+def _is_on_chain(clients: Records[Client], client: int, site: int) -> bool:
     while client != NOBODY and clients[client].site != site:
         client = clients[client].ejected_by
     return client != NOBODY

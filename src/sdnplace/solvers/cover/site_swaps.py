@@ -5,10 +5,9 @@ site whose loss weighs least. A router's weight starts at its Lagrangian multipl
 search keeps turning to what it has neglected. Weights are in controllers.
 """
 
-from typing import Any
-
 import numpy as np
 
+from sdnplace.solvers.annealing.records import Client
 from sdnplace.solvers.annealing.state import State, begin_trial, close_site, empty_state, move, open_site, undo
 from sdnplace.solvers.cover import tuning
 from sdnplace.solvers.cover.ejection_chains import insert, load_of, rate_of
@@ -83,7 +82,7 @@ def _search(state: State, count: int, growth: float, work: int, seed: int) -> bo
 
 
 @inline
-def _add_to_sole_option(state: State, client: Any, weight: float) -> None:
+def _add_to_sole_option(state: State, client: Client, weight: float) -> None:
     if client.options == 1:
         state.sites[state.lists[client.first_option].option_site].sole_weight += weight
 

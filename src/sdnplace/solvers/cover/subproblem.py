@@ -19,7 +19,7 @@ from sdnplace.solvers.engine.subproblem import Fewest
 from sdnplace.solvers.milp.constraints import exact_program
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
-from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.instance import SLOTS, Instance
 from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Floats, Random
 from sdnplace.support.clock import Clock
@@ -27,6 +27,7 @@ from sdnplace.support.clock import Clock
 
 class CoverSubproblem(Fewest):
     kernel_modules = (site_swaps, lagrangian)
+    supports = SLOTS
 
     def __init__(self, instance: Instance, clock: Clock, needs_solution: bool = True) -> None:
         super().__init__(instance, clock)

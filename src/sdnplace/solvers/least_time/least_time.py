@@ -64,7 +64,7 @@ def _least_mean_delay(bracket: TimeBracket) -> tuple[Instance, Placement, float]
     context, clock = bracket.context, bracket.clock
     instance = replace(bracket.instance(np.inf), queue=Queue(0.0))
     solution, to_mean_delay = solution_in(instance, bracket.placement), 0.5 / len(instance.routers)
-    if instance.rules.are_plain:
+    if instance.rules.are_among(CapacitatedMedian.supports):
         part: LeastSum = CapacitatedMedian(instance, clock, bracket.controllers, solution)
     else:
         part = AssignmentSubproblem(instance, clock, bracket.controllers, instance.rtt_ms, solution)

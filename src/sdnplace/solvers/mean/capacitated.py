@@ -10,7 +10,7 @@ from sdnplace.solvers.mean.guide import Guide, cool, core_of, first_multipliers
 from sdnplace.solvers.median import lagrangian
 from sdnplace.solvers.median.branching import Branching
 from sdnplace.solvers.median.near_pairs import whole_unit_ms
-from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.instance import FAILOVERS, SLOTS, Instance
 from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Random
 from sdnplace.support.clock import Clock
@@ -20,6 +20,7 @@ class CapacitatedMedian(LeastSum):
     """Its cost and its lower bounds are sums of round trips, in ms. The instance's queue takes no time."""
 
     kernel_modules = (annealer, lagrangian)
+    supports = SLOTS | FAILOVERS
 
     def __init__(self, instance: Instance, clock: Clock, controllers: int, start: Solution) -> None:
         super().__init__(instance, clock, controllers, instance.rtt_ms, start)

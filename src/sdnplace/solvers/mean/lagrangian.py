@@ -17,9 +17,10 @@ pairs are listed. A pair with rtt_ij >= u_i - p * r_i, listed or not, has rtt_ij
 their place each site is offered any number of routers at the least that this can be. With all pairs listed, p is 0.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdnplace.solvers.mean import tuning
 from sdnplace.solvers.mean.guide import possible_caps
@@ -29,22 +30,39 @@ from sdnplace.solvers.pairs.queueing import Queue, spare_for_slope, wait_ms
 from sdnplace.solvers.pairs.solution import lone_router
 from sdnplace.solvers.pairs.subsets import radius_for
 from sdnplace.support.arrays import Bools, Floats, Ints
-from sdnplace.support.compiled import by_reference, inner, kernel, record_type
+from sdnplace.support.compiled import by_reference, inner, kernel
+from sdnplace.support.records import Record, Records, records
 
-_SITE = record_type("cap capacity toll value_ms", "most_routers routers")  # the last and the toll are behind its value
-# The c-th best router, and the lower bound on any c routers, with the toll and the load of those that gave it.
-_SLOT = record_type("key_ms least_ms toll load step", "router")
+
+class _Site(Record):
+    cap: float
+    capacity: float
+    most_routers: int  # that could fit
+    value_ms: float  # v_j
+    routers: int  # the c that gave it
+    toll: float  # and the t
+
+
+class _Rank(Record):
+    """The c-th best router at one site, and the lower bound on any c routers there."""
+
+    router: int
+    key_ms: float  # its rtt_ij - u_i + t * r_i
+    least_ms: float  # the lower bound
+    toll: float  # that gave it
+    load: float  # of the c routers that gave it
+    step: float  # the most factor by which the next toll may differ
 
 
 class _Sites(NamedTuple):
     start: Ints
-    pair_router: Any
+    pair_router: NDArray[np.uint32]
     rtt_ms: Floats
     rate: Floats
     mean_rate: float
     queue: Queue
-    sites: Any
-    slots: Any
+    sites: Records[_Site]
+    ranks: Records[_Rank]
     left_out_rates: Floats  # the least and the most; empty if no pair is left out
     base_toll: float
     gaining: Ints  # scratch: one site's pairs with rtt_ij < u_i
@@ -59,15 +77,15 @@ class TotalLagrangian:
         self._mean_ms = mean_ms
         near = instance.with_pairs(instance.rtt_ms <= self.radius_ms[instance.pair_router])
         self.size, self.instance, self.count, self._cutoff_ms = len(near.cap), instance, count, 0.0
-        sites, routers = np.zeros(len(instance.sites), _SITE), len(instance.routers)
+        sites, routers = records(_Site, len(instance.sites)), len(instance.routers)
         sites["cap"], sites["capacity"] = possible_caps(instance), instance.capacity
         sites["most_routers"] = np.searchsorted(np.sort(instance.rate).cumsum(), sites["cap"] * (1 + 1e-9), "right")
         pairs = near.site_start, near.pair_router.astype(np.uint32), near.rtt_ms
         rates = instance.rate[: len(instance.rate) * np.isfinite(self.radius_ms).any()]
         left_out = np.array([rates.min(), rates.max()] if len(rates) else [])
-        slots, gaining = np.zeros(routers + 1, _SLOT), np.zeros(routers + 1, dtype=np.int64)
+        ranks, gaining = records(_Rank, routers + 1), np.zeros(routers + 1, dtype=np.int64)
         loads = instance.rate, float(instance.rate.mean()) or 1.0, instance.queue
-        self._sites = _Sites(*pairs, *loads, sites, slots, left_out, base_toll=0.0, gaining=gaining)
+        self._sites = _Sites(*pairs, *loads, sites, ranks, left_out, base_toll=0.0, gaining=gaining)
         self.totals_ms = np.zeros(0)  # the lower bound for each count from 0 up, at the multipliers last asked
 
     def __call__(self, above_base_ms: Floats) -> tuple[float, Floats]:
@@ -103,7 +121,7 @@ def _value_sites(sites: _Sites, above_base_ms: Floats, existing: Bools, cutoff_m
         site, size = sites.sites[index], _find_gaining(sites, above_base_ms, index)
         most = site.most_routers if len(sites.left_out_rates) else min(size, site.most_routers)
         for routers in range(most):
-            sites.slots[routers].least_ms, sites.slots[routers].step = -np.inf, tuning.TOLL_STEP
+            sites.ranks[routers].least_ms, sites.ranks[routers].step = -np.inf, tuning.TOLL_STEP
         toll = site.toll or _first_toll(sites, above_base_ms, size)
         for _ in range(tuning.MOST_TOLLS):
             _rank(sites, above_base_ms, size, most, toll)
@@ -120,8 +138,8 @@ def _count_service(sites: _Sites, above_base_ms: Floats, chosen: Ints, served: F
         site = sites.sites[index]
         _rank(sites, above_base_ms, _find_gaining(sites, above_base_ms, index), site.routers, site.toll)
         for place in range(site.routers):
-            if sites.slots[place].router != NOBODY:
-                served[sites.slots[place].router] += 1
+            if sites.ranks[place].router != NOBODY:
+                served[sites.ranks[place].router] += 1
 
 
 @inner
@@ -143,53 +161,53 @@ def _first_toll(sites: _Sites, above_base_ms: Floats, size: int) -> float:
 
 
 @inner
-def _next_toll(sites: _Sites, site: Any) -> float:
+def _next_toll(sites: _Sites, site: _Site) -> float:
     """For the number of routers whose lower bound is least: towards what their last request adds to their waits."""
-    slot = sites.slots[site.routers - 1]
+    rank = sites.ranks[site.routers - 1]
     wanted = np.inf
-    if slot.load <= site.cap:
-        wanted = site.routers * sites.queue.unit_wait_ms / (site.capacity - slot.load) ** 2
-    step, slot.step = slot.step, np.sqrt(slot.step)
-    return float(slot.toll * min(max(wanted / (slot.toll + 1e-300), 1 / step), step))
+    if rank.load <= site.cap:
+        wanted = site.routers * sites.queue.unit_wait_ms / (site.capacity - rank.load) ** 2
+    step, rank.step = rank.step, np.sqrt(rank.step)
+    return float(rank.toll * min(max(wanted / (rank.toll + 1e-300), 1 / step), step))
 
 
 @inner
 def _rank(sites: _Sites, above_base_ms: Floats, size: int, most: int, toll: float) -> None:
-    """Into the slots, in order, the `most` routers with the least rtt_ij - u_i + t * r_i. One left out is NOBODY."""
-    slots, rtt_ms, pair_router, rate, worst_ms = sites.slots, sites.rtt_ms, sites.pair_router, sites.rate, np.inf
+    """Into the ranks, in order, the `most` routers with the least rtt_ij - u_i + t * r_i. One left out is NOBODY."""
+    ranks, rtt_ms, pair_router, rate, worst_ms = sites.ranks, sites.rtt_ms, sites.pair_router, sites.rate, np.inf
     for left_out_rate in sites.left_out_rates:
         worst_ms = min(worst_ms, (toll - sites.base_toll) * left_out_rate)
     for place in range(most):
-        slots[place].key_ms, slots[place].router = worst_ms, NOBODY
+        ranks[place].key_ms, ranks[place].router = worst_ms, NOBODY
     filled = 0
     for pair in sites.gaining[: size if most else 0]:
         router = pair_router[pair]
         key_ms = rtt_ms[pair] - above_base_ms[router] + (toll - sites.base_toll) * rate[router]
         if key_ms < worst_ms:
             place, filled = min(filled, most - 1), filled + 1
-            while place and slots[place - 1].key_ms > key_ms:
-                slots[place].key_ms, slots[place].router = slots[place - 1].key_ms, slots[place - 1].router
+            while place and ranks[place - 1].key_ms > key_ms:
+                ranks[place].key_ms, ranks[place].router = ranks[place - 1].key_ms, ranks[place - 1].router
                 place -= 1
-            slots[place].key_ms, slots[place].router = key_ms, router
-            worst_ms = slots[most - 1].key_ms
+            ranks[place].key_ms, ranks[place].router = key_ms, router
+            worst_ms = ranks[most - 1].key_ms
 
 
 @inner
-def raise_lower_bounds(sites: _Sites, site: Any, most: int, toll: float) -> None:
+def raise_lower_bounds(sites: _Sites, site: _Site, most: int, toll: float) -> None:
     """For each number of routers, keep this toll's lower bound if it is the greatest so far. The least is v_j."""
     margin_ms, taken, site.value_ms, site.routers = 0.0, 0.0, 0.0, 0
     for routers in range(1, most + 1):
-        slot, load = sites.slots[routers - 1], 0.0
-        margin_ms += slot.key_ms
-        if slot.router != NOBODY:
-            taken += sites.rate[slot.router]
+        rank, load = sites.ranks[routers - 1], 0.0
+        margin_ms += rank.key_ms
+        if rank.router != NOBODY:
+            taken += sites.rate[rank.router]
         else:
             taken += sites.left_out_rates[int(toll < sites.base_toll)]
         if toll > 0:
             load = min(site.cap, max(0.0, site.capacity - spare_for_slope(sites.queue, toll / routers)))
         lower_ms = margin_ms + routers * wait_ms(sites.queue, max(site.capacity - load, 1e-100)) - toll * load
-        if lower_ms > slot.least_ms:
-            slot.least_ms, slot.toll, slot.load = lower_ms, toll, taken
-        if slot.least_ms < site.value_ms:
-            site.value_ms, site.routers = slot.least_ms, routers
-    site.toll = sites.slots[max(site.routers - 1, 0)].toll if most else 0.0
+        if lower_ms > rank.least_ms:
+            rank.least_ms, rank.toll, rank.load = lower_ms, toll, taken
+        if rank.least_ms < site.value_ms:
+            site.value_ms, site.routers = rank.least_ms, routers
+    site.toll = sites.ranks[max(site.routers - 1, 0)].toll if most else 0.0

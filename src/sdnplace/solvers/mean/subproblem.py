@@ -2,7 +2,6 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
@@ -13,9 +12,8 @@ from sdnplace.solvers.engine.enumeration import Enumeration
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.engine.subproblem import CountSchedule, Fewest
 from sdnplace.solvers.mean import lagrangian, tuning
-from sdnplace.solvers.mean.guide import Guide, cool, core_of, total_annealer
+from sdnplace.solvers.mean.guide import cool, total_annealer
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
-from sdnplace.solvers.median import lagrangian as median_lagrangian
 from sdnplace.solvers.pairs.instance import EASE, Instance
 from sdnplace.solvers.pairs.loads import times_ms
 from sdnplace.solvers.pairs.solution import Solution
@@ -49,17 +47,12 @@ class MeanSubproblem(Fewest):
         return Enumeration(self.instance, is_wanted, self.instance.rtt_ms, counts_waits=True)
 
     def search(self, rng: Random) -> Iterator[None]:
-        """Each cooling that fails is followed by a longer one; on a large network, on sites that a guide favours."""
+        """Each cooling that fails is followed by a longer one."""
         sites_each = max(tuning.LEAST_SITES_SEEN, tuning.NEIGHBOURHOODS * len(self.instance.sites) // self._fewest)
         search = total_annealer(self.instance, self.best or self._start, sites_each)
-        schedule, guide, failures, guided = CountSchedule(self._fewest), None, 0, count()
+        schedule, failures = CountSchedule(self._fewest), 0
         while True:
             sites = schedule.next_count(self.upper, failures == 0)
-            if failures and self.best and self.size > tuning.SMALL_PAIRS and self.clock.make_ready([median_lagrangian]):
-                if guide is None or guide.count > 1.05 * sites:
-                    guide = Guide(self.instance, sites)
-                    yield from guide.learn(core_of(self.instance, self._most_ms))
-                search = guide.annealer(next(guided), self.best)
             turns = 4 * 2 ** min(failures, tuning.MOST_DOUBLINGS) if sites == self.budget else 2
             is_found = yield from self._cool(search, sites, turns, rng)
             self.has_descended |= not is_found

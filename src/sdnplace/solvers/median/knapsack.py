@@ -1,14 +1,21 @@
 """The compiled 0-1 knapsack of one site, by Horowitz and Sahni's depth-first search."""
 
-from typing import Any
+from sdnplace.support.compiled import inner
+from sdnplace.support.records import Record, Records
 
-from sdnplace.support.compiled import inner, record_type
 
-ITEM = record_type("gain rate density", "router pair", "is_taken is_tried")
+class Item(Record):
+    router: int
+    pair: int
+    gain: float
+    rate: float
+    density: float  # its gain over its rate
+    is_taken: bool  # in the best set found
+    is_tried: bool  # in the set that the search stands at
 
 
 @inner
-def fill(items: Any, room: float, nodes: int) -> tuple[float, float]:
+def fill(items: Records[Item], room: float, nodes: int) -> tuple[float, float]:
     """At least the most gain that fits, and the density at which the room runs out. Marks the best set found."""
     _sort_by_density(items)
     ceiling, critical = _fractional(items, 0, room)
@@ -37,7 +44,7 @@ def fill(items: Any, room: float, nodes: int) -> tuple[float, float]:
 
 
 @inner
-def _fractional(items: Any, first: int, room: float) -> tuple[float, float]:
+def _fractional(items: Records[Item], first: int, room: float) -> tuple[float, float]:
     gain = 0.0
     for place in range(first, len(items)):
         item = items[place]
@@ -48,7 +55,7 @@ def _fractional(items: Any, first: int, room: float) -> tuple[float, float]:
 
 
 @inner
-def _sort_by_density(items: Any) -> None:
+def _sort_by_density(items: Records[Item]) -> None:
     for done in range(len(items)):
         item, place = items[done], done
         gain = item.gain

@@ -7,23 +7,45 @@ a pair that is not listed could add nothing to any g_j.
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdnplace.solvers.median import tuning
-from sdnplace.solvers.median.knapsack import ITEM, fill
+from sdnplace.solvers.median.knapsack import Item, fill
 from sdnplace.solvers.median.near_pairs import NearPairs
 from sdnplace.support.arrays import Bools, Floats, Ints
-from sdnplace.support.compiled import inner, kernel, record_type
+from sdnplace.support.compiled import inner, kernel
 from sdnplace.support.heap import push, replace_least
+from sdnplace.support.records import Record, Records, records
 
 FREE, OPEN, CLOSED = 0, 1, 2
 Statuses = NDArray[np.int8]  # what has been decided of each site
-_ROUTER = record_type("multiplier best served drift spread", "")
-_SITE = record_type("load density share", "first items")
-_TOTALS = record_type("best_ms cutoff_ms weight", "knapsack_nodes", "is_exact")
+
+
+class _Router(Record):
+    multiplier: float  # u_i
+    best: float  # its multiplier when the lower bound was highest
+    served: float  # by how many of the chosen sites
+    drift: float  # a running mean of its subgradient
+    spread: float  # and of the square of that
+
+
+class _Site(Record):
+    first: int  # where its stretch of `items` starts
+    items: int  # how many it has now
+    load: float  # of them all
+    density: float  # at which its knapsack last filled up
+    share: float  # a running mean of whether it is chosen
+
+
+class _Totals(Record):
+    best_ms: float  # the highest lower bound
+    cutoff_ms: float  # the least gain of a chosen site
+    weight: float  # a running mean of 1, to divide the others by
+    knapsack_nodes: int  # the most that one search may visit
+    is_exact: bool
 
 
 class Core(NamedTuple):
@@ -53,11 +75,11 @@ class Core(NamedTuple):
 
 class _State(NamedTuple):
     status: Statuses
-    routers: Any
-    sites: Any
-    totals: Any
+    routers: Records[_Router]
+    sites: Records[_Site]
+    totals: Records[_Totals]  # just one
     gain_ms: Floats  # g_j
-    items: Any  # each site's routers with u_i above their round trip, where there are capacities
+    items: Records[Item]  # each site's routers with u_i above their round trip, where there are capacities
     pair_share: Floats  # a running mean of whether each pair is taken, as a site's `share` is of whether it is chosen
     heap: Ints
     heap_ms: Floats
@@ -76,15 +98,15 @@ class Ascent:
         knapsack_nodes: int = tuning.KNAPSACK_NODES,
     ) -> None:
         self._core, self._left = core, count - int((status == OPEN).sum())
-        routers = np.zeros(len(multipliers), _ROUTER)
-        sites = np.zeros(len(status), _SITE)
+        routers = records(_Router, len(multipliers))
+        sites = records(_Site, len(status))
         pairs = len(core.site) * bool(len(core.cap))
         routers["multiplier"] = routers["best"] = np.minimum(multipliers, core.radius_ms)
         sizes = np.bincount(core.site[:pairs], minlength=len(status))
         sites["first"] = sizes.cumsum() - sizes
-        scratch = np.empty(pairs, ITEM), np.zeros(pairs), np.zeros(count + 1, dtype=np.int64), np.zeros(count + 1)
+        scratch = records(Item, pairs), np.zeros(pairs), np.zeros(count + 1, dtype=np.int64), np.zeros(count + 1)
         is_chosen = np.zeros(len(status), dtype=bool)
-        self._state = _State(status, routers, sites, np.zeros(1, _TOTALS), np.zeros(len(status)), *scratch, is_chosen)
+        self._state = _State(status, routers, sites, records(_Totals, 1), np.zeros(len(status)), *scratch, is_chosen)
         self._state.totals["best_ms"], self._state.totals["knapsack_nodes"] = -np.inf, knapsack_nodes
 
     @property
@@ -230,7 +252,7 @@ def _count_service(core: Core, state: _State, memory: float) -> None:
 
 
 @inner
-def _step(core: Core, routers: Any, size: float) -> bool:
+def _step(core: Core, routers: Records[_Router], size: float) -> bool:
     """True if the subgradient is 0."""
     mean_ms, is_zero, fading = 0.0, True, tuning.MOMENTUM
     for index in range(len(routers)):

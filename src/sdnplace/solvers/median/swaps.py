@@ -6,23 +6,44 @@ A router with no open site in its radius costs that radius.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sdnplace.solvers.median.near_pairs import NearPairs
 from sdnplace.support.arrays import Floats, Ints, Random
-from sdnplace.support.compiled import below, inner, kernel, record_type
+from sdnplace.support.compiled import below, inner, kernel
+from sdnplace.support.records import Record, Records, records
 
-_ROUTER = record_type("first_ms second_ms", "first second start count")
-_SITE = record_type("loss_ms", "place", "is_open")
-_TOTALS = record_type("total_ms least_ms", "open cheapest closing work", whole=np.int64)
+
+class _Router(Record):
+    first: int  # its nearest open site
+    first_ms: float
+    second: int  # its next nearest
+    second_ms: float
+    start: int  # of its stretch of `near_site`
+    count: int  # of the open sites there
+
+
+class _Site(Record):
+    is_open: bool
+    place: int  # among the open sites
+    loss_ms: float  # what its closing would add to the total
+
+
+class _Totals(Record, wide=True):
+    total_ms: float
+    least_ms: float  # the total of `best`
+    open: int  # how many sites are
+    cheapest: int  # the site with the least loss that may close; -1 if none may
+    closing: int  # the site that would close in the swap that was last priced
+    work: int
 
 
 class _State(NamedTuple):
-    routers: Any
-    sites: Any  # with one more at the end, which stands for none
-    totals: Any
+    routers: Records[_Router]
+    sites: Records[_Site]  # with one more at the end, which stands for none
+    totals: Records[_Totals]  # just one
     near_site: Ints  # each router's open sites within its radius, from its `start`
     near_ms: Floats
     relief_ms: Floats  # scratch: how much less each site's closing costs once the candidate is open
@@ -35,13 +56,13 @@ class Swaps:
     """`sites` is where it stands, and `best` the cheapest that it has stood since `start_from`."""
 
     def __init__(self, pairs: NearPairs, count: int) -> None:
-        routers, sites = np.zeros(len(pairs.radius_ms), _ROUTER), len(pairs.existing) + 1
+        routers, sites = records(_Router, len(pairs.radius_ms)), len(pairs.existing) + 1
         room = np.minimum(np.bincount(pairs.router, minlength=len(routers)), count + 1)
         routers["start"], self.pairs = room.cumsum() - room, pairs
         self._state = _State(
             routers,
-            np.zeros(sites, _SITE),
-            np.zeros(1, _TOTALS),
+            records(_Site, sites),
+            records(_Totals, 1),
             np.zeros(room.sum(), dtype=np.int64),
             np.zeros(room.sum()),
             np.zeros(sites),
@@ -195,7 +216,7 @@ def _close(pairs: NearPairs, state: _State, site: int) -> None:
 
 
 @inner
-def _rank(router: Any, site: int, rtt_ms: float) -> None:
+def _rank(router: _Router, site: int, rtt_ms: float) -> None:
     if rtt_ms < router.first_ms:
         router.second, router.second_ms, router.first, router.first_ms = router.first, router.first_ms, site, rtt_ms
     elif rtt_ms < router.second_ms:
@@ -203,6 +224,6 @@ def _rank(router: Any, site: int, rtt_ms: float) -> None:
 
 
 @inner
-def _account(state: _State, router: Any, sign: float) -> None:
+def _account(state: _State, router: _Router, sign: float) -> None:
     state.totals[0].total_ms += sign * router.first_ms
     state.sites[router.first].loss_ms += sign * (router.second_ms - router.first_ms)

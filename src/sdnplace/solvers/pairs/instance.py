@@ -1,7 +1,9 @@
 """A problem as arrays over the router-site pairs that may be used."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import Field, dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -36,11 +38,13 @@ class Rules:
     commit_ms: Floats | None = None  # what a cluster adds to the round trips of each slot
     too_far: Bools | None = None  # sites by sites: those that may not both be open
 
-    @property
-    def are_plain(self) -> bool:
-        """Whether a load is one number, sites cost alike, and any may be open together."""
-        extras = self.period_rate, self.sessions, self.cost, self.too_far, self.count
-        return all(each is None for each in extras) and self.most_routers == np.inf
+    def are_among(self, supported: Collection[str]) -> bool:
+        """Whether a search that knows of only these fields may take it. Any new rule is unsupported until named."""
+        return all(rule.name in supported or self._is_off(rule) for rule in fields(self))
+
+    def _is_off(self, rule: Field[Any]) -> bool:
+        value = getattr(self, rule.name)
+        return not isinstance(value, np.ndarray) and bool(value == rule.default)
 
     @property
     def risks(self) -> list[tuple[Bools, Bools, int | None]]:
@@ -63,6 +67,11 @@ class Rules:
     def is_live(self) -> bool:
         """Whether each controller on a list bears the router's whole rate, and must be able to answer it."""
         return self.standby_share == 1 and self.failures > 0
+
+
+# Groups of `Rules`, for a search to say what it supports.
+SLOTS = frozenset({"location", "sites_fail_whole", "commit_ms", "most_load"})  # these only shape the pairs and caps
+FAILOVERS = frozenset({"backups", "failures", "standby_share", "risks_down", "risks_lost", "risk_columns"})
 
 
 @dataclass(frozen=True, eq=False)

@@ -97,7 +97,7 @@ def _subproblem(instance: Instance, clock: Clock, needs_solution: bool) -> Fewes
     """The search for a cover takes slots as sites, but proofs on few sites go better with each site's slots pooled."""
     rules = instance.rules
     has_few_sites = rules.location is not None and len(np.unique(rules.location)) <= _FEW_SITES
-    if rules.has_failovers or not rules.are_plain or has_few_sites:
+    if not rules.are_among(CoverSubproblem.supports) or has_few_sites:
         return ConstrainedSubproblem(instance, clock)
     return CoverSubproblem(instance, clock, needs_solution)
 

@@ -7,7 +7,7 @@ import numpy as np
 from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.median.first_come import first_come_solution
-from sdnplace.solvers.pairs.instance import EASE, Instance
+from sdnplace.solvers.pairs.instance import EASE, FAILOVERS, SLOTS, Instance
 from sdnplace.solvers.pairs.loads import admits, normal_loads
 from sdnplace.solvers.pairs.ranges import Distances
 from sdnplace.solvers.pairs.solution import Solution, sum_over
@@ -17,6 +17,7 @@ from sdnplace.support.compiled import affordable
 
 # The effort is fixed, so that the result does not depend on the machine.
 _SMALL_ROUTERS = 150  # on larger networks, each router gets less work, and each site sees only some routers
+_FIRST_COME_SUPPORTS = SLOTS | FAILOVERS
 _TURNS, _BACKUP_EFFORT, _LARGE_ROUTERS = 4, 6, 1000  # of one cooling; backups get more work, up to so many routers
 _WORK_PER_ROUTER, _FEW_ROUTERS = 2500, 16  # in a turn; fewer routers get as much
 _HOT, _COLD, _PENALTIES, _RESITING_SHARE = 0.5, 0.03, (3.0, 30.0), 0.3  # over a router's mean response; of the work
@@ -30,7 +31,11 @@ def nearest(
 ) -> Solution:
     """`rival_cost` is for each pair, and its sum must not grow."""
     search, draft = _Search(context, instance, start, budget, rival_cost), None
-    if instance.rules.are_plain and rival_cost is None and len(instance.routers) <= _SMALL_ROUTERS:
+    if (
+        instance.rules.are_among(_FIRST_COME_SUPPORTS)
+        and rival_cost is None
+        and len(instance.routers) <= _SMALL_ROUTERS
+    ):
         draft = first_come_solution(instance, start, search.rtt_ms)
     if draft and not instance.rules.has_failovers and search.is_as_good(draft):
         return draft
