@@ -18,61 +18,61 @@ from sdnplace.solvers.constrained.subproblem import ConstrainedSubproblem
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.support.clock import Clock
 
-Question = tuple[Any, dict[str, Any]]  # a network, and the settings of `solve`
+Case = tuple[Any, dict[str, Any]]  # a network, and the settings of `solve`
 
 
-def zoo() -> list[Question]:
+def zoo() -> list[Case]:
     return [(case.network, {"bound_ms": case.bound_ms}) for case in zoo_cases()[::3]]
 
 
-def large() -> list[Question]:
+def large() -> list[Case]:
     return [(case.network, {"bound_ms": case.bound_ms}) for case in large_cases()[2::2]]
 
 
-def large_mean() -> list[Question]:
+def large_mean() -> list[Case]:
     return [(case.network, {"bound_ms": case.bound_ms / 2, "guarantee": "mean"}) for case in large_cases()[2:6]]
 
 
-def few_each() -> list[Question]:
+def few_each() -> list[Case]:
     """A controller holds three or four routers."""
     keys = "sndlib/germany50", "gabriel/75/0", "gabriel/100/1", "gabriel/150/2", "gabriel/200/3"
     return [(key, {"bound_ms": 4, "rate": (5000, 11000), "capacity": 30_000}) for key in keys]
 
 
-def backups() -> list[Question]:
+def backups() -> list[Case]:
     bounds_ms = {"gabriel/100/0": 3, "gabriel/200/0": 2.5, "backbone/europe": 6.5, "backbone/world": 42}
     return [(key, {"bound_ms": bound_ms, "survive": "controller"}) for key, bound_ms in bounds_ms.items()]
 
 
-def huge_backups() -> list[Question]:
+def huge_backups() -> list[Case]:
     return [(generated_graph(5000), {"bound_ms": 4, "survive": "controller"})]
 
 
-def far_apart() -> list[Question]:
+def far_apart() -> list[Case]:
     """Range decides, and load hardly matters."""
     return [(key, {"bound_ms": 2.5, "rate": 200}) for key in ("gabriel/200/0", "gabriel/300/0", "gabriel/400/0")]
 
 
-def planner() -> list[Question]:
+def planner() -> list[Case]:
     return list(islice(small_cases(), 60))
 
 
-def worst_response() -> list[Question]:
+def worst_response() -> list[Case]:
     counts = {"gabriel/500/1": 150, "backbone/eurasia": 200, "backbone/world": 400}
     return [(key, {"controllers": count}) for key, count in counts.items()]
 
 
-def by_distance(minimize: str) -> list[Question]:
+def by_distance(minimize: str) -> list[Case]:
     sizes = (300, 30), (600, 100), (1000, 40), (1500, 100)
     settings = {"minimize": minimize, "capacity": np.inf}
     return [(2 * clustered_distances(points).round(), settings | {"controllers": count}) for points, count in sizes]
 
 
-def median() -> list[Question]:
+def median() -> list[Case]:
     return by_distance("mean-delay")
 
 
-def center() -> list[Question]:
+def center() -> list[Case]:
     return by_distance("worst-delay")
 
 
@@ -89,7 +89,7 @@ def annealer_alone(instance: Instance, clock: Clock, _: bool) -> ConstrainedSubp
 
 
 class Part(NamedTuple):
-    cases: Callable[[], list[Question]]
+    cases: Callable[[], list[Case]]
     target: str  # in sdnplace.solvers
     stand_in: object
 
@@ -120,8 +120,8 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-def outcome_of(question: Question, limit_s: float) -> Outcome | None:
-    (network, settings), started = question, time.perf_counter()
+def outcome_of(case: Case, limit_s: float) -> Outcome | None:
+    (network, settings), started = case, time.perf_counter()
     try:
         plan = sdnplace.solve(network, **settings, time_limit=limit_s)
     except sdnplace.NoPlanError:
@@ -145,14 +145,14 @@ def comparison(with_it: list[Outcome | None], without: list[Outcome | None]) -> 
 
 def ablation(limit_s: float, names: list[str] | None = None) -> None:
     @cache
-    def with_everything(cases: Callable[[], list[Question]]) -> list[Outcome | None]:
-        return [outcome_of(question, limit_s) for question in cases()]
+    def with_everything(cases: Callable[[], list[Case]]) -> list[Outcome | None]:
+        return [outcome_of(case, limit_s) for case in cases()]
 
     rows = []
     for name in names or PARTS:
         cases, target, stand_in = PARTS[name]
-        questions, with_it = cases(), with_everything(cases)
+        each_case, with_it = cases(), with_everything(cases)
         with patch(f"sdnplace.solvers.{target}", stand_in):
-            without = [outcome_of(question, limit_s) for question in questions]
+            without = [outcome_of(case, limit_s) for case in each_case]
         rows.append([name, cases.__name__, *comparison(with_it, without)])
     print(TextTable(["Without", "On", "Cases", "Value", "Lower bound", "Proofs", "Seconds"], rows, "llrrrrr"))

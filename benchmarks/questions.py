@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 import sdnplace
 from benchmarks.cases import generated_graph
-from sdnplace.model.posing import pose
+from sdnplace.model.build import build_problem
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.solvers.milp.constraints import exact_program
 from sdnplace.solvers.milp.highs import Program
@@ -102,7 +102,9 @@ def beside_highs(limit_s: float) -> None:
         )
     for routers in (60, 150):
         plan, seconds = timed(sdnplace.solve, generated_graph(routers), 22, survive="controller", time_limit=limit_s)
-        context = Context(pose(plan.problem.network, bound_ms=22, survive="controller"), Clock.lasting(limit_s))
+        context = Context(
+            build_problem(plan.problem.network, bound_ms=22, survive="controller"), Clock.lasting(limit_s)
+        )
         (lower, upper), theirs = timed(on_highs, exact_program(instance_for(context, 22), routers), limit_s)
         whole = f"{np.ceil(lower - 1e-6) + 0:.0f} to {upper:.0f}"
         rows.append(

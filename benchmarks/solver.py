@@ -15,7 +15,7 @@ import numpy as np
 
 import sdnplace
 from benchmarks.cases import Case, large_cases, zoo_cases
-from sdnplace.model.posing import pose
+from sdnplace.model.build import build_problem
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.solvers.solve import METHODS
 
@@ -33,7 +33,7 @@ def ours(case: Case, **settings: object) -> Result:
 
 
 def plain(case: Case, solver: str, python: str) -> Result:
-    problem = pose(case.network, bound_ms=case.bound_ms)
+    problem = build_problem(case.network, bound_ms=case.bound_ms)
     with np.errstate(divide="ignore"):
         caps = np.floor(problem.capacity - 1000 / np.maximum(case.bound_ms - problem.rtt_ms, 0))
     pairs = [[*pair, int(caps[tuple(pair)])] for pair in np.argwhere(caps >= problem.rate_array[:, None]).tolist()]

@@ -1,5 +1,6 @@
 import ast
 import inspect
+import re
 from pathlib import Path
 
 import networkx as nx
@@ -58,6 +59,25 @@ def test_folders_stay_small():
 def test_the_solvers_share_no_judgement_with_the_checker():
     judges = ("model.checking", "model.response", "model.paths.Paths")
     assert [name for name in imports_of(SOURCE / "solvers") if any(judge in name for judge in judges)] == []
+    by_way_of_a_problem = re.compile(r"problem\.(curve|queue_ms|wait_ms|rtt_ms|site_rtt_ms)\b")
+    files = [
+        file.name for file in (SOURCE / "solvers").rglob("*.py") if by_way_of_a_problem.search(file.read_text("utf-8"))
+    ]
+    assert files == ["baselines.py"]  # these stand for a user's own method, and prove nothing
+
+
+def test_no_text_or_list_is_multiplied_by_a_condition():
+    def is_condition(node):
+        is_cast = isinstance(node, ast.Call) and ast.unparse(node.func) in ("bool", "isinstance", "any", "all")
+        is_flag = re.search(r"(^|\.)_?(is|has|are|was|keeps)_\w+$", ast.unparse(node))
+        return is_cast or is_flag or isinstance(node, ast.Compare | ast.BoolOp | ast.UnaryOp)
+
+    def is_text_or_list(node):
+        return isinstance(node, ast.JoinedStr | ast.List | ast.Tuple) or isinstance(getattr(node, "value", 0), str)
+
+    nodes = (node for file in SOURCE.rglob("*.py") for node in ast.walk(ast.parse(file.read_text("utf-8"))))
+    products = (node for node in nodes if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult))
+    assert [ast.unparse(node) for node in products if is_text_or_list(node.left) and is_condition(node.right)] == []
 
 
 def test_the_page_calls_only_the_api():

@@ -124,6 +124,13 @@ def test_bad_input_is_named(cli, write, content, said):
     assert (result.status, said in result.err) == (2, True)
 
 
+def wait_until(is_so):
+    deadline = time.monotonic() + 30
+    while not is_so():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
 def test_a_capture_of_real_open_vswitch_agrees_with_the_controller(open_vswitch, tmp_path):
     try:
         tap = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(0x0800))
@@ -141,12 +148,6 @@ def test_a_capture_of_real_open_vswitch_agrees_with_the_controller(open_vswitch,
         return subprocess.run(
             command.split(), env=open_vswitch, check=True, capture_output=True, text=True, timeout=60
         ).stdout
-
-    def wait_until(is_so):
-        deadline = time.monotonic() + 30
-        while not is_so():
-            assert time.monotonic() < deadline
-            time.sleep(0.05)
 
     def counts():
         print(file=controller.stdin, flush=True)

@@ -7,17 +7,17 @@ import pytest
 from oracle import line_graph
 
 import sdnplace
+from sdnplace.model.build import build_problem
 from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import Plan
-from sdnplace.model.posing import pose
 
 # a -1 ms- b -2 ms- c. All at b: the load is 600, so the wait at capacity 1000 is 1000 / 400 = 2.5 ms.
 LINE = line_graph([1, 2], [100, 200, 300])
 
 
 def plan_with(site_of, backup_of=None, sites=None, graph=LINE, **settings):
-    problem = pose(sdnplace.load(graph), **{"bound_ms": 7, "capacity": 1000} | settings)
+    problem = build_problem(sdnplace.load(graph), **{"bound_ms": 7, "capacity": 1000} | settings)
     placement = Placement.of(np.array([site_of, backup_of] if backup_of else site_of))
     if sites:
         placement = Placement(np.array(sites), placement.site_of)
@@ -104,10 +104,10 @@ def test_measures():
 
 
 def test_drawn_rates_follow_the_seed_in_node_order():
-    problem = pose(sdnplace.load("topozoo/Abilene"), bound_ms=5, seed=7)
+    problem = build_problem(sdnplace.load("topozoo/Abilene"), bound_ms=5, seed=7)
     assert problem.rates == tuple(np.random.default_rng(7).integers(1500, 3001, 11))
     assert "drawn at random from 1500..3000 requests/s (seed 7)" in problem.rates_note
-    assert pose(sdnplace.load(LINE), bound_ms=5).rates_note is None
+    assert build_problem(sdnplace.load(LINE), bound_ms=5).rates_note is None
 
 
 def test_headroom_of_a_number_of_controllers():

@@ -10,7 +10,7 @@ import pytest
 from oracle import Model, line_graph, random_graph, seeds
 
 import sdnplace
-from sdnplace.model.posing import pose
+from sdnplace.model.build import build_problem
 from sdnplace.solvers.constrained.subproblem import ConstrainedSubproblem
 from sdnplace.solvers.cover.greedy import nearest_solution
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
@@ -31,7 +31,7 @@ def servable_case(seed, **settings):
     while True:
         graph, bound_ms = random_graph(rng.random(), 6, constrained=seed % 2), rng.uniform(2, 12)
         if fewest := Model(graph, capacity=1300, **settings).fewest(bound_ms):
-            return pose(sdnplace.load(graph), bound_ms=bound_ms, capacity=1300, **settings), fewest
+            return build_problem(sdnplace.load(graph), bound_ms=bound_ms, capacity=1300, **settings), fewest
 
 
 def instance_of(problem, bound_ms):
@@ -66,7 +66,9 @@ def test_no_multipliers_give_a_bound_above_the_optimum(seed, kind):
 
 def test_whole_routers_see_what_fractions_miss():
     """Three routers of 600 fill 1.8 controllers of 1000, but no two of them fit in one."""
-    instance = instance_of(pose(sdnplace.load(line_graph([0, 0], [600] * 3)), bound_ms=1e6, capacity=1001), 1e6)
+    instance = instance_of(
+        build_problem(sdnplace.load(line_graph([0, 0], [600] * 3)), bound_ms=1e6, capacity=1001), 1e6
+    )
     assert CoverLagrangian(instance)(np.full(3, 0.6))[0] == pytest.approx(1.8)
     assert WholeLagrangian(instance)(np.ones(3))[0] == 3
 

@@ -10,7 +10,7 @@ from oracle import Model, line_graph, seeds
 
 import sdnplace
 from sdnplace.solvers.center.center import Center
-from sdnplace.solvers.engine.bracket import Bracket
+from sdnplace.solvers.engine.subproblem import Subproblem
 from sdnplace.solvers.median.branching import Branching
 from sdnplace.solvers.median.knapsack import ITEM, fill
 from sdnplace.solvers.median.lagrangian import Core
@@ -32,7 +32,7 @@ def choices(existing, count):
     ]
 
 
-class Unsolved(Bracket):
+class Unsolved(Subproblem):
     """Its best is far above the optimum, so that a false lower bound is not hidden by it."""
 
     search = relax = prove = holds = cost = None
@@ -40,12 +40,12 @@ class Unsolved(Bracket):
 
 
 def branched(table, existing, count, upper, radius=np.inf, rate=None, cap=None):
-    bracket, radius = Unsolved(Clock.lasting(60), 1, upper), np.minimum(radius, np.full(table.shape[1], 4 * upper))
+    subproblem, radius = Unsolved(Clock.lasting(60), 1, upper), np.minimum(radius, np.full(table.shape[1], 4 * upper))
     core = Core.of(NearPairs.of_table(table, radius, existing), rate, cap)
-    branching = Branching(bracket, core, existing, count, whole_unit_ms(table.ravel()))
+    branching = Branching(subproblem, core, existing, count, whole_unit_ms(table.ravel()))
     list(branching.root(table.min(axis=0)))
-    branching.branch(bracket.clock)
-    return max(bracket._lowers)
+    branching.branch(subproblem.clock)
+    return max(subproblem._lowers)
 
 
 @pytest.mark.parametrize("seed", seeds(12))

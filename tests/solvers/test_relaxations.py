@@ -13,7 +13,7 @@ from states_oracle import Deployments, case_with_spurs
 from test_bounds import instance_of, servable_case
 
 import sdnplace
-from sdnplace.model.posing import pose
+from sdnplace.model.build import build_problem
 from sdnplace.solvers.constrained.master import Master
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.engine.subgradient import ascend, finished
@@ -42,7 +42,7 @@ def test_no_relaxation_passes_the_optimum(seed, survive):
     graph, settings = random_case(seed)
     settings, bound_ms = settings | {"survive": survive, "prefer": "near"}, [7, 10, 14, 25][seed % 4]
     if (fewest := Planner(graph, **settings).best(bound_ms, len)[0]) is not None:
-        instance = instance_of(pose(sdnplace.load(graph), bound_ms=bound_ms, **settings), bound_ms)
+        instance = instance_of(build_problem(sdnplace.load(graph), bound_ms=bound_ms, **settings), bound_ms)
         assert relaxed_cost(instance) <= fewest + 1e-6
 
 
@@ -54,7 +54,10 @@ def test_the_programs_allow_for_lost_routers_and_short_lists(seed):
         oracle = Deployments(graph, **settings)
         if (least := oracle.best(bound_ms, oracle.price)[0]) is not None:
             break
-    problem, clock = pose(sdnplace.load(graph), bound_ms=bound_ms, minimize="cost", **settings), Clock.lasting(60)
+    problem, clock = (
+        build_problem(sdnplace.load(graph), bound_ms=bound_ms, minimize="cost", **settings),
+        Clock.lasting(60),
+    )
     instance, lowers = instance_for(Context(problem, clock), bound_ms), []
     master = Master(instance, 10**6, is_thorough=True)
     master.tighten()
@@ -69,7 +72,7 @@ def test_rings_charge_a_site_for_its_farthest_router():
     """The last router allows its controller 500 requests/s, so 890 need two. By shares they would fit in one."""
     graph = line_graph([0, 4], [440, 440, 10])
     nx.set_node_attributes(graph, {"a": "yes", "b": "no", "c": "no"}, "site")
-    instance = instance_of(pose(sdnplace.load(graph), bound_ms=10, capacity=1000.01, slots=2), 10)
+    instance = instance_of(build_problem(sdnplace.load(graph), bound_ms=10, capacity=1000.01, slots=2), 10)
     assert pair_shares(instance.pooled).sum() < 1
     assert relaxed_cost(instance) == pytest.approx(2)
 
@@ -87,6 +90,6 @@ def test_the_bound_on_a_total_allows_for_pairs_that_are_left_out(seed):
     for most in range(max(2, whole.existing.sum()), len(whole.sites) + 1):
         least_ms = totals_ms[(load <= whole.cap[pairs]).all(axis=1) & (counts <= most)].min(initial=math.inf)
         dual, lowers_ms = TotalLagrangian(near, most, 5.0), []
-        dual.set_base_toll()
+        dual.set_base_price()
         finished(ascend(dual, np.ones(6), 100, dual.radius_ms, lowers_ms.append), Clock.lasting(60))
         assert 0 < max(lowers_ms) <= least_ms * (1 + 1e-9)

@@ -15,7 +15,7 @@ import pytest
 from oracle import line_graph
 
 import sdnplace
-from sdnplace.model.posing import pose
+from sdnplace.model.build import build_problem
 from sdnplace.solvers.milp import highs
 from sdnplace.solvers.pairs.ranges import find_pairs
 from sdnplace.support.clock import Clock
@@ -131,7 +131,7 @@ def test_an_easy_case_imports_nothing_heavy():
 
 
 def test_pairs_follow_the_bound_not_the_square_of_the_routers():
-    problem = pose(sdnplace.load(nx.cycle_graph(2000), link_delay_ms=1), bound_ms=5)
+    problem = build_problem(sdnplace.load(nx.cycle_graph(2000), link_delay_ms=1), bound_ms=5)
     reach = find_pairs(problem, 5, Clock.lasting(600))
     assert np.bincount(reach.site).tolist() == [5] * 2000
 

@@ -8,8 +8,8 @@ from sdnplace.api.signatures import takes_settings
 from sdnplace.api.sources import keywords_for, opened
 from sdnplace.errors import InputError, NoPlanError
 from sdnplace.formats.networks.load import NetworkSource
+from sdnplace.model.build import build_problem, with_settings
 from sdnplace.model.notices import DOUBTS
-from sdnplace.model.posing import changed, pose
 from sdnplace.model.problem import Problem
 from sdnplace.options.settings import Settings
 from sdnplace.solvers import solve as solving
@@ -65,13 +65,13 @@ def solve(
     asked: dict[str, Any] = {"bound_ms": bound_ms, "controllers": controllers, "minimize": minimize}
     asked |= {"method": None if method == "auto" else method, "time_limit": time_limit}
     if isinstance(network, Problem):
-        problem = _reposed(network, scenario, settings, bound_ms=bound_ms, controllers=controllers, minimize=minimize)
+        problem = _as_asked(network, scenario, settings, bound_ms=bound_ms, controllers=controllers, minimize=minimize)
     else:
         network, given = opened(network, scenario, settings, **asked)
         method, time_limit = given.pop("method") or "auto", given.pop("time_limit")
         if given["minimize"] is None and given["bound_ms"] is None:
             given["minimize"] = "worst-response"
-        problem = pose(network, **given)
+        problem = build_problem(network, **given)
     try:
         return public_plan(solve_problem(problem, resolved(method), time_limit, progress))
     except Interrupted as interruption:
@@ -83,7 +83,7 @@ def solve(
         raise
 
 
-def _reposed(problem: Problem, scenario: str | None, settings: Settings, **question: Any) -> Problem:
+def _as_asked(problem: Problem, scenario: str | None, settings: Settings, **question: Any) -> Problem:
     if scenario is not None:
         raise InputError("a scenario belongs to a project file, and a Problem has none")
     change = keywords_for(None, problem.network, settings, **question)
@@ -91,4 +91,4 @@ def _reposed(problem: Problem, scenario: str | None, settings: Settings, **quest
     change["inputs"] += problem.inputs
     if "bound_ms" in change and problem.bound_ms is None:
         change.setdefault("minimize", None)  # a time is minimised only where there is no bound
-    return changed(problem, **change)
+    return with_settings(problem, **change)

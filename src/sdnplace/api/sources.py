@@ -15,9 +15,9 @@ from sdnplace.formats.plans.profiles import read_profile
 from sdnplace.formats.project.project import Project
 from sdnplace.formats.project.reader import project_of
 from sdnplace.formats.tables.table import cell_text
+from sdnplace.model.build import build_problem
 from sdnplace.model.changes import Deployment
 from sdnplace.model.network import Input, Network
-from sdnplace.model.posing import pose
 from sdnplace.model.profile import Profile
 from sdnplace.options.catalogue import READING
 from sdnplace.options.settings import SETTINGS
@@ -29,7 +29,7 @@ _already_read: ContextVar[dict[object, Any] | None] = ContextVar("already_read",
 
 @contextmanager
 def reading_each_once() -> Iterator[None]:
-    """For work that poses several problems. They then see the same content, even if it is standard input."""
+    """For work that builds several problems. They then see the same content, even if it is standard input."""
     token = _already_read.set({})
     try:
         yield
@@ -76,7 +76,7 @@ def require_usable(project: Project) -> None:
         given["minimize"] = given["minimize"] or "worst-response"
     elif given["bound_ms"] is None:
         given |= {"bound_ms": 1.0, "minimize": None}
-    pose(network, **given)
+    build_problem(network, **given)
 
 
 def _once(key: object, read: Callable[[], _Result]) -> _Result:

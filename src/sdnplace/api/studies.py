@@ -12,7 +12,7 @@ from sdnplace.api.signatures import takes_settings
 from sdnplace.api.sources import opened
 from sdnplace.errors import InputError
 from sdnplace.formats.networks.load import NetworkSource
-from sdnplace.model.posing import pose
+from sdnplace.model.build import build_problem
 from sdnplace.options.catalogue import PROMISES
 from sdnplace.options.settings import Settings
 from sdnplace.studies import sweep as sweeps
@@ -26,7 +26,7 @@ from sdnplace.studies.simulation.traffic import Traffic
 def inspect(network: NetworkSource, *, scenario: str | None = None, **settings: Unpack[Settings]) -> Overview:
     """The network's size, delay diameter and total rate, and the range of bounds worth asking for."""
     network, given = opened(network, scenario, settings)
-    return overview(pose(network, bound_ms=1, **given))
+    return overview(build_problem(network, bound_ms=1, **given))
 
 
 @takes_settings
@@ -48,7 +48,7 @@ def sweep(
     if isinstance(bound_ms, str) or not isinstance(bound_ms, Sequence | np.ndarray) or len(bound_ms) != 2:
         raise InputError(f"a sweep needs two bounds, low and high, not {bound_ms!r}")
     network, given = opened(network, scenario, settings, minimize=minimize)
-    problem = pose(network, bound_ms=bound_ms[1], **given)
+    problem = build_problem(network, bound_ms=bound_ms[1], **given)
     found = sweeps.sweep_bounds(problem, bound_ms[0], resolution_ms, time_limit, progress)
     return Sweep(**vars(replace(found, steps=tuple(map(_with_public_plan, found.steps)))))
 
@@ -70,7 +70,7 @@ def pareto(
     failure-response. With `assign="nearest"`, only plans that give each router its nearest controller take part.
     """
     network, given = opened(network, scenario, settings, leaving=PROMISES)
-    problem = pose(network, controllers=controllers, minimize="worst-response", **given)
+    problem = build_problem(network, controllers=controllers, minimize="worst-response", **given)
     found = fronts.pareto_front(problem, measures, assign, time_limit)
     return Front(**vars(replace(found, points=tuple(map(_with_public_plan, found.points)))))
 

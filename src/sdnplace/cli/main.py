@@ -110,7 +110,8 @@ def _fail(error: SdnplaceError, arguments: Sequence[str]) -> int:
     console.is_quiet = False
     if "--json" in arguments:
         show_json(error.to_dict())
-    tell(f"{'error: ' * isinstance(error, InputError)}{' '.join(str(error).split())}")
+    message = " ".join(str(error).split())
+    tell(f"error: {message}" if isinstance(error, InputError) else message)
     return 2 if isinstance(error, InputError) else 1
 
 

@@ -62,7 +62,7 @@ def _group(title: str, names: Iterable[str], *more: tuple[str, Any, None]) -> An
         option = Option(
             *flag_spellings(name),
             metavar=setting.metavar or None,
-            help=setting.help + f"  [default: {default}]" * bool(default),
+            help=f"{setting.help}  [default: {default}]" if default else setting.help,
             autocompletion=_completing(setting.choices) if setting.choices else None,
         )
         fields.append((name, Annotated[kind | None, option], None))

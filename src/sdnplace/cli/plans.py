@@ -95,8 +95,9 @@ def check(
 ) -> None:
     """Recompute a plan, and say how far its traffic can grow."""
     bound_ms = None if bound is None else values.duration_ms("--bound", bound)
-    if against is None and (unused := [*reading.typed, *["scenario"] * bool(reading.scenario)]):
-        raise InputError(f"{flag_of(unused[0])} is for reading today's network; name that with --against")
+    if against is None and (reading.typed or reading.scenario):
+        unused = next(iter(reading.typed), "scenario")
+        raise InputError(f"{flag_of(unused)} is for reading today's network; name that with --against")
     today = None if against is None else project_for(against, reading, chances)
     with status_line("checking"):
         result = sdnplace.check(

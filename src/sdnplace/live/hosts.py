@@ -41,7 +41,9 @@ class Hosts:
         for _ in range(2):
             total = (total >> 16) + (total & 0xFFFF)
         numbers = [(_FRAME_AT + 11, sources, 1), (ip_at + 15, sources, 1), (ip_at + 10, 0xFFFF - total, 2)]
-        for at, values, size in numbers + [(8, turns + 1, 4)] * self._switch.has_buffers:
+        if self._switch.has_buffers:
+            numbers.append((8, turns + 1, 4))
+        for at, values, size in numbers:
             rows[:, at : at + size] = values.astype(f">u{size}").view(np.uint8).reshape(-1, size)
         return rows
 

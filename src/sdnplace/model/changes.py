@@ -74,6 +74,7 @@ class Changes:
                         found.setdefault(router, (was, now))
             return found
 
+        has_new_leader = old.place_of.get(old.leader) != new.place_of.get(new.leader)
         return cls(
             tuple(each for each, _ in new.site_of_controller if new.place_of[each] not in had),
             tuple(each for each, _ in old.site_of_controller if old.place_of[each] not in has),
@@ -88,7 +89,7 @@ class Changes:
             gone_voters=tuple(
                 each for each in old.voters if old.place_of[each] not in map(new.place_of.get, new.voters)
             ),
-            moved_leader=(old.leader, new.leader) * (old.place_of.get(old.leader) != new.place_of.get(new.leader)),
+            moved_leader=(old.leader, new.leader) if has_new_leader else (),
         )
 
     def __bool__(self) -> bool:

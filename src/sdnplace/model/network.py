@@ -146,6 +146,9 @@ class Network:
                 raise InputError(f"the link from {link.source!r} to {link.target!r} names an unknown node")
             require_number("a link's delay", link.delay_ms, zero=True)
             require_share("a link's availability", link.availability)
+        self._validate_matrix()
+
+    def _validate_matrix(self) -> None:
         if self.measured_rtt_ms is None:
             if len(self.sites) > len(self.routers):
                 raise InputError("only a matrix of measured round trips can have a site that is no router")
@@ -299,7 +302,8 @@ class Network:
 def require_size(nodes: int, links: int, at_least: bool = False) -> None:
     for count, limit, noun in ((nodes, MAX_NODES, "nodes"), (links, MAX_LINKS, "links")):
         if count > limit:
-            raise InputError(f"the network has {'at least ' * at_least}{count:,} {noun}; the limit is {limit:,}")
+            how_many = f"at least {count:,}" if at_least else f"{count:,}"
+            raise InputError(f"the network has {how_many} {noun}; the limit is {limit:,}")
 
 
 def _validate_node(node: Node) -> None:

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from sdnplace.errors import CheckError
-from sdnplace.model.givens import Givens
 from sdnplace.model.paths import Paths
+from sdnplace.model.problem_data import ProblemData
 from sdnplace.model.slots import Slots
 from sdnplace.support.arrays import Bools, Ints, read_only
 
@@ -48,7 +48,7 @@ class Placement:
     def list_of(self, router: int) -> list[int]:
         return list(self.lists[self.is_listed[:, router], router].tolist())
 
-    def with_lists_for(self, problem: Givens) -> "Placement":
+    def with_lists_for(self, problem: ProblemData) -> "Placement":
         """With no more backups than that problem's failures need. Those that it lacks stay missing."""
         depths = np.arange(1 + problem.backups_each).clip(max=len(self.backups))
         site_of, *backups = np.where(problem.needs_backup(self.site_of), self.lists[depths], self.site_of)
@@ -76,7 +76,7 @@ class Placement:
         return cls(np.unique(lists) if also_open is None else np.union1d(lists, also_open), site_of, tuple(backups))
 
 
-def nearest_placement(problem: Givens, slots: Ints) -> Placement:
+def nearest_placement(problem: ProblemData, slots: Ints) -> Placement:
     """Each router at the nearest of these slots in its zone, with the next nearest as any backups.
 
     The controllers at one site take its routers in turn.

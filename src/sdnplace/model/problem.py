@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from sdnplace.errors import InputError
-from sdnplace.model.givens import Givens
 from sdnplace.model.network import MAX_SESSIONS, MAX_SLOTS
 from sdnplace.model.notices import Notice
+from sdnplace.model.problem_data import ProblemData
 from sdnplace.model.wording.notices import notices_on
 from sdnplace.model.wording.problems import in_words
 from sdnplace.options.failures import SURVIVABLE
@@ -23,7 +23,7 @@ MAX_BACKUPS, MAX_VOTERS = 3, 9
 
 
 @dataclass(frozen=True, repr=False)
-class Problem(Givens):
+class Problem(ProblemData):
     """The fewest or cheapest controllers for `bound_ms`, or the least `minimize` for a number of `controllers`.
 
     With both, exactly so many controllers that meet the bound.

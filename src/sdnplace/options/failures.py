@@ -10,6 +10,7 @@ class FailureKind:
     takes_controllers: bool = False  # so that it may call for backups
     cuts_links: bool = False  # so that paths may grow longer
     comes_in_numbers: bool = False  # whether `backups` says how many may happen at once
+    title: str  # heads its name in a table
     example: str  # ends "surviving"
     plural: str  # of the event
     protection: str = ""  # what a plan has that survives it, after "its"
@@ -22,6 +23,7 @@ FAILURES = {
     "controller": FailureKind(
         takes_controllers=True,
         comes_in_numbers=True,
+        title="Controller",
         example="a controller",
         plural="controller failures",
         protection="backups",
@@ -32,6 +34,7 @@ FAILURES = {
     "site": FailureKind(
         takes_controllers=True,
         comes_in_numbers=True,
+        title="Site",
         example="a site",
         plural="site outages",
         protection="backups at other sites",
@@ -41,6 +44,7 @@ FAILURES = {
     ),
     "link": FailureKind(
         cuts_links=True,
+        title="Link",
         example="a cut link",
         plural="link cuts",
         protection="survival of a cut link",
@@ -51,6 +55,7 @@ FAILURES = {
     "risk": FailureKind(
         takes_controllers=True,
         cuts_links=True,
+        title="Shared risk",
         example="a shared risk",
         plural="shared risks",
         protection="survival of a shared risk",
@@ -62,6 +67,7 @@ FAILURES = {
         can_be_survived=False,
         takes_controllers=True,
         cuts_links=True,
+        title="Node",
         example="a node",
         plural="node failures",
         loss="the loss of {}",

@@ -6,13 +6,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from sdnplace.errors import InputError
+from sdnplace.model.build import with_settings
 from sdnplace.model.network import MAX_SESSIONS
-from sdnplace.model.posing import changed
 from sdnplace.model.problem import Problem
 from sdnplace.options.failures import survive_text
 from sdnplace.options.fix import Fix
 from sdnplace.options.settings import SETTINGS, turned_off
 from sdnplace.solvers.cluster.plans import has_cluster_plan
+from sdnplace.solvers.pairs.queueing import queue_of
 from sdnplace.solvers.questions import feasibility
 from sdnplace.solvers.questions.context import Context
 from sdnplace.solvers.questions.no_plan import ObstacleError
@@ -116,7 +117,7 @@ def _other_shapes(problem: Problem, clock: Clock) -> Iterator[_Remedy]:
     seconds = clock.seconds_left / max(1, sum(map(len, others.values())))
     for name, values in others.items():
         for value in values:
-            if has_plan(changed(problem, **{name: value}), clock.within(seconds)):
+            if has_plan(with_settings(problem, **{name: value}), clock.within(seconds)):
                 fix = Fix({name: value})
                 yield _Remedy(fix, str(fix))
                 break
@@ -124,13 +125,12 @@ def _other_shapes(problem: Problem, clock: Clock) -> Iterator[_Remedy]:
 
 def _most_capacity(problem: Problem) -> float:
     """Past it the wait is too short to count, or, with an overhead below 0, the response curve ends."""
+    unit_wait_ms = queue_of(problem).unit_wait_ms
     if problem.overhead_ms < 0:
-        return problem.queue_ms / -problem.overhead_ms * (1 - 1e-9)
+        return unit_wait_ms / -problem.overhead_ms * (1 - 1e-9)
     if problem.bound_ms is None:
         return _ENDLESS
-    return rounded_up(
-        sum(problem.rates) / problem.max_utilisation + problem.queue_ms / problem.bound_ms / _SHORTEST_WAIT
-    )
+    return rounded_up(sum(problem.rates) / problem.max_utilisation + unit_wait_ms / problem.bound_ms / _SHORTEST_WAIT)
 
 
 def _blame(problem: Problem, clock: Clock) -> str:

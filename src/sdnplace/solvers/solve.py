@@ -97,14 +97,7 @@ def solve_problem(
     context = Context(problem, Clock.lasting(search_s), on_progress, wants_preference)
     with context.stopping_on_ctrl_c():
         try:
-            if problem.cluster:
-                plan = plan_with_cluster(context, starts, at_least)
-            elif problem.bound_ms is None:
-                plan = least_time(context, problem.controllers or 0)
-            elif method == "auto":
-                plan = fewest_controllers(context, problem.bound_ms, starts, at_least)
-            else:
-                plan = _plan_of_paper_method(context, method, problem.bound_ms)
+            plan = _search(context, method, starts, at_least)
         except NoPlanError as error:
             if context.was_interrupted:
                 raise KeyboardInterrupt from None
@@ -117,13 +110,24 @@ def solve_problem(
     return plan
 
 
+def _search(context: Context, method: str, starts: Sequence[Placement], at_least: float) -> Plan:
+    problem = context.problem
+    if problem.cluster:
+        return plan_with_cluster(context, starts, at_least)
+    if problem.bound_ms is None:
+        return least_time(context, problem.controllers or 0)
+    if method == "auto":
+        return fewest_controllers(context, problem.bound_ms, starts, at_least)
+    return _plan_of_paper_method(context, method, problem.bound_ms)
+
+
 def compile_search(problem: Problem) -> None:
     """Ahead of many processes that would each compile it."""
     if problem.bound_ms is None:
         make_ready(every_kernel_module())
         return
     modules = [annealer, *(MeanSubproblem if problem.guarantee == "mean" else CoverSubproblem).kernel_modules]
-    make_ready(modules + [detours] * problem.survives_link)
+    make_ready([*modules, detours] if problem.survives_link else modules)
 
 
 def every_kernel_module() -> list[ModuleType]:

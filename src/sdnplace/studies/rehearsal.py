@@ -98,8 +98,8 @@ class Rehearser:
         is_busy = service.load > 0
         if site is not None:
             is_busy &= service.sites == find_controller(self._plan, site)
-        elif not every and (heirs := service.sites[service.sites != normal.sites[service.routers]]).size:
-            is_busy &= np.isin(service.sites, heirs)
+        elif not every and (receivers := service.sites[service.sites != normal.sites[service.routers]]).size:
+            is_busy &= np.isin(service.sites, receivers)
         if not is_busy.any():
             raise InputError(f"there is nothing to play: {site or 'every controller'} gets no requests")
         slowest_first = service.sites[is_busy][np.argsort(-service.response_ms()[is_busy], kind="stable")]

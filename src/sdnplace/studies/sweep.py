@@ -51,7 +51,8 @@ class Sweep(Generic[AnyPlan]):
 
     def to_dict(self) -> dict[str, Any]:
         names: tuple[str, ...] = ("controllers", "from_ms", "to_ms", "lower_bound", "is_proven")
-        names += ("cost", "lower_bound_cost") * (self.steps[0].lower_bound_cost is not None)
+        if self.steps[0].lower_bound_cost is not None:
+            names += ("cost", "lower_bound_cost")
         steps = [{name: getattr(step, name) for name in names} for step in self.steps]
         ends = {"low_ms": self.low_ms, "high_ms": self.high_ms, "resolution_ms": self.resolution_ms}
         return ends | {"steps": steps, "notes": list(self.steps[0].plan.notes)}

@@ -11,7 +11,7 @@ from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.cluster.commits import Choices, Commits, Voters
-from sdnplace.solvers.cluster.voters import Node, Question, VoterSearch
+from sdnplace.solvers.cluster.voters import Node, VoterObjective, VoterSearch
 from sdnplace.support.arrays import Floats, Ints
 from sdnplace.support.clock import Clock
 from sdnplace.support.words import counted
@@ -44,7 +44,7 @@ def voting_for(plan: Plan, settings: dict[str, Any], scale: float, bound_ms: flo
         )
     plain = Plan(problem.replace(cluster=None), replace(plan.placement, voters=(), leader=None), 1, plan.method)
     if (slots := _best_voters(problem, plain, scale)) is None:
-        within = " within the limit on their round trips" * (problem.max_cluster_rtt_ms is not None)
+        within = " within the limit on their round trips" if problem.max_cluster_rtt_ms is not None else ""
         return Voting(size, False, faults=(f"no {size} of the controllers keep a quorum{within}",))
     leader = slots[0] if problem.leader == "chosen" else None
     voted = Plan(problem, replace(plan.placement, voters=tuple(sorted(slots)), leader=leader), 1, plan.method)
@@ -75,7 +75,7 @@ def _best_voters(problem: Problem, plain: Plan, scale: float) -> list[int] | Non
     ] or None
 
 
-class _LeastWorstResponse(Question):
+class _LeastWorstResponse(VoterObjective):
     def __init__(self, commits: Commits, worst_ms: Floats) -> None:
         self._commits, self._is_used = commits, worst_ms > -np.inf
         self._worst_ms = np.minimum(worst_ms[self._is_used], 1e12)  # an overloaded plan has a quorum all the same

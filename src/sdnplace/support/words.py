@@ -81,7 +81,8 @@ def percent(share: float) -> str:
 def sentence(text: str) -> str:
     """One that starts with a file's name keeps its case."""
     start = text[:1].upper() if text.partition(" ")[0].replace("'", "").isalpha() else text[:1]
-    return start + text[1:] + "." * (not text.endswith((".", "?")))
+    end = "" if text.endswith((".", "?")) else "."
+    return start + text[1:] + end
 
 
 def plain_text(text: str) -> str:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from sdnplace.api.workbench.desk import Desk, Question
+from sdnplace.api.workbench.desk import Desk, JobRequest
 from sdnplace.errors import InputError
 from sdnplace.web.lanes import Event, Lane
 
@@ -65,7 +65,7 @@ class Service:
                 del self._shown[old]
         return event
 
-    def _prepare(self, compiling: Iterator[Event], nothing: Question) -> None:
+    def _prepare(self, compiling: Iterator[Event], nothing: JobRequest) -> None:
         """One worker compiles what is missing, while the others are free to read files and solve easy cases."""
         for event in compiling:
             self.is_compiling |= "note" in event

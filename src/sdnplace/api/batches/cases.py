@@ -13,9 +13,9 @@ from sdnplace.formats.networks.load import as_network
 from sdnplace.formats.networks.patterns import is_a_source
 from sdnplace.formats.plans.runs_csv import Row
 from sdnplace.formats.project.project import Project
+from sdnplace.model.build import build_problem
 from sdnplace.model.network import Network
 from sdnplace.model.notices import Code
-from sdnplace.model.posing import pose
 from sdnplace.options.settings import OBJECTIVES
 from sdnplace.options.spelling import spelled
 from sdnplace.solvers.baselines import BASELINES
@@ -27,7 +27,7 @@ from sdnplace.studies.overview import bound_for
 from sdnplace.support.validate import one_or_several, require_choice, require_whole
 from sdnplace.support.words import counted
 
-Question = dict[str, Any]  # a bound; or a number of controllers, and what to minimise
+Goal = dict[str, Any]  # a bound; or a number of controllers, and what to minimise
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Asked:
         for count in self.counts:
             require_whole("the number of controllers", count, 1)
 
-    def questions(self, project: Project | None) -> list[Question]:
+    def goals(self, project: Project | None) -> list[Goal]:
         own = project.keywords(["bound_ms", "controllers", "minimize"]) if project else {}
         bounds_ms = self.bounds_ms or one_or_several(own.get("bound_ms"))
         if bounds_ms and not (self.counts or self.minimize):
@@ -71,8 +71,8 @@ class Gathering:
         self.cases, self.failed = list[Case](), list[Row]()
 
     def add(self, source: Any, project: Project | None) -> None:
-        questions, seeds = self._asked.questions(project), self._seeds(project)
-        is_of_counts = "controllers" in questions[0]
+        goals, seeds = self._asked.goals(project), self._seeds(project)
+        is_of_counts = "controllers" in goals[0]
         usual = ("auto", *BASELINES) if is_of_counts else METHODS
         methods = named_methods(usual) if self._methods is None else self._methods
         word = project.source if project else str(source) if isinstance(source, str | os.PathLike) else ""
@@ -83,15 +83,15 @@ class Gathering:
                 raise
             self._claim(name := word or str(source), word)
             self._errors.append(error)
-            self.failed += [_unreadable(name, error, *run) for run in product(questions, seeds, methods)]
+            self.failed += [_unreadable(name, error, *run) for run in product(goals, seeds, methods)]
             return
         settings = keywords_for(project, network, self._settings)
         settings.pop("seed", None)
-        fitting = _within_room(network, questions, settings) if is_of_counts else _in_ms(network, questions)
+        fitting = _within_room(network, goals, settings) if is_of_counts else _in_ms(network, goals)
         self._claim(network.name, word)
         self.cases += cases_for(network, fitting, methods, seeds, self._limit_s, settings)
         self._notes += [f"{network.name}: {note}" for note in network.notes]
-        self._too_small += is_of_counts and len(fitting) < len(questions)
+        self._too_small += is_of_counts and len(fitting) < len(goals)
 
     def require_runnable(self) -> None:
         if not self.cases and self._errors:
@@ -132,17 +132,17 @@ class Gathering:
         return range(first, first + self._runs)
 
 
-def _in_ms(network: Network, questions: list[Question]) -> list[Question]:
-    return [{"bound_ms": ms} for ms in dict.fromkeys(bound_for(network, each["bound_ms"]) for each in questions)]
+def _in_ms(network: Network, goals: list[Goal]) -> list[Goal]:
+    return [{"bound_ms": ms} for ms in dict.fromkeys(bound_for(network, each["bound_ms"]) for each in goals)]
 
 
-def _within_room(network: Network, questions: list[Question], settings: dict[str, Any]) -> list[Question]:
-    room = pose(network, bound_ms=1, **settings).slot_table.is_allowed.sum()
-    return [question for question in questions if question["controllers"] <= room]
+def _within_room(network: Network, goals: list[Goal], settings: dict[str, Any]) -> list[Goal]:
+    room = build_problem(network, bound_ms=1, **settings).slot_table.is_allowed.sum()
+    return [goal for goal in goals if goal["controllers"] <= room]
 
 
-def _unreadable(name: str, error: InputError, question: Question, seed: int, method: str) -> Row:
-    bound = question.get("bound_ms")
+def _unreadable(name: str, error: InputError, goal: Goal, seed: int, method: str) -> Row:
+    bound = goal.get("bound_ms")
     bound_ms = bound if bound is None else 0.0 if isinstance(bound, str) else float(bound)
-    count, minimize = question.get("controllers"), question.get("minimize", "")
+    count, minimize = goal.get("controllers"), goal.get("minimize", "")
     return Row(name, bound_ms, seed, method, error=str(error), k=count, minimize=minimize)

@@ -57,4 +57,7 @@ def compare(
                 gathered.add(source, project_of(source, scenario))
     gathered.require_runnable()
     done = Batch(output, scheduler, workers, progress).run(gathered.cases, gathered.failed)
-    return Comparison(done.rows, (*gathered.notes(done.rows), *[done.note] * (output is not None)), done.reused)
+    notes = gathered.notes(done.rows)
+    if output is not None:
+        notes.append(done.note)
+    return Comparison(done.rows, tuple(notes), done.reused)

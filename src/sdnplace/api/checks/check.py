@@ -11,10 +11,10 @@ from sdnplace.formats.files import FilePath
 from sdnplace.formats.networks.load import NetworkSource, as_network
 from sdnplace.formats.plans.reader import SavedPlan, read_plan
 from sdnplace.formats.project.reader import project_of
+from sdnplace.model.build import idle_settings
 from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.network import Network
 from sdnplace.model.notices import Code
-from sdnplace.model.posing import idle_settings
 from sdnplace.options.spelling import key_of, named
 from sdnplace.report.terminal.availability import availability_faults, availability_summary, availability_text
 from sdnplace.report.terminal.check import (

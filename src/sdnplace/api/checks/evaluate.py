@@ -16,7 +16,7 @@ from sdnplace.formats.networks.load import NetworkSource
 from sdnplace.formats.plans.assignments import read_assignment
 from sdnplace.formats.project.values import router_names
 from sdnplace.model import plan as model
-from sdnplace.model.posing import pose
+from sdnplace.model.build import build_problem
 from sdnplace.options.catalogue import CLUSTER
 from sdnplace.options.settings import Settings
 from sdnplace.options.spelling import named
@@ -89,7 +89,7 @@ def evaluate(  # type: ignore[misc]  # `sites` are the placement here, and not t
         raise InputError(f"an assignment maps routers to sites; it is not a {type(assignment).__name__}")
     pairs = {str(router): str(site) for router, site in (() if assignment is None else assignment.items())}
     places, chosen = places_of(network, router_names(names_in("sites", sites), network), pairs)
-    problem = pose(with_room(network, places), **given | {"bound_ms": given["bound_ms"] or 1.0})
+    problem = build_problem(with_room(network, places), **given | {"bound_ms": given["bound_ms"] or 1.0})
     if given["bound_ms"] is None:
         count = min(len(places), int(problem.slot_table.is_allowed.sum()))  # more are a fault in any case
         problem = problem.replace(bound_ms=None, controllers=count, minimize="worst-response")

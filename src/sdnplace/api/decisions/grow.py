@@ -11,7 +11,7 @@ from sdnplace.errors import InputError
 from sdnplace.formats.files import FilePath
 from sdnplace.formats.networks.load import NetworkSource
 from sdnplace.formats.plans.writer import finite_or_none
-from sdnplace.model.posing import pose
+from sdnplace.model.build import build_problem
 from sdnplace.options.catalogue import GROWING
 from sdnplace.options.settings import Settings
 from sdnplace.options.spelling import spelled
@@ -84,7 +84,7 @@ def grow(
         "the number of years", GROWING["years"].default if years is None else years, 1, years_ahead.MOST_YEARS
     )
     scales = [float(f"{require_number('the scale', scale) * (1 + growth) ** year:.12g}") for year in range(years)]
-    problems = [pose(network, scale=each, **given) for each in scales]
+    problems = [build_problem(network, scale=each, **given) for each in scales]
     limit_s = require_number("the time limit", time_limit)
     found = years_ahead.grow_plans(problems, growth, limit_s, progress or (lambda _: None))
     public = tuple(replace(year, plan=public_plan(year.plan)) for year in found.years)

@@ -21,11 +21,11 @@ from sdnplace.options.catalogue import OPTIONS, PATHS
 MOST_UPLOAD_BYTES = MAX_FILE_BYTES
 _MOST_FILES, _MOST_NAME_BYTES = 40, 200
 
-State = dict[str, Any]  # "options", and "scenarios" with all the options of each; files by their names
+DeskContents = dict[str, Any]  # "options", and "scenarios" with all the options of each; files by their names
 
 
 @dataclass(frozen=True)
-class Question:
+class JobRequest:
     project: Project  # with paths
     named: Project  # the same with the files' names, as the user will have them
     details: dict[str, Any] = field(default_factory=dict)
@@ -39,7 +39,7 @@ class Question:
 class Desk:
     def __init__(self, folder: Path) -> None:
         self.folder, self.paths = folder, dict[str, str]()
-        self.state: State = {"options": {}, "scenarios": {}}
+        self.state: DeskContents = {"options": {}, "scenarios": {}}
 
     def place_for(self, name: str) -> Path:
         """A new one each time, so that a path always stands for the same content."""
@@ -75,7 +75,7 @@ class Desk:
         self.state = state_of(project, names)
         self.located(self.state["options"])
 
-    def open_project(self, name: object) -> State:
+    def open_project(self, name: object) -> DeskContents:
         """One that was added. Whatever folders it names, its files are those that were added."""
         project = read_project(self.path_of(name), _without_folders, str(name))
         return state_of(project, {})
@@ -88,7 +88,7 @@ class Desk:
             typed[name] = paths if isinstance(typed[name], list) else paths[0]
         return typed
 
-    def question(self, request: object) -> Question:
+    def question(self, request: object) -> JobRequest:
         """From `options`, `scenarios`, the names of further `files`, and a job's own `details`."""
         parts = {"options": dict, "scenarios": dict, "files": list, "details": dict}
         if not isinstance(request, dict) or not all(
@@ -102,7 +102,7 @@ class Desk:
             project_from(convert(options), {name: convert(own) for name, own in scenarios.items()})
             for convert in (self.located, checked)
         )
-        return Question(project, named, details | {"paths": [*map(self.path_of, files)]})
+        return JobRequest(project, named, details | {"paths": [*map(self.path_of, files)]})
 
     def without_paths(self, text: str) -> str:
         return re.sub(rf"{re.escape(str(self.folder))}.[0-9a-f]{{16}}.", "", text)
@@ -120,7 +120,7 @@ def parsed_request(content: bytes) -> Any:
     return parse_json(content.decode(errors="replace"), "the request")
 
 
-def state_from(request: object) -> State:
+def state_from(request: object) -> DeskContents:
     """Kept as it is typed, slips and all, so that a reload loses nothing."""
     if not isinstance(request, dict) or not all(isinstance(request.get(key), dict) for key in ("options", "scenarios")):
         raise InputError("the request is not one that the page makes")
@@ -138,7 +138,7 @@ def checked(options: object) -> dict[str, Text]:
     }
 
 
-def state_of(project: Project, names: Mapping[str, str]) -> State:
+def state_of(project: Project, names: Mapping[str, str]) -> DeskContents:
     def named(typed: Typed) -> dict[str, Text]:
         options = dict(typed)
         for name in options.keys() & PATHS:

@@ -17,12 +17,12 @@ from sdnplace.api.solve import Interrupted, solve
 from sdnplace.api.studies import inspect, sweep
 from sdnplace.api.warm_up import compile_everything
 from sdnplace.api.workbench.buttons import refusal, with_buttons
-from sdnplace.api.workbench.desk import Question
+from sdnplace.api.workbench.desk import JobRequest
 from sdnplace.api.workbench.reading import first_rows, network_for, roles_of
 from sdnplace.errors import InputError, NoPlanError, SdnplaceError
 from sdnplace.formats.project.writer import project_text
+from sdnplace.model.build import build_problem
 from sdnplace.model.checking.states import State
-from sdnplace.model.posing import pose
 from sdnplace.model.problem import Problem
 from sdnplace.options.catalogue import ASKING, READING
 from sdnplace.options.failures import failure_kinds_in, may_cut_links
@@ -63,35 +63,35 @@ _EXPORT_NAMES = {
 _DOWNLOADS = ("plan.json", "plan.html", "plan.xlsx", "brief.html", "brief.xlsx", "sdnplace.toml", *_EXPORT_NAMES)
 
 
-def answer(job: str, question: Question, tell: Tell) -> dict[str, Any]:
+def answer(job: str, request: JobRequest, tell: Tell) -> dict[str, Any]:
     """A result; or else an error, with a button for each remedy."""
     try:
-        if job not in ("prepare", "sort") and "source" not in question.options:
+        if job not in ("prepare", "sort") and "source" not in request.options:
             raise InputError("there is no network yet")
         with speaking_to(Audience.PAGE):
-            return {"result": JOBS[job](question, tell)}
+            return {"result": JOBS[job](request, tell)}
     except SdnplaceError as error:
         return {"error": refusal(error)}
 
 
-def prepare(_: Question, __: Tell) -> None:
+def prepare(_: JobRequest, __: Tell) -> None:
     with suppress(SdnplaceError):  # with nowhere to keep it, each search compiles what it needs
         compile_everything()
 
 
-def sort_files(question: Question, _: Tell) -> dict[str, Any]:
-    return roles_of(question.details["paths"], question.options)
+def sort_files(request: JobRequest, _: Tell) -> dict[str, Any]:
+    return roles_of(request.details["paths"], request.options)
 
 
-def read(question: Question, _: Tell) -> dict[str, Any]:
+def read(request: JobRequest, _: Tell) -> dict[str, Any]:
     try:
-        network = network_for(question.options)
+        network = network_for(request.options)
     except InputError as error:
-        return {"tables": [*first_rows(question.options, None)], "doubt": refusal(error)}
-    problem, overview = pose(network, bound_ms=1), inspect(network)
+        return {"tables": [*first_rows(request.options, None)], "doubt": refusal(error)}
+    problem, overview = build_problem(network, bound_ms=1), inspect(network)
     drawing, (low_ms, high_ms) = draw_slots(problem.slot_table), _range_ms(overview)
     return {
-        "tables": [*first_rows(question.options, network)],
+        "tables": [*first_rows(request.options, network)],
         "size": overview_size(overview),
         "notes": [*map(with_buttons, network.notices)],
         "network": _network_data(problem, drawing) | land_data(drawing),
@@ -101,10 +101,10 @@ def read(question: Question, _: Tell) -> dict[str, Any]:
     }
 
 
-def plan(question: Question, tell: Tell) -> dict[str, Any]:
+def plan(request: JobRequest, tell: Tell) -> dict[str, Any]:
     """A first, short search gives something to show. Ctrl-C, as Stop sends it, keeps the best so far."""
-    network = network_for(question.options)
-    keywords = question.project.keywords([*ASKING, *SETTINGS], network)
+    network = network_for(request.options)
+    keywords = request.project.keywords([*ASKING, *SETTINGS], network)
     limit_s, found = keywords.pop("time_limit", DEFAULT_TIME_LIMIT_S), list[Plan]()
     is_final_if_proven = keywords.get("prefer") != "headroom"
 
@@ -119,23 +119,23 @@ def plan(question: Question, tell: Tell) -> dict[str, Any]:
             with suppress(NoPlanError):
                 early = search(_EARLY_S)
                 if early.status == "optimal" and is_final_if_proven:
-                    return _shown(early, question)
-                tell({"early": _shown(early, question) | {"pickled": None}})
-        return _shown(search(limit_s), question)
+                    return _shown(early, request)
+                tell({"early": _shown(early, request) | {"pickled": None}})
+        return _shown(search(limit_s), request)
     except KeyboardInterrupt as stop:
         if not (found := [stop.plan, *found] if isinstance(stop, Interrupted) else found):
             raise
-        return _shown(min(found, key=value_of), question) | {"wasStopped": True}
+        return _shown(min(found, key=value_of), request) | {"wasStopped": True}
 
 
-def _shown(plan: Plan, question: Question) -> dict[str, Any]:
+def _shown(plan: Plan, request: JobRequest) -> dict[str, Any]:
     drawing = draw_slots(plan.problem.slot_table)
     data = plan_data(plan, drawing, shown=with_buttons)
     data["failures"] += _further_failures(plan, {each["cut"][0] for each in data["failures"] if each["kind"] == "link"})
     return {
         "network": _network_data(plan.problem, drawing),
         "plan": data | {"leftOut": data["leftOut"] and "Only links and nodes are listed in full."},
-        "command": command_line(["sdnplace", "solve", *question.named.arguments([*READING, *ASKING, *SETTINGS])]),
+        "command": command_line(["sdnplace", "solve", *request.named.arguments([*READING, *ASKING, *SETTINGS])]),
         "pickled": pickle.dumps(plan),
     }
 
@@ -174,15 +174,15 @@ def _range_ms(overview: Overview) -> tuple[float, float]:
     return rounded_up(low_ms, 2) or 0.01, rounded_up(max(high_ms, 2 * low_ms, 0.1), 2)
 
 
-def stairs(question: Question, tell: Tell) -> None:
+def stairs(request: JobRequest, tell: Tell) -> None:
     """Controllers, or cost, against the bound."""
-    network = network_for(question.options)
-    settings = question.project.keywords(SETTINGS, network)
+    network = network_for(request.options)
+    settings = request.project.keywords(SETTINGS, network)
     low_ms, high_ms = _range_ms(inspect(network, **settings))
     may_reroute = may_cut_links(failure_kinds_in(",".join(settings.get("survive", ()))))
     high_ms *= 2 if "cluster" in settings or may_reroute else 1  # commits and detours lengthen every response
     tell({"rangeMs": [low_ms, high_ms]})
-    minimize = "cost" if question.options.get("minimize") == "cost" else None
+    minimize = "cost" if request.options.get("minimize") == "cost" else None
     for steps, seconds in _STAIRS:
         resolution_ms = 10.0 ** math.floor(math.log10((high_ms - low_ms) / steps))
         found = sweep(
@@ -191,26 +191,26 @@ def stairs(question: Question, tell: Tell) -> None:
         tell({"stairs": stairs_data(found)})
 
 
-def why(question: Question, _: Tell) -> str:
-    found = explain(_plan_of(question), sites=[str(question.details.get("site"))], time_limit=DEFAULT_TIME_LIMIT_S)
-    return " ".join([found.text(None, currency=_currency(question)), *found.notes])
+def why(request: JobRequest, _: Tell) -> str:
+    found = explain(_plan_of(request), sites=[str(request.details.get("site"))], time_limit=DEFAULT_TIME_LIMIT_S)
+    return " ".join([found.text(None, currency=_currency(request)), *found.notes])
 
 
-def fail(question: Question, _: Tell) -> dict[str, Any]:
-    found, kind, index = _plan_of(question), question.details.get("kind"), question.details.get("index")
+def fail(request: JobRequest, _: Tell) -> dict[str, Any]:
+    found, kind, index = _plan_of(request), request.details.get("kind"), request.details.get("index")
     network = found.problem.network
     if not isinstance(index, int) or index not in range(len(network.links if kind == "link" else network.nodes)):
         raise InputError("there is no such link or node")
     return Scenes(found).failure(_state_of(found, kind, index))
 
 
-def set_side_by_side(question: Question, _: Tell) -> dict[str, Any]:
+def set_side_by_side(request: JobRequest, _: Tell) -> dict[str, Any]:
     """Two scenarios, where None is the plan that is shown."""
-    names = [question.details.get(side) for side in ("left", "right")]
-    old, new = (_plan_of(question, name) for name in names)
-    differences = question.named.choosing(names[0]).differences(question.named.choosing(names[1]))
+    names = [request.details.get(side) for side in ("left", "right")]
+    old, new = (_plan_of(request, name) for name in names)
+    differences = request.named.choosing(names[0]).differences(request.named.choosing(names[1]))
     sides = Scenario(names[0] or "Now", "", old), Scenario(names[1] or "Now", differences, new)
-    shown = side_by_side(sides).shown(_currency(question))
+    shown = side_by_side(sides).shown(_currency(request))
     changes = diff(old, new)
     return {
         "header": shown.header,
@@ -221,39 +221,39 @@ def set_side_by_side(question: Question, _: Tell) -> dict[str, Any]:
     }
 
 
-def download(question: Question, tell: Tell) -> dict[str, Any]:
-    what: Any = question.details.get("what")
+def download(request: JobRequest, tell: Tell) -> dict[str, Any]:
+    what: Any = request.details.get("what")
     require_choice("the download", what, _DOWNLOADS)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, _EXPORT_NAMES.get(what, what))
         if what == "sdnplace.toml":
-            path.write_text(project_text(question.named, Path()), "utf-8")
+            path.write_text(project_text(request.named, Path()), "utf-8")
         elif what.startswith("brief"):
-            brief(question.project, plan=_plan_of(question), progress=lambda text: tell({"progress": text})).save(path)
+            brief(request.project, plan=_plan_of(request), progress=lambda text: tell({"progress": text})).save(path)
         elif what in _EXPORT_NAMES:
-            switches = None if what in ("csv", "geojson") else next(iter(question.details["paths"]), None)
-            path.write_bytes(_plan_of(question).export(what, switches=switches).encode())
+            switches = None if what in ("csv", "geojson") else next(iter(request.details["paths"]), None)
+            path.write_bytes(_plan_of(request).export(what, switches=switches).encode())
         elif what == "plan.html":
-            _plan_of(question).report(path, title=question.project.typed.get("title"))
+            _plan_of(request).report(path, title=request.project.typed.get("title"))
         elif what == "plan.xlsx":
-            _plan_of(question).workbook(path, currency=_currency(question))
+            _plan_of(request).workbook(path, currency=_currency(request))
         else:
-            _plan_of(question).save(path)
+            _plan_of(request).save(path)
         return {"name": path.name, "base64": base64.b64encode(path.read_bytes()).decode()}
 
 
-def _plan_of(question: Question, scenario: str | None = None) -> Plan:
-    if scenario not in question.plans:
-        return solve(question.project.choosing(scenario))
-    found: Plan = pickle.loads(question.plans[scenario])
+def _plan_of(request: JobRequest, scenario: str | None = None) -> Plan:
+    if scenario not in request.plans:
+        return solve(request.project.choosing(scenario))
+    found: Plan = pickle.loads(request.plans[scenario])
     return found
 
 
-def _currency(question: Question) -> str:
-    return require_currency(question.options.get("currency", ""))
+def _currency(request: JobRequest) -> str:
+    return require_currency(request.options.get("currency", ""))
 
 
-JOBS: dict[str, Callable[[Question, Tell], Any]] = {
+JOBS: dict[str, Callable[[JobRequest, Tell], Any]] = {
     "prepare": prepare,
     "sort": sort_files,
     "read": read,

@@ -124,7 +124,8 @@ def mininet_script(plan: Plan, switches: Switches | None) -> str:
         for node in network.nodes
     }
     links = [(names[link.source], names[link.target], f"{link.delay_ms:.6f}ms") for link in network.links]
-    tables = {"CONTROLLERS": controllers, "SWITCHES": nodes, "LINKS": links, "WARNINGS": [LOOPS] * has_loops(network)}
+    warnings = [LOOPS] if has_loops(network) else []
+    tables = {"CONTROLLERS": controllers, "SWITCHES": nodes, "LINKS": links, "WARNINGS": warnings}
     return _SCRIPT.format(
         tables="\n".join(f"{name} = {pformat(table, width=110, sort_dicts=False)}" for name, table in tables.items())
     )

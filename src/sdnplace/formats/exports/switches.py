@@ -53,13 +53,12 @@ class Switches:
             f"no {what} for": [router for router in routers if not getattr(self.rows[router], field)],
             "no controller address for": [each for each in in_use if not self.rows[each].address],
         }
-        named = {
-            gap: [
-                slots.label_of(each) + f" (in a row for {each})" * (each not in slots.network.site_index)
-                for each in ids
-            ]
-            for gap, ids in gaps.items()
-        }
+
+        def in_words(row: str) -> str:
+            label = slots.label_of(row)
+            return label if row in slots.network.site_index else f"{label} (in a row for {row})"
+
+        named = {gap: [*map(in_words, ids)] for gap, ids in gaps.items()}
         if missing := [f"{gap} {listed(names, 8)}" for gap, names in named.items() if names]:
             raise InputError(f"{self.origin} has {'; and '.join(missing)}")
         for router in routers:

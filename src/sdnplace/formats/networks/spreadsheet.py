@@ -46,9 +46,8 @@ def read_spreadsheet(sheets: list[Sheet], given: list[Table], draft: Draft) -> N
 
 def _described(layout: Layout) -> str:
     if layout.is_matrix:
-        return "the cells are a matrix of routers by sites" + ", with no names" * (
-            not layout.header and not layout.keys
-        )
+        words = "the cells are a matrix of routers by sites"
+        return words if layout.header or layout.keys else f"{words}, with no names"
     one, other = (repr(layout.header[key]) if layout.header else f"column {key + 1}" for key in layout.keys)
     return f"the ends of a link are {one} and {other}"
 

@@ -11,7 +11,12 @@ from sdnplace.support.words import amount, in_ms, listed, money
 
 
 def misstatements(document: Document, plan: Plan) -> Iterator[str]:
-    labels, by_id = plan.problem.network.labels, {controller.id: controller for controller in plan.controllers}
+    for part in (_of_controllers, _of_lists, _of_figures, _of_splits, _of_claims):
+        yield from part(document, plan)
+
+
+def _of_controllers(document: Document, plan: Plan) -> Iterator[str]:
+    by_id = {controller.id: controller for controller in plan.controllers}
     for stated in document.controllers:
         actual = by_id[stated.id or stated.site]
         label = plan.problem.slot_table.label_of(actual.id)
@@ -23,12 +28,19 @@ def misstatements(document: Document, plan: Plan) -> Iterator[str]:
             yield f"a commit at {label} takes {in_ms(actual.commit_ms, stated.commit_ms)}, not {stated.commit_ms:g} ms"
         if stated.sessions not in (None, actual.sessions):
             yield f"{label} holds {actual.sessions:,} sessions, not {stated.sessions:,}"
+
+
+def _of_lists(document: Document, plan: Plan) -> Iterator[str]:
     if document.lists and document.controller_of != plan.controller_of:
         yield "the routers' controllers are not the first on their lists"
     if document.lists and document.backup_controller_of != plan.backup_controller_of:
         yield "the routers' backups are not the second on their lists"
     if (document.assignment, document.backup) != (plan.assignment, plan.backup):
         yield "the routers' sites are not those of their controllers"
+
+
+def _of_figures(document: Document, plan: Plan) -> Iterator[str]:
+    labels = plan.problem.network.labels
     if document.cost is not None and not math.isclose(document.cost, plan.cost, rel_tol=1e-14):
         yield f"the cost is {money(plan.cost)}, not the stated {money(document.cost)}"
     if document.changes != changes_document(plan.changes):
@@ -45,7 +57,9 @@ def misstatements(document: Document, plan: Plan) -> Iterator[str]:
     if plan.objective_ms is not None and _differ(document.objective_ms or 0, plan.objective_ms):
         actual_time = in_ms(plan.objective_ms, document.objective_ms)
         yield f"the objective is {actual_time}, not the stated {document.objective_ms} ms"
-    yield from _misstated_splits(document, plan)
+
+
+def _of_claims(document: Document, plan: Plan) -> Iterator[str]:
     if document.format_version != (version := _version_by_keys(document)):
         yield f"the format version is {version}, not the stated {document.format_version}"
     if document.status != plan.status:
@@ -54,7 +68,7 @@ def misstatements(document: Document, plan: Plan) -> Iterator[str]:
         yield f"what is stated as proven is not so: {plan.proof}"
 
 
-def _misstated_splits(document: Document, plan: Plan) -> Iterator[str]:
+def _of_splits(document: Document, plan: Plan) -> Iterator[str]:
     links = [plan.problem.network.links[link] for link in plan.splitting_links]
     if sorted(map(sorted, document.splitting_links)) != sorted(sorted((each.source, each.target)) for each in links):
         yield "the stated splitting_links are not the links that the promise leaves out"

@@ -83,7 +83,8 @@ def typed_value(name: str, value: Any) -> Text:
         value = _column_choices(value)
     items = value if option.is_list and isinstance(value, list) else [value]
     if odd := [item for item in items if isinstance(item, bool) or not isinstance(item, str | int | float)]:
-        raise InputError(f"{key} takes text or a number{', or a list of them' * option.is_list}, not {odd[0]!r}")
+        wanted = "text or a number, or a list of them" if option.is_list else "text or a number"
+        raise InputError(f"{key} takes {wanted}, not {odd[0]!r}")
     texts = [str(item) for item in items]
     for word in (word for text in texts for word in (text.split(",") if option.is_list else [text])):
         if option.choices:

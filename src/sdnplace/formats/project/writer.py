@@ -35,7 +35,9 @@ def project_text(project: Project, folder: Path) -> str:
     for scenario, own in project.scenarios.items():
         lines += ["", f"[scenario.{scenario if re.fullmatch(r'[A-Za-z0-9_-]+', scenario) else _quoted(scenario)}]"]
         lines += [_line(name, text, folder) for name, text in own.items()]
-    return "\n".join([*lines, *[_EXAMPLE_SCENARIO] * (not project.scenarios), ""])
+    if not project.scenarios:
+        lines.append(_EXAMPLE_SCENARIO)
+    return "\n".join([*lines, ""])
 
 
 def _line(name: str, text: Text, folder: Path) -> str:
@@ -84,6 +86,9 @@ def _schema_of(name: str) -> dict[str, Any]:
     item: dict[str, Any] = {"type": ["string", "number"]}
     if option.choices and not option.is_list:
         item = {"enum": list(option.choices)}
-    kinds = [item, {"const": False}] if option.metavar else [{"type": "boolean"}]
-    kinds += [{"type": "array", "items": item}] * option.is_list + [{"type": "object"}] * (name == "columns")
+    kinds: list[dict[str, Any]] = [item, {"const": False}] if option.metavar else [{"type": "boolean"}]
+    if option.is_list:
+        kinds.append({"type": "array", "items": item})
+    if name == "columns":
+        kinds.append({"type": "object"})
     return {"description": option.help, "anyOf": kinds}

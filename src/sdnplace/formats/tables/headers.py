@@ -61,7 +61,7 @@ def find_columns(
     """For each field that is there, the columns that may hold it, the likeliest first."""
     found = _chosen_columns(header, fields, hints)
     taken = {columns[0].index for columns in found.values()}
-    settled = {*found, *["delay"] * ("rtt" in found)}  # a delay would outrank the round trip that was chosen
+    settled = {*found, "delay"} if "rtt" in found else {*found}  # a delay would outrank the chosen round trip
     for meaning, key in hints.keys_for(fields).items():
         if key not in SHARED_MEANINGS or hints.columns[key].header.casefold() == NO_COLUMN:
             settled.add(meaning)  # otherwise it may have been named for the other table

@@ -123,7 +123,8 @@ def _address(connection: _Connection, connections: list[_Connection]) -> str:
     """With its port, where another switch has the same address."""
     host, port, *_ = connection.ends
     is_shared = any(_overlap(other, connection) for other in connections)
-    return str(ipaddress.ip_address(host)) + f":{port}" * is_shared
+    address = str(ipaddress.ip_address(host))
+    return f"{address}:{port}" if is_shared else address
 
 
 def _overlap(one: _Connection, other: _Connection) -> bool:

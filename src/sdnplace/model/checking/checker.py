@@ -34,7 +34,8 @@ def placement_faults(failover: Failover) -> Iterator[str]:
     is_open = np.zeros(len(slots), dtype=bool)
     is_open[placement.sites] = True
     if is_open.sum() < len(placement.sites):
-        yield "a site holds more than one controller" + " under one name" * slots.are_several
+        fault = "a site holds more than one controller"
+        yield f"{fault} under one name" if slots.are_several else fault
     for site in np.flatnonzero(is_open & ~slots.is_allowed).tolist():
         yield f"{label(site)} holds a controller, but is not an allowed site"
     for site in np.flatnonzero(slots.is_existing & ~is_open).tolist():

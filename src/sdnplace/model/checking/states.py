@@ -132,8 +132,8 @@ class States:
         problem, lists = self._problem, self._placement.lists
         groups, heads_at = failure_groups(problem)[lists], defaultdict(set)
         for depth in range(1, len(lists)):
-            for heir, *head in np.unique(np.vstack([lists[depth], groups[:depth]]), axis=1).T.tolist():
-                heads_at[heir].add(frozenset(head))
+            for receiver, *head in np.unique(np.vstack([lists[depth], groups[:depth]]), axis=1).T.tolist():
+                heads_at[receiver].add(frozenset(head))
         do_add_up = (problem.backup_load < 1 and any(problem.rates)) or problem.max_routers is not None
         found: set[frozenset[int]] = set()
         for heads in heads_at.values():

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from sdnplace.model.givens import Givens
 from sdnplace.model.network import Network
 from sdnplace.model.notices import Code, Notice
+from sdnplace.model.problem_data import ProblemData
 from sdnplace.options.failures import survive_text
 from sdnplace.options.fix import Fix
 from sdnplace.support.words import amount, counted, joined, listed
@@ -13,7 +13,7 @@ from sdnplace.support.words import amount, counted, joined, listed
 _MOST_LOST_NAMES = 4
 
 
-def notices_on(problem: Givens) -> Iterator[Notice]:
+def notices_on(problem: ProblemData) -> Iterator[Notice]:
     yield from _on_capacity(problem)
     yield from _on_costs(problem)
     yield from _on_unused_columns(problem)
@@ -26,7 +26,7 @@ def notices_on(problem: Givens) -> Iterator[Notice]:
         yield Notice(Code.RATES_ASSUMED, problem.rates_note)
 
 
-def notices_on_splits(problem: Givens) -> Iterator[Notice]:
+def notices_on_splits(problem: ProblemData) -> Iterator[Notice]:
     """What the promise leaves out, as no placement could mend it."""
     network = problem.network
     if cuts := [network.link_label(link) for link in problem.left_out_links]:
@@ -42,11 +42,11 @@ def notices_on_splits(problem: Givens) -> Iterator[Notice]:
         yield Notice(Code.CUTS_LEFT_OUT, text)
 
 
-def surviving_too(problem: Givens, *kinds: str) -> Fix:
+def surviving_too(problem: ProblemData, *kinds: str) -> Fix:
     return Fix({"survive": survive_text([*problem.failure_kinds, *kinds])}, added={"survive": ",".join(kinds)})
 
 
-def _on_capacity(problem: Givens) -> Iterator[Notice]:
+def _on_capacity(problem: ProblemData) -> Iterator[Notice]:
     if problem.is_capacity_assumed and any(site.site != "no" and not site.capacity for site in problem.network.sites):
         text = f"A controller's capacity was assumed to be {amount(problem.capacity)} requests/s."
         if problem.max_sessions:
@@ -61,7 +61,7 @@ def _on_capacity(problem: Givens) -> Iterator[Notice]:
         yield Notice(Code.PROFILE_LIMITS, text)
 
 
-def _on_costs(problem: Givens) -> Iterator[Notice]:
+def _on_costs(problem: ProblemData) -> Iterator[Notice]:
     network = problem.network
     if problem.minimize == "cost":
         has_prices = any(site.site != "no" and site.cost is not None for site in network.sites)
@@ -74,7 +74,7 @@ def _on_costs(problem: Givens) -> Iterator[Notice]:
         yield Notice(Code.COSTS_IGNORED, text, "{} finds the cheapest plan.", (Fix({"minimize": "cost"}),))
 
 
-def _on_unused_columns(problem: Givens) -> Iterator[Notice]:
+def _on_unused_columns(problem: ProblemData) -> Iterator[Notice]:
     network = problem.network
     if not problem.stay_in_zone and any(router.zone for router in network.routers):
         text = "The routers have zones, but may leave them."
@@ -87,7 +87,7 @@ def _on_unused_columns(problem: Givens) -> Iterator[Notice]:
         yield Notice(Code.RISKS_IGNORED, text, "{} makes it.", (surviving_too(problem, "risk"),))
 
 
-def _on_failures(problem: Givens) -> Iterator[Notice]:
+def _on_failures(problem: ProblemData) -> Iterator[Notice]:
     lone = [risk.name for risk in problem.network.risks if len(risk.links) == 1 and not risk.sites]
     if lone and "risk" in problem.failure_kinds:
         text = f"Only one link has each of these risks, so check their spelling: {listed(lone)}."

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from sdnplace.model.givens import Givens
+from sdnplace.model.problem_data import ProblemData
 from sdnplace.options.catalogue import OPTIONS
 from sdnplace.options.failures import FAILURES
 from sdnplace.options.settings import SETTINGS
@@ -17,7 +17,7 @@ _OBJECTIVES = {
 }
 
 
-def in_words(problem: Givens) -> str:
+def in_words(problem: ProblemData) -> str:
     time = "expected" if problem.percentile is None else f"p{problem.percentile:g}"
     if problem.bound_ms is None:
         goal = (
@@ -48,14 +48,14 @@ def in_words(problem: Givens) -> str:
     return f"{goal}; {capacity}" + (f", used to {problem.max_utilisation:.0%}" if problem.max_utilisation < 1 else "")
 
 
-def routers_in_words(problem: Givens) -> str:
+def routers_in_words(problem: ProblemData) -> str:
     routers, silent = counted(len(problem.rates) - len(problem.silent_sites), "router"), len(problem.silent_sites)
     if not silent:
         return routers
     return f"{routers} ({counted(silent, 'further site')} {'sends' if silent == 1 else 'send'} nothing)"
 
 
-def counted_routers(problem: Givens, ids: Collection[str]) -> str:
+def counted_routers(problem: ProblemData, ids: Collection[str]) -> str:
     """Some routers, of which those that only offer a site are counted apart."""
     silent = len(problem.silent_sites.intersection(ids))
     parts = [counted(len(ids) - silent, "router")] if silent < len(ids) or not silent else []
@@ -64,7 +64,7 @@ def counted_routers(problem: Givens, ids: Collection[str]) -> str:
     return " and ".join(parts)
 
 
-def _further_promises(problem: Givens) -> Iterator[str]:
+def _further_promises(problem: ProblemData) -> Iterator[str]:
     if len(problem.period_rates) > 1:
         yield f"in each of the periods {listed([name for name, _ in problem.period_rates])}"
     if problem.controllers and problem.bound_ms:
@@ -86,7 +86,7 @@ def value_in_words(name: str, value: Any) -> str:
     return f"{amount(value)} ms" if name.endswith("_ms") else amount(value)
 
 
-def _failures(problem: Givens) -> str:
+def _failures(problem: ProblemData) -> str:
     """The failures that it must survive, in words that follow "also after"."""
     kinds, exceptions = list(problem.failure_kinds), []
     if splitting := len(problem.left_out_links):

@@ -56,5 +56,7 @@ def _height_mm(section: Section, currency: str) -> float:
     squeeze = min(1, max(_LETTERS_IN_ROW - rigid, 20) / max(loose, 1))
     rooms = [width if width < 14 else min(45, max(9, width * squeeze - 2)) for width in widths]
     lines = [max(math.ceil(cell / room) for cell, room in zip(row, rooms, strict=True)) for row in rows]
-    rows_mm = sum(_ROW_MM + _ROW_LINE_MM * each for each in (2, *lines, *[1] * bool(table.rows_left_out)))
+    if table.rows_left_out:
+        lines.append(1)  # which says so
+    rows_mm = sum(_ROW_MM + _ROW_LINE_MM * each for each in (2, *lines))
     return _HEADING_MM + _LINE_MM * math.ceil(sum(letters) / _LETTERS_IN_LINE) + rows_mm

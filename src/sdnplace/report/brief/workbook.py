@@ -155,12 +155,13 @@ def _widths(tables: list[Table], currency: str) -> list[float]:
             needed = min(_WIDEST_COLUMN, max(len(title) + 6, *(len(cell) + 5 for cell in cells)))
             widths[column] = max(widths.get(column, 0), needed)
     rest = _LEAST_WIDTH - sum(widths.values())
-    return [*widths.values(), *[rest / 2] * 2 * (rest > 0)]
+    return [*widths.values(), rest / 2, rest / 2] if rest > 0 else [*widths.values()]
 
 
 def _number_format(quantity: Quantity, currency: str) -> str:
     form = _FORMATS.get(quantity.unit, "")
     if quantity.unit == "cost":
-        symbol = f'"{currency}{" " * currency[-1].isalpha()}"' if currency else ""
+        gap = " " if currency[-1:].isalpha() else ""
+        symbol = f'"{currency}{gap}"' if currency else ""
         form = symbol + ("#,##0" if quantity.value == round(quantity.value) else "#,##0.00####")
     return f"+{form};-{form};{form}" if quantity.is_change else form

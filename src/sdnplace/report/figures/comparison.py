@@ -23,11 +23,11 @@ def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Figure:
     is_cut = len(shares) > 2 and most > _OUTLIER * second > 0
     longest = 1.4 * second if is_cut else max(most, 0.01)
     bars = ax.barh(range(len(methods)), [min(share, longest) for share in shares], 0.34, color=COLOURS[0])
-    bars[shares.index(most)].set(hatch="///" * is_cut, edgecolor="white", linewidth=0)
+    bars[shares.index(most)].set(hatch="///" if is_cut else "", edgecolor="white", linewidth=0)
     for place, (each, share) in enumerate(zip(methods, shares, strict=True)):
         seconds = each.mean_seconds or 0
         figures = f"+{share:.1%}, in {f'{1000 * seconds:.3g} ms' if seconds < 1 else f'{seconds:.3g} s'}"
-        missing = f"; only {each.plans} of {each.runs} runs" * (each.plans < each.runs)
+        missing = f"; only {each.plans} of {each.runs} runs" if each.plans < each.runs else ""
         label = f"{each.method[:24]}: {figures}{missing}"
         ax.text(0.01 * longest, place - 0.2, label, va="bottom", fontsize=7.5, color=INK, parse_math=False)
     ax.set(xlim=(0, longest), ylim=(len(methods) - 0.6, -0.8), yticks=[])
@@ -38,6 +38,7 @@ def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Figure:
     floor = "minimum" if is_proven else "lower bound" if has_bounds else "best found"
     style_chart(ax, f"{what.capitalize()} above the {floor}", "")
     caption = f"{comparison_headline(comparison.rows)}. The time to solve is a mean."
-    caption += " The hatched bar is cut short." * is_cut
+    if is_cut:
+        caption += " The hatched bar is cut short."
     add_words(ax, "", caption + about_rates(comparison.notes))
     return cast(Figure, ax.figure)

@@ -53,12 +53,13 @@ def plot_curves(comparison: Comparison, measure: str | None, ax: Axes | None) ->
     style_chart(ax, "Bound (ms)" if first.bound_ms else "Controllers, K", title)
     ax.set_ylim(bottom=0)
     ax.xaxis.set_major_locator(MaxNLocator(integer=not first.bound_ms))
-    bands = f"95% confidence intervals{' of the difference from the minimum' * (REFERENCE in curves)}"
-    caption = f" Bands: {bands}." * any(np.nansum(curve.margin) > 0 for curve in curves.values())
-    gaps = " A gap: the method failed where another did not." * any(
-        np.isnan(each.mean).any() for each in curves.values()
-    )
-    return _finished(ax, comparison, f"Means.{caption}{gaps}", "upper right")
+    caption = "Means."
+    if any(np.nansum(curve.margin) > 0 for curve in curves.values()):
+        of_what = " of the difference from the minimum" if REFERENCE in curves else ""
+        caption += f" Bands: 95% confidence intervals{of_what}."
+    if any(np.isnan(curve.mean).any() for curve in curves.values()):
+        caption += " A gap: the method failed where another did not."
+    return _finished(ax, comparison, caption, "upper right")
 
 
 def plot_routers(comparison: Comparison, at: float | None, ax: Axes | None) -> Figure:
@@ -115,7 +116,9 @@ def _looks(comparison: Comparison, is_objective: bool) -> Iterator[tuple[str, di
     looks = dict(zip(others, zip(cycle(COLOURS[:6]), cycle(_LINES), cycle("osD^v<>")), strict=False))
     for each in sorted((each for each in comparison.summary if each.plans), key=lambda each: each.rank):
         colour, line, marker = looks.get(each.method, (INK, "-", ""))
-        label = each.method[:28] + f" ({each.plans} of {each.runs} runs)" * (each.plans < each.runs)
+        label = each.method[:28]
+        if each.plans < each.runs:
+            label += f" ({each.plans} of {each.runs} runs)"
         if each.method == REFERENCE and is_objective:
             label = label.replace(REFERENCE, "proven minimum" if each.at_minimum == each.plans else "best found (auto)")
         look = {"color": colour, "linestyle": line, "marker": marker, "linewidth": 1.2}

@@ -32,7 +32,7 @@ def plot_front(front: Front[Plan], ax: Axes | None = None) -> Figure:
             panel.annotate(str(number), place, (4, 4), textcoords="offset points", fontsize=7, color=MUTED)
         panel.margins(0.1)
         style_chart(panel, MEASURES[across], MEASURES[up])
-        hidden = f"{len(places) - len(shown)} with an unbounded time are not shown." * (len(shown) < len(places))
+        hidden = f"{len(places) - len(shown)} with an unbounded time are not shown." if len(shown) < len(places) else ""
         title = f"{plan.problem.network.name}: {front_headline(front)} ({scope})"
         add_words(panel, *((title, (hidden + about_rates(plan.notes)).strip()) if panel is axes[0] else ("", hidden)))
     return cast(Figure, axes[0].figure)

@@ -44,7 +44,8 @@ def _draw(growth: Growth[Plan], ax: Axes, currency: str) -> None:
     last = growth.runs_out_in or len(years)
     ax.set(xlim=(0.4, last + 0.6), ylim=(0, 1.25 * values[-1] or 1), xticks=range(1, last + 1, 1 + last // 16))
     is_cost = growth.plans[0].problem.minimize == "cost"
-    style_chart(ax, "Year", f"Cost{f' ({currency})' * bool(currency)}" if is_cost else "Controllers")
+    cost_title = f"Cost ({currency})" if currency else "Cost"
+    style_chart(ax, "Year", cost_title if is_cost else "Controllers")
     ax.yaxis.label.set_parse_math(False)
     ax.yaxis.set(major_locator=MaxNLocator(5, integer=True), major_formatter=FuncFormatter(lambda y, _: f"{y:,.10g}"))
     ax.grid(False, axis="x")

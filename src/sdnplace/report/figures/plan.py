@@ -45,7 +45,7 @@ def bare_map(plan: Plan) -> tuple[Figure, str]:
 
 
 def _key(plan: Plan) -> str:
-    rings = " Ringed routers have moved; controllers not marked new are kept." * (plan.changes is not None)
+    rings = " Ringed routers have moved; controllers not marked new are kept." if plan.changes is not None else ""
     return f"Large marks are controllers; dashed lines join them to their routers.{rings}"
 
 
@@ -88,11 +88,18 @@ def _name(plan: Plan, here: list[int]) -> str:
     slots, placement = plan.problem.slot_table, plan.placement
     new = sum(slots.ids[slot] in plan.changes.opened for slot in here) if plan.changes else 0
     voters = sum(slot in placement.voters for slot in here)
-    tags = ["new" if new == len(here) else f"{new} new"] * bool(new)
-    tags += ["leader"] if placement.leader in here else ["voter" + "s" * (voters > 1)] * bool(voters)
+    tags = []
+    if new:
+        tags.append("new" if new == len(here) else f"{new} new")
+    if placement.leader in here:
+        tags.append("leader")
+    elif voters:
+        tags.append("voter" if voters == 1 else "voters")
     label = plan.problem.network.router_label(slots.site[here[0]])
     name = label if len(label) <= 28 else label[:27] + "…"
-    return name + f" \N{MULTIPLICATION SIGN}{len(here)}" * (len(here) > 1) + f" ({', '.join(tags)})" * bool(tags)
+    if len(here) > 1:
+        name += f" \N{MULTIPLICATION SIGN}{len(here)}"
+    return f"{name} ({', '.join(tags)})" if tags else name
 
 
 def _part(points: Floats, nodes: Ints, apart: float) -> None:

@@ -82,7 +82,7 @@ def _risks(found: Findings) -> Iterator[str]:
     if math.isfinite(plan.headroom.scale):
         room = math.floor(100 * (plan.headroom.scale - 1) + 1e-6)
         growth = f"{room}%" if room else "less than 1%"
-        margin = f" beyond its margin of {plan.problem.scale - 1:.0%}" * (plan.problem.scale > 1)
+        margin = f" beyond its margin of {plan.problem.scale - 1:.0%}" if plan.problem.scale > 1 else ""
         yield f"Traffic can grow by {growth}{margin} before routers must move or a controller be added."
     if found.growth:
         yield _growth_risk(found.growth, plan, found.currency)
@@ -132,9 +132,10 @@ def _unseen_risks(found: Findings) -> Iterator[str]:
 
 def _growth_risk(growth: Growth[Plan], plan: Plan, currency: str) -> str:
     start, unit, last = growth.plans[0], unit_of(plan.problem), growth.years[-1]
+    ending = f", and {running_out(growth)}" if growth.why else ""
     line = (
         f"At {percent(growth.rate)} growth a year, year {last.number} takes"
-        f" {amount_in(unit, value_of(last.plan), currency)} in all{f', and {running_out(growth)}' * bool(growth.why)}."
+        f" {amount_in(unit, value_of(last.plan), currency)} in all{ending}."
     )
     if counts_of(start) == counts_of(plan):
         return line

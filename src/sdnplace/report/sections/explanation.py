@@ -51,7 +51,7 @@ def _why_this_many(found: Explanation, currency: str) -> Section:
 
 def _reason_in_words(reason: Reason, plan: Plan) -> str:
     problem, needs = plan.problem, f"at least {counted(reason.controllers, 'controller')}"
-    spare = f", with {problem.failures_at_once} to spare for a failure" * bool(problem.failures_at_once)
+    spare = f", with {problem.failures_at_once} to spare for a failure" if problem.failures_at_once else ""
     if reason.kind == "distance":
         names = sorted((problem.network.labels[router] for router in reason.routers), key=str.casefold)
         who = joined(names) if len(names) <= 8 else listed(names, 8)
@@ -116,7 +116,7 @@ def _sites(found: Explanation) -> Section:
         for site in sorted(found.sites, key=order)
     ]
     about = "What each chosen site saves, and what each other site would add."
-    return Section("Why these sites", [about] * bool(records), Table.of(records, 10))
+    return Section("Why these sites", [about] if records else [], Table.of(records, 10))
 
 
 def _alternatives(found: Explanation) -> Section:

@@ -27,7 +27,7 @@ def growth_headline(growth: Growth[Plan], currency: str = "") -> str:
         headline = f"{start} from year 1 to year {len(growth.years)}"
     else:
         headline = f"From {start} in year 1 to {end} in year {len(growth.years)}"
-    return headline + f"; {running_out(growth)}" * bool(growth.runs_out_in)
+    return f"{headline}; {running_out(growth)}" if growth.runs_out_in else headline
 
 
 def running_out(growth: Growth[Plan]) -> str:
@@ -48,7 +48,8 @@ def growth_section(growth: Growth[Plan], currency: str = "") -> Section:
     if growth.chained is not None and growth.chained > end:
         more = amount_in(unit, growth.chained - end, currency)
         lines.append(f"To build year by year, with no look ahead, would end with {more} more.")
-    lines += [sentence(f"In year {growth.runs_out_in}, {growth.why}")] * bool(growth.why)
+    if growth.why:
+        lines.append(sentence(f"In year {growth.runs_out_in}, {growth.why}"))
     return Section(YEARS_TITLE, lines, Table.of([_year_record(growth, place) for place in range(len(growth.years))]))
 
 
@@ -65,6 +66,6 @@ def _year_record(growth: Growth[Plan], place: int) -> dict[str, Cell | None]:
         "Routers moved": Quantity(year.moved, "count"),
         "Controllers": Quantity(len(plan.controllers), "count"),
         "Cost so far": Quantity(plan.cost, "cost") if is_priced else None,
-        "Own minimum" + " (proven)" * is_all_proven: quantity_in(unit_of(problem), year.minimum),
+        "Own minimum (proven)" if is_all_proven else "Own minimum": quantity_in(unit_of(problem), year.minimum),
         "Proof": None if is_all_proven else proof_word(year.is_minimum_proven),
     }

@@ -9,6 +9,7 @@ from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.network import KM_PER_MS, Network
 from sdnplace.model.plan import Controller, Plan
 from sdnplace.model.wording.problems import routers_in_words
+from sdnplace.options.failures import FAILURES, count_of
 from sdnplace.report.sections.section import Cell, Quantity, Section, Table, price
 from sdnplace.report.terminal.check import failure_summary, harmed_in_words, slowest_in_words
 from sdnplace.report.terminal.cluster import cluster_lines
@@ -37,7 +38,7 @@ def sites_in_words(sites: Iterable[str], network: Network, most: int = 12) -> st
 def recommendation(plan: Plan, currency: str) -> str:
     labels = sorted({plan.problem.network.labels[each.site] for each in plan.controllers}, key=str.casefold)
     where = joined(labels) if len(labels) <= _MOST_NAMED_SITES else counted(len(labels), "site")
-    cost = f", for {price(plan.cost, currency)}" * has_prices(plan)
+    cost = f", for {price(plan.cost, currency)}" if has_prices(plan) else ""
     return f"Run {counted(len(plan.controllers), 'controller')} at {where}{cost}."
 
 
@@ -141,8 +142,8 @@ def failures_section(plan: Plan, failures: Sequence[Failure], untried: int = 0) 
 
 
 def failure_in_words(failure: Failure) -> str:
-    kinds = {"link": "Link", "risk": "Shared risk"}
-    return f"{kinds.get(failure.kind, failure.kind.capitalize() + 's' * (len(failure.ids) > 1))} {failure.label}"
+    title = FAILURES[failure.kind].title
+    return f"{title}s {failure.label}" if count_of(failure.kind, failure.ids) > 1 else f"{title} {failure.label}"
 
 
 def service_level_verdict(availability: Availability, target: float | None) -> str:
@@ -192,17 +193,19 @@ def service_level_section(plan: Plan, availability: Availability | None, target:
 def assumptions_section(plan: Plan, notes: Iterable[str] = ()) -> Section:
     network = plan.problem.network
     inputs = [f"{each.name} (SHA-256 {each.sha256[:12]})" for each in (*network.inputs, *plan.problem.inputs)]
+    size = routers_in_words(plan.problem)
+    if network.links:
+        size += f" and {counted(len(network.links), 'link')}"
     lines = [
-        f"The network has {routers_in_words(plan.problem)}"
-        + f" and {counted(len(network.links), 'link')}" * bool(network.links)
-        + f". Controllers may go to {counted(int(plan.problem.candidates.sum()), 'site')}.",
+        f"The network has {size}. Controllers may go to {counted(int(plan.problem.candidates.sum()), 'site')}.",
         response_in_words(plan),
         "Links are not congested, and failover is instant.",
         *(notice.text for notice in plan.notices),
         *notes,
     ]
     if plan.release:
-        lines.append(f"Made and checked by sdnplace {plan.release}{f', from {listed(inputs, 6)}' * bool(inputs)}.")
+        origin = f", from {listed(inputs, 6)}" if inputs else ""
+        lines.append(f"Made and checked by sdnplace {plan.release}{origin}.")
     return Section("Assumptions", lines)
 
 
@@ -222,5 +225,5 @@ def response_in_words(plan: Plan) -> str:
     trip = path if problem.network.measured_rtt_ms is None else "the measured round trip"
     if problem.network.has_only_positions:
         trip = f"a round trip estimated from distance, as for light in fibre ({KM_PER_MS:g} km/ms)"
-    commit = " A commit counts at its worst, over all leaders and failures to survive." * bool(plan.voters)
+    commit = " A commit counts at its worst, over all leaders and failures to survive." if plan.voters else ""
     return f"A response takes {trip}, plus {queue}.{commit}"

@@ -27,7 +27,9 @@ class Quantity:
             "availability": lambda: f"{math.floor(size * 1e6 + 1e-7) / 1e4:.4f}%",
             "minutes": lambda: figure(size),
         }[self.unit]()
-        return ("-" if self.value < 0 else "+" * (self.is_change and self.value > 0)) + shown
+        if self.value < 0:
+            return f"-{shown}"
+        return f"+{shown}" if self.is_change and self.value > 0 else shown
 
 
 Cell = str | Quantity
@@ -78,7 +80,8 @@ def require_currency(name: object) -> str:
 
 def price(value: float, currency: str) -> str:
     """A code stands apart from the figure, and a symbol does not."""
-    return f"{currency}{chr(0xA0) * currency[-1:].isalpha()}{money(value)}"
+    gap = "\N{NO-BREAK SPACE}" if currency[-1:].isalpha() else ""
+    return f"{currency}{gap}{money(value)}"
 
 
 def amount_in(unit: str, value: float, currency: str) -> str:

@@ -36,11 +36,10 @@ def comparison_table(rows: Iterable[Row]) -> TextTable:
 def comparison_headline(rows: Sequence[Row]) -> str:
     methods, networks = ({getattr(row, name) for row in rows} for name in ("method", "network"))
     failed, unread = sum(row.status == "failed" for row in rows), {row.network for row in rows if not row.routers}
-    return (
-        f"{counted(len(rows), 'run')} of {counted(len(methods), 'method')} on {counted(len(networks), 'network')}"
-        + f", of which {len(unread):,} did not load" * bool(unread)
-        + f"; {failed:,} failed" * bool(failed)
-    )
+    line = f"{counted(len(rows), 'run')} of {counted(len(methods), 'method')} on {counted(len(networks), 'network')}"
+    if unread:
+        line += f", of which {len(unread):,} did not load"
+    return f"{line}; {failed:,} failed" if failed else line
 
 
 def mean_counts(rows: Sequence[Row], by: str) -> dict[str, dict[str | float, float]]:

@@ -55,9 +55,9 @@ def evaluation_text(plan: Plan, faults: Sequence[str], width: int | None, is_ful
 
 def _fault_lines(faults: Sequence[str], is_full: bool) -> list[str]:
     shown = [f"- {fault}" for fault in (faults if is_full else faults[:MOST_ROWS])]
-    return shown + [f"- and {len(faults) - len(shown)} more; {spelled(full=True)} lists them"] * (
-        len(faults) > len(shown)
-    )
+    if len(faults) > len(shown):
+        shown.append(f"- and {len(faults) - len(shown)} more; {spelled(full=True)} lists them")
+    return shown
 
 
 def drift_in_words(drift: Drift, plan: Plan, today: Network) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -138,7 +138,9 @@ def failures_text(failures: Sequence[Failure], plan: Plan, width: int | None, is
     shown = failures if is_full else harmful[:MOST_ROWS]
     lines = [_failure_table(shown, plan).text(width)] if shown else []
     if len(shown) < len(failures):
-        which = f"These are the worst {len(shown)} of {len(harmful):,} that do harm. " * (len(harmful) > len(shown))
+        which = (
+            f"These are the worst {len(shown)} of {len(harmful):,} that do harm. " if len(harmful) > len(shown) else ""
+        )
         lines.append(f"{which}{spelled(full=True)} lists all {counted(len(failures), 'failure')}.")
     return "\n".join(lines)
 

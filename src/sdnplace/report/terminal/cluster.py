@@ -12,7 +12,7 @@ def cluster_lines(plan: Plan) -> list[str]:
         return []
     quorum, normal, label = plan.failover.quorum, plan.services[0], plan.problem.slot_table.label_of
     fewest = min(len(quorum.voters_up(state)) for state in quorum.states)
-    left = f" At least {fewest} stay up; a quorum is {quorum.majority}." * bool(plan.problem.survive)
+    left = f" At least {fewest} stay up; a quorum is {quorum.majority}." if plan.problem.survive else ""
     slowest = int(normal.response_ms().argmax())
     path_ms, commit_ms = normal.rtt_ms[slowest], normal.commit_ms[slowest]
     queue_ms = normal.response_ms()[slowest] - normal.travel_ms[slowest]

@@ -10,9 +10,12 @@ from sdnplace.support.words import amount, counted, in_ms, rounded_up
 
 def overview_size(overview: Overview) -> str:
     size = [counted(overview.routers, "router"), counted(overview.links, "link")]
-    size += [counted(overview.junctions, "junction")] * bool(overview.junctions)
-    size += [counted(overview.islands, "island")] * (overview.islands > 1)
-    size += [counted(overview.sites, "allowed site")] * (overview.sites != overview.routers)
+    if overview.junctions:
+        size.append(counted(overview.junctions, "junction"))
+    if overview.islands > 1:
+        size.append(counted(overview.islands, "island"))
+    if overview.sites != overview.routers:
+        size.append(counted(overview.sites, "allowed site"))
     return f"{overview.name}: {', '.join(size)}"
 
 
@@ -37,7 +40,7 @@ def overview_text(overview: Overview, width: int | None = None) -> str:
     parts = [overview_size(overview), TextTable(rows[0], rows[1:], "ll").text(width)]
     for origin, columns in groupby(overview.columns, lambda column: column.origin):
         read = [
-            [each.column, each.meaning or "not used", each.unit + " (assumed)" * each.unit_is_assumed]
+            [each.column, each.meaning or "not used", f"{each.unit} (assumed)" if each.unit_is_assumed else each.unit]
             for each in columns
         ]
         parts.append(f"{origin}\n{TextTable(['Column', 'Read as', 'Unit'], read, 'lll').text(width)}")

@@ -24,9 +24,9 @@ def controller_table(plan: Plan) -> TextTable:
     for controller in sorted(plan.controllers, key=lambda controller: slots.label_of(controller.id).casefold()):
         senders = [router for router in controller.routers if router not in problem.silent_sites]
         names = sorted((labels[router] for router in senders), key=str.casefold)
+        label, is_new = slots.label_of(controller.id), plan.changes and controller.id in plan.changes.opened
         row = {
-            "Controller": slots.label_of(controller.id)
-            + ", new" * bool(plan.changes and controller.id in plan.changes.opened),
+            "Controller": f"{label}, new" if is_new else label,
             "Routers": str(len(names)),
             "Sessions": problem.max_sessions and f"{controller.sessions:,}",
             "Utilisation": not problem.is_by_sessions_alone and f"{controller.utilisation:.0%}",
@@ -85,7 +85,7 @@ def plan_text(plan: Plan, width: int | None = None, is_full: bool = False) -> st
     if not is_full and (len(plan.controllers) > _MOST_CONTROLLERS or len(plan.assignment) > _MOST_ROUTERS):
         rows = sorted(table.rows, key=lambda row: -int(row[2].rstrip("%").replace(",", "")))[:_BUSIEST]
         table = TextTable(table.header[:-1], [row[:-1] for row in rows], table.align[:-1])
-        which = f"These are the {len(rows)} busiest controllers. " * (len(rows) < len(plan.controllers))
+        which = f"These are the {len(rows)} busiest controllers. " if len(rows) < len(plan.controllers) else ""
         about = [
             "",
             f"{which}For every controller and its routers, add {spelled(full=True)}, or save the plan and export it.",

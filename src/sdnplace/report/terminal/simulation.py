@@ -59,6 +59,7 @@ def _verdict(simulation: Simulation, plan: Plan) -> str:
     if simulation.holds:
         return f"{bound} holds: no router was measurably slower{beyond_reach(simulation.cut_off, plan)}"
     late = [labels[router] for router, result in simulation.routers.items() if result.misses_bound]
-    causes = [f"{counted(len(late), 'router')} above it ({listed(late, 3)})"] * bool(late)
-    causes += [f"{counted(len(simulation.cut_off), 'router')} cut off"] * bool(simulation.cut_off)
+    causes = [f"{counted(len(late), 'router')} above it ({listed(late, 3)})"] if late else []
+    if simulation.cut_off:
+        causes.append(f"{counted(len(simulation.cut_off), 'router')} cut off")
     return f"{bound} does not hold: {'; '.join(causes) or 'the mean is above it'}"

@@ -31,15 +31,15 @@ def sweep_table(sweep: Sweep[Plan]) -> TextTable:
         [
             f"{step.from_ms:g} ms",
             str(step.controllers),
-            *[money(step.cost)] * is_cost,
+            *([money(step.cost)] if is_cost else []),
             "proven" if step.is_proven else f"at least {money(step.lower_bound_cost or step.lower_bound)}",
             "#" * math.ceil(step.controllers * min(1, _BAR_WIDTH / most)),
         ]
         for step in sweep.steps
     ]
-    return TextTable(
-        ["From a bound of", "Controllers", *["Cost"] * is_cost, "Minimum", ""], rows, "rr" + "r" * is_cost + "ll"
-    )
+    if is_cost:
+        return TextTable(["From a bound of", "Controllers", "Cost", "Minimum", ""], rows, "rrrll")
+    return TextTable(["From a bound of", "Controllers", "Minimum", ""], rows, "rrll")
 
 
 def sweep_text(sweep: Sweep[Plan], width: int | None = None) -> str:

@@ -12,9 +12,9 @@ import numpy as np
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.energy import energy_change, keep_trial, settle_trial
 from sdnplace.solvers.annealing.exchanges import any_member, propose_exchange
-from sdnplace.solvers.annealing.resiting import close_cheapest, draw_opening, draw_slide, try_opening
+from sdnplace.solvers.annealing.relocation import close_cheapest, draw_opening, draw_slide, try_opening
 from sdnplace.solvers.annealing.state import (
-    State,
+    SearchState,
     begin_trial,
     change_places,
     close_site,
@@ -34,14 +34,14 @@ class Schedule(NamedTuple):
     budget: float
     temperature: float
     penalty: float  # the price of one unit of overload; 0 where there is no objective
-    resiting_share: float  # of the work
-    thrift: float  # what a unit of cost counts as; 0 where sites cost alike
+    relocation_share: float  # of the work
+    cost_weight: float  # what a unit of cost counts as; 0 where sites cost alike
     work: int
     seed: int
 
 
 @kernel
-def begin(state: State, is_open: Bools, site_of: Ints) -> None:
+def begin(state: SearchState, is_open: Bools, site_of: Ints) -> None:
     """A client waits if its site is not open and in its range."""
     state = by_reference(state)
     begin_trial(state)
@@ -61,12 +61,12 @@ def begin(state: State, is_open: Bools, site_of: Ints) -> None:
 
 
 @kernel
-def anneal(state: State, schedule: Schedule, best: Ints, least: float) -> float:
+def anneal(state: SearchState, schedule: Schedule, best: Ints, least: float) -> float:
     """Returns the least objective of any plan met, if that is below `least`, with its clients' sites in `best`."""
     np.random.seed(schedule.seed)
     state = by_reference(state)
     totals, penalty = state.totals[0], schedule.penalty or 1.0
-    totals.work, totals.resiting_work, grace = 0, 0, tuning.GRACE_SWEEPS if schedule.thrift else 0
+    totals.work, totals.relocation_work, grace = 0, 0, tuning.GRACE_SWEEPS if schedule.cost_weight else 0
     while totals.work < schedule.work:
         while (
             totals.spent > schedule.budget and not totals.count and (grace <= 0 or totals.spent > 1.2 * schedule.budget)
@@ -82,8 +82,8 @@ def anneal(state: State, schedule: Schedule, best: Ints, least: float) -> float:
             totals.work, allowance = totals.work + 70, -schedule.temperature * math.log(1 - np.random.random())
             client = below(totals.clients) if np.random.random() > tuning.FOCUS else _pick_troubled(state)
             begin_trial(state)
-            if totals.resiting_work < schedule.resiting_share * totals.work:
-                _try_resiting(state, schedule, client, penalty, allowance)
+            if totals.relocation_work < schedule.relocation_share * totals.work:
+                _try_relocation(state, schedule, client, penalty, allowance)
             elif propose_exchange(state, client, penalty, allowance, schedule.penalty > 0):
                 settle_trial(state, penalty, allowance)
         _reweigh(state)
@@ -93,21 +93,21 @@ def anneal(state: State, schedule: Schedule, best: Ints, least: float) -> float:
 
 
 @inline
-def _try_resiting(state: State, schedule: Schedule, client: int, penalty: float, allowance: float) -> None:
+def _try_relocation(state: SearchState, schedule: Schedule, client: int, penalty: float, allowance: float) -> None:
     totals, has_objective = state.totals[0], schedule.penalty > 0
-    totals.resiting_work -= totals.work - 70
+    totals.relocation_work -= totals.work - 70
     if np.random.random() < tuning.SLIDE_SHARE:
         (new, old), heat = draw_slide(state, client), tuning.SLIDE_HEAT
     else:
         new, old, heat = draw_opening(state, client, has_objective), NOBODY, tuning.OPENING_HEAT
     if new != NOBODY:
         allowance *= 1.0 if has_objective else heat
-        try_opening(state, new, old, schedule.budget, penalty, allowance, schedule.thrift)
-    totals.resiting_work += totals.work
+        try_opening(state, new, old, schedule.budget, penalty, allowance, schedule.cost_weight)
+    totals.relocation_work += totals.work
 
 
 @inline
-def _pick_troubled(state: State) -> int:
+def _pick_troubled(state: SearchState) -> int:
     """A waiting client, or one at an overloaded site or at a site that could take one of those."""
     totals = state.totals[0]
     if not totals.troubled and not totals.waiting:
@@ -122,7 +122,7 @@ def _pick_troubled(state: State) -> int:
 
 
 @inner
-def _reweigh(state: State) -> None:
+def _reweigh(state: SearchState) -> None:
     totals = state.totals[0]
     for place in range(totals.open):
         site = state.sites[state.queues[place].open]
@@ -132,7 +132,7 @@ def _reweigh(state: State) -> None:
 
 
 @inner
-def _objective(state: State) -> float:
+def _objective(state: SearchState) -> float:
     totals, total = state.totals[0], 0.0
     for place in range(totals.open):
         total += state.sites[state.queues[place].open].objective
@@ -142,7 +142,7 @@ def _objective(state: State) -> float:
 
 
 @inner
-def _record(state: State, best: Ints, least: float) -> float:
+def _record(state: SearchState, best: Ints, least: float) -> float:
     total = _objective(state)
     if total < least:
         for client in range(len(best)):
@@ -151,7 +151,7 @@ def _record(state: State, best: Ints, least: float) -> float:
 
 
 @kernel
-def shorten_paths(state: State, most: float, best: Ints) -> None:
+def shorten_paths(state: SearchState, most: float, best: Ints) -> None:
     """Move clients to pairs that cost less until none can be while the plan holds, with an objective within `most`."""
     state = by_reference(state)
     totals, total, has_moved = state.totals[0], _objective(state), True
@@ -173,7 +173,7 @@ def shorten_paths(state: State, most: float, best: Ints) -> None:
 
 
 @inner
-def _propose_shorter(state: State, index: int, pair: int) -> bool:
+def _propose_shorter(state: SearchState, index: int, pair: int) -> bool:
     """A client may change places with a later one on its list."""
     totals, client, target = state.totals[0], state.clients[index], state.pairs[pair]
     if (target.cost if index < totals.routers else target.backup_cost) >= client.cost - 1e-12 * abs(client.cost):

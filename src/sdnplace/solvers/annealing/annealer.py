@@ -8,7 +8,7 @@ import numpy as np
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.anneal import Schedule, anneal, begin, shorten_paths
 from sdnplace.solvers.annealing.state import empty_state
-from sdnplace.solvers.engine.subproblem import slice_work
+from sdnplace.solvers.engine.objectives import slice_work
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.queueing import Queue
 from sdnplace.solvers.pairs.solution import Solution, lone_router
@@ -47,14 +47,14 @@ class Annealer:
     def find_plan(self, budget: float, temperature: float, rng: Random, moves_sites: bool = True) -> Solution | None:
         """One turn, which ends at the first plan within the budget."""
         costs = self.instance.costs
-        thrift = tuning.THRIFT / costs.mean() if np.ptp(costs) else 0.0
-        share = moves_sites * tuning.RESITING_SHARE
-        schedule = Schedule(float(budget), float(temperature), 0.0, share, thrift, self._work, _seed(rng))
+        cost_weight = tuning.COST_WEIGHT / costs.mean() if np.ptp(costs) else 0.0
+        share = moves_sites * tuning.RELOCATION_SHARE
+        schedule = Schedule(float(budget), float(temperature), 0.0, share, cost_weight, self._work, _seed(rng))
         is_found = anneal(self._state, schedule, self._best, np.inf) < np.inf
         return self._solution(self._state.sites["is_open"]) if is_found else None
 
     def cool(
-        self, budget: float, temperatures: Floats, penalties: Floats, resiting_share: float, rng: Random
+        self, budget: float, temperatures: Floats, penalties: Floats, relocation_share: float, rng: Random
     ) -> Iterator[Solution | None]:
         """A turn at each temperature and penalty for overload, and what it found that lowers the objective.
 
@@ -67,7 +67,7 @@ class Annealer:
             if turn >= len(penalties) and self.is_plan:
                 return
             while True:
-                settings = float(budget), float(temperature), float(penalty), float(resiting_share), 0.0
+                settings = float(budget), float(temperature), float(penalty), float(relocation_share), 0.0
                 before, least = (
                     least,
                     anneal(self._state, Schedule(*settings, self._work, _seed(rng)), self._best, least),

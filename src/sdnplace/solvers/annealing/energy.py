@@ -5,13 +5,13 @@ import numpy as np
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.overload import measure, peak_load
 from sdnplace.solvers.annealing.records import Site
-from sdnplace.solvers.annealing.state import State, backup_site, may_join, undo
+from sdnplace.solvers.annealing.state import SearchState, backup_site, may_join, undo
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.compiled import inline, inner, new_stamp
 
 
 @inner
-def energy_change(state: State, penalty: float, allowance: float) -> float:
+def energy_change(state: SearchState, penalty: float, allowance: float) -> float:
     """Of the trial. Once that is sure to pass the allowance, the remaining sites are not measured."""
     totals = state.totals[0]
     change = penalty * totals.waiting_change + totals.cost_change
@@ -28,7 +28,7 @@ def energy_change(state: State, penalty: float, allowance: float) -> float:
 
 
 @inline
-def settle_trial(state: State, penalty: float, allowance: float) -> bool:
+def settle_trial(state: SearchState, penalty: float, allowance: float) -> bool:
     """Keep the trial's moves if they cost no more than the allowance, and otherwise undo them."""
     if energy_change(state, penalty, allowance) > allowance:
         undo(state)
@@ -38,7 +38,7 @@ def settle_trial(state: State, penalty: float, allowance: float) -> bool:
 
 
 @inner
-def keep_trial(state: State) -> None:
+def keep_trial(state: SearchState) -> None:
     """After all its sites were measured."""
     totals, queues = state.totals[0], state.queues
     for place in range(totals.touched):
@@ -55,13 +55,13 @@ def keep_trial(state: State) -> None:
 
 
 @inner
-def likeliest_pair(state: State, index: int, penalty: float) -> int:
+def likeliest_pair(state: SearchState, index: int, penalty: float) -> int:
     """For a client, by an estimate of each open site's room; NOBODY if waiting seems cheaper."""
     totals, loads, stamp = state.totals[0], state.loads, new_stamp(state.totals[0])
     is_backup, router = index >= totals.routers, state.clients[index].router
     client, is_first_backup = state.clients[router], index == router + totals.routers
     if is_first_backup and client.site != NOBODY and totals.has_handovers:
-        _sum_bequests(state, state.sites[client.site], router, stamp)
+        _sum_handed_over(state, state.sites[client.site], router, stamp)
     best, least = NOBODY, 1.5 * penalty * state.clients[index].weight
     totals.work += 8 * client.options
     for place in range(client.first_option, client.first_option + client.options):
@@ -83,12 +83,15 @@ def likeliest_pair(state: State, index: int, penalty: float) -> int:
 
 
 @inline
-def _sum_bequests(state: State, failing: Site, without: int, stamp: int) -> None:
+def _sum_handed_over(state: SearchState, failing: Site, without: int, stamp: int) -> None:
     """Into each site's `scratch`, the load that it takes on when this one fails."""
     state.totals[0].work += failing.routers
     for place in range(failing.first_pair, failing.first_pair + failing.routers):
         router = state.lists[place].router
         if router != without and backup_site(state, router) != NOBODY:
-            heir = state.sites[backup_site(state, router)]
-            bequest = (1 - state.totals[0].standby_share) * peak_load(state, router)
-            heir.scratch, heir.summed = (heir.scratch if heir.summed == stamp else 0.0) + bequest, stamp
+            receiver = state.sites[backup_site(state, router)]
+            handed_over = (1 - state.totals[0].standby_share) * peak_load(state, router)
+            receiver.scratch, receiver.summed = (
+                (receiver.scratch if receiver.summed == stamp else 0.0) + handed_over,
+                stamp,
+            )

@@ -6,7 +6,7 @@ from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.energy import likeliest_pair
 from sdnplace.solvers.annealing.records import UNNEEDED
 from sdnplace.solvers.annealing.state import (
-    State,
+    SearchState,
     backup_site,
     change_places,
     entry_at,
@@ -20,7 +20,7 @@ from sdnplace.support.compiled import below, inline, inner
 
 
 @inline
-def propose_exchange(state: State, index: int, penalty: float, allowance: float, has_objective: bool) -> bool:
+def propose_exchange(state: SearchState, index: int, penalty: float, allowance: float, has_objective: bool) -> bool:
     """Make the moves of a trial that takes a client to another open site. False if there are none."""
     router = state.clients[index].router
     if not state.clients[router].options:
@@ -45,7 +45,7 @@ def propose_exchange(state: State, index: int, penalty: float, allowance: float,
 
 
 @inline
-def _draw_pair(state: State, router: int, has_objective: bool) -> int:
+def _draw_pair(state: SearchState, router: int, has_objective: bool) -> int:
     client = state.clients[router]
     pair = state.lists[client.first_option + below(client.options)].option_pair
     for _ in range(min(below(1 + client.options // 2), tuning.SITE_DRAWS) if has_objective else 0):
@@ -55,7 +55,7 @@ def _draw_pair(state: State, router: int, has_objective: bool) -> int:
 
 
 @inline
-def _propose_waiting(state: State, index: int) -> bool:
+def _propose_waiting(state: SearchState, index: int) -> bool:
     """A client leaves an overloaded site. A router goes to its backup, which is then the one to wait."""
     routers, pair = state.totals[0].routers, NOBODY
     if state.sites[state.clients[index].site].overload == 0:
@@ -68,7 +68,7 @@ def _propose_waiting(state: State, index: int) -> bool:
 
 
 @inline
-def _move_backup(state: State, index: int, pair: int) -> None:
+def _move_backup(state: SearchState, index: int, pair: int) -> None:
     """Perhaps in return for another."""
     home = state.clients[index].site
     if home != NOBODY and np.random.random() < tuning.SWAP_SHARE:
@@ -80,7 +80,7 @@ def _move_backup(state: State, index: int, pair: int) -> None:
 
 
 @inline
-def _draw_partner(state: State, index: int, away: int) -> int:
+def _draw_partner(state: SearchState, index: int, away: int) -> int:
     """A client there: any, for what it bears all the time; or else one that comes into use with this backup."""
     totals, router = state.totals[0], state.clients[index].router
     is_weighty = totals.standby_share > 0 or totals.most_sessions < np.inf
@@ -99,14 +99,14 @@ def _draw_partner(state: State, index: int, away: int) -> int:
 
 
 @inline
-def any_member(state: State, index: int, otherwise: int) -> int:
+def any_member(state: SearchState, index: int, otherwise: int) -> int:
     site = state.sites[index]
     seat = below(site.routers + site.backups)
     return member_at(state, site, seat) if site.routers + site.backups else otherwise
 
 
 @inline
-def _propose_router_move(state: State, router: int, pair: int, penalty: float, allowance: float) -> bool:
+def _propose_router_move(state: SearchState, router: int, pair: int, penalty: float, allowance: float) -> bool:
     """Perhaps in return for a router there."""
     if pair == NOBODY:
         return False
@@ -131,7 +131,7 @@ def _propose_router_move(state: State, router: int, pair: int, penalty: float, a
 
 
 @inner
-def _move_router(state: State, router: int, pair: int, chooses_afresh: bool, penalty: float) -> None:
+def _move_router(state: SearchState, router: int, pair: int, chooses_afresh: bool, penalty: float) -> None:
     """At a backup's site, the two change places."""
     holder, former = entry_at(state, router, state.pairs[pair].site), state.clients[router].pair
     backup = router + state.totals[0].routers if holder == NOBODY else holder

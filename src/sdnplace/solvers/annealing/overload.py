@@ -4,14 +4,14 @@ import numpy as np
 
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.records import Site
-from sdnplace.solvers.annealing.state import State, member_at
+from sdnplace.solvers.annealing.state import SearchState, member_at
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.solvers.pairs.loads import MASK_BITS
 from sdnplace.support.compiled import inline, inner, new_stamp
 
 
 @inline
-def peak_load(state: State, row: int) -> float:
+def peak_load(state: SearchState, row: int) -> float:
     load = state.loads[row, 0]
     for period in range(1, state.loads.shape[1]):
         load = max(load, state.loads[row, period])
@@ -19,7 +19,7 @@ def peak_load(state: State, row: int) -> float:
 
 
 @inline
-def measure(state: State, index: int) -> None:
+def measure(state: SearchState, index: int) -> None:
     """Set the site's trial values."""
     site, totals = state.sites[index], state.totals[0]
     row, site.trial_overload, site.trial_objective = totals.routers + index, 0.0, 0.0
@@ -38,7 +38,7 @@ def measure(state: State, index: int) -> None:
 
 
 @inline
-def _meet(state: State, site: Site, row: int, cap: float, routers: int) -> None:
+def _meet(state: SearchState, site: Site, row: int, cap: float, routers: int) -> None:
     """Take in one state, whose loads are in this row."""
     totals = state.totals[0]
     excess = max(0.0, routers - totals.most_routers)
@@ -50,7 +50,7 @@ def _meet(state: State, site: Site, row: int, cap: float, routers: int) -> None:
 
 
 @inline
-def _meet_failures(state: State, site: Site, row: int) -> None:
+def _meet_failures(state: SearchState, site: Site, row: int) -> None:
     totals, count = state.totals[0], _sum_handovers(state, site, row)
     for place in range(count):
         handover = state.handovers[place]
@@ -61,7 +61,7 @@ def _meet_failures(state: State, site: Site, row: int) -> None:
 
 
 @inline
-def _sum_handovers(state: State, site: Site, row: int) -> int:
+def _sum_handovers(state: SearchState, site: Site, row: int) -> int:
     """One for each set of groups that stand ahead of this site on some list. Returns how many there are."""
     totals, loads, stamp, count, senders = state.totals[0], state.loads, new_stamp(state.totals[0]), 0, 0
     totals.work += 5 * site.backups * totals.failures
@@ -93,7 +93,7 @@ def _sum_handovers(state: State, site: Site, row: int) -> int:
 
 
 @inner
-def _find_handover(state: State, senders: int, count: int) -> int:
+def _find_handover(state: SearchState, senders: int, count: int) -> int:
     for place in range(count):
         if state.handovers[place].senders == senders:
             return place
@@ -101,7 +101,7 @@ def _find_handover(state: State, senders: int, count: int) -> int:
 
 
 @inner
-def _meet_unions(state: State, site: Site, row: int, first: int, count: int) -> None:
+def _meet_unions(state: SearchState, site: Site, row: int, first: int, count: int) -> None:
     """The states in which the senders of this handover are down, and those of up to two later ones."""
     handovers, most = state.handovers, state.totals[0].failures
     one = handovers[first].senders
@@ -126,7 +126,7 @@ def _bits(mask: int) -> int:
 
 
 @inner
-def _meet_senders_down(state: State, site: Site, row: int, down: int, count: int) -> None:
+def _meet_senders_down(state: SearchState, site: Site, row: int, down: int, count: int) -> None:
     totals, loads, total, cap, routers = (
         state.totals[0],
         state.loads,
@@ -147,7 +147,7 @@ def _meet_senders_down(state: State, site: Site, row: int, down: int, count: int
 
 
 @inner
-def _meet_risks(state: State, index: int) -> None:
+def _meet_risks(state: SearchState, index: int) -> None:
     """A router that a risk puts out of range counts by itself, so that each one's leaving is a gain."""
     totals, loads, site, total = state.totals[0], state.loads, state.sites[index], len(state.loads) - 1
     stranded = 0
@@ -176,7 +176,7 @@ def _meet_risks(state: State, index: int) -> None:
 
 
 @inline
-def _is_in_use(state: State, index: int, risk: int) -> bool:
+def _is_in_use(state: SearchState, index: int, risk: int) -> bool:
     ahead = int(state.clients[index].router)
     while ahead < index and state.clients[ahead].site != NOBODY and state.risks_down[state.clients[ahead].site, risk]:
         ahead += state.totals[0].routers

@@ -156,4 +156,4 @@ class Totals(Record, wide=True):
     step: int  # of site swaps
     stamp: int  # the last that was handed out
     work: int  # done in this turn
-    resiting_work: int  # the part of that which went into moving controllers
+    relocation_work: int  # the part of that which went into moving controllers

@@ -22,7 +22,7 @@ from sdnplace.support.compiled import inline, inner
 from sdnplace.support.records import Records, records
 
 
-class State(NamedTuple):
+class SearchState(NamedTuple):
     clients: Records[Client]
     sites: Records[Site]
     pairs: Records[Pair]
@@ -39,7 +39,7 @@ class State(NamedTuple):
     cut_caps: Floats
 
 
-def empty_state(instance: Instance) -> State:
+def empty_state(instance: Instance) -> SearchState:
     """No site is open, and every client waits."""
     routers, slots, rules = len(instance.routers), len(instance.sites), instance.rules
     clients, lists = _clients(instance), records(ListEntry, len(instance.cap))
@@ -48,7 +48,7 @@ def empty_state(instance: Instance) -> State:
     queues["waiting"][: len(clients)] = np.arange(len(clients))
     handovers = records(Handover, routers if rules.backups else 0)
     loads = np.vstack([instance.rates, np.zeros((slots + len(handovers) + 1, instance.rates.shape[1]))])
-    return State(
+    return SearchState(
         clients=clients,
         sites=_sites(instance),
         pairs=_pairs(instance),
@@ -123,13 +123,13 @@ def _next_slots(instance: Instance) -> Ints:
 
 
 @inline
-def backup_site(state: State, router: int) -> int:
+def backup_site(state: SearchState, router: int) -> int:
     """Of its first backup."""
     return int(state.clients[router + state.totals[0].routers].site)
 
 
 @inline
-def entry_at(state: State, router: int, site: int) -> int:
+def entry_at(state: SearchState, router: int, site: int) -> int:
     """The router's client that is at this site, or NOBODY."""
     index, totals = router, state.totals[0]
     while index < totals.clients and state.clients[index].site != site:
@@ -138,7 +138,7 @@ def entry_at(state: State, router: int, site: int) -> int:
 
 
 @inline
-def may_join(state: State, index: int, site: int) -> bool:
+def may_join(state: SearchState, index: int, site: int) -> bool:
     """Whether the client may go there: no other on its list fails with that site, and no risk takes them all."""
     totals, other = state.totals[0], int(state.clients[index].router)
     while other < totals.clients:
@@ -150,7 +150,7 @@ def may_join(state: State, index: int, site: int) -> bool:
 
 
 @inner
-def _outlasts_risks(state: State, index: int, site: int) -> bool:
+def _outlasts_risks(state: SearchState, index: int, site: int) -> bool:
     totals = state.totals[0]
     for risk in range(len(state.risk_columns)):
         other = int(state.clients[index].router)
@@ -164,14 +164,14 @@ def _outlasts_risks(state: State, index: int, site: int) -> bool:
 
 
 @inline
-def begin_trial(state: State) -> None:
+def begin_trial(state: SearchState) -> None:
     totals = state.totals[0]
     totals.moves, totals.touched, totals.waiting_change, totals.cost_change = 0, 0, 0.0, 0.0
     totals.trial = totals.trial % 2_000_000_000 + 1
 
 
 @inline
-def touch(state: State, index: int) -> None:
+def touch(state: SearchState, index: int) -> None:
     """Note a site whose overload the trial may have changed."""
     totals = state.totals[0]
     if index != NOBODY and state.sites[index].touched != totals.trial:
@@ -180,7 +180,7 @@ def touch(state: State, index: int) -> None:
 
 
 @inner
-def move(state: State, index: int, pair: int) -> None:
+def move(state: SearchState, index: int, pair: int) -> None:
     """Put a client at the site of `pair`, or let it wait, in a way that `undo` can take back.
 
     A router has a backup, placed or waiting, just while its own pair needs one.
@@ -198,7 +198,7 @@ def move(state: State, index: int, pair: int) -> None:
 
 
 @inner
-def _move_alone(state: State, index: int, pair: int) -> None:
+def _move_alone(state: SearchState, index: int, pair: int) -> None:
     totals, client = state.totals[0], state.clients[index]
     entry = state.journal[totals.moves]
     entry.client, entry.pair, totals.moves = index, client.pair, totals.moves + 1
@@ -215,7 +215,7 @@ def _move_alone(state: State, index: int, pair: int) -> None:
 
 
 @inner
-def change_places(state: State, one: int, other: int) -> None:
+def change_places(state: SearchState, one: int, other: int) -> None:
     """Of two clients on one list."""
     pair, others = state.clients[one].pair, state.clients[other].pair
     move(state, other, NOBODY)
@@ -224,7 +224,7 @@ def change_places(state: State, one: int, other: int) -> None:
 
 
 @inner
-def undo(state: State) -> None:
+def undo(state: SearchState) -> None:
     totals = state.totals[0]
     while totals.moves:
         totals.moves -= 1
@@ -232,7 +232,7 @@ def undo(state: State) -> None:
 
 
 @inline
-def reassign(state: State, index: int, pair: int) -> None:
+def reassign(state: SearchState, index: int, pair: int) -> None:
     totals, client = state.totals[0], state.clients[index]
     totals.work += 15
     if client.pair == NOBODY:
@@ -250,7 +250,7 @@ def reassign(state: State, index: int, pair: int) -> None:
 
 
 @inline
-def _join(state: State, index: int) -> None:
+def _join(state: SearchState, index: int) -> None:
     totals, client = state.totals[0], state.clients[index]
     pair, is_own = state.pairs[client.pair], index < totals.routers
     site, client.site, client.cap = state.sites[pair.site], pair.site, pair.cap
@@ -267,7 +267,7 @@ def _join(state: State, index: int) -> None:
 
 
 @inline
-def _leave(state: State, index: int) -> None:
+def _leave(state: SearchState, index: int) -> None:
     totals, client = state.totals[0], state.clients[index]
     site, is_own = state.sites[client.site], index < totals.routers
     if is_own:
@@ -284,7 +284,7 @@ def _leave(state: State, index: int) -> None:
 
 
 @inline
-def _add_load(state: State, client: Client, share: float) -> None:
+def _add_load(state: SearchState, client: Client, share: float) -> None:
     """A site that is left empty is rid of its rounding errors."""
     totals, site, loads = state.totals[0], state.sites[client.site], state.loads
     row, is_empty = totals.routers + client.site, not site.routers and not (site.backups and totals.standby_share)
@@ -293,7 +293,7 @@ def _add_load(state: State, client: Client, share: float) -> None:
 
 
 @inline
-def member_at(state: State, site: Site, seat: int) -> int:
+def member_at(state: SearchState, site: Site, seat: int) -> int:
     """Its own routers come first, and then its backups."""
     if seat < site.routers:
         return int(state.lists[site.first_pair + seat].router)
@@ -301,7 +301,7 @@ def member_at(state: State, site: Site, seat: int) -> int:
 
 
 @inline
-def _find_limits(state: State, site: Site) -> None:
+def _find_limits(state: SearchState, site: Site) -> None:
     limit, cut_limit = np.inf, np.inf
     for seat in range(site.routers + site.backups * state.totals[0].is_live):
         member = state.clients[member_at(state, site, seat)]
@@ -312,7 +312,7 @@ def _find_limits(state: State, site: Site) -> None:
 
 
 @inner
-def open_site(state: State, index: int) -> None:
+def open_site(state: SearchState, index: int) -> None:
     site, totals = state.sites[index], state.totals[0]
     site.is_open, site.open_place, state.queues[totals.open].open = True, totals.open, index
     totals.open, totals.spent = totals.open + 1, totals.spent + site.price
@@ -324,7 +324,7 @@ def open_site(state: State, index: int) -> None:
 
 
 @inner
-def close_site(state: State, index: int) -> None:
+def close_site(state: SearchState, index: int) -> None:
     """It must have no members."""
     site, totals = state.sites[index], state.totals[0]
     site.is_open, totals.open, totals.spent = False, totals.open - 1, totals.spent - site.price
@@ -342,7 +342,7 @@ def close_site(state: State, index: int) -> None:
 
 
 @inline
-def pair_with(state: State, router: int, site: int) -> int:
+def pair_with(state: SearchState, router: int, site: int) -> int:
     """Its pair with an open site, or NOBODY if that is out of its range."""
     client = state.clients[router]
     for place in range(client.first_option, client.first_option + client.options):

@@ -1,6 +1,6 @@
 """What the annealing trades. Overload is in typical rates, and a sweep is one trial for each client."""
 
-RESITING_SHARE = 0.2  # of the work goes to moving controllers, and the rest to moving clients
+RELOCATION_SHARE = 0.2  # of the work goes to moving controllers, and the rest to moving clients
 SLIDE_SHARE = 0.85  # of those trials slide a controller along; the others open one anywhere
 SLIDE_HEAT, OPENING_HEAT = 4.0, 10.0  # these run hotter, as later trials mend much of the overload that they leave
 SLIDE_POWER = 4  # a higher one makes shorter slides, which are likelier to be kept
@@ -11,7 +11,7 @@ SWAP_SHARE = 0.5  # of exchanges take a client in return, which keeps tight site
 ANY_PARTNER_SHARE = 0.5  # of those, where backups bear load or sessions, take any client and not one that fails alike
 NEW_BACKUP_SHARE = 0.2  # of routers that move also choose their backup afresh
 WAITING_GROWTH, OVERLOAD_GROWTH, OVERLOAD_DECAY = 0.1, 0.01, 0.998  # of weights, in each sweep
-THRIFT = 1.0  # what the cost of a typical site counts as, so that savings are made before the budget needs them
+COST_WEIGHT = 1.0  # what the cost of a typical site counts as, so that savings are made before the budget needs them
 ROOM_NOISE = 0.3  # in the estimate of a site's room, so that clients do not all crowd into one
 FLAW = 0.05  # for any overload at all, so that the last request counts too
 CLOSING_TRIALS = 40  # sites whose closing is tried out, to get within the budget

@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 
 from sdnplace.solvers.center import covering
 from sdnplace.solvers.center.covering import Covering
-from sdnplace.solvers.center.refutation import SetCoverLagrangian, cover_within
-from sdnplace.solvers.engine.bracket import Bracket
+from sdnplace.solvers.center.infeasibility import SetCoverLagrangian, cover_within
 from sdnplace.solvers.engine.subgradient import ascend
+from sdnplace.solvers.engine.subproblem import Subproblem
 from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.solvers.pairs.table import RoundTrips
 from sdnplace.support.arrays import Floats, Ints, Random
@@ -24,7 +24,7 @@ _MOST_RELAXED_PAIRS, _STEPS, _NEAR_ENOUGH = 400_000, 300, 0.002
 _PROOF_SHARE = 0.4  # of the time left, for each radius
 
 
-class Center(Bracket):
+class Center(Subproblem):
     """Its cost and its lower bounds are the longest round trip, in ms."""
 
     kernel_modules = (covering,)

@@ -41,7 +41,7 @@ class _Counters(Record, wide=True):
     need: int  # open sites in range, for a router to be covered
 
 
-class _State(NamedTuple):
+class _Workspace(NamedTuple):
     site_start: NDArray[np.int32]
     site_routers: NDArray[np.int32]
     router_start: NDArray[np.int32]
@@ -65,7 +65,7 @@ class Covering:
         room, counters = np.minimum(np.diff(by_router.indptr), len(sites) + 1), records(_Counters, 1)
         routers["first"], counters["need"] = room.cumsum() - room, need
         scratch = (np.zeros(size, dtype=np.int64) for size in (router_count, len(sites) + 1, room.sum()))
-        self._state = _State._make([*lists, routers, site_records, counters, sites.copy(), *scratch])
+        self._state = _Workspace._make([*lists, routers, site_records, counters, sites.copy(), *scratch])
         _start(self._state)
 
     @property
@@ -91,7 +91,7 @@ def warm_up() -> None:
 
 
 @kernel
-def _start(state: _State) -> None:
+def _start(state: _Workspace) -> None:
     for router in range(len(state.routers)):
         _uncover(state, router)
     for site in state.open_sites:
@@ -100,7 +100,7 @@ def _start(state: _State) -> None:
 
 
 @kernel
-def _search(state: _State, work: int, seed: int) -> bool:
+def _search(state: _Workspace, work: int, seed: int) -> bool:
     np.random.seed(seed)
     counters = state.counters[0]
     counters.work = 0
@@ -120,7 +120,7 @@ def _search(state: _State, work: int, seed: int) -> bool:
 
 
 @inner
-def _best_swap(state: _State, router: int) -> tuple[int, int]:
+def _best_swap(state: _Workspace, router: int) -> tuple[int, int]:
     """Of the sites that cover this router. Ties go to the sites that have been left alone longest."""
     sites, recent = state.sites, state.counters[0].step - 1 - below(2)
     cheapest, least = _NONE, _NEVER
@@ -144,7 +144,7 @@ def _rank(site: _Site, relief: int) -> int:
 
 
 @inner
-def _best_closing(state: _State, opening: int, cheapest: int, recent: int) -> tuple[int, int]:
+def _best_closing(state: _Workspace, opening: int, cheapest: int, recent: int) -> tuple[int, int]:
     sites, touched, need = state.sites, 0, state.counters[0].need
     state.counters[0].work += state.site_start[opening + 1] - state.site_start[opening] + 5
     for index in state.site_routers[state.site_start[opening] : state.site_start[opening + 1]]:
@@ -163,7 +163,7 @@ def _best_closing(state: _State, opening: int, cheapest: int, recent: int) -> tu
 
 
 @inner
-def _open(state: _State, site: int) -> None:
+def _open(state: _Workspace, site: int) -> None:
     """Its score stays: what it would have gained is what it would now lose."""
     counters, state.sites[site].is_open = state.counters[0], True
     for index in state.site_routers[state.site_start[site] : state.site_start[site + 1]]:
@@ -180,7 +180,7 @@ def _open(state: _State, site: int) -> None:
 
 
 @inner
-def _close(state: _State, site: int) -> None:
+def _close(state: _Workspace, site: int) -> None:
     need, state.sites[site].is_open = state.counters[0].need, False
     for index in state.site_routers[state.site_start[site] : state.site_start[site + 1]]:
         router = state.routers[index]
@@ -196,13 +196,13 @@ def _close(state: _State, site: int) -> None:
 
 
 @inline
-def _add_to_holders(state: _State, router: _Router, weight: int) -> None:
+def _add_to_holders(state: _Workspace, router: _Router, weight: int) -> None:
     for place in range(router.first, router.first + router.covers):
         state.sites[state.holders[place]].score += weight
 
 
 @inner
-def _uncover(state: _State, router: int) -> None:
+def _uncover(state: _Workspace, router: int) -> None:
     counters = state.counters[0]
     state.uncovered[counters.uncovered], state.routers[router].place = router, counters.uncovered
     counters.uncovered += 1
@@ -210,7 +210,7 @@ def _uncover(state: _State, router: int) -> None:
 
 
 @inner
-def _add_to_scores(state: _State, router: int, weight: int) -> None:
+def _add_to_scores(state: _Workspace, router: int, weight: int) -> None:
     state.counters[0].work += state.router_start[router + 1] - state.router_start[router]
     for site in state.router_sites[state.router_start[router] : state.router_start[router + 1]]:
         state.sites[site].score += weight

@@ -45,7 +45,7 @@ class Choices:
         return Choices(self.voters[rows], self.outside_ms[rows], self.own_ms[rows])
 
 
-class _State(NamedTuple):
+class _VotersUp(NamedTuple):
     to_voters_ms: Floats  # choices by voters by sites
     is_down: Bools  # choices by voters
     is_site_down: Bools  # choices by sites, or one row for all
@@ -108,26 +108,26 @@ class Commits:
             [[detours[site].get(link, self._to_site_ms[site]) for site in choice.voters[0]] for link in links]
         )
         chosen = np.repeat(choice.voters, len(links), axis=0)
-        state = _State(to_voters_ms, np.zeros(chosen.shape, dtype=bool), np.zeros(len(self.sites), dtype=bool))
+        state = _VotersUp(to_voters_ms, np.zeros(chosen.shape, dtype=bool), np.zeros(len(self.sites), dtype=bool))
         cut = self._worst(chosen, np.zeros((*chosen.shape, 0)), iter([state]))
         outside_ms, own_ms = cut.outside_ms.max(axis=0), cut.own_ms.max(axis=0)
         return Choices(choice.voters, np.maximum(choice.outside_ms, outside_ms), np.maximum(choice.own_ms, own_ms))
 
-    def _states(self, chosen: Ints) -> Iterator[_State]:
+    def _states(self, chosen: Ints) -> Iterator[_VotersUp]:
         problem, to_voters_ms, places = self.problem, self._to_site_ms[chosen], np.arange(chosen.shape[1])
         nowhere = np.zeros(len(self.sites), dtype=bool)
         first_leg_ms = None if self._worst_cut_ms is None else self._worst_cut_ms[chosen]
-        yield _State(to_voters_ms, nowhere[chosen], nowhere, first_leg_ms)
+        yield _VotersUp(to_voters_ms, nowhere[chosen], nowhere, first_leg_ms)
         for down in (down for count in range(1, problem.failures_at_once + 1) for down in combinations(places, count)):
             if "controller" in problem.failure_kinds:
-                yield _State(to_voters_ms, np.broadcast_to(np.isin(places, down), chosen.shape), nowhere)
+                yield _VotersUp(to_voters_ms, np.broadcast_to(np.isin(places, down), chosen.shape), nowhere)
             if problem.survives_site:
                 is_site_down = (chosen[:, down, None] == np.arange(len(self.sites))).any(axis=1)
-                yield _State(to_voters_ms, np.take_along_axis(is_site_down, chosen, axis=1), is_site_down)
+                yield _VotersUp(to_voters_ms, np.take_along_axis(is_site_down, chosen, axis=1), is_site_down)
         for to_site_ms, is_site_down in self._risks:
-            yield _State(to_site_ms[chosen], is_site_down[chosen], is_site_down)
+            yield _VotersUp(to_site_ms[chosen], is_site_down[chosen], is_site_down)
 
-    def _worst(self, chosen: Ints, to_come_ms: Floats, states: Iterator[_State]) -> Choices:
+    def _worst(self, chosen: Ints, to_come_ms: Floats, states: Iterator[_VotersUp]) -> Choices:
         outside_ms, own_ms = np.zeros((len(chosen), len(self.sites))), np.zeros(chosen.shape)
         has_quorum, rows, answers = np.ones(len(chosen), dtype=bool), np.arange(len(chosen))[:, None], self.size // 2
         is_itself = np.eye(chosen.shape[1], dtype=bool)

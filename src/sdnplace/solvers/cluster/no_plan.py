@@ -4,9 +4,9 @@ import numpy as np
 
 from sdnplace.errors import NoPlanError
 from sdnplace.model.problem import Problem
+from sdnplace.solvers.cluster.base import BaseProblem
 from sdnplace.solvers.cluster.commits import Choices, Commits
-from sdnplace.solvers.cluster.ground import Ground
-from sdnplace.solvers.cluster.voters import Node, Question, VoterSearch
+from sdnplace.solvers.cluster.voters import Node, VoterObjective, VoterSearch
 from sdnplace.solvers.questions.no_plan import ObstacleError
 from sdnplace.support.arrays import Floats, Ints
 from sdnplace.support.clock import Clock
@@ -34,29 +34,30 @@ def require_enough_voters(problem: Problem) -> None:
         raise ObstacleError(f"{voters} voters need as many controllers, not {problem.controllers}")
 
 
-def why_none(ground: Ground) -> NoPlanError:
+def why_none(base: BaseProblem) -> NoPlanError:
     """It is proven that there is no plan."""
-    problem, voters = ground.problem, ground.commits.size
+    problem, voters = base.problem, base.commits.size
     clock = Clock.lasting(_GRACE_S)
     unlimited = problem.replace(max_cluster_rtt_ms=None, max_controller_delay_ms=None)
-    if _has_no_quorum(unlimited, ground, clock):
+    if _has_no_quorum(unlimited, base, clock):
         risks = [risk.name for risk in problem.survived_risks if problem.candidates[list(risk.sites)].any()]
         cause = f"the risks ({listed(risks)})" if risks else "the loss of a site"
         return ObstacleError(f"however {voters} voters are placed, {cause} can take half of them or more")
-    if _has_no_quorum(problem, ground, clock):
+    if _has_no_quorum(problem, base, clock):
         limit = "the limit on the delay between controllers"
         if problem.max_cluster_rtt_ms is not None and _has_no_quorum(
-            problem.replace(max_controller_delay_ms=None), ground, clock
+            problem.replace(max_controller_delay_ms=None), base, clock
         ):
             limit = f"a round trip of at most {problem.max_cluster_rtt_ms:g} ms between voters"
-        return ObstacleError(f"{limit} leaves no {voters} sites" + " that keep a quorum" * bool(problem.backups_each))
-    among = f" among {problem.controllers} controllers" * bool(problem.controllers)
+        sites = "sites that keep a quorum" if problem.backups_each else "sites"
+        return ObstacleError(f"{limit} leaves no {voters} {sites}")
+    among = f" among {problem.controllers} controllers" if problem.controllers else ""
     goal = f"meet the bound of {problem.bound_ms:g} ms" if problem.bound_ms else "be served"
-    commits = " once commits count" * bool(problem.commit_weight and problem.bound_ms)
+    commits = " once commits count" if problem.commit_weight and problem.bound_ms else ""
     return ObstacleError(f"no choice of {voters} voters{among} lets every router {goal}{commits}")
 
 
-class _AnyQuorum(Question):
+class _AnyQuorum(VoterObjective):
     def estimate(self, choices: Choices, candidates: Ints) -> tuple[Floats, Floats]:
         return np.zeros(len(choices.voters)), np.zeros(len(choices.voters))
 
@@ -66,8 +67,8 @@ class _AnyQuorum(Question):
         return 0.0
 
 
-def _has_no_quorum(problem: Problem, ground: Ground, clock: Clock) -> bool:
-    commits = Commits(problem, ground.commits.sites, ground.commits.room, ground.context.clock.within(np.inf))
+def _has_no_quorum(problem: Problem, base: BaseProblem, clock: Clock) -> bool:
+    commits = Commits(problem, base.commits.sites, base.commits.room, base.context.clock.within(np.inf))
     search = VoterSearch(commits, _AnyQuorum(), np.arange(len(commits.sites)))
     for _ in search.steps():
         if search.is_settled or clock.is_over:

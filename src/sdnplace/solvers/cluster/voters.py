@@ -29,7 +29,7 @@ class Node:
     lower: float = 0.0
 
 
-class Question(ABC):
+class VoterObjective(ABC):
     """What is minimised over the choices. It keeps the best plan."""
 
     upper = np.inf
@@ -58,8 +58,8 @@ class Question(ABC):
 
 
 class VoterSearch:
-    def __init__(self, commits: Commits, question: Question, candidates: Ints) -> None:
-        self._commits, self._question, self._candidates = commits, question, candidates
+    def __init__(self, commits: Commits, objective: VoterObjective, candidates: Ints) -> None:
+        self._commits, self._objective, self._candidates = commits, objective, candidates
         self._open: dict[Voters, Node] = {}  # whole choices that are neither ruled out nor solved
         self._seen: set[Voters] = set()
         self._root_lower, self._is_whole_tree = 0.0, False
@@ -67,14 +67,14 @@ class VoterSearch:
     @property
     def lower(self) -> float:
         """Infinite if it is proven that there is no plan."""
-        question, lower = self._question, max(self._root_lower, self._question.floor)
+        objective, lower = self._objective, max(self._root_lower, self._objective.floor)
         if self._is_whole_tree:
             lower = max(lower, min((node.lower for node in self._open.values()), default=np.inf))
-        return min(lower, question.upper)
+        return min(lower, objective.upper)
 
     @property
     def is_settled(self) -> bool:
-        return self._question.is_beaten(self.lower)
+        return self._objective.is_beaten(self.lower)
 
     def steps(self, starts: Iterable[Voters] = ()) -> Iterator[None]:
         """First the `starts`, then some guesses, and then all. What stays open gets ever more effort."""
@@ -84,18 +84,18 @@ class VoterSearch:
             return
         for voters in [*starts, ()]:
             yield from self._try(self._by_swaps(voters, root.candidates))
-        for sites in self._question.guesses(root):
+        for sites in self._objective.guesses(root):
             yield from self._try(self._by_swaps((), sites))
         for nodes, _ in enumerate(self._explore(root), 1):
             effort, rest = divmod(nodes, _NODES_PER_EFFORT)
             if not rest and effort > 1 and effort.bit_count() == 1:
-                yield from self._try_again(self._question.best_voters or next(iter(self._open), ()), 2 * effort)
+                yield from self._try_again(self._objective.best_voters or next(iter(self._open), ()), 2 * effort)
             yield
         self._is_whole_tree = len(self._candidates) <= _MOST_CANDIDATES
         for effort in (4**doublings for doublings in count(1)):
             if not self._open:
                 return
-            for voters in sorted(self._open, key=lambda voters: voters != self._question.best_voters):
+            for voters in sorted(self._open, key=lambda voters: voters != self._objective.best_voters):
                 yield from self._try_again(voters, effort)
 
     def _root(self) -> Node | None:
@@ -105,7 +105,7 @@ class VoterSearch:
             self._is_whole_tree = True
             return None
         root = self._tightened(root, choices, lowers)
-        self._root_lower = max(root.lower, self._question.attempt(root, 0))
+        self._root_lower = max(root.lower, self._objective.attempt(root, 0))
         if len(root.candidates) > _MOST_CANDIDATES:
             root = replace(root, candidates=choices.voters[:_MOST_CANDIDATES, -1])
         return replace(root, lower=self._root_lower)
@@ -121,9 +121,11 @@ class VoterSearch:
                 outside_ms=np.maximum(choices.least_ms, node.outside_ms),
                 own_ms=np.full(choices.own_ms.shape, np.inf),
             )
-        lowers, scores = self._question.estimate(choices, node.candidates)
+        lowers, scores = self._objective.estimate(choices, node.candidates)
         order = np.lexsort((scores, lowers))
-        order = order[[not self._question.is_beaten(lower) for lower in np.maximum(lowers, node.lower)[order].tolist()]]
+        order = order[
+            [not self._objective.is_beaten(lower) for lower in np.maximum(lowers, node.lower)[order].tolist()]
+        ]
         return choices.where(order), np.maximum(lowers[order], node.lower)
 
     def _tightened(self, node: Node, choices: Choices, lowers: Floats) -> Node:
@@ -142,17 +144,17 @@ class VoterSearch:
         return Node(node.voters, added, outside_ms, None, float(np.sort(lowers[rows])[missing - 1]))
 
     def _explore(self, node: Node) -> Iterator[None]:
-        commits, question = self._commits, self._question
+        commits, objective = self._commits, self._objective
         choices, lowers = self._children(node)
         yield
-        if not len(lowers) or question.is_beaten((node := self._tightened(node, choices, lowers)).lower):
+        if not len(lowers) or objective.is_beaten((node := self._tightened(node, choices, lowers)).lower):
             return
         is_large = len(commits.free_slots(node.voters, node.candidates)) >= _BRANCH_WORTH_SOLVING
         lower, tried_at = node.lower, None
         for row, voters in enumerate(map(tuple, choices.voters.tolist())):
-            if node.voters and is_large and tried_at != question.upper:
-                lower, tried_at = max(lower, question.attempt(node, int(question.upper < np.inf))), question.upper
-            if question.is_beaten(max(lower, lowers[row])):
+            if node.voters and is_large and tried_at != objective.upper:
+                lower, tried_at = max(lower, objective.attempt(node, int(objective.upper < np.inf))), objective.upper
+            if objective.is_beaten(max(lower, lowers[row])):
                 return
             if len(voters) == commits.size:
                 yield from self._try(choices.where(np.array([row])), max(lower, lowers[row]))
@@ -178,7 +180,7 @@ class VoterSearch:
         def best_beside(others: Voters) -> Voters | None:
             if not len((choices := commits.extended(others, candidates)).voters):
                 return None
-            lowers, scores = self._question.estimate(choices, candidates)
+            lowers, scores = self._objective.estimate(choices, candidates)
             return tuple(choices.voters[np.lexsort((scores, lowers))[0]].tolist())
 
         while len(voters) < commits.size:
@@ -202,14 +204,14 @@ class VoterSearch:
             return
         self._seen.add(key)
         choice = self._commits.with_every_cut(choice)
-        lower = max(lower, float(self._question.estimate(choice, choice.voters[0])[0][0]))
+        lower = max(lower, float(self._objective.estimate(choice, choice.voters[0])[0][0]))
         self._open[voters] = Node(voters, choice.voters[0], choice.outside_ms[0], choice.own_ms[0], lower)
         yield from self._try_again(voters, 1)
 
     def _try_again(self, voters: Voters, effort: int) -> Iterator[None]:
-        question = self._question
-        if (node := self._open.get(voters)) and not question.is_beaten(node.lower):
-            self._open[voters] = node = replace(node, lower=max(node.lower, question.attempt(node, effort)))
-        if node and question.is_beaten(node.lower):
+        objective = self._objective
+        if (node := self._open.get(voters)) and not objective.is_beaten(node.lower):
+            self._open[voters] = node = replace(node, lower=max(node.lower, objective.attempt(node, effort)))
+        if node and objective.is_beaten(node.lower):
             del self._open[voters]
         yield

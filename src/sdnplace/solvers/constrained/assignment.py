@@ -8,7 +8,7 @@ import numpy as np
 from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.constrained import tuning
-from sdnplace.solvers.engine.subproblem import LeastSum
+from sdnplace.solvers.engine.objectives import LeastSum
 from sdnplace.solvers.milp.constraints import (
     define_assignment_constraints,
     define_backup_constraints,
@@ -66,7 +66,7 @@ class AssignmentSubproblem(LeastSum):
         (hottest, coldest), (least, most) = tuning.OBJECTIVE_TEMPERATURES, tuning.OBJECTIVE_PENALTIES
         temperatures = typical * np.geomspace(warmth * hottest / np.sqrt(self._caution), coldest, turns)
         penalties = typical * np.geomspace(warmth * least, most, turns)
-        for found in search.cool(self.budget, temperatures, penalties, moves_sites * tuning.RESITING_SHARE, rng):
+        for found in search.cool(self.budget, temperatures, penalties, moves_sites * tuning.RELOCATION_SHARE, rng):
             self.offer(found)
             yield
         self._caution = max(1.0, self._caution / 2) if search.is_plan else min(self._caution * 4, 1e3)

@@ -20,8 +20,8 @@ from sdnplace.solvers.cover import lagrangian
 from sdnplace.solvers.cover.greedy import greedy_solution, nearest_solution
 from sdnplace.solvers.cover.lagrangian import CoverLagrangian
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
+from sdnplace.solvers.engine.objectives import CountSchedule, Fewest
 from sdnplace.solvers.engine.subgradient import ascend
-from sdnplace.solvers.engine.subproblem import CountSchedule, Fewest
 from sdnplace.solvers.milp.constraints import verdict_on_sites
 from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
 from sdnplace.solvers.milp.states import exact_size
@@ -144,9 +144,11 @@ class ConstrainedSubproblem(Fewest):
         search, detour = self._annealer.start_from(start), 2 * self.instance.costs.mean()
         budget = min(search.spent, self.budget + detour) if self.best else self.budget
         while True:
-            is_leap = budget < min(self.budget, search.spent)
-            plan = yield from self._cool(budget, temperature, tuning.LEAP_PATIENCE if is_leap else patience, rng)
-            if plan is None and not is_leap:
+            is_long_step = budget < min(self.budget, search.spent)
+            plan = yield from self._cool(
+                budget, temperature, tuning.LONG_STEP_PATIENCE if is_long_step else patience, rng
+            )
+            if plan is None and not is_long_step:
                 return
             self.offer(plan)
             yield

@@ -2,7 +2,7 @@
 
 TEMPERATURES, COLDEST = (0.03, 0.05, 0.02, 0.08), 0.015  # each fresh start cools from the next: hot explores
 PATIENCE, WARM_PATIENCE = 10, 8  # turns without a better plan before a fresh start; the first doubles as starts go by
-LEAP_PATIENCE = 4  # the same for a budget that is well below the best plan
+LONG_STEP_PATIENCE = 4  # the same for a budget that is well below the best plan
 STARTS = 4  # between two turns of the master program, at first
 MOST_EFFORT = 4  # the patience grows to so many times the first; from there on, starts grow in number
 LARGE_PATIENCE = 2  # on a large network there is one start at a time, so many times as patient
@@ -13,7 +13,7 @@ FIRST_TURNS = (4, 24)  # of a cooling for an objective; on a large network, wher
 FIRST_CAUTIONS = (1.0, 4.0)  # likewise; see `AssignmentSubproblem`
 OBJECTIVE_TEMPERATURES = (0.25, 0.03)  # from at most and to, over what a router typically costs
 OBJECTIVE_PENALTIES = (3.0, 7.0)  # likewise, for a unit of overload: lower crosses tight packings, and may stay there
-RESITING_SHARE = 0.2  # of the work goes to moving controllers
+RELOCATION_SHARE = 0.2  # of the work goes to moving controllers
 BACKUP_PROGRAM_EFFORT = 16  # with backups, HiGHS is slow: the search waits for it only once coolings are so long
 MOST_DOUBLINGS = 8  # each cooling is followed by a longer one
 

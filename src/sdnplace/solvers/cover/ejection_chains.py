@@ -1,24 +1,24 @@
 """Ejection chains: finding room for a waiting router without overloading anybody."""
 
 from sdnplace.solvers.annealing.records import Client, Site
-from sdnplace.solvers.annealing.state import State, move
+from sdnplace.solvers.annealing.state import SearchState, move
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.support.compiled import inline, inner, new_stamp
 from sdnplace.support.records import Records
 
 
 @inline
-def rate_of(state: State, router: int) -> float:
+def rate_of(state: SearchState, router: int) -> float:
     return float(state.loads[router, 0])
 
 
 @inline
-def load_of(state: State, site: int) -> float:
+def load_of(state: SearchState, site: int) -> float:
     return float(state.loads[state.totals[0].routers + site, 0])
 
 
 @inner
-def insert(state: State, root: int, breadth: int) -> float:
+def insert(state: SearchState, root: int, breadth: int) -> float:
     """Assign `root` by a chain: it takes another's place, which takes a third's, until one finds room.
 
     If no chain through `breadth` routers ends in room, the lightest router met waits instead, and its weight is
@@ -56,7 +56,7 @@ def insert(state: State, root: int, breadth: int) -> float:
 
 
 @inline
-def _fits_without(state: State, site: Site, leaver: int, load: float) -> bool:
+def _fits_without(state: SearchState, site: Site, leaver: int, load: float) -> bool:
     if load <= site.limit or state.clients[leaver].cap > site.limit:
         return bool(load <= site.limit)
     for seat in range(site.first_pair, site.first_pair + site.routers):
@@ -73,7 +73,7 @@ def _is_on_chain(clients: Records[Client], client: int, site: int) -> bool:
 
 
 @inner
-def _shift(state: State, client: int, pair: int) -> None:
+def _shift(state: SearchState, client: int, pair: int) -> None:
     """Move the end of a chain, and each router behind it into the place before."""
     while client != NOBODY:
         move(state, client, pair)

@@ -8,10 +8,10 @@ search keeps turning to what it has neglected. Weights are in controllers.
 import numpy as np
 
 from sdnplace.solvers.annealing.records import Client
-from sdnplace.solvers.annealing.state import State, begin_trial, close_site, empty_state, move, open_site, undo
+from sdnplace.solvers.annealing.state import SearchState, begin_trial, close_site, empty_state, move, open_site, undo
 from sdnplace.solvers.cover import tuning
 from sdnplace.solvers.cover.ejection_chains import insert, load_of, rate_of
-from sdnplace.solvers.engine.subproblem import slice_work
+from sdnplace.solvers.engine.objectives import slice_work
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.solvers.pairs.solution import Solution, lone_router
@@ -44,7 +44,7 @@ def warm_up() -> None:
 
 
 @kernel
-def _begin(state: State, is_open: Bools, pair_of: Ints) -> None:
+def _begin(state: SearchState, is_open: Bools, pair_of: Ints) -> None:
     state = by_reference(state)
     for site in range(len(is_open)):
         if is_open[site]:
@@ -57,7 +57,7 @@ def _begin(state: State, is_open: Bools, pair_of: Ints) -> None:
 
 
 @kernel
-def _search(state: State, count: int, growth: float, work: int, seed: int) -> bool:
+def _search(state: SearchState, count: int, growth: float, work: int, seed: int) -> bool:
     np.random.seed(seed)
     state = by_reference(state)
     totals = state.totals[0]
@@ -82,13 +82,13 @@ def _search(state: State, count: int, growth: float, work: int, seed: int) -> bo
 
 
 @inline
-def _add_to_sole_option(state: State, client: Client, weight: float) -> None:
+def _add_to_sole_option(state: SearchState, client: Client, weight: float) -> None:
     if client.options == 1:
         state.sites[state.lists[client.first_option].option_site].sole_weight += weight
 
 
 @inner
-def _toggle(state: State, index: int) -> None:
+def _toggle(state: SearchState, index: int) -> None:
     """Open or close a site, and keep the sole weights right."""
     site = state.sites[index]
     for sign in (-1.0, 1.0):
@@ -103,7 +103,7 @@ def _toggle(state: State, index: int) -> None:
 
 
 @inner
-def _site_to_open(state: State, unserved: int) -> int:
+def _site_to_open(state: SearchState, unserved: int) -> int:
     """The most promising of a sample of the closed sites in range of `unserved`."""
     totals, clients = state.totals[0], state.clients
     if clients[unserved].first_option + clients[unserved].options == clients[unserved + 1].first_option:
@@ -130,7 +130,7 @@ def _site_to_open(state: State, unserved: int) -> int:
 
 
 @inner
-def _swap_gain(state: State, candidate: int, least_loss: float) -> float:
+def _swap_gain(state: SearchState, candidate: int, least_loss: float) -> float:
     """The weight that a site would cover, less that uncovered by the best closing after it. Loads are ignored."""
     site, gain, stamp = state.sites[candidate], 0.0, new_stamp(state.totals[0])
     state.totals[0].work += site.end_pair - site.first_pair
@@ -146,7 +146,7 @@ def _swap_gain(state: State, candidate: int, least_loss: float) -> float:
 
 
 @inner
-def _open_and_fill(state: State, newest: int) -> None:
+def _open_and_fill(state: SearchState, newest: int) -> None:
     """Open a site, lower the estimated cost of closing each neighbour that it could relieve, and assign whom it can."""
     _toggle(state, newest)
     site, stamp, waiting = state.sites[newest], new_stamp(state.totals[0]), 0
@@ -167,7 +167,7 @@ def _open_and_fill(state: State, newest: int) -> None:
 
 
 @inner
-def _close_cheapest(state: State, newest: int) -> None:
+def _close_cheapest(state: SearchState, newest: int) -> None:
     """Try the closings with the lowest estimates, and keep the best. That may be `newest`, which undoes the step."""
     best, least = NOBODY, np.inf
     for _ in range(tuning.CLOSING_TRIALS):
@@ -185,7 +185,7 @@ def _close_cheapest(state: State, newest: int) -> None:
 
 
 @inner
-def _lowest_estimate(state: State, estimate: float) -> int:
+def _lowest_estimate(state: SearchState, estimate: float) -> int:
     totals, lowest = state.totals[0], NOBODY
     totals.work += totals.open
     for place in range(totals.open):
@@ -197,7 +197,7 @@ def _lowest_estimate(state: State, estimate: float) -> int:
 
 
 @inner
-def _try_closing(state: State, candidate: int, enough: float) -> float:
+def _try_closing(state: SearchState, candidate: int, enough: float) -> float:
     site = state.sites[candidate]
     site.is_closing = True
     site.closing_cost, site.measured = _vacate(state, candidate, enough), state.totals[0].step
@@ -207,7 +207,7 @@ def _try_closing(state: State, candidate: int, enough: float) -> float:
 
 
 @inner
-def _vacate(state: State, closed: int, enough: float) -> float:
+def _vacate(state: SearchState, closed: int, enough: float) -> float:
     site = state.sites[closed]
     orphans = int(site.routers)
     begin_trial(state)
@@ -218,7 +218,7 @@ def _vacate(state: State, closed: int, enough: float) -> float:
 
 
 @inner
-def _assign_batch(state: State, count: int, enough: float) -> float:
+def _assign_batch(state: SearchState, count: int, enough: float) -> float:
     """Assign the batch's first `count`, heaviest first. Returns the weight left waiting: past `enough`, a guess."""
     clients, queues, loss = state.clients, state.queues, 0.0
     for done in range(count):

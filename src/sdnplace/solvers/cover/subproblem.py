@@ -14,8 +14,8 @@ from sdnplace.solvers.cover.lagrangian import CoverLagrangian
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.cover.site_swaps import SiteSwaps
 from sdnplace.solvers.cover.whole_lagrangian import WholeLagrangian
+from sdnplace.solvers.engine.objectives import Fewest
 from sdnplace.solvers.engine.subgradient import ascend, finished
-from sdnplace.solvers.engine.subproblem import Fewest
 from sdnplace.solvers.milp.constraints import exact_program
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints

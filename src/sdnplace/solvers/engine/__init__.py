@@ -1,1 +1,1 @@
-"""What all questions share: the bracket, the race, subgradient ascent, and enumeration where routers are few."""
+"""What all questions share: the subproblem, the race, subgradient ascent, and enumeration where routers are few."""

@@ -137,11 +137,11 @@ class Enumeration:
         total = sum(self._total[slot][block] for slot, block in zip(places, blocks, strict=True))
         if total == np.inf or not self._is_wanted(self.least_cost(slots, len(blocks)), total):
             return
-        heir_of: dict[int, int] = {}
-        if self._instance.rules.backups and not self._survives(blocks, places, heir_of):
+        receiver_of: dict[int, int] = {}
+        if self._instance.rules.backups and not self._survives(blocks, places, receiver_of):
             return
         if len(slots) == len(blocks):
-            yield self._solution(blocks, slots, heir_of)
+            yield self._solution(blocks, slots, receiver_of)
             return
         for slot in self._slots_for(blocks, slots, reach):
             yield from self._place(blocks, [*slots, slot])
@@ -154,21 +154,21 @@ class Enumeration:
             if is_next and reach >> slot & 1 and self._total[slot][blocks[len(slots)]] < np.inf:
                 yield slot
 
-    def _survives(self, blocks: list[int], places: list[int], heir_of: dict[int, int]) -> bool:
+    def _survives(self, blocks: list[int], places: list[int], receiver_of: dict[int, int]) -> bool:
         """Each failure moves other routers, so each can be settled by itself."""
         groups = [self._group[slot] if slot < len(self._group) else -1 - index for index, slot in enumerate(places)]
         for failed in {group for group, block in zip(groups, blocks, strict=True) if block}:
             orphans = sum(block for group, block in zip(groups, blocks, strict=True) if group == failed)
-            heirs = {index: self._carries[slot] for index, slot in enumerate(places) if groups[index] != failed}
-            if not _rehouse(self._routers_in[orphans], heirs, blocks.copy(), heir_of):
+            receivers = {index: self._carries[slot] for index, slot in enumerate(places) if groups[index] != failed}
+            if not _rehouse(self._routers_in[orphans], receivers, blocks.copy(), receiver_of):
                 return False
         return True
 
-    def _solution(self, blocks: list[int], slots: list[int], heir_of: dict[int, int]) -> Solution:
+    def _solution(self, blocks: list[int], slots: list[int], receiver_of: dict[int, int]) -> Solution:
         site_of = np.zeros(len(self._instance.routers), dtype=np.int64)
         for slot, block in zip(slots, blocks, strict=True):
             site_of[self._routers_in[block]] = slot
-        backups = [np.array([slots[heir_of[router]] for router in sorted(heir_of)])] if heir_of else []
+        backups = [np.array([slots[receiver_of[router]] for router in sorted(receiver_of)])] if receiver_of else []
         return Solution.of(self._instance, site_of, *backups, idle=np.isin(np.arange(len(self._price)), slots))
 
 
@@ -177,15 +177,17 @@ def _may_join(instance: Instance) -> Bools:
     return np.ones((len(instance.sites),) * 2, dtype=bool) if too_far is None else ~too_far
 
 
-def _rehouse(orphans: list[int], heirs: dict[int, list[bool]], blocks: list[int], heir_of: dict[int, int]) -> bool:
+def _rehouse(
+    orphans: list[int], receivers: dict[int, list[bool]], blocks: list[int], receiver_of: dict[int, int]
+) -> bool:
     if not orphans:
         return True
-    for heir, carries in heirs.items():
-        if carries[(before := blocks[heir]) | 1 << orphans[0]]:
-            blocks[heir], heir_of[orphans[0]] = before | 1 << orphans[0], heir
-            if _rehouse(orphans[1:], heirs, blocks, heir_of):
+    for receiver, carries in receivers.items():
+        if carries[(before := blocks[receiver]) | 1 << orphans[0]]:
+            blocks[receiver], receiver_of[orphans[0]] = before | 1 << orphans[0], receiver
+            if _rehouse(orphans[1:], receivers, blocks, receiver_of):
                 return True
-            blocks[heir] = before
+            blocks[receiver] = before
     return False
 
 

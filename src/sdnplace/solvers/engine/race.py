@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from sdnplace.solvers.engine.bracket import Bracket
+from sdnplace.solvers.engine.subproblem import Subproblem
 from sdnplace.support.clock import Clock
 from sdnplace.support.processes import in_thread
 
@@ -14,7 +14,7 @@ _HEAD_START_S = 0.03  # most cases end within it, and would only be slowed by a 
 
 
 def race(
-    parts: Sequence[Bracket],
+    parts: Sequence[Subproblem],
     clock: Clock,
     seed: int,
     is_enough: Callable[[], bool],
@@ -46,7 +46,7 @@ def race(
             part.offer(part.found_by_proof)
 
 
-def _take_turns(work: dict[Bracket, Iterator[None]], is_enough: Callable[[], bool], rounds: Iterable[int]) -> None:
+def _take_turns(work: dict[Subproblem, Iterator[None]], is_enough: Callable[[], bool], rounds: Iterable[int]) -> None:
     """A step of each part's work in each round, until that work ends or the part is settled."""
     for _ in rounds:
         work = {part: steps for part, steps in work.items() if not part.clock.is_over and next(steps, "end") is None}
@@ -54,7 +54,7 @@ def _take_turns(work: dict[Bracket, Iterator[None]], is_enough: Callable[[], boo
             return
 
 
-def raise_lower_bounds(parts: Sequence[Bracket], clock: Clock, finished: threading.Event) -> None:
+def raise_lower_bounds(parts: Sequence[Subproblem], clock: Clock, finished: threading.Event) -> None:
     """Relaxations of every part, then integer programs from the smallest part up, each with a share of the time."""
     finished.wait(_HEAD_START_S)
     parts = sorted(parts, key=lambda part: part.size)

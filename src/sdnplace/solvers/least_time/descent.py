@@ -1,13 +1,13 @@
 """Ever shorter worst times for K controllers, by asking again and again whether K are enough for some time.
 
-Nothing that the refuter proves meanwhile steers it.
+Nothing that the prover proves meanwhile steers it.
 """
 
 import numpy as np
 
 from sdnplace.model.placement import Placement
-from sdnplace.solvers.engine.subproblem import CarriedMultipliers
-from sdnplace.solvers.least_time.time_bracket import JUST_BELOW, TimeBracket
+from sdnplace.solvers.engine.objectives import CarriedMultipliers
+from sdnplace.solvers.least_time.interval import JUST_BELOW, TimeInterval
 from sdnplace.solvers.pairs.build import pairs_of
 from sdnplace.solvers.pairs.ranges import Distances
 from sdnplace.solvers.pairs.subsets import independent_parts
@@ -23,8 +23,8 @@ _RISES = (0.3, 0.6, 1.0, 1.5, 2.0, 2.0, 3.0, 3.0)  # of the time in a dive, for 
 
 
 class Descent:
-    def __init__(self, bracket: TimeBracket) -> None:
-        self._bracket, self._context, routers = bracket, bracket.context, len(bracket.problem.rates)
+    def __init__(self, interval: TimeInterval) -> None:
+        self._interval, self._context, routers = interval, interval.context, len(interval.problem.rates)
         self._is_large = routers >= _LARGE_ROUTERS
         self._rounds, self._depth = _QUICK_ROUNDS_IF_LARGE if self._is_large else _QUICK_ROUNDS, _FIRST_DEPTH
         self._near_miss: tuple[Placement, int] | None = None  # the fewest found for the last time that was missed
@@ -32,15 +32,15 @@ class Descent:
 
     def find_any_plan(self) -> None:
         """Within ever longer times, so that a large network is not searched whole."""
-        bracket, context, guess_ms = self._bracket, self._context, self._first_guess_ms()
+        interval, context, guess_ms = self._interval, self._context, self._first_guess_ms()
         for limit_ms in [guess_ms * 2**doublings for doublings in range(6) if 0 < guess_ms < np.inf]:
-            bracket.pairs = context.pairs(limit_ms)
+            interval.pairs = context.pairs(limit_ms)
             if self._ask(limit_ms, context.clock, self._rounds):
                 return
             if context.clock.is_over:
                 break
         instance = servable_instance(context, context.pairs(np.inf), np.inf, None)
-        bracket.pairs = pairs_of(instance)
+        interval.pairs = pairs_of(instance)
         if (answer := self._ask(np.inf, context.clock, None)) is None:
             raise not_found_error()
         if not answer:  # capacity is to blame only if, with no load at all, the controllers would do
@@ -50,23 +50,23 @@ class Descent:
             raise too_few_error(context.problem, len(independent_parts(instance)), bool(lacks_capacity))
 
     def go_down_greedily(self) -> None:
-        bracket = self._bracket
-        while not bracket.clock.is_over and self._ask(bracket.best_ms * (1 - _GREEDY_DROP), bracket.clock, 0):
-            bracket.report()
+        interval = self._interval
+        while not interval.clock.is_over and self._ask(interval.best_ms * (1 - _GREEDY_DROP), interval.clock, 0):
+            interval.report()
 
     def dive_until_stuck(self) -> None:
         """Ever shallower below the best time. When just below it fails too, the next call has twice the effort."""
-        bracket = self._bracket
-        while not bracket.clock.is_over:
-            before_ms, is_last = bracket.best_ms, self._depth < _LEAST_DEPTH
+        interval = self._interval
+        while not interval.clock.is_over:
+            before_ms, is_last = interval.best_ms, self._depth < _LEAST_DEPTH
             self._dive(before_ms * (JUST_BELOW if is_last else 1 - self._depth))
-            if is_last and bracket.best_ms == before_ms:
-                bracket.has_descended, self._rounds = True, 2 * self._rounds
+            if is_last and interval.best_ms == before_ms:
+                interval.has_descended, self._rounds = True, 2 * self._rounds
                 return
-            self._depth = self._next_depth(1 - bracket.best_ms / before_ms)
+            self._depth = self._next_depth(1 - interval.best_ms / before_ms)
 
     def _next_depth(self, gain: float) -> float:
-        depth, best = self._depth, self._bracket.best
+        depth, best = self._depth, self._interval.best
         if depth < _LEAST_DEPTH:
             depth = 3 * _LEAST_DEPTH if gain > _LEAST_DEPTH else depth
         elif gain < depth:
@@ -74,26 +74,30 @@ class Descent:
         elif self._is_large:  # there a dive that is too deep takes seconds
             depth /= 3
         assert best is not None
-        unused_share = 1 - (best.cost or 0) / self._bracket.controllers
+        unused_share = 1 - (best.cost or 0) / self._interval.controllers
         return max(depth, min(_FIRST_DEPTH, 2 * unused_share)) if gain else depth
 
     def _dive(self, limit_ms: float) -> None:
         """The fewest found for too short a time stay valid as it lengthens, so all the effort on the way up adds up."""
-        bracket, self._near_miss = self._bracket, None
+        interval, self._near_miss = self._interval, None
         for share in _RISES:
-            bracket.report()
-            if limit_ms >= bracket.best_ms or bracket.clock.is_over or self._ask(limit_ms, bracket.clock, self._rounds):
+            interval.report()
+            if (
+                limit_ms >= interval.best_ms
+                or interval.clock.is_over
+                or self._ask(limit_ms, interval.clock, self._rounds)
+            ):
                 return
-            excess = self._near_miss[1] / bracket.controllers - 1 if self._near_miss else _GREEDY_DROP
+            excess = self._near_miss[1] / interval.controllers - 1 if self._near_miss else _GREEDY_DROP
             limit_ms *= 1 + share * min(excess, _FIRST_DEPTH)
 
     def _ask(self, limit_ms: float, clock: Clock, rounds: int | None) -> bool | None:
         """Whether the controllers can meet this time; None if that stays open."""
-        bracket, most = self._bracket, self._bracket.controllers
-        if (asked := bracket.decomposition(limit_ms, clock)) is None:
+        interval, most = self._interval, self._interval.controllers
+        if (asked := interval.decomposition(limit_ms, clock)) is None:
             return None
-        if bracket.best is not None:
-            asked.start_from(bracket.placement)
+        if interval.best is not None:
+            asked.start_from(interval.placement)
         if self._near_miss is not None:
             asked.start_from(self._near_miss[0])
         for part in asked.parts:
@@ -102,18 +106,18 @@ class Descent:
         for part in asked.parts:
             self._multipliers.keep(part, part.multipliers)
         if asked.meets(most):
-            bracket.take(asked)
+            interval.take(asked)
             return True
         self._near_miss = (asked.best_placement(), asked.cost) if asked.cost else None
         if asked.lower_bound > most or asked.impossible_part:
-            bracket.refute(limit_ms)
+            interval.rule_out(limit_ms)
             return False
         return None
 
     def _first_guess_ms(self) -> float:
         """The radius that one controller needs, shared out over a plane."""
-        problem = self._bracket.problem
+        problem = self._interval.problem
         if len(problem.rates) < _GUESSING_ROUTERS or problem.minimize == "mean-delay":
             return np.inf
         rtt_ms = Distances(problem.network).rtt_ms(np.flatnonzero(problem.candidates)[:1])
-        return float(rtt_ms[np.isfinite(rtt_ms)].max(initial=0) / np.sqrt(self._bracket.controllers))
+        return float(rtt_ms[np.isfinite(rtt_ms)].max(initial=0) / np.sqrt(self._interval.controllers))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from sdnplace.solvers.annealing import annealer
-from sdnplace.solvers.engine.subproblem import LeastSum
+from sdnplace.solvers.engine.objectives import LeastSum
 from sdnplace.solvers.mean import tuning
 from sdnplace.solvers.mean.guide import Guide, cool, core_of, first_multipliers
 from sdnplace.solvers.median import lagrangian

@@ -70,4 +70,4 @@ def cool(search: Annealer, count: int, total_ms: float, turns: int, rng: Random)
     penalties = tuning.PENALTY / temperatures**tuning.PENALTY_RAMP
     if search.instance.queue.unit_wait_ms:
         penalties = np.maximum(penalties, tuning.QUEUE_PENALTY)
-    return search.cool(count, typical_ms * temperatures, typical_ms * penalties, tuning.RESITING_SHARE, rng)
+    return search.cool(count, typical_ms * temperatures, typical_ms * penalties, tuning.RELOCATION_SHARE, rng)

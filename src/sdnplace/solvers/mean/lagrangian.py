@@ -6,13 +6,13 @@ The argument. Take any multipliers u_i. A plan's total is sum_i u_i plus, for ea
 
 Let v_j be at most the least of this over all S, the empty one included. Then the total is at least sum_i u_i plus
 the v_j of the existing sites and the lowest others, k in all. For v_j: only routers with rtt_ij < u_i can lower
-it, and for any toll (a multiplier on load) t >= 0, a set of c of them costs at least
+it, and for any load price (a multiplier on load) t >= 0, a set of c of them costs at least
 
     (the c smallest of rtt_ij - u_i + t * r_i)  +  min over 0 <= L <= cap_j of (c * wait_j(L) - t * L).
 
-So v_j may be the least over c of the greatest over any tolls.
+So v_j may be the least over c of the greatest over any prices.
 
-Far pairs are left out. Each u_i is a base toll p times r_i, plus at most the router's radius, within which all its
+Far pairs are left out. Each u_i is a base price p times r_i, plus at most the router's radius, within which all its
 pairs are listed. A pair with rtt_ij >= u_i - p * r_i, listed or not, has rtt_ij - u_i + t * r_i >= (t - p) * r_i. So in
 their place each site is offered any number of routers at the least that this can be. With all pairs listed, p is 0.
 """
@@ -40,7 +40,7 @@ class _Site(Record):
     most_routers: int  # that could fit
     value_ms: float  # v_j
     routers: int  # the c that gave it
-    toll: float  # and the t
+    price: float  # and the t
 
 
 class _Rank(Record):
@@ -49,9 +49,9 @@ class _Rank(Record):
     router: int
     key_ms: float  # its rtt_ij - u_i + t * r_i
     least_ms: float  # the lower bound
-    toll: float  # that gave it
+    price: float  # that gave it
     load: float  # of the c routers that gave it
-    step: float  # the most factor by which the next toll may differ
+    step: float  # the most factor by which the next price may differ
 
 
 class _Sites(NamedTuple):
@@ -64,7 +64,7 @@ class _Sites(NamedTuple):
     sites: Records[_Site]
     ranks: Records[_Rank]
     left_out_rates: Floats  # the least and the most; empty if no pair is left out
-    base_toll: float
+    base_price: float
     gaining: Ints  # scratch: one site's pairs with rtt_ij < u_i
 
 
@@ -85,28 +85,28 @@ class TotalLagrangian:
         left_out = np.array([rates.min(), rates.max()] if len(rates) else [])
         ranks, gaining = records(_Rank, routers + 1), np.zeros(routers + 1, dtype=np.int64)
         loads = instance.rate, float(instance.rate.mean()) or 1.0, instance.queue
-        self._sites = _Sites(*pairs, *loads, sites, ranks, left_out, base_toll=0.0, gaining=gaining)
+        self._sites = _Sites(*pairs, *loads, sites, ranks, left_out, base_price=0.0, gaining=gaining)
         self.totals_ms = np.zeros(0)  # the lower bound for each count from 0 up, at the multipliers last asked
 
     def __call__(self, above_base_ms: Floats) -> tuple[float, Floats]:
-        """The multipliers are given without the base toll's part, and must be within `radius_ms`."""
+        """The multipliers are given without the base price's part, and must be within `radius_ms`."""
         values_ms, served = self._sites.sites["value_ms"], np.zeros(len(above_base_ms))
         _value_sites(self._sites, above_base_ms, self.instance.existing, tuning.SCREEN * self._cutoff_ms)
         order = np.lexsort((values_ms, ~self.instance.existing))
-        base_ms = self._sites.base_toll * self.instance.rate.sum()
+        base_ms = self._sites.base_price * self.instance.rate.sum()
         self.totals_ms = above_base_ms.sum() + base_ms + np.concatenate([[0], values_ms[order].cumsum()])
         self._cutoff_ms = float(values_ms[order[self.count - 1]])
         _count_service(self._sites, above_base_ms, order[: self.count], served)
         return float(self.totals_ms[self.count]), 1 - served
 
-    def set_base_toll(self) -> None:
+    def set_base_price(self) -> None:
         """A share of what a request adds to the others' waits, if the load is even and the wait within the mean."""
         instance, unit_wait_ms = self.instance, self.instance.queue.unit_wait_ms
         spare = max(
             instance.capacity.max() - instance.rate.sum() / self.count, unit_wait_ms / (self._mean_ms + 1e-100), 1e-9
         )
-        toll = tuning.BASE_TOLL_SHARE * len(instance.rate) / self.count * unit_wait_ms / spare**2
-        self._sites = self._sites._replace(base_toll=float(toll) * bool(len(self._sites.left_out_rates)))
+        price = tuning.BASE_PRICE_SHARE * len(instance.rate) / self.count * unit_wait_ms / spare**2
+        self._sites = self._sites._replace(base_price=float(price) * bool(len(self._sites.left_out_rates)))
 
 
 def warm_up() -> None:
@@ -115,20 +115,20 @@ def warm_up() -> None:
 
 @kernel
 def _value_sites(sites: _Sites, above_base_ms: Floats, existing: Bools, cutoff_ms: float) -> None:
-    """Each site's v_j. Its last toll is tried first, and others only if it may then be among the lowest."""
+    """Each site's v_j. Its last price is tried first, and others only if it may then be among the lowest."""
     sites = by_reference(sites)
     for index in range(len(existing)):
         site, size = sites.sites[index], _find_gaining(sites, above_base_ms, index)
         most = site.most_routers if len(sites.left_out_rates) else min(size, site.most_routers)
         for routers in range(most):
-            sites.ranks[routers].least_ms, sites.ranks[routers].step = -np.inf, tuning.TOLL_STEP
-        toll = site.toll or _first_toll(sites, above_base_ms, size)
-        for _ in range(tuning.MOST_TOLLS):
-            _rank(sites, above_base_ms, size, most, toll)
-            raise_lower_bounds(sites, site, most, toll)
+            sites.ranks[routers].least_ms, sites.ranks[routers].step = -np.inf, tuning.PRICE_STEP
+        price = site.price or _first_price(sites, above_base_ms, size)
+        for _ in range(tuning.MOST_PRICES):
+            _rank(sites, above_base_ms, size, most, price)
+            raise_lower_bounds(sites, site, most, price)
             if site.routers == 0 or (site.value_ms >= cutoff_ms and not existing[index]):
                 break
-            toll = _next_toll(sites, site)
+            price = _next_price(sites, site)
 
 
 @kernel
@@ -136,7 +136,7 @@ def _count_service(sites: _Sites, above_base_ms: Floats, chosen: Ints, served: F
     sites = by_reference(sites)
     for index in chosen:
         site = sites.sites[index]
-        _rank(sites, above_base_ms, _find_gaining(sites, above_base_ms, index), site.routers, site.toll)
+        _rank(sites, above_base_ms, _find_gaining(sites, above_base_ms, index), site.routers, site.price)
         for place in range(site.routers):
             if sites.ranks[place].router != NOBODY:
                 served[sites.ranks[place].router] += 1
@@ -152,37 +152,37 @@ def _find_gaining(sites: _Sites, above_base_ms: Floats, index: int) -> int:
 
 
 @inner
-def _first_toll(sites: _Sites, above_base_ms: Floats, size: int) -> float:
+def _first_price(sites: _Sites, above_base_ms: Floats, size: int) -> float:
     gain_ms, load = 0.0, sites.mean_rate
     for pair in sites.gaining[:size]:
         router = sites.pair_router[pair]
         gain_ms, load = gain_ms + above_base_ms[router] - sites.rtt_ms[pair], load + sites.rate[router]
-    return sites.base_toll + 0.5 * gain_ms / load
+    return sites.base_price + 0.5 * gain_ms / load
 
 
 @inner
-def _next_toll(sites: _Sites, site: _Site) -> float:
+def _next_price(sites: _Sites, site: _Site) -> float:
     """For the number of routers whose lower bound is least: towards what their last request adds to their waits."""
     rank = sites.ranks[site.routers - 1]
     wanted = np.inf
     if rank.load <= site.cap:
         wanted = site.routers * sites.queue.unit_wait_ms / (site.capacity - rank.load) ** 2
     step, rank.step = rank.step, np.sqrt(rank.step)
-    return float(rank.toll * min(max(wanted / (rank.toll + 1e-300), 1 / step), step))
+    return float(rank.price * min(max(wanted / (rank.price + 1e-300), 1 / step), step))
 
 
 @inner
-def _rank(sites: _Sites, above_base_ms: Floats, size: int, most: int, toll: float) -> None:
+def _rank(sites: _Sites, above_base_ms: Floats, size: int, most: int, price: float) -> None:
     """Into the ranks, in order, the `most` routers with the least rtt_ij - u_i + t * r_i. One left out is NOBODY."""
     ranks, rtt_ms, pair_router, rate, worst_ms = sites.ranks, sites.rtt_ms, sites.pair_router, sites.rate, np.inf
     for left_out_rate in sites.left_out_rates:
-        worst_ms = min(worst_ms, (toll - sites.base_toll) * left_out_rate)
+        worst_ms = min(worst_ms, (price - sites.base_price) * left_out_rate)
     for place in range(most):
         ranks[place].key_ms, ranks[place].router = worst_ms, NOBODY
     filled = 0
     for pair in sites.gaining[: size if most else 0]:
         router = pair_router[pair]
-        key_ms = rtt_ms[pair] - above_base_ms[router] + (toll - sites.base_toll) * rate[router]
+        key_ms = rtt_ms[pair] - above_base_ms[router] + (price - sites.base_price) * rate[router]
         if key_ms < worst_ms:
             place, filled = min(filled, most - 1), filled + 1
             while place and ranks[place - 1].key_ms > key_ms:
@@ -193,8 +193,8 @@ def _rank(sites: _Sites, above_base_ms: Floats, size: int, most: int, toll: floa
 
 
 @inner
-def raise_lower_bounds(sites: _Sites, site: _Site, most: int, toll: float) -> None:
-    """For each number of routers, keep this toll's lower bound if it is the greatest so far. The least is v_j."""
+def raise_lower_bounds(sites: _Sites, site: _Site, most: int, price: float) -> None:
+    """For each number of routers, keep this price's lower bound if it is the greatest so far. The least is v_j."""
     margin_ms, taken, site.value_ms, site.routers = 0.0, 0.0, 0.0, 0
     for routers in range(1, most + 1):
         rank, load = sites.ranks[routers - 1], 0.0
@@ -202,12 +202,12 @@ def raise_lower_bounds(sites: _Sites, site: _Site, most: int, toll: float) -> No
         if rank.router != NOBODY:
             taken += sites.rate[rank.router]
         else:
-            taken += sites.left_out_rates[int(toll < sites.base_toll)]
-        if toll > 0:
-            load = min(site.cap, max(0.0, site.capacity - spare_for_slope(sites.queue, toll / routers)))
-        lower_ms = margin_ms + routers * wait_ms(sites.queue, max(site.capacity - load, 1e-100)) - toll * load
+            taken += sites.left_out_rates[int(price < sites.base_price)]
+        if price > 0:
+            load = min(site.cap, max(0.0, site.capacity - spare_for_slope(sites.queue, price / routers)))
+        lower_ms = margin_ms + routers * wait_ms(sites.queue, max(site.capacity - load, 1e-100)) - price * load
         if lower_ms > rank.least_ms:
-            rank.least_ms, rank.toll, rank.load = lower_ms, toll, taken
+            rank.least_ms, rank.price, rank.load = lower_ms, price, taken
         if rank.least_ms < site.value_ms:
             site.value_ms, site.routers = rank.least_ms, routers
-    site.toll = sites.ranks[max(site.routers - 1, 0)].toll if most else 0.0
+    site.price = sites.ranks[max(site.routers - 1, 0)].price if most else 0.0

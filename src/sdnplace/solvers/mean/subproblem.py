@@ -9,8 +9,8 @@ from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
 from sdnplace.solvers.engine.enumeration import Enumeration
+from sdnplace.solvers.engine.objectives import CountSchedule, Fewest
 from sdnplace.solvers.engine.subgradient import ascend
-from sdnplace.solvers.engine.subproblem import CountSchedule, Fewest
 from sdnplace.solvers.mean import lagrangian, tuning
 from sdnplace.solvers.mean.guide import cool, total_annealer
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
@@ -83,7 +83,7 @@ class MeanSubproblem(Fewest):
         multipliers, step_size = np.full(len(instance.routers), 2 * mean_ms), tuning.MEAN_STEP_SIZE
         while steps < most_steps:
             lower = self.lower
-            dual.set_base_toll()
+            dual.set_base_price()
             multipliers = yield from ascend(dual, multipliers, steps, dual.radius_ms, rule_out_counts, step_size)
             step_size = tuning.MEAN_STEP_SIZE / 2
             if self.lower == lower:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdnplace.solvers.engine.bracket import Bracket
+from sdnplace.solvers.engine.subproblem import Subproblem
 from sdnplace.solvers.median import tuning
 from sdnplace.solvers.median.lagrangian import CLOSED, FREE, OPEN, Ascent, Core, Statuses
 from sdnplace.support.arrays import Bools, Floats, Ints
@@ -33,10 +33,10 @@ class _Node(NamedTuple):
 
 
 class Branching:
-    """Raises the lower bound of `bracket`. Where every sum is a multiple of `unit_ms`, lower bounds round up to one."""
+    """Raises the lower bound of `subproblem`. Where all sums are multiples of `unit_ms`, it rounds up to one."""
 
-    def __init__(self, bracket: Bracket, core: Core, existing: Bools, sites: int, unit_ms: float) -> None:
-        self._bracket, self._sites, self._unit_ms, self._numbers = bracket, sites, unit_ms, count()
+    def __init__(self, subproblem: Subproblem, core: Core, existing: Bools, sites: int, unit_ms: float) -> None:
+        self._subproblem, self._sites, self._unit_ms, self._numbers = subproblem, sites, unit_ms, count()
         self._floor_ms = math.inf  # the least lower bound of the nodes that were given up
         self._core, self._status = core, (existing * OPEN).astype(np.int8)
         self._waiting: list[_Node] = []
@@ -70,15 +70,15 @@ class Branching:
 
     def _goal_ms(self) -> float:
         """A lower bound that shows that nothing is better than what is known. It only ever falls."""
-        upper_ms = self._bracket.upper
+        upper_ms = self._subproblem.upper
         unit_below_ms = (min(upper_ms, self._floor_ms) - self._unit_ms) * (1 + 4 * _ROUNDING) + 1e-6
-        return min(upper_ms * (1 - self._bracket.precision / 2), self._floor_ms, unit_below_ms)
+        return min(upper_ms * (1 - self._subproblem.precision / 2), self._floor_ms, unit_below_ms)
 
     def _report(self, lower_ms: float) -> None:
         lower_ms = min(lower_ms, self._floor_ms, self._goal_ms()) * (1 - _ROUNDING)
         if self._unit_ms:
             lower_ms = self._unit_ms * math.ceil(lower_ms / self._unit_ms - 1e-9)
-        self._bracket.raise_lower(lower_ms)
+        self._subproblem.raise_lower(lower_ms)
 
     def _fixed(self, ascent: Ascent, status: Statuses) -> Statuses:
         """Forcing a site in or out adds to the Lagrangian what it and the site that makes way differ by."""

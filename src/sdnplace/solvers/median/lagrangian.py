@@ -73,7 +73,7 @@ class Core(NamedTuple):
         )
 
 
-class _State(NamedTuple):
+class _Workspace(NamedTuple):
     status: Statuses
     routers: Records[_Router]
     sites: Records[_Site]
@@ -106,7 +106,9 @@ class Ascent:
         sites["first"] = sizes.cumsum() - sizes
         scratch = records(Item, pairs), np.zeros(pairs), np.zeros(count + 1, dtype=np.int64), np.zeros(count + 1)
         is_chosen = np.zeros(len(status), dtype=bool)
-        self._state = _State(status, routers, sites, records(_Totals, 1), np.zeros(len(status)), *scratch, is_chosen)
+        self._state = _Workspace(
+            status, routers, sites, records(_Totals, 1), np.zeros(len(status)), *scratch, is_chosen
+        )
         self._state.totals["best_ms"], self._state.totals["knapsack_nodes"] = -np.inf, knapsack_nodes
 
     @property
@@ -152,7 +154,7 @@ def warm_up() -> None:
 
 
 @kernel
-def _ascend(core: Core, state: _State, left: int, sizes: Floats, goal_ms: float, memory: float) -> bool:
+def _ascend(core: Core, state: _Workspace, left: int, sizes: Floats, goal_ms: float, memory: float) -> bool:
     """True if there is no point in going on."""
     totals, routers = state.totals[0], state.routers
     for size in sizes:
@@ -169,12 +171,12 @@ def _ascend(core: Core, state: _State, left: int, sizes: Floats, goal_ms: float,
 
 
 @kernel
-def _value(core: Core, state: _State, left: int) -> float:
+def _value(core: Core, state: _Workspace, left: int) -> float:
     return _evaluate(core, state, left)
 
 
 @inner
-def _evaluate(core: Core, state: _State, left: int) -> float:
+def _evaluate(core: Core, state: _Workspace, left: int) -> float:
     gain_ms, total_ms = state.gain_ms, 0.0
     for site in range(len(gain_ms)):
         gain_ms[site], state.sites[site].load, state.sites[site].items = 0.0, 0.0, 0
@@ -201,7 +203,7 @@ def _evaluate(core: Core, state: _State, left: int) -> float:
 
 
 @inner
-def _gain_within(state: _State, index: int, cap: float) -> float:
+def _gain_within(state: _Workspace, index: int, cap: float) -> float:
     """A set that fits gains at most d * cap, plus what its routers gain above the density d. That is often enough."""
     site = state.sites[index]
     items, ceiling_ms = state.items[site.first : site.first + site.items], site.density * cap
@@ -215,7 +217,7 @@ def _gain_within(state: _State, index: int, cap: float) -> float:
 
 
 @inner
-def _choose(state: _State, left: int) -> float:
+def _choose(state: _Workspace, left: int) -> float:
     """Marks the sites that must be open and the best `left` of those that may. Returns their gain."""
     total_ms, size = 0.0, 0
     for site in range(len(state.status)):
@@ -233,7 +235,7 @@ def _choose(state: _State, left: int) -> float:
 
 
 @inner
-def _count_service(core: Core, state: _State, memory: float) -> None:
+def _count_service(core: Core, state: _Workspace, memory: float) -> None:
     for index in range(len(state.routers)):
         router, pair, served = state.routers[index], core.router_start[index], 0
         while not len(core.cap) and pair < core.router_start[index + 1] and core.rtt_ms[pair] < router.multiplier:

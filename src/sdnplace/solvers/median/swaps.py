@@ -40,7 +40,7 @@ class _Totals(Record, wide=True):
     work: int
 
 
-class _State(NamedTuple):
+class _Workspace(NamedTuple):
     routers: Records[_Router]
     sites: Records[_Site]  # with one more at the end, which stands for none
     totals: Records[_Totals]  # just one
@@ -59,7 +59,7 @@ class Swaps:
         routers, sites = records(_Router, len(pairs.radius_ms)), len(pairs.existing) + 1
         room = np.minimum(np.bincount(pairs.router, minlength=len(routers)), count + 1)
         routers["start"], self.pairs = room.cumsum() - room, pairs
-        self._state = _State(
+        self._state = _Workspace(
             routers,
             records(_Site, sites),
             records(_Totals, 1),
@@ -99,7 +99,7 @@ def warm_up() -> None:
 
 
 @kernel
-def _start(pairs: NearPairs, state: _State, sites: Ints) -> None:
+def _start(pairs: NearPairs, state: _Workspace, sites: Ints) -> None:
     totals, none = state.totals[0], len(pairs.existing)
     totals.open, totals.total_ms, totals.least_ms = 0, 0.0, np.inf
     for index in range(len(state.sites)):
@@ -115,7 +115,7 @@ def _start(pairs: NearPairs, state: _State, sites: Ints) -> None:
 
 
 @kernel
-def _descend(pairs: NearPairs, state: _State, site: int, work: int) -> bool:
+def _descend(pairs: NearPairs, state: _Workspace, site: int, work: int) -> bool:
     totals, idle = state.totals[0], 0
     totals.work = 0
     while idle < len(pairs.existing) and (idle or totals.work < work):
@@ -125,7 +125,7 @@ def _descend(pairs: NearPairs, state: _State, site: int, work: int) -> bool:
 
 
 @kernel
-def _anneal(pairs: NearPairs, state: _State, temperature_ms: float, work: int, seed: int) -> None:
+def _anneal(pairs: NearPairs, state: _Workspace, temperature_ms: float, work: int, seed: int) -> None:
     np.random.seed(seed)
     state.totals[0].work = 0
     while state.totals[0].work < work:
@@ -133,7 +133,7 @@ def _anneal(pairs: NearPairs, state: _State, temperature_ms: float, work: int, s
 
 
 @inner
-def _try_swap(pairs: NearPairs, state: _State, site: int, allowance_ms: float) -> bool:
+def _try_swap(pairs: NearPairs, state: _Workspace, site: int, allowance_ms: float) -> bool:
     totals = state.totals[0]
     totals.work += 20
     if state.sites[site].is_open or totals.cheapest < 0 or _price(pairs, state, site) >= allowance_ms:
@@ -145,7 +145,7 @@ def _try_swap(pairs: NearPairs, state: _State, site: int, allowance_ms: float) -
 
 
 @inner
-def _price(pairs: NearPairs, state: _State, site: int) -> float:
+def _price(pairs: NearPairs, state: _Workspace, site: int) -> float:
     """The change in the total from this site's best swap, whose other site is left in `closing`."""
     totals, relief_ms, gain_ms, touched = state.totals[0], state.relief_ms, 0.0, 0
     totals.work += pairs.site_start[site + 1] - pairs.site_start[site]
@@ -165,7 +165,7 @@ def _price(pairs: NearPairs, state: _State, site: int) -> float:
 
 
 @inner
-def _take_stock(pairs: NearPairs, state: _State) -> None:
+def _take_stock(pairs: NearPairs, state: _Workspace) -> None:
     totals, least_ms = state.totals[0], np.inf
     totals.cheapest, totals.work = -1, totals.work + totals.open
     for site in state.open_sites[: totals.open]:
@@ -178,7 +178,7 @@ def _take_stock(pairs: NearPairs, state: _State) -> None:
 
 
 @inner
-def _open(pairs: NearPairs, state: _State, site: int) -> None:
+def _open(pairs: NearPairs, state: _Workspace, site: int) -> None:
     totals = state.totals[0]
     state.sites[site].is_open, state.sites[site].place, state.sites[site].loss_ms = True, totals.open, 0.0
     state.open_sites[totals.open], totals.open = site, totals.open + 1
@@ -194,7 +194,7 @@ def _open(pairs: NearPairs, state: _State, site: int) -> None:
 
 
 @inner
-def _close(pairs: NearPairs, state: _State, site: int) -> None:
+def _close(pairs: NearPairs, state: _Workspace, site: int) -> None:
     totals, place = state.totals[0], state.sites[site].place
     totals.open, state.sites[site].is_open = totals.open - 1, False
     state.open_sites[place] = state.open_sites[totals.open]
@@ -224,6 +224,6 @@ def _rank(router: _Router, site: int, rtt_ms: float) -> None:
 
 
 @inner
-def _account(state: _State, router: _Router, sign: float) -> None:
+def _account(state: _Workspace, router: _Router, sign: float) -> None:
     state.totals[0].total_ms += sign * router.first_ms
     state.sites[router.first].loss_ms += sign * (router.second_ms - router.first_ms)

@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from sdnplace.model.plan import OBJECTIVE_PRECISION
-from sdnplace.solvers.engine.bracket import Bracket
+from sdnplace.solvers.engine.subproblem import Subproblem
 from sdnplace.solvers.median import lagrangian, swaps, tuning
 from sdnplace.solvers.median.branching import Branching
 from sdnplace.solvers.median.lagrangian import Core
@@ -21,7 +21,7 @@ from sdnplace.support.compiled import affordable
 _LEVELS = 20  # of temperature, in one cooling
 
 
-class Median(Bracket):
+class Median(Subproblem):
     """Its cost and its lower bounds are sums of round trips, in ms."""
 
     kernel_modules = (swaps, lagrangian)

@@ -10,7 +10,7 @@ from sdnplace.errors import InputError
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.pairs.instance import EASE, Instance, Rules
 from sdnplace.solvers.pairs.link_cuts import risks_to_loads
-from sdnplace.solvers.pairs.queueing import Queue, spare_for_wait
+from sdnplace.solvers.pairs.queueing import queue_of, spare_for_wait
 from sdnplace.solvers.pairs.ranges import Distances, Pairs
 from sdnplace.solvers.pairs.subsets import under_risks
 from sdnplace.support.arrays import Bools, Floats, Ints, runs
@@ -41,7 +41,7 @@ def build_instance(problem: Problem, pairs: Pairs, bound_ms: float | None) -> In
         existing=slots.is_existing[sites],
         rtt_ms=pairs.rtt_ms,
         cap=cap[copies],
-        queue=_queue(problem),
+        queue=queue_of(problem),
         horizon_ms=pairs.horizon_ms,
         cap_ceiling=float(pair_caps(problem, location, np.zeros(len(sites)), bound_ms).max()),
         cut_rtt_ms=pairs.cut_rtt_ms,
@@ -81,17 +81,13 @@ def _useful_slots(problem: Problem) -> Ints:
     return np.flatnonzero(slots.is_allowed & is_useful)
 
 
-def _queue(problem: Problem) -> Queue:
-    return Queue(problem.queue_ms, float(problem.overhead_ms))
-
-
 def exact_caps(problem: Problem, sites: Ints, rtt_ms: Floats, bound_ms: float | None) -> Floats:
     """cap_ij: the most load at site j under which router i still gets its answer within `bound_ms`."""
     capacity = problem.capacities[sites]
     cap = capacity * min(problem.max_utilisation * (1 + EASE), 1 - 1e-13)  # a queue must stay below its capacity
     if bound_ms is not None:
         slack_ms = bound_ms * (1 + EASE) - rtt_ms
-        in_time = capacity - spare_for_wait(_queue(problem), slack_ms)
+        in_time = capacity - spare_for_wait(queue_of(problem), slack_ms)
         cap = np.where(slack_ms >= problem.overhead_ms, np.minimum(cap, in_time), -1.0)
     return np.where(np.isinf(rtt_ms), -1.0, cap)
 

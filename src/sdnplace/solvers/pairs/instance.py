@@ -12,7 +12,7 @@ from sdnplace.solvers.pairs.queueing import Queue, wait_ms
 from sdnplace.support.arrays import Bools, Floats, Ints
 
 # Limits are eased by this share, so rounding never shuts out a plan that meets them exactly, and a lower bound
-# proven here holds for the problem as posed. The checker allows twice as much.
+# proven here holds for the problem as asked. The checker allows twice as much.
 EASE = 5e-10
 
 

@@ -36,7 +36,8 @@ def with_cuts(problem: Problem, pairs: Pairs, within_ms: float, clock: Clock, is
         if _sheds_load(problem, risk):  # `worst_ms` is held to the normal load, which is more than that state has
             is_in_use &= np.isinf(after_ms)
         worst_ms = np.where(is_in_use, np.maximum(worst_ms, after_ms), worst_ms)
-        own_columns += [after_ms] * (risk in of_their_own)
+        if risk in of_their_own:
+            own_columns.append(after_ms)
     if problem.backups_each or of_their_own:  # one failure at a time: when a controller alone is down, all links are up
         return replace(pairs, cut_rtt_ms=np.column_stack([worst_ms, *own_columns]))
     return replace(pairs, rtt_ms=worst_ms).where(np.isfinite(worst_ms)).in_order()

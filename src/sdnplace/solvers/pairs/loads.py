@@ -70,9 +70,9 @@ def _loads_by_state(instance: Instance, solution: Solution) -> Iterator[PairLoad
     handed = _amounts(instance)  # what a router adds to a backup that takes it over
     handed[:-1] *= 1 - rules.standby_share
     if rules.failures:
-        heirs, peak = lists[1:].ravel(), normal.copy()
-        carried = normal[:, heirs] + _worst_handovers(instance, lists, handed)
-        np.maximum.at(peak.T, heirs, carried.T)
+        receivers, peak = lists[1:].ravel(), normal.copy()
+        carried = normal[:, receivers] + _worst_handovers(instance, lists, handed)
+        np.maximum.at(peak.T, receivers, carried.T)
         yield _met(instance, pairs.ravel(), np.hstack([peak[:, lists[0]], carried]), None)
     elif rules.most_load is not None:  # a backup that stands by has no time to meet, but it must bear its load
         standing_by = _met(instance, pairs[1], normal[:, lists[1]], None)
@@ -96,14 +96,14 @@ def _met(instance: Instance, pairs: Ints, totals: Floats, column: int | None) ->
 
 def _worst_handovers(instance: Instance, lists: Ints, handed: Floats) -> Floats:
     """For each backup of each router, the most that its slot takes over in a state in which it takes that router."""
-    groups, heirs, (depths, routers) = instance.failure_group[lists], lists[1:].ravel(), lists[1:].shape
+    groups, receivers, (depths, routers) = instance.failure_group[lists], lists[1:].ravel(), lists[1:].shape
     if depths == 1:
-        handover = np.unique(groups[0] * len(instance.sites) + heirs, return_inverse=True)[1]
+        handover = np.unique(groups[0] * len(instance.sites) + receivers, return_inverse=True)[1]
         return np.array([np.bincount(handover, each)[handover] for each in handed])
-    worst, order = np.zeros((len(handed), len(heirs))), np.argsort(heirs, kind="stable")
+    worst, order = np.zeros((len(handed), len(receivers))), np.argsort(receivers, kind="stable")
     if not handed[:-1].any() and instance.rules.most_routers == np.inf:
         return worst
-    for entries in np.split(order, np.flatnonzero(np.diff(heirs[order])) + 1):
+    for entries in np.split(order, np.flatnonzero(np.diff(receivers[order])) + 1):
         depth, router = np.divmod(entries, routers)
         ahead = groups[np.minimum(np.arange(depths)[:, None], depth), router]  # the last is repeated to fill the column
         bits = 1 << np.unique(ahead, return_inverse=True)[1].reshape(ahead.shape) % MASK_BITS

@@ -8,8 +8,8 @@ from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
 from sdnplace.solvers.constrained.subproblem import ConstrainedSubproblem
 from sdnplace.solvers.cover.subproblem import CoverSubproblem
+from sdnplace.solvers.engine.objectives import Fewest
 from sdnplace.solvers.engine.race import race
-from sdnplace.solvers.engine.subproblem import Fewest
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.solvers.pairs.solution import Solution, filled_up, shortened

@@ -20,7 +20,7 @@ _SMALL_ROUTERS = 150  # on larger networks, each router gets less work, and each
 _FIRST_COME_SUPPORTS = SLOTS | FAILOVERS
 _TURNS, _BACKUP_EFFORT, _LARGE_ROUTERS = 4, 6, 1000  # of one cooling; backups get more work, up to so many routers
 _WORK_PER_ROUTER, _FEW_ROUTERS = 2500, 16  # in a turn; fewer routers get as much
-_HOT, _COLD, _PENALTIES, _RESITING_SHARE = 0.5, 0.03, (3.0, 30.0), 0.3  # over a router's mean response; of the work
+_HOT, _COLD, _PENALTIES, _RELOCATION_SHARE = 0.5, 0.03, (3.0, 30.0), 0.3  # over a router's mean response; of the work
 _HOME_BONUS = 0.2  # of a mean response, for a site that serves its own router: engineers expect that
 _BACKUP_WEIGHT = 1e-3  # of a backup's round trip: enough to order them, and never to cost the mean much
 _SITES_SEEN, _CONTROLLERS_SEEN = 150, 6  # a site sees so many routers, or so many controllers' worth if more
@@ -79,7 +79,7 @@ class _Search:
         search = self._annealer(_near_pairs(self._instance, start), self._cost_ms - bonus_ms).start_from(start)
         temperatures = typical_ms * np.geomspace(_HOT, _COLD, _TURNS)
         penalties = typical_ms * np.geomspace(*_PENALTIES, _TURNS) + 1e3 * self._steep_ms
-        found = [*filter(None, search.cool(self._budget, temperatures, penalties, _RESITING_SHARE, self._rng))]
+        found = [*filter(None, search.cool(self._budget, temperatures, penalties, _RELOCATION_SHARE, self._rng))]
         return next(filter(self.is_as_good, reversed(found)), None)
 
     def settled(self, plan: Solution) -> Solution:

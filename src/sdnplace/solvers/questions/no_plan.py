@@ -10,6 +10,7 @@ from sdnplace.options.fix import Fix
 from sdnplace.options.settings import SETTINGS
 from sdnplace.solvers.pairs.build import build_instance, stranded_routers
 from sdnplace.solvers.pairs.instance import Instance
+from sdnplace.solvers.pairs.queueing import queue_of, wait_ms
 from sdnplace.solvers.pairs.ranges import Distances, Pairs
 from sdnplace.solvers.pairs.subsets import under_risks
 from sdnplace.solvers.questions.context import Context
@@ -97,7 +98,7 @@ def crowded_error(problem: Problem, part: Instance) -> NoPlanError:
     limits = " and within the limits" if has_limits else ""
     task = f"answer their {amount(round(part.rates.sum(axis=0).max(), 2))} requests/s in time{limits}"
     if problem.is_by_sessions_alone:
-        each = f", each at {1 + problem.failures_at_once} controllers" * problem.survives_controller
+        each = f", each at {1 + problem.failures_at_once} controllers" if problem.survives_controller else ""
         when, task = "", f"hold their {problem.sessions[part.routers].sum():,.0f} sessions{each}"
     if problem.survived_risks and problem.backups_each:
         task += f" after every risk, with at most {counted(problem.backups_each, 'backup')} each"
@@ -130,8 +131,8 @@ def _worst_risk(problem: Problem, router: int) -> tuple[str, float] | None:
 
     def least_ms(cut: tuple[int, ...], down: tuple[int, ...]) -> float:
         pairs = Distances(problem.network, cut).pairs_of_routers(np.array([router]), np.setdiff1d(sites, down), np.inf)
-        wait_ms = problem.wait_ms(problem.capacities[pairs.site], problem.rate_array[pairs.router])
-        return float((pairs.rtt_ms + wait_ms).min(initial=np.inf))
+        spare = problem.capacities[pairs.site] - problem.rate_array[router]
+        return float((pairs.rtt_ms[spare > 0] + wait_ms(queue_of(problem), spare[spare > 0])).min(initial=np.inf))
 
     times_ms = {
         risk.name: least_ms(risk.links, risk.sites) for risk in problem.survived_risks if router not in risk.lost

@@ -89,9 +89,8 @@ def availability_of(
         for kind, parts, default in (("link", network.links, link_default), ("node", network.nodes, node_default))
         if (missing := sum(part.availability is None for part in parts))
     ]
-    notes += [f"Each of the {counted(len(network.risks), 'risk')} was taken to have {of_risks * 100:.10g}%."] * bool(
-        network.risks
-    )
+    if network.risks:
+        notes.append(f"Each of the {counted(len(network.risks), 'risk')} was taken to have {of_risks * 100:.10g}%.")
     weakest_first = sorted(routers, key=lambda router: (routers[router].low, router))
     by_id = {network.routers[router].id: routers[router] for router in weakest_first}
     return Availability(by_id, tuple(notes), len(senders) - len(routers))

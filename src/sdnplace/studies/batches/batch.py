@@ -71,7 +71,7 @@ class Batch:
     on_row: OnRow | None = None
 
     def run(self, cases: Sequence[Case], unusable: Sequence[Row] = ()) -> Done:
-        """A row for each case, in their order, and then the `unusable` rows of cases that could not be posed."""
+        """A row for each case, in their order, and then the `unusable` rows of cases that could not be built."""
         rows = {row.key: row for row in read_rows(self.output)} if self.output else {}
         for case in cases:
             old = rows.get(case.blank_row.key)

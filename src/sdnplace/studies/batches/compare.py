@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from sdnplace.formats.plans.runs_csv import Row
+from sdnplace.model.build import build_problem
 from sdnplace.model.network import Network
 from sdnplace.model.plan import OBJECTIVE_PRECISION
-from sdnplace.model.posing import pose
 from sdnplace.solvers.solve import Method
 from sdnplace.studies.batches.batch import Case
 from sdnplace.studies.batches.digests import code_digest, network_digest
@@ -70,7 +70,9 @@ def cases_for(
 ) -> list[Case]:
     """Each of the `questions` has a bound, or a number of controllers and what to minimise."""
     digest, limit_s = network_digest(network), require_number("the time limit", time_limit_s)
-    problems = (pose(network, seed=seed, **question, **settings) for question, seed in product(questions, seeds))
+    problems = (
+        build_problem(network, seed=seed, **question, **settings) for question, seed in product(questions, seeds)
+    )
     codes = [(name, method, code_digest(method)) for name, method in methods.items()]
     return [
         Case(problem, name, method, limit_s, digest, code, source_file(method))

@@ -23,7 +23,8 @@ def network_digest(network: Network) -> str:
         first, later = _split_fields(node, _FIRST_NODE_FIELDS)
         return f"Node({', '.join(f'{name}={value!r}' for name, value in first + later)})"
 
-    nodes = f"({', '.join(map(shown, network.nodes))}{',' * (len(network.nodes) == 1)})"
+    comma = "," if len(network.nodes) == 1 else ""  # as a tuple is written
+    nodes = f"({', '.join(map(shown, network.nodes))}{comma})"
     return _digest(f"({nodes}, {network.links!r}, {network.measured_rtt_ms and tuple(network.measured_rtt_ms)!r})")
 
 
@@ -89,6 +90,11 @@ def _members_of(value: object, is_method: bool) -> list[object]:
         return [value.func, value.args, value.keywords]
     if isinstance(value, MethodType):
         return [value.__func__, value.__self__]
+    return _contents_of(value)
+
+
+def _contents_of(value: object) -> list[object]:
+    """Of anything but code."""
     if isinstance(value, dict):
         return [part for item in value.items() for part in item]
     if isinstance(value, list | tuple | set | frozenset):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from sdnplace.errors import CheckError
+from sdnplace.model.build import build_problem
 from sdnplace.model.checking.checker import is_late, service_faults, session_faults
 from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.network import Network, Node, RoundTrips
@@ -16,7 +17,6 @@ from sdnplace.model.notices import Code, Notice
 from sdnplace.model.paths import Paths
 from sdnplace.model.placement import Placement, nearest_placement, slot_indices
 from sdnplace.model.plan import Plan
-from sdnplace.model.posing import pose
 from sdnplace.model.problem import Problem
 from sdnplace.options.failures import survive_text
 from sdnplace.studies.decisions.splits import new_splits
@@ -144,11 +144,11 @@ class Redeployment:
             return replace(node, rate=0.0, period_rates=(), sessions=0 if old.max_sessions else None)
 
         network = replace(self._today, nodes=tuple(map(as_deployed, self._today.nodes)))
-        posed = pose(_with_only(network, senders | {*counts}), bound_ms=1)
-        changes: dict[str, Any] = {name: getattr(posed, name) for name in ("network", "rates", "period_rates")}
+        built = build_problem(_with_only(network, senders | {*counts}), bound_ms=1)
+        changes: dict[str, Any] = {name: getattr(built, name) for name in ("network", "rates", "period_rates")}
         changes |= {"bound_ms": self._old.bound_ms or _NO_BOUND_MS, "controllers": None, "minimize": None}
         changes |= {"scale": 1.0, "previous": None, "rates_note": None, "inputs": ()}
-        changes |= _without_idle_promises(old, posed.network)
+        changes |= _without_idle_promises(old, built.network)
         if len(self._standing) < len(self._old.controllers):
             changes |= {"survive": None, "backups": 1}
         if self._old.leader not in self._standing:

@@ -1,7 +1,7 @@
 """Why this plan: each figure is the difference between it and a plan for a problem that differs in one thing."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,7 +9,7 @@ from functools import partial
 from sdnplace.model.plan import Plan
 from sdnplace.options.spelling import named
 from sdnplace.solvers.questions.reasons import Reason, reasons_for_count
-from sdnplace.studies.decisions.easings import easings
+from sdnplace.studies.decisions.requirements import without_each_requirement
 from sdnplace.studies.decisions.trials import Trial, bare
 from sdnplace.studies.objective import counts_of, lower_bound_of, tightest_bound_ms, unit_of, value_of
 from sdnplace.support.clock import Clock
@@ -81,8 +81,8 @@ class _Explainer:
         self._own, self._chosen = Trial(self._problem, lower, [plan]), counts_of(plan)
         allowed = [site.id for site in plan.problem.network.sites if site.site != "no"]
         self._asked = sorted(allowed if only is None else only, key=lambda site: site not in self._chosen)
-        self._easings = list(easings(self._problem)) if self._is_whole else []
-        self._eased = {each.name: Trial(each.problem) for each in self._easings}
+        self._dropped = list(without_each_requirement(self._problem)) if self._is_whole else []
+        self._without_requirement = {each.name: Trial(each.problem) for each in self._dropped}
         self._barred: dict[frozenset[str], Trial] = {frozenset(): self._own}
         self._of_site: dict[str, Trial] = {}
         self._plan_with: dict[str, Plan] = {}  # for each site, the best plan seen that has it
@@ -95,11 +95,13 @@ class _Explainer:
     def run(self, progress: Callable[[int, int], None]) -> None:
         """Each question takes a turn, and says whether it is settled."""
         questions: list[Callable[[float], bool]] = [partial(self._settle, self._own)]
-        questions += [partial(self._ask_eased, trial) for trial in self._eased.values()]
+        questions += [partial(self._ask_without_requirement, trial) for trial in self._without_requirement.values()]
         questions += [partial(self._ask_site, site) for site in self._asked if site in self._chosen]
         if self._is_whole:
             self._reasons = reasons_for_count(self._problem, self._clock.within(self._clock.seconds_left / 5))
-            questions += [self._ask_alternatives, *[self._ask_bound] * (self._problem.bound_ms is not None)]
+            questions.append(self._ask_alternatives)
+        if self._is_whole and self._problem.bound_ms is not None:
+            questions.append(self._ask_bound)
         questions += [partial(self._ask_site, site) for site in self._asked if site not in self._chosen]
         total, turn_s = len(questions), _FIRST_TURN_S
         while questions and not self._clock.is_over:
@@ -117,8 +119,8 @@ class _Explainer:
             for site in self._asked
         }
         constraints = {
-            each.name: ConstraintOutcome(**vars(self._outcome(self._eased[each.name])), words=each.words)
-            for each in self._easings
+            each.name: ConstraintOutcome(**vars(self._outcome(self._without_requirement[each.name])), words=each.words)
+            for each in self._dropped
         }
         is_open = any(not each.is_proven for each in (*sites.values(), *constraints.values(), *self._alternatives))
         return Explanation(
@@ -130,18 +132,17 @@ class _Explainer:
             constraints,
             self._bound,
             tuple(self._alternatives),
-            (f"Some figures are not proven. A longer {named('time_limit')} may settle them.",) * is_open
-            + self._on_prices(),
+            tuple(self._notes(is_open)),
         )
 
-    def _on_prices(self) -> tuple[str, ...]:
+    def _notes(self, is_open: bool) -> Iterator[str]:
+        if is_open:
+            yield f"Some figures are not proven. A longer {named('time_limit')} may settle them."
         network = self._problem.network
         asked = (network.sites[network.site_index[site]] for site in self._asked)
         unpriced = [network.labels[site.id] for site in asked if site.cost is None]
-        is_odd = self._problem.minimize == "cost" and network.has_costs
-        return (f"No price was given for {listed(unpriced)}, so a controller costs 1 there.",) * bool(
-            unpriced and is_odd
-        )
+        if unpriced and self._problem.minimize == "cost" and network.has_costs:
+            yield f"No price was given for {listed(unpriced)}, so a controller costs 1 there."
 
     @property
     def _is_plan_best(self) -> bool:
@@ -166,7 +167,7 @@ class _Explainer:
         self._overrun_s = max(self._overrun_s, self._clock.now - started_s - limit_s)
         return trial.is_settled
 
-    def _ask_eased(self, trial: Trial, turn_s: float) -> bool:
+    def _ask_without_requirement(self, trial: Trial, turn_s: float) -> bool:
         trial.offer(self._plan)
         return self._settle(trial, turn_s)
 

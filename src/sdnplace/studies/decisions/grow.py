@@ -183,7 +183,7 @@ def _branches(
 
 
 def _after(problem: Problem, earlier: Plan) -> Problem:
-    """As a re-plan poses it."""
+    """As a re-plan asks it."""
     network = problem.network.with_sites(None, (), counts_of(earlier))
     return problem.replace(network=network, previous=earlier.deployment)
 

@@ -10,15 +10,15 @@ import numpy as np
 
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import OBJECTIVE_PRECISION
+from sdnplace.solvers.cluster.base import Reach
 from sdnplace.solvers.cluster.commits import Choices, Voters
-from sdnplace.solvers.cluster.ground import Reach
-from sdnplace.solvers.cluster.voters import Node, Question
+from sdnplace.solvers.cluster.voters import Node, VoterObjective
 from sdnplace.solvers.constrained.assignment import AssignmentSubproblem
 from sdnplace.solvers.cover.greedy import nearest_solution
 from sdnplace.solvers.cover.quick_bounds import quick_lower_bound
-from sdnplace.solvers.engine.bracket import Bracket
+from sdnplace.solvers.engine.objectives import LeastSum
 from sdnplace.solvers.engine.race import race, raise_lower_bounds
-from sdnplace.solvers.engine.subproblem import LeastSum
+from sdnplace.solvers.engine.subproblem import Subproblem
 from sdnplace.solvers.mean.capacitated import CapacitatedMedian
 from sdnplace.solvers.milp.highs import rounded_up_safely
 from sdnplace.solvers.pairs.build import stranded_routers
@@ -34,7 +34,7 @@ from sdnplace.support.processes import in_thread
 _ROUNDS, _ROOT_EFFORT = 6, 4  # of search, for each unit of effort; the effort for the plan that guesses are taken from
 
 
-class PlanQuestion(Question):
+class PlanObjective(VoterObjective):
     """Its plans cost at most `budget`, in the instance's whole units."""
 
     node: Node  # of the best plan
@@ -42,11 +42,11 @@ class PlanQuestion(Question):
     placement: Placement
 
     def __init__(self, reach: Reach, clock: Clock, budget: float) -> None:
-        self.reach, self.ground, self.clock, self.budget = reach, reach.ground, clock.within(), budget
+        self.reach, self.base, self.clock, self.budget = reach, reach.base, clock.within(), budget
         self.starts: Sequence[Placement] = ()
-        self._fewest = max(self.ground.commits.size, reach.instance.rules.count or 0)
+        self._fewest = max(self.base.commits.size, reach.instance.rules.count or 0)
 
-    def adopt(self, other: "PlanQuestion", value: float) -> None:
+    def adopt(self, other: "PlanObjective", value: float) -> None:
         """Start from the other's best plan."""
         self._take(other.node, value, self.reach.instance_at(other.node), other.placement)
 
@@ -55,12 +55,12 @@ class PlanQuestion(Question):
 
     def _least_costs(self, choices: Choices, candidates: Ints) -> Floats:
         """Of the slots that exist, the voters so far, the cheapest voters to come, and the cheapest others."""
-        ground, costs, voters = self.ground, self.reach.instance.costs, tuple(choices.voters[0, :-1].tolist())
-        is_open, missing = self.reach.instance.existing.copy(), ground.commits.size - len(voters) - 1
-        is_open[ground.slots_of(voters)] = True
-        added = ground.next_slots(voters, choices.voters[:, -1])
+        base, costs, voters = self.base, self.reach.instance.costs, tuple(choices.voters[0, :-1].tolist())
+        is_open, missing = self.reach.instance.existing.copy(), base.commits.size - len(voters) - 1
+        is_open[base.slots_of(voters)] = True
+        added = base.next_slots(voters, choices.voters[:, -1])
         added_costs = costs[added] * ~is_open[added]
-        to_come = np.sort((costs * ~is_open)[np.isin(ground.site_of_slot, candidates)])[:missing].sum()
+        to_come = np.sort((costs * ~is_open)[np.isin(base.site_of_slot, candidates)])[:missing].sum()
         others = max(0, self._fewest - int(is_open.sum()) - missing - 1)
         cheapest = np.concatenate([[0], np.sort(costs[~is_open]).cumsum(), np.full(self._fewest + 1, np.inf)])
         rest = np.maximum(added_costs + to_come + cheapest[others], cheapest[max(0, self._fewest - int(is_open.sum()))])
@@ -69,9 +69,9 @@ class PlanQuestion(Question):
     def _times_ms(self, choices: Choices, candidates: Ints) -> tuple[Floats, Floats]:
         """Some routers' least times, and the least costs: infinite where there can be no plan within the budget."""
         instance, least_costs, may_serve = self.reach.instance, self._least_costs(choices, candidates), None
-        if self.budget < (self.ground.commits.size + 1) * instance.costs.min():  # so there are only voters
+        if self.budget < (self.base.commits.size + 1) * instance.costs.min():  # so there are only voters
             may_serve = np.zeros(choices.outside_ms.shape, dtype=bool)
-            may_serve[:, candidates] = choices.voters.shape[1] < self.ground.commits.size
+            may_serve[:, candidates] = choices.voters.shape[1] < self.base.commits.size
             np.put_along_axis(may_serve, choices.voters, True, axis=1)
         times_ms, is_possible = self.reach.best_times_ms(choices, may_serve)
         return times_ms, np.where(is_possible & (least_costs <= self.budget), least_costs, np.inf)
@@ -83,10 +83,10 @@ class PlanQuestion(Question):
 
     def _changes(self, voters: Ints) -> Floats:
         """Twice the voters that are new since the previous plan, and one more for a new leader."""
-        former, sites = self.ground.former_voters, np.arange(len(self.ground.commits.sites))
+        former, sites = self.base.former_voters, np.arange(len(self.base.commits.sites))
         had = np.bincount(np.array(former, dtype=np.int64), minlength=len(sites))
         new = np.maximum((voters[:, :, None] == sites).sum(axis=1) - had, 0).sum(axis=1)
-        has_new_leader = voters[:, 0] != former[0] if former and self.ground.commits.is_led else 0
+        has_new_leader = voters[:, 0] != former[0] if former and self.base.commits.is_led else 0
         return np.asarray(2.0 * new + has_new_leader)
 
     def _servable(self, node: Node) -> Instance | None:
@@ -94,15 +94,15 @@ class PlanQuestion(Question):
         return None if len(stranded_routers(instance)) else instance
 
     def _take(self, node: Node, value: float, instance: Instance, placement: Placement) -> None:
-        if len(node.voters) == self.ground.commits.size and value < self.upper:
+        if len(node.voters) == self.base.commits.size and value < self.upper:
             self.upper, self.best_voters, self.node = value, node.voters, node
             self.instance, self.placement, self.starts = instance, placement, [placement]
 
-    def _race(self, parts: Sequence[Bracket], clock: Clock, effort: int, is_enough: Callable[[], bool]) -> None:
-        race(parts, clock, self.ground.problem.seed, is_enough, _ROUNDS * effort, with_proofs=effort > 1)
+    def _race(self, parts: Sequence[Subproblem], clock: Clock, effort: int, is_enough: Callable[[], bool]) -> None:
+        race(parts, clock, self.base.problem.seed, is_enough, _ROUNDS * effort, with_proofs=effort > 1)
 
 
-class Cheapest(PlanQuestion):
+class Cheapest(PlanObjective):
     def __init__(self, reach: Reach, clock: Clock, budget: float = np.inf, enough: float = 0) -> None:
         """A plan that costs no more than `enough` ends the search."""
         super().__init__(reach, clock, budget)
@@ -130,7 +130,7 @@ class Cheapest(PlanQuestion):
             return np.inf
         if not node.voters:
             self._fewest = max(self._fewest, rounded_up_safely(quick_lower_bound(instance)))
-        is_whole = len(node.voters) == self.ground.commits.size
+        is_whole = len(node.voters) == self.base.commits.size
         asked = self._solved(instance, effort, is_whole)
         if asked.cost is not None and asked.cost <= self.budget:
             self._take(node, asked.cost, instance, asked.best_placement())
@@ -141,16 +141,16 @@ class Cheapest(PlanQuestion):
         """The sites of a plan for the least commits that any choice could have."""
         if (instance := self._servable(root)) is None:
             return
-        self._relaxed = relaxed = Decomposition.on(self.ground.problem, instance, self.clock)
+        self._relaxed = relaxed = Decomposition.on(self.base.problem, instance, self.clock)
         if relaxed.clock.make_ready([module for part in relaxed.parts for module in part.kernel_modules]):
             self._bounding = in_thread(lambda: raise_lower_bounds(relaxed.parts, relaxed.clock, self._finished))
         if (asked := self._solved(instance, _ROOT_EFFORT, is_whole=True)).cost is not None:
             self.starts = [*self.starts, placement := asked.best_placement()]
-            yield np.intersect1d(self.ground.voters_at(placement.sites.tolist()), root.candidates)
+            yield np.intersect1d(self.base.voters_at(placement.sites.tolist()), root.candidates)
 
     def _solved(self, instance: Instance, effort: int, is_whole: bool) -> Decomposition:
         """For a part of a choice, it is enough to know whether a better plan may exist."""
-        asked = Decomposition.on(self.ground.problem, instance, self.clock)
+        asked = Decomposition.on(self.base.problem, instance, self.clock)
         for start in self.starts if effort and self._lower_bound(asked) <= self.budget else ():
             asked.start_from(start)
         goal = self._enough if is_whole else self.budget
@@ -165,14 +165,14 @@ class Cheapest(PlanQuestion):
         return self.upper if is_hopeless else asked.lower_bound
 
 
-class LeastTotal(PlanQuestion):
+class LeastTotal(PlanObjective):
     """A total over the routers' own pairs, and one for the voters themselves."""
 
     def attempt(self, node: Node, effort: int) -> float:
         if (instance := self._servable(node)) is None:
             return np.inf
         is_whole, left = (
-            len(node.voters) == self.ground.commits.size,
+            len(node.voters) == self.base.commits.size,
             self.budget - instance.costs[instance.existing].sum(),
         )
         instance = instance.with_pairs((instance.existing | (instance.costs <= left))[instance.pair_site])
@@ -224,15 +224,15 @@ class FewestChanges(LeastTotal):
 
     @property
     def per_change(self) -> int:
-        return len(self.ground.problem.rates) + 1
+        return len(self.base.problem.rates) + 1
 
-    def value_of(self, other: PlanQuestion) -> float:
+    def value_of(self, other: PlanObjective) -> float:
         instance = other.instance
-        moves = sum_over(instance, solution_in(instance, other.placement), move_costs(self.ground.context, instance))
+        moves = sum_over(instance, solution_in(instance, other.placement), move_costs(self.base.context, instance))
         return self._offset(other.node.voters) + moves
 
     def _offset(self, voters: Voters) -> float:
         return float(self._changes(np.array([voters]))[0] * self.per_change) if voters else 0.0
 
     def _part(self, instance: Instance, clock: Clock, start: Solution) -> LeastSum:
-        return AssignmentSubproblem(instance, clock, self.budget, move_costs(self.ground.context, instance), start)
+        return AssignmentSubproblem(instance, clock, self.budget, move_costs(self.base.context, instance), start)

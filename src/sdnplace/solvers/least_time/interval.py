@@ -1,4 +1,4 @@
-"""The least worst time for K controllers, as far as it is known: the best plan, and the times that are refuted.
+"""The least worst time for K controllers, as far as it is known: the best plan, and the times that are ruled out.
 
 If K controllers cannot meet some time, no plan beats that time: one that did would also meet it. Times here are
 response times, or round trips where delay is minimised.
@@ -18,11 +18,11 @@ from sdnplace.solvers.questions.decomposition import Decomposition
 from sdnplace.support.arrays import Floats
 from sdnplace.support.clock import Clock
 
-JUST_BELOW = 1 - 0.9 * OBJECTIVE_PRECISION  # of the best time: to refute that is to prove the plan
+JUST_BELOW = 1 - 0.9 * OBJECTIVE_PRECISION  # of the best time: to rule that out is to prove the plan
 
 
-class TimeBracket:
-    """`Descent` lowers it from one thread, and `Refuter` raises it from another."""
+class TimeInterval:
+    """`Descent` lowers it from one thread, and `Prover` raises it from another."""
 
     pairs: Pairs
 
@@ -34,7 +34,7 @@ class TimeBracket:
         self.best: Decomposition | None = None
         self.best_ms, self._lowers_ms = np.inf, [0.0]
         self.has_descended = False
-        self._refuting = 0.0, self.clock.within()
+        self._ruling_out = 0.0, self.clock.within()
 
     @property
     def lower_ms(self) -> float:
@@ -51,27 +51,27 @@ class TimeBracket:
         return build_instance(self.problem, self.pairs.within(limit_ms * (1 + 1e-9)), bound_ms)
 
     def decomposition(self, limit_ms: float, clock: Clock, needs_solution: bool = True) -> Decomposition | None:
-        """None if some router is left without a site. Unless pairs were left out, that refutes the time."""
+        """None if some router is left without a site. Unless pairs were left out, that rules the time out."""
         instance = self.instance(limit_ms)
         if not len(stranded_routers(instance)):
             return Decomposition.on(self.problem, instance, clock, needs_solution)
         if instance.is_complete:
-            self.refute(limit_ms)
+            self.rule_out(limit_ms)
         return None
 
-    def clock_to_refute(self, limit_ms: float) -> Clock:
+    def clock_to_rule_out(self, limit_ms: float) -> Clock:
         """It stops when a plan meets that time."""
-        self._refuting = limit_ms, self.clock.within()
-        return self._refuting[1]
+        self._ruling_out = limit_ms, self.clock.within()
+        return self._ruling_out[1]
 
     def take(self, found: Decomposition) -> None:
         solutions = zip(found.parts, found.solutions(), strict=True)
         self.best, self.best_ms = found, max(self._worst_ms(part.instance, solution) for part, solution in solutions)
-        if self._refuting[0] >= self.best_ms:
-            self._refuting[1].stop()
+        if self._ruling_out[0] >= self.best_ms:
+            self._ruling_out[1].stop()
         self.raise_lower(0.0)
 
-    def refute(self, limit_ms: float) -> None:
+    def rule_out(self, limit_ms: float) -> None:
         """A worst delay is always that of some pair, so the next of those is a lower bound."""
         if not self._counts_queue and self.best is not None:
             next_ms = min(times.min(where=times > limit_ms, initial=self.best_ms) for times in self._listed_ms)
@@ -84,7 +84,7 @@ class TimeBracket:
             self.clock.stop()
 
     def last_possible_ms(self, limit_ms: float) -> float:
-        """The shortest time that poses the same question."""
+        """The shortest time that asks the same question."""
         if self._counts_queue:
             return limit_ms
         return float(max(times.max(where=times <= limit_ms, initial=0) for times in self._listed_ms))

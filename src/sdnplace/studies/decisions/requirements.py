@@ -1,4 +1,4 @@
-"""Each constraint of a problem, and the problem without it."""
+"""Each requirement of a problem, and the problem without it."""
 
 import math
 import re
@@ -13,20 +13,22 @@ from sdnplace.model.wording.problems import value_in_words
 from sdnplace.options.failures import FAILURES, survive_text
 from sdnplace.options.settings import SETTINGS, turned_off
 
+_Change = tuple[str, str, dict[str, Any]]  # a requirement's name, its words, and the fields that drop it
 
-class Easing(NamedTuple):
+
+class Dropped(NamedTuple):
     name: str
     words: str
     problem: Problem
 
 
-def easings(problem: Problem) -> Iterator[Easing]:
-    for name, words, changes in _changes(problem):
+def without_each_requirement(problem: Problem) -> Iterator[Dropped]:
+    for name, words, changes in (*_of_failures(problem), *_of_settings(problem), *_of_sites(problem)):
         with suppress(InputError):  # as where sites that are allowed now have no known delays between them
-            yield Easing(name, words, problem.replace(**changes))
+            yield Dropped(name, words, problem.replace(**changes))
 
 
-def _changes(problem: Problem) -> Iterator[tuple[str, str, dict[str, Any]]]:
+def _of_failures(problem: Problem) -> Iterator[_Change]:
     for kind in problem.failure_kinds:
         left = [each for each in problem.failure_kinds if each != kind]
         changes: dict[str, Any] = {"survive": survive_text(left)}
@@ -35,6 +37,9 @@ def _changes(problem: Problem) -> Iterator[tuple[str, str, dict[str, Any]]]:
         yield f"survive {kind}", f"surviving {FAILURES[kind].example}", changes
     if problem.backups > 1:
         yield "backups", f"surviving {problem.backups} failures at once", {"backups": 1}
+
+
+def _of_settings(problem: Problem) -> Iterator[_Change]:
     for name, constraint in problem.settings_that_constrain.items():
         yield constraint.name, re.sub("^a ", "the ", constraint.words), turned_off(name)
     for name in ("max_utilisation", "percentile"):
@@ -42,6 +47,9 @@ def _changes(problem: Problem) -> Iterator[tuple[str, str, dict[str, Any]]]:
             yield name, _protection_in_words(problem, name), turned_off(name)
     if problem.scale > 1:
         yield "scale", _protection_in_words(problem, "scale"), _unscaled(problem)
+
+
+def _of_sites(problem: Problem) -> Iterator[_Change]:
     if problem.existing.any():
         network = replace(problem.network, nodes=tuple(_with(problem, "existing", site="yes")))
         yield "keep", "keeping what is built", {"network": network, "previous": None}

@@ -6,7 +6,7 @@ from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.energy import energy_change, likeliest_pair, settle_trial
 from sdnplace.solvers.annealing.overload import peak_load
 from sdnplace.solvers.annealing.state import (
-    State,
+    SearchState,
     backup_site,
     begin_trial,
     close_site,
@@ -22,7 +22,7 @@ from sdnplace.support.compiled import below, inner
 
 
 @inner
-def draw_slide(state: State, index: int) -> tuple[int, int]:
+def draw_slide(state: SearchState, index: int) -> tuple[int, int]:
     """A closed site, and an open one close to it that it may replace. That is the client's, or one near to it."""
     router = state.clients[state.clients[index].router]
     old = state.clients[index].site
@@ -41,7 +41,7 @@ def draw_slide(state: State, index: int) -> tuple[int, int]:
 
 
 @inner
-def draw_opening(state: State, index: int, has_objective: bool) -> int:
+def draw_opening(state: SearchState, index: int, has_objective: bool) -> int:
     """A closed site in range of a client: of a few, the cheapest, or with an objective the nearest."""
     router = state.clients[index].router
     first, end = state.clients[router].first_option, state.clients[router + 1].first_option
@@ -55,7 +55,7 @@ def draw_opening(state: State, index: int, has_objective: bool) -> int:
 
 
 @inner
-def _closed_slot(state: State, slot: int) -> int:
+def _closed_slot(state: SearchState, slot: int) -> int:
     while slot != NOBODY and state.sites[slot].is_open:
         slot = state.sites[slot].next_slot
     return slot
@@ -63,7 +63,7 @@ def _closed_slot(state: State, slot: int) -> int:
 
 @inner
 def try_opening(
-    state: State, new: int, old: int, budget: float, penalty: float, allowance: float, thrift: float
+    state: SearchState, new: int, old: int, budget: float, penalty: float, allowance: float, cost_weight: float
 ) -> None:
     """It replaces `old`, if there is one. Sites close that may not stay beside it or that the budget cannot bear."""
     closing = _mark_closings(state, new, old, max(budget, state.totals[0].spent))
@@ -78,7 +78,7 @@ def try_opening(
             saved += state.sites[state.queues[place].closing].price
         _attract(state, new)
         is_due = state.totals[0].count and state.totals[0].spent > budget and saved > 0  # as none can just close
-        is_kept = settle_trial(state, penalty, np.inf if is_due else allowance + thrift * saved)
+        is_kept = settle_trial(state, penalty, np.inf if is_due else allowance + cost_weight * saved)
         for place in range(closing):
             state.sites[state.queues[place].closing].is_closing = False
             if is_kept:
@@ -88,7 +88,7 @@ def try_opening(
 
 
 @inner
-def _mark_closings(state: State, new: int, old: int, budget: float) -> int:
+def _mark_closings(state: SearchState, new: int, old: int, budget: float) -> int:
     """How many sites must close for `new` to open, listed in `closing` and marked; -1 if too many must."""
     totals, queues, closing = state.totals[0], state.queues, 0
     spent, clashes = totals.spent + state.sites[new].price, totals.open if len(state.too_far) else 0
@@ -111,7 +111,7 @@ def _mark_closings(state: State, new: int, old: int, budget: float) -> int:
 
 
 @inner
-def _least_used(state: State) -> int:
+def _least_used(state: SearchState) -> int:
     """For its price, of a few open sites that may close."""
     best, least = NOBODY, np.inf
     for _ in range(1 + below(8)):
@@ -123,7 +123,7 @@ def _least_used(state: State) -> int:
 
 
 @inner
-def _inherit(state: State, new: int, old: int) -> None:
+def _inherit(state: SearchState, new: int, old: int) -> None:
     """Hand over the clients that the new site can take as they are, which keeps a tight packing whole."""
     totals, site, former = state.totals[0], state.sites[new], state.sites[old]
     need = min(former.limit, peak_load(state, totals.routers + old) + former.inherited)
@@ -139,7 +139,7 @@ def _inherit(state: State, new: int, old: int) -> None:
 
 
 @inner
-def _vacate(state: State, closing: int, penalty: float) -> None:
+def _vacate(state: SearchState, closing: int, penalty: float) -> None:
     """Its clients go where they seem to fit best. A router that fits nowhere else goes to its backup."""
     site, routers = state.sites[closing], state.totals[0].routers
     touch(state, closing)
@@ -158,7 +158,7 @@ def _vacate(state: State, closing: int, penalty: float) -> None:
 
 
 @inner
-def _attract(state: State, new: int) -> None:
+def _attract(state: SearchState, new: int) -> None:
     """Bring over, nearest first, whoever waits, and some that gain by it or relieve an overloaded site."""
     totals, site = state.totals[0], state.sites[new]
     totals.work += 4 * (site.end_pair - site.first_pair)
@@ -178,13 +178,13 @@ def _attract(state: State, new: int) -> None:
 
 
 @inner
-def _is_unrelieved(state: State, index: int) -> bool:
+def _is_unrelieved(state: SearchState, index: int) -> bool:
     site = state.sites[index]
     return bool(site.overload > 0 and site.touched != state.totals[0].trial)
 
 
 @inner
-def close_cheapest(state: State, penalty: float) -> bool:
+def close_cheapest(state: SearchState, penalty: float) -> bool:
     """Of a few sites tried, that whose loss does least harm for what it saves. False if none can close."""
     totals, best, least, trials = state.totals[0], NOBODY, np.inf, 0
     start = below(totals.open)
@@ -206,7 +206,7 @@ def close_cheapest(state: State, penalty: float) -> bool:
 
 
 @inner
-def _try_closing(state: State, index: int, penalty: float) -> None:
+def _try_closing(state: SearchState, index: int, penalty: float) -> None:
     begin_trial(state)
     state.sites[index].is_closing = True
     _vacate(state, index, penalty)

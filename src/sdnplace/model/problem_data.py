@@ -18,7 +18,7 @@ from sdnplace.support.arrays import Bools, Floats, Ints, read_only
 
 
 @dataclass(frozen=True, repr=False)
-class Givens:
+class ProblemData:
     """The data of a `Problem`, which checks them and puts them in words."""
 
     network: Network

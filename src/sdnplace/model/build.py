@@ -27,7 +27,7 @@ _STATED = [
 ]
 
 
-def pose(network: Network, **given: Any) -> Problem:
+def build_problem(network: Network, **given: Any) -> Problem:
     """A problem on `network`, from `Settings` and the other fields of `Problem`."""
     settings = {name: setting.default for name, setting in SETTINGS.items()} | given
     only, exclude, keep, rate = map(settings.pop, ("sites", "exclude", "keep", "rate"))
@@ -59,20 +59,20 @@ def pose(network: Network, **given: Any) -> Problem:
     return problem.replace(**{name: SETTINGS[name].default for name in idle}) if idle else problem  # once validated
 
 
-def changed(problem: Problem, **change: Any) -> Problem:
+def with_settings(problem: Problem, **change: Any) -> Problem:
     """The problem with other settings. Its rates stay, but for a new `rate` or `scale`."""
     stated = {name: getattr(problem, name) for name in _STATED}
     if problem.is_capacity_assumed or change.get("profile", problem.profile):
         del stated["capacity"]
     if change.get("profile", problem.profile):
         del stated["overhead_ms"], stated["variability"]
-    posed = pose(problem.network, **stated | change)
+    built = build_problem(problem.network, **stated | change)
     if "rate" in change:
-        return posed
-    factor = posed.scale / problem.scale
+        return built
+    factor = built.scale / problem.scale
     by_period = tuple((name, tuple(factor * rate for rate in rates)) for name, rates in problem.period_rates)
     rates = tuple(factor * rate for rate in problem.rates)
-    return posed.replace(rates=rates, period_rates=by_period, rates_note=problem.rates_note)
+    return built.replace(rates=rates, period_rates=by_period, rates_note=problem.rates_note)
 
 
 def _survive_text(settings: dict[str, Any]) -> str | None:

@@ -19,7 +19,7 @@ MAX_SITES = 2_000  # it takes the round trip between every two
 _SAMPLE_CELLS, _LEAST_SAMPLE = 2_000_000, 24  # choices times sites times routers, in one estimate
 
 
-class Ground:
+class BaseProblem:
     def __init__(self, context: Context, instance: Instance) -> None:
         self.context, self.problem, self.instance = context, context.problem, instance
         slots, previous = self.problem.slot_table, self.problem.previous
@@ -62,38 +62,38 @@ class Ground:
 class Reach:
     """The same within a limit on each router's time. That is its response, or else its round trip and commit."""
 
-    def __init__(self, ground: Ground, limit_ms: float, counts_queue: bool) -> None:
-        self.ground, self._limit_ms, self._counts_queue = ground, limit_ms, counts_queue
-        self.instance = self._delayed(ground.instance, np.zeros(len(ground.instance.sites)))
+    def __init__(self, base: BaseProblem, limit_ms: float, counts_queue: bool) -> None:
+        self.base, self._limit_ms, self._counts_queue = base, limit_ms, counts_queue
+        self.instance = self._delayed(base.instance, np.zeros(len(base.instance.sites)))
 
     def instance_at(self, node: Node) -> Instance:
         """The voters so far exist, and each slot's commit is part of its round trips."""
-        ground, slots = self.ground, self.ground.slots_of(node.voters)
-        commit_ms, existing = node.outside_ms[ground.site_of_slot], self.instance.existing.copy()
+        base, slots = self.base, self.base.slots_of(node.voters)
+        commit_ms, existing = node.outside_ms[base.site_of_slot], self.instance.existing.copy()
         existing[slots] = True
         if node.own_ms is not None:
             commit_ms[slots] = node.own_ms
-        delay_ms = ground.commits.delay_ms(commit_ms)
+        delay_ms = base.commits.delay_ms(commit_ms)
         voting = replace(self.instance, existing=existing, rules=replace(self.instance.rules, commit_ms=delay_ms))
         return within_spacing(self._delayed(voting, delay_ms))
 
     def best_times_ms(self, choices: Choices, may_serve: Bools | None) -> tuple[Floats, Bools]:
         """For each choice: some routers' least times, and whether each of them has the sites that it needs."""
         (own_ms, backup_ms), most_ms = self._alone_ms, self._limit_ms * (1 + 1e-8)
-        delay_ms, rules = self.ground.commits.delay_ms(choices.least_ms), self.instance.rules
+        delay_ms, rules = self.base.commits.delay_ms(choices.least_ms), self.instance.rules
         if may_serve is not None:
             delay_ms[~may_serve] = np.inf
         times_ms = (own_ms + delay_ms[:, :, None]).min(axis=1)
         is_possible = ((times_ms <= most_ms) & np.isfinite(times_ms)).all(axis=1)
         if rules.failures:
-            groups = 1 if rules.sites_fail_whole else self.ground.commits.room[:, None]
+            groups = 1 if rules.sites_fail_whole else self.base.commits.room[:, None]
             in_range = (backup_ms + delay_ms[is_possible, :, None] <= most_ms) * groups
             is_possible[is_possible] = (in_range.sum(axis=1) > rules.failures).all(axis=1)
         return times_ms, is_possible
 
     def least_totals_ms(self, choices: Choices, further: int) -> Floats:
         """Of those routers' times, with so many controllers beside the voters, which gain no more than each alone."""
-        times_ms = self._alone_ms[0] + self.ground.commits.delay_ms(choices.least_ms)[:, :, None]
+        times_ms = self._alone_ms[0] + self.base.commits.delay_ms(choices.least_ms)[:, :, None]
         times_ms = np.minimum(times_ms, 1e3 * times_ms.max(where=np.isfinite(times_ms), initial=0))
         at_voters_ms = np.take_along_axis(times_ms, choices.voters[:, :, None], axis=1).min(axis=1)
         gains_ms = -np.sort(np.minimum(times_ms - at_voters_ms[:, None], 0).sum(axis=2), axis=1)
@@ -102,11 +102,11 @@ class Reach:
     @cached_property
     def _alone_ms(self) -> tuple[Floats, Floats]:
         """Sites by a sample of the routers, with a controller to itself: as its own, and as a backup."""
-        tables, sites = [], len(self.ground.commits.sites)
+        tables, sites = [], len(self.base.commits.sites)
         for pairs in (self.instance.pooled.in_normal_running, self.instance.pooled):
             table_ms = np.full((sites, len(pairs.routers)), np.min(pairs.horizon_ms))
             wait_ms = pairs.wait_ms(pairs.pair_site, pairs.rate[pairs.pair_router]) * self._counts_queue
-            table_ms[self.ground.site_of_slot[pairs.pair_site], pairs.pair_router] = pairs.rtt_ms + wait_ms
+            table_ms[self.base.site_of_slot[pairs.pair_site], pairs.pair_router] = pairs.rtt_ms + wait_ms
             tables.append(table_ms)
         routers, size = np.arange(tables[0].shape[1]), max(_LEAST_SAMPLE, _SAMPLE_CELLS // sites**2)
         if len(routers) > size:
@@ -115,7 +115,7 @@ class Reach:
         return tables[0][:, routers], tables[1][:, routers]
 
     def _delayed(self, instance: Instance, delay_ms: Floats) -> Instance:
-        problem, added_ms = self.ground.problem, delay_ms[instance.pair_site]
+        problem, added_ms = self.base.problem, delay_ms[instance.pair_site]
         sites = problem.slot_table.site[instance.sites][instance.pair_site]
 
         def times_and_caps(rtt_ms: Floats, at: Ints) -> tuple[Floats, Floats]:
