@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-oldest lint bench
+.PHONY: demo test test-all test-oldest lint bench
 
 demo: .venv/.installed
 	$(BIN)/sdnplace solve topozoo/Uninett2010 --bound 5ms
 
 test: .venv/.installed-dev .venv-faucet/.installed
 	$(BIN)/pytest --numprocesses 2
+
+# With the long hunts, and five times the seeds.
+test-all: .venv/.installed-dev .venv-faucet/.installed
+	SDNPLACE_SEED_FACTOR=$${SDNPLACE_SEED_FACTOR:-5} $(BIN)/pytest --numprocesses 2 -m ""
 
 # Every "name>=version" in pyproject.toml, held to that version.
 test-oldest: .venv-faucet/.installed

@@ -268,7 +268,7 @@ def test_no_plan_names_what_was_odd(cli):
 def test_a_guess_stands_under_the_headline(cli):
     lines = cli("solve", FOLDER / "path-headers.csv", "--bound", 10, "-o", "plan.json").out.splitlines()
     assert lines[1].startswith("Warning: This rests on a guess")
-    assert sdnplace.load_plan("plan.json").warnings[0].endswith("6 routers, 6 links, 18.0 ms across.")
+    assert sdnplace.load_plan("plan.json").notices[0].text.endswith("6 routers, 6 links, 18.0 ms across.")
     stated = cli("solve", FOLDER / "path-headers.csv", "--bound", 10, "--column", "length_km=spans/0/fibreLength")
     assert "guess" not in stated.out + stated.err
 

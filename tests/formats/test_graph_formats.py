@@ -76,7 +76,7 @@ def test_sndlib_and_rocketfuel(write):
         ('{"nodes": [], "nodes": []}', "'nodes' is given twice"),
         ('{"nodes": 3, "links": []}', "not node-link JSON"),
         (SNDLIB.replace("( P Q )", "P Q"), "line 7"),
-        (SNDLIB.replace("60.0", "600"), "not degrees.*--link-delay 1ms"),
+        (SNDLIB.replace("60.0", "600"), "not degrees.*link_delay_ms=1"),
         ("a b 1\nb c 2\nc d\n", "line 3"),
         (b"\x89PNG\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
         (b"PK\x03\x04 not a workbook", "not a readable xlsx"),
@@ -129,7 +129,7 @@ def test_too_few_positions_are_refused_unless_asked_for():
 def test_drawings_are_never_taken_for_geography(drawn):
     graph = nx.path_graph(3)
     nx.set_node_attributes(graph, {node: drawn(node) for node in graph})
-    with pytest.raises(sdnplace.InputError, match=r"not degrees.*--link-delay 1ms"):
+    with pytest.raises(sdnplace.InputError, match=r"not degrees.*link_delay_ms=1"):
         sdnplace.load(graph)
 
 

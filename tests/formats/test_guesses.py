@@ -73,7 +73,9 @@ def test_rate_headers(load, header, rate):
     ],
 )
 def test_the_likely_unit_is_named_and_works(load, header, values, key, delay_ms):
-    with pytest.raises(sdnplace.InputError, match=f"Give --column {key}={header}: 3 routers, 2 links") as refusal:
+    with pytest.raises(
+        sdnplace.InputError, match=f"Give columns={{'{key}': '{header}'}}: 3 routers, 2 links"
+    ) as refusal:
         load(links_with(header, *values), SITES)
     assert refusal.value.remedies[0] == ["--column", f"{key}={header}"]
     network = load(links_with(header, *values), SITES, columns={key: header})
@@ -86,7 +88,7 @@ def test_the_user_may_insist(load):
 
 
 def test_metres_are_doubted_without_positions_too(load):
-    with pytest.raises(sdnplace.InputError, match="--column length_m=length"):
+    with pytest.raises(sdnplace.InputError, match="columns={'length_m': 'length'}"):
         load(links_with("length", 800_000, 90_000))
 
 
@@ -124,7 +126,7 @@ def test_columns_name_attributes_too():
         ({"sheet": "Planned"}, "no sheet 'Planned'"),
         ({"read_as": "matrix"}, "no block of numbers"),
         ({"read_as": "pairs", "columns": {"length": None}}, "no column of times"),
-        ({"where": "Status=Active"}, "no column for --where Status=Active"),
+        ({"where": "Status=Active"}, "no column for where='Status=Active'"),
         ({"where": "Status"}, "takes HEADER=VALUES"),
         ({"where": "A End=Elsk"}, "no row has 'Elsk'"),
         ({"header": 0}, "the number of a row"),

@@ -110,7 +110,7 @@ def test_delay_beats_length_beats_position(load):
         (
             "source,target\nBern,Zürich\n",
             NODES.replace("46.9", "469"),
-            "row 3, column 'lat': 469 is off the globe.*--link-delay",
+            "row 3, column 'lat': 469 is off the globe.*link_delay_ms",
         ),
     ],
 )

@@ -71,7 +71,7 @@ def test_the_fixes_of_an_error_work_as_keywords():
 
 
 def test_a_fix_to_a_reading_keeps_what_was_given(write):
-    links = write("links.csv", "x,y,delay_ms,latency_ms\na,b,1,2\nb,c,1,2\n")
+    links = write("links.csv", "x,y,length\na,b,400000\nb,c,490000\n")
     with pytest.raises(sdnplace.InputError) as refusal:
         sdnplace.load(links, columns={"source": "x", "target": "y"})
     assert len(refusal.value.fixes) == 2

@@ -213,7 +213,7 @@ def test_a_failed_site_takes_all_its_controllers_with_it(open_page, two_years):
 
 def test_warnings_and_the_room_to_grow_stand_under_the_headline(open_page, wan, two_years):
     page = open_page(sdnplace.solve(wan, 12, previous=two_years[0]))
-    assert "--survive site --max-utilisation 80%" in page.inner_text("header #warnings")
+    assert "survive site, max utilisation 80%" in page.inner_text("header #warnings")
     assert page.inner_text("header #room").startswith("Traffic can grow by")
 
 

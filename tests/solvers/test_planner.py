@@ -43,10 +43,10 @@ def test_germany_sends_no_router_past_a_controller_that_could_take_it():
     [
         (
             {"exclude": ["FRA", "MUC"], "stay_in_zone": True},
-            "the zone DE has no allowed site, and Frankfurt must stay in it; there is a plan without zones$",
+            "the zone DE has no allowed site, and Frankfurt must stay in it; there is a plan without staying in zones",
         ),
         ({"scale": 3, "survive": "site", "max_utilisation": 0.8}, "the period day would overflow"),
-        ({"max_routers": 1}, "a plan without a limit on routers.*--max-routers 2 would do"),
+        ({"max_routers": 1}, "a plan without a limit on routers.*max_routers=2 would do"),
         (
             {"max_controller_delay_ms": 0.1, "survive": "site"},
             "a plan without a limit on the delay between controllers",

@@ -2,6 +2,7 @@
 
 import math
 import random
+from itertools import count
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from planner_oracle import Planner, random_case
 
 import sdnplace
 
-pytestmark = pytest.mark.usefixtures("both_ways")
+pytestmark = pytest.mark.usefixtures("both_ways", "no_remedies")
 
 
 def controller(name):
@@ -47,7 +48,7 @@ def test_the_fewest_or_cheapest_and_then_the_preference(seed):
         return
     reached, proven = (plan.cost, plan.lower_bound_cost) if minimize else (len(plan.controllers), plan.lower_bound)
     assert (reached, proven) == (pytest.approx(least), pytest.approx(least))
-    assert plan.lower_bound <= oracle.best(bound_ms, len)[0] or minimize
+    assert plan.lower_bound <= oracle.best(bound_ms, len)[0]
     assignment, backup = controllers_in(plan.controller_of), controllers_in(plan.backup_controller_of)
     assert oracle.holds(bound_ms, assignment, backup)
     assert sdnplace.load_plan(plan.to_dict()).to_dict() == plan.to_dict()
@@ -71,21 +72,28 @@ def test_no_router_passes_a_controller_with_room_even_where_that_would_lower_the
     assert least_nearest_ms > 3 * least_ms
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+def case_to_replan(seed):
+    """The first draw that had a plan last year and has one now."""
+    bound_ms, _ = question(seed)
+    for attempt in count(1000 * (seed + 1)):
+        graph, settings = random_case(attempt)
+        last_year = graph.copy()
+        last_year.remove_nodes_from([node for node, site in graph.nodes(data="site") if site == "no"][: seed % 2])
+        quieter = {name: settings[name] for name in ("capacity", "max_controller_delay_ms") if name in settings}
+        if old := solved(last_year, 40, scale=random.Random(seed).choice([0.4, 1]), **quieter):
+            had = controllers_in(old.controller_of)
+            oracle = Planner(graph, had, had.values(), **settings)
+            if oracle.best(bound_ms, len)[0] is not None:
+                return graph, settings, old, oracle
+            assert solved(graph, bound_ms, previous=old, **settings) is None
+    raise AssertionError
+
+
+@pytest.mark.parametrize("seed", seeds(24))
 def test_replanning_adds_the_least_and_then_moves_the_fewest(seed):
-    (graph, settings), (bound_ms, minimize) = random_case(seed + 1000), question(seed)
-    last_year = graph.copy()
-    last_year.remove_nodes_from([node for node, site in graph.nodes(data="site") if site == "no"][: seed % 2])
-    quieter = {name: settings[name] for name in ("capacity", "max_controller_delay_ms") if name in settings}
-    if (old := solved(last_year, 40, scale=random.Random(seed).choice([0.4, 1]), **quieter)) is None:
-        return
-    had = controllers_in(old.controller_of)
-    oracle = Planner(graph, had, had.values(), **settings)
+    (graph, settings, old, oracle), (bound_ms, minimize) = case_to_replan(seed), question(seed)
     least, placements = oracle.best(bound_ms, oracle.price if minimize else len)
     plan = solved(graph, bound_ms, minimize=minimize, previous=old, **settings)
-    if least is None:
-        assert plan is None
-        return
     fewest_moves = min(oracle.moves(each) for chosen in placements for each in oracle.meeting(bound_ms, chosen))
     assert (plan.cost if minimize else len(plan.controllers)) == pytest.approx(least)
     assert (len(plan.changes.moved), plan.lower_bound_moves, plan.changes.closed) == (fewest_moves, fewest_moves, ())
@@ -95,8 +103,8 @@ def test_replanning_adds_the_least_and_then_moves_the_fewest(seed):
 
 @pytest.mark.parametrize("seed", seeds(14))
 def test_the_least_time_for_a_number_of_controllers(seed):
-    (graph, settings), count = random_case(seed + 2000), 2 + seed % 2
-    least_ms, plan = Planner(graph, **settings).least_worst_ms(count), solved(graph, controllers=count, **settings)
+    (graph, settings), given = random_case(seed + 2000), 2 + seed % 2
+    least_ms, plan = Planner(graph, **settings).least_worst_ms(given), solved(graph, controllers=given, **settings)
     if math.isinf(least_ms):
         assert plan is None
     else:

@@ -39,11 +39,13 @@ def relaxed_cost(instance):
 @pytest.mark.parametrize("survive", [None, "controller", "site", "both"])
 @pytest.mark.parametrize("seed", seeds(15))
 def test_no_relaxation_passes_the_optimum(seed, survive):
-    graph, settings = random_case(seed)
-    settings, bound_ms = settings | {"survive": survive, "prefer": "near"}, [7, 10, 14, 25][seed % 4]
-    if (fewest := Planner(graph, **settings).best(bound_ms, len)[0]) is not None:
-        instance = instance_of(build_problem(sdnplace.load(graph), bound_ms=bound_ms, **settings), bound_ms)
-        assert relaxed_cost(instance) <= fewest + 1e-6
+    for attempt in count(1000 * seed):  # the first draw that has a plan
+        graph, settings = random_case(attempt)
+        settings, bound_ms = settings | {"survive": survive, "prefer": "near"}, [7, 10, 14, 25][seed % 4]
+        if (fewest := Planner(graph, **settings).best(bound_ms, len)[0]) is not None:
+            break
+    instance = instance_of(build_problem(sdnplace.load(graph), bound_ms=bound_ms, **settings), bound_ms)
+    assert 0 < relaxed_cost(instance) <= fewest + 1e-6
 
 
 @pytest.mark.parametrize("seed", seeds(20))

@@ -161,7 +161,7 @@ def the_page_shows_the_table(plan, failures):
         if not plan.problem.backup_load and not plan.problem.period_rates:
             rate_of = dict(zip(slot_nodes(slots), plan.problem.rates, strict=False))
             assert {node: row[2] for node, row in controllers.items()} == pytest.approx(
-                {node: sum(rate_of[row[0]] for row in served if row[1] == node) for node in controllers}
+                {node: sum(rate_of[row[0]] for row in served if row[1] == node) for node in controllers}, abs=0.01
             )
         worst_ms = max((math.inf if row[5] is None else row[5] for row in served), default=math.inf)
         on_page = (

@@ -101,7 +101,7 @@ def test_a_baseline_is_seeded_and_never_beats_the_proof(method):
         plan, again = (sdnplace.solve(network, controllers=count, method=method, **settings) for _ in range(2))
         assert (len(plan.controllers), plan.assignment) == (count, again.assignment)
         assert plan.objective_ms >= sdnplace.solve(network, controllers=count, **settings).lower_bound_ms - 1e-9
-    with pytest.raises(sdnplace.InputError, match="give --controllers"):
+    with pytest.raises(sdnplace.InputError, match="give controllers"):
         sdnplace.solve(network, 5, method=method)
     assert OPTIONS["method"].choices == ALL_METHODS
 
@@ -172,7 +172,10 @@ def test_load_is_not_blamed_where_the_option_would_not_lift_it(line):
     asked = {"controllers": 1, "methods": "random", "rate": 1000, "workers": 1}
     for network, is_lifted in ((line, True), (sdnplace.load(graph, link_delay_ms=1), False)):
         result = sdnplace.compare(network, capacity=3500, **asked)
-        assert ["unlimited" in text for text in (result.rows[0].error, result.notes[-1])] == [is_lifted] * 2
+        assert [
+            "--capacity unlimited" in text or "capacity=math.inf" in text
+            for text in (result.rows[0].error, result.notes[-1])
+        ] == [is_lifted] * 2
         assert (sdnplace.compare(network, capacity=math.inf, **asked).rows[0].status != "no-plan") == is_lifted
 
 

@@ -118,7 +118,7 @@ def test_what_time_leaves_open_is_not_called_proven(uninett_plan):
     found = sdnplace.explain(uninett_plan, time_limit=1e-6)
     assert {(each.extra, each.is_proven) for each in found.sites.values()} == {(None, False)}
     assert "unknown" in str(found)
-    assert "--time-limit" in found.notes[0]
+    assert "time_limit" in found.notes[0]
 
 
 def test_why_not_chicago(cli, examples):

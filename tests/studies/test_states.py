@@ -199,7 +199,7 @@ def test_a_minimum_says_so_where_a_longer_list_might_beat_it():
 
 
 def test_a_site_that_cannot_be_asked_about_is_no_proof(write):
-    matrix = write("rtt.csv", "router,X,Y\na,1,2\nb,2,1\n")
+    matrix = sdnplace.load(write("rtt.csv", "router,X,Y\na,1,2\nb,2,1\n"), read_as="matrix", header=1)
     plan = sdnplace.solve(matrix, 20, sites=["X"], max_controller_delay_ms=5)
     outcome = sdnplace.explain(plan, sites=["Y"]).sites["Y"]
     assert (outcome.extra, outcome.is_proven) == (None, False)
@@ -209,7 +209,7 @@ def test_a_site_that_sends_nothing_needs_no_controller():
     graph = with_spur()
     graph.nodes["s"]["rate"] = 0
     plan = sdnplace.solve(graph, 20, sites=["a", "s"], capacity=1000)
-    assert {*sdnplace.check(plan, availability=True).availability.routers} == {*"abcd"}
+    assert {*sdnplace.brief(graph, plan=plan).availability.routers} == {*"abcd"}
     assert "a, b, c, d\n" in str(plan)
     graph.edges["b", "s"]["delay_ms"] = 50
     assert "The controller at s serves only rows with a rate of 0" in sdnplace.solve(graph, 20).warnings[0]

@@ -97,4 +97,6 @@ class Notice:
             return named(blank[1]) if blank[1] else " or ".join(map(str, self.fixes))
 
         advice = re.sub(r"\{(\w*)\}", filled, self.advice)
+        if advice.startswith((";", ":")):  # it goes on with the same sentence
+            return self.text.removesuffix(".") + advice
         return f"{self.text} {advice}" if advice else self.text

@@ -11,7 +11,7 @@ class Fix:
 
     change: Change
     outcome: str = ""  # what came of trying it, where there is something to say
-    added: Change | None = field(default=None, repr=False)  # only what is new, where `change` repeats a list so far
+    added: Change | None = field(default=None, repr=False, compare=False)  # what is new, if `change` has a whole list
 
     @classmethod
     def of_all(cls, fixes: list["Fix"]) -> "Fix":

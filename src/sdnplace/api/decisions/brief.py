@@ -1,7 +1,7 @@
 """A recommendation to sign."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -146,7 +146,9 @@ def _availability(
     if plan.problem.network.measured_rtt_ms is not None:
         return None
     link, node, risk = (given.get(name, value_of(name, AVAILABILITY[name].default)) for name in _PARTS_THAT_FAIL)
-    return availability_of(plan, link, node, risk, clock, progress)
+    found, silent = availability_of(plan, link, node, risk, clock, progress), plan.problem.silent_sites
+    senders = {router: each for router, each in found.routers.items() if router not in silent}
+    return replace(found, routers=senders or found.routers)
 
 
 def _scenarios(

@@ -20,10 +20,12 @@ _CODES_BY_WORDING = {
 
 
 def notice_from_text(note: str) -> Notice:
-    """Releases before 0.4 saved only the text. A last sentence with a flag in it is its advice."""
+    """Releases before 0.4 saved only the text. Its advice starts with the first clause that has a command."""
     code = next((code for words, code in _CODES_BY_WORDING.items() if words in note), Code.OTHER)
-    text, full_stop, last = note.rpartition(". ")
-    return Notice(code, f"{text}.", last) if full_stop and re.search(r"--\w", last) else Notice(code, note)
+    if not (command := re.search(r"--\w|sdnplace ", note)):
+        return Notice(code, note)
+    end = max(note.rfind(". ", 0, command.start()), note.rfind("; ", 0, command.start()))
+    return Notice(code, note) if end < 0 else Notice(code, f"{note[:end]}.", note[end:].removeprefix(". "))
 
 
 def rename_controllers(document: Document, slots: Slots) -> bool:

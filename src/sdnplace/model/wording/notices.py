@@ -50,9 +50,9 @@ def _on_capacity(problem: ProblemData) -> Iterator[Notice]:
     if problem.is_capacity_assumed and any(site.site != "no" and not site.capacity for site in problem.network.sites):
         text = f"A controller's capacity was assumed to be {amount(problem.capacity)} requests/s."
         if problem.max_sessions:
-            yield Notice(Code.CAPACITY_ASSUMED, text, "{} plans by sessions alone.", (Fix({"capacity": math.inf}),))
+            yield Notice(Code.CAPACITY_ASSUMED, text, "; {} plans by sessions alone.", (Fix({"capacity": math.inf}),))
         else:
-            yield Notice(Code.CAPACITY_ASSUMED, text, "sdnplace measure finds a real one.")
+            yield Notice(Code.CAPACITY_ASSUMED, text, "; sdnplace measure finds a real one.")
     profile, percentile = problem.profile, problem.percentile
     if profile and not profile.curves:
         yield Notice(Code.PROFILE_LIMITS, "The profile has no curve, so the controller was taken for an M/M/1 queue.")
@@ -95,7 +95,7 @@ def _on_failures(problem: ProblemData) -> Iterator[Notice]:
     if problem.backups_each and problem.cluster is None:
         text = "A Raft controller, such as ONOS, also needs a quorum."
         voters = max(3, 2 * problem.failures_at_once + 1)
-        yield Notice(Code.NO_QUORUM, text, "{} plans for one.", (Fix({"cluster": voters}),))
+        yield Notice(Code.NO_QUORUM, text, ": {} plans for one.", (Fix({"cluster": voters}),))
     if problem.backup_load and not problem.backups_each:
         text = "No failure to survive takes a controller down, so there are no backups to bear any load."
         yield Notice(Code.IDLE_SETTING, text)

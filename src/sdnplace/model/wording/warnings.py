@@ -9,10 +9,10 @@ from sdnplace.model.notices import Code, Notice
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
 from sdnplace.model.wording.notices import surviving_too
-from sdnplace.model.wording.problems import value_in_words
 from sdnplace.options.catalogue import OPTIONS
 from sdnplace.options.failures import FAILURES, failure_kinds_in
 from sdnplace.options.fix import Fix
+from sdnplace.options.spelling import typed_texts
 from sdnplace.support.words import counted, listed
 
 _MOST_NAMES = 40  # in a fix
@@ -109,7 +109,7 @@ def _lost_settings(problem: Problem, had: dict[str, Any]) -> Iterator[_Loss]:
         if name not in had or is_set_otherwise:
             continue
         if protection.stricter(had[name]) > protection.stricter(getattr(problem, name)):
-            yield f"its {protection.words.format(value_in_words(name, had[name]))}", Fix({name: had[name]})
+            yield f"its {protection.words.format(*typed_texts(name, had[name]))}", Fix({name: had[name]})
 
 
 def _lost_bars(problem: Problem, previous: Deployment, sites_in_use: list[str]) -> Iterator[_Loss]:

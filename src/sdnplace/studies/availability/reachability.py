@@ -72,17 +72,13 @@ def availability_of(
     scratch, most_work = Scratch.of(elements.graph), max(_LEAST_WORK, _WORK_IN_ALL // len(network.routers))
     routers: dict[int, RouterAvailability] = {}
     links = np.bincount(network.link_ends.ravel(), minlength=len(network.nodes))[network.router_nodes]
-    silent = plan.problem.silent_sites  # they have nothing to ask of a controller
-    senders = [
-        router for router in np.argsort(links, kind="stable").tolist() if network.routers[router].id not in silent
-    ]
-    for router in senders:
+    for router in np.argsort(links, kind="stable").tolist():
         if clock and routers and clock.is_over:
             break
         targets = elements.controllers_at(plan.problem.slot_table.site[plan.placement.lists[:, router]])
         interval = _narrowed(elements.graph, scratch, int(network.router_nodes[router]), targets, most_work)
         routers[router] = _result(elements, *interval)
-        progress(len(routers), len(senders))
+        progress(len(routers), len(links))
     notes = [
         f"{counted(missing, kind)} with no stated availability {'was' if missing == 1 else 'were'} taken to"
         f" have {default * 100:.10g}%."
@@ -93,7 +89,7 @@ def availability_of(
         notes.append(f"Each of the {counted(len(network.risks), 'risk')} was taken to have {of_risks * 100:.10g}%.")
     weakest_first = sorted(routers, key=lambda router: (routers[router].low, router))
     by_id = {network.routers[router].id: routers[router] for router in weakest_first}
-    return Availability(by_id, tuple(notes), len(senders) - len(routers))
+    return Availability(by_id, tuple(notes), len(links) - len(routers))
 
 
 def _narrowed(

@@ -12,6 +12,7 @@ from sdnplace.formats.files import FilePath
 from sdnplace.formats.plans.runs_csv import Row, append_row, read_rows, write_rows
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import Problem
+from sdnplace.options.spelling import Audience, speaking_to
 from sdnplace.solvers.solve import Method, compile_search, solve_problem
 from sdnplace.studies.batches.digests import case_digest
 from sdnplace.studies.batches.executors import run_all
@@ -101,6 +102,7 @@ class Batch:
         return Done(tuple(ours), len(cases) - len(pending), len(stale))
 
 
+@speaking_to(Audience.COMMAND_LINE)  # a row reads the same in whichever process it is made
 def run_case(case: Case) -> Row:
     started = now_s()
     try:

@@ -143,8 +143,9 @@ class Redeployment:
                 return _with_rates(node, old, self._rate)
             return replace(node, rate=0.0, period_rates=(), sessions=0 if old.max_sessions else None)
 
+        holders = {each.site for each in self._old.controllers if each.id in self._standing}
         network = replace(self._today, nodes=tuple(map(as_deployed, self._today.nodes)))
-        built = build_problem(_with_only(network, senders | {*counts}), bound_ms=1)
+        built = build_problem(_with_only(network, senders | holders), bound_ms=1)
         changes: dict[str, Any] = {name: getattr(built, name) for name in ("network", "rates", "period_rates")}
         changes |= {"bound_ms": self._old.bound_ms or _NO_BOUND_MS, "controllers": None, "minimize": None}
         changes |= {"scale": 1.0, "previous": None, "rates_note": None, "inputs": ()}
