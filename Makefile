@@ -9,9 +9,9 @@ demo: .venv/.installed
 test: .venv/.installed-dev .venv-faucet/.installed
 	$(BIN)/pytest --numprocesses 2
 
-# With the long hunts, and five times the seeds.
+# With the long hunts, and six times the seeds.
 test-all: .venv/.installed-dev .venv-faucet/.installed
-	SDNPLACE_SEED_FACTOR=$${SDNPLACE_SEED_FACTOR:-5} $(BIN)/pytest --numprocesses 2 -m ""
+	SDNPLACE_SEED_FACTOR=$${SDNPLACE_SEED_FACTOR:-6} $(BIN)/pytest --numprocesses 2 -m ""
 
 # Every "name>=version" in pyproject.toml, held to that version.
 test-oldest: .venv-faucet/.installed

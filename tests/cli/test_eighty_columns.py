@@ -51,6 +51,7 @@ def test_output_fits(cli, command, examples, two_years, write, monkeypatch):
     assert words(narrow.out) == words(wide.out)
 
 
+@pytest.mark.long
 def test_the_live_commands_fit(cli, monkeypatch):
     cli("solve", "topozoo/Abilene", "--bound", "500", "--rate", "50", "-o", "plan.json")
     with controllers.os_ken() as (address, _):

@@ -88,7 +88,7 @@ def test_the_user_may_insist(load):
 
 
 def test_metres_are_doubted_without_positions_too(load):
-    with pytest.raises(sdnplace.InputError, match="columns={'length_m': 'length'}"):
+    with pytest.raises(sdnplace.InputError, match="'length_m': 'length'"):
         load(links_with("length", 800_000, 90_000))
 
 

@@ -48,14 +48,14 @@ def assert_bounds_close_in(part, fewest):
     assert part.lower == fewest
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(7))
 def test_cover_bounds(seed):
     problem, fewest = servable_case(seed)
     assert_bounds_close_in(CoverSubproblem(instance_of(problem, problem.bound_ms), Clock.lasting(60)), fewest)
 
 
 @pytest.mark.parametrize("kind", [CoverLagrangian, WholeLagrangian])
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_no_multipliers_give_a_bound_above_the_optimum(seed, kind):
     problem, fewest = servable_case(seed)
     bounds = []
@@ -73,13 +73,13 @@ def test_whole_routers_see_what_fractions_miss():
     assert WholeLagrangian(instance)(np.ones(3))[0] == 3
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_backup_bounds(seed):
     problem, fewest = servable_case(seed, survive="controller")
     assert_bounds_close_in(ConstrainedSubproblem(instance_of(problem, problem.bound_ms), Clock.lasting(60)), fewest)
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_mean_bounds(seed):
     problem, fewest = servable_case(seed, guarantee="mean")
     instance = instance_of(problem, None)

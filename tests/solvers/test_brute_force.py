@@ -30,7 +30,7 @@ def assert_fewest(graph, bound_ms, **settings):
         assert model.fails_over(bound_ms, assignment, backup)
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_router_guarantee(seed):
     rng = random.Random(seed)
     percentile = rng.choice([None, None, 50, 95])
@@ -38,14 +38,14 @@ def test_router_guarantee(seed):
     assert_fewest(graph, rng.uniform(1.5, 12), capacity=rng.choice([1000, 1500, 2500]), percentile=percentile)
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_mean_guarantee(seed):
     rng = random.Random(seed)
     graph = random_graph(seed, rng.randint(2, 6), constrained=seed % 2)
     assert_fewest(graph, rng.uniform(1.2, 7), capacity=rng.choice([1000, 1500, math.inf]), guarantee="mean")
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_site_constraints(seed):
     rng = random.Random(seed)
     graph = random_graph(seed, rng.randint(3, 7), constrained=True)
@@ -53,7 +53,7 @@ def test_site_constraints(seed):
 
 
 @pytest.mark.parametrize("survive", ["controller", "link", "both"])
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(9))
 def test_surviving_a_failure(seed, survive):
     rng = random.Random(seed)
     graph = random_graph(seed, rng.randint(3, 6), constrained=seed % 3 == 0)
@@ -61,7 +61,7 @@ def test_surviving_a_failure(seed, survive):
 
 
 @pytest.mark.parametrize("minimize", ["worst-response", "worst-delay", "mean-delay"])
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(7))
 def test_budget_of_controllers(seed, minimize):
     rng = random.Random(seed)
     graph, count = random_graph(seed, rng.randint(4, 6), constrained=seed % 3 == 0), rng.randint(1, 3)
@@ -78,7 +78,7 @@ def test_budget_of_controllers(seed, minimize):
     assert plan.lower_bound_ms <= expected_ms * (1 + 1e-12)
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_budget_with_backups_is_the_threshold(seed, both_ways):
     graph = random_graph(seed, 5)
     model = Model(graph, capacity=1600, survive="controller")

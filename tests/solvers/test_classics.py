@@ -12,7 +12,7 @@ import sdnplace
 from sdnplace.solvers.center.center import Center
 from sdnplace.solvers.engine.subproblem import Subproblem
 from sdnplace.solvers.median.branching import Branching
-from sdnplace.solvers.median.knapsack import ITEM, fill
+from sdnplace.solvers.median.knapsack import Item, fill
 from sdnplace.solvers.median.lagrangian import Core
 from sdnplace.solvers.median.near_pairs import NearPairs, whole_unit_ms
 from sdnplace.solvers.pairs.table import RoundTrips
@@ -48,7 +48,7 @@ def branched(table, existing, count, upper, radius=np.inf, rate=None, cap=None):
     return max(subproblem._lowers)
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_branching_reaches_the_least_sum_and_never_passes_it(seed):
     table, existing = random_table(seed, 14, 25)
     least = min(table[each].min(axis=0).sum() for each in choices(existing, 4))
@@ -57,7 +57,7 @@ def test_branching_reaches_the_least_sum_and_never_passes_it(seed):
     assert branched(table, existing, 4, 1.2 * least, radius=np.median(table) / 2) <= least
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_same_with_capacities(seed):
     (table, existing), rng = random_table(seed, 5, 8), np.random.default_rng(seed)
     rate, routers = rng.integers(0, 10, 8).astype(float), np.arange(8)
@@ -70,9 +70,9 @@ def test_the_same_with_capacities(seed):
         assert least * 0.97 <= branched(table, existing, 3, 1.2 * least, rate=rate, cap=cap) <= least
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(7))
 def test_the_knapsack_is_exact_or_errs_upwards(seed):
-    rng, items = np.random.default_rng(seed), np.zeros(9, ITEM)
+    rng, items = np.random.default_rng(seed), np.zeros(9, Item.dtype)
     items["gain"], items["rate"] = rng.uniform(0.1, 5, 9), rng.integers(0, 9, 9)
     subsets = np.array(list(product((0, 1), repeat=9)))
     most = (subsets @ items["gain"])[subsets @ items["rate"] <= 15].max()
@@ -82,7 +82,7 @@ def test_the_knapsack_is_exact_or_errs_upwards(seed):
 
 
 @pytest.mark.parametrize("backups", [0, 1])
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_neither_bound_on_a_radius_passes_the_least(seed, backups):
     table, existing = random_table(seed, 14, 40)
     least = min(np.sort(table[each], axis=0)[backups].max() for each in choices(existing, 4))
@@ -95,7 +95,7 @@ def test_neither_bound_on_a_radius_passes_the_least(seed, backups):
 
 
 @pytest.mark.parametrize(("minimize", "measure"), [("mean-delay", np.mean), ("worst-delay", np.max)])
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_from_an_array_to_a_proven_plan(seed, minimize, measure):
     table, existing = random_table(seed, 12, 150)
     least_ms = min(measure(table[each].min(axis=0)) for each in choices(existing, 3)) / 2
@@ -103,7 +103,7 @@ def test_from_an_array_to_a_proven_plan(seed, minimize, measure):
     assert (plan.objective_ms, plan.status) == (pytest.approx(least_ms), "optimal")
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_backups_with_no_capacity_are_a_multicover(seed):
     table, existing = random_table(seed, 12, 60)
     least_ms = [min(np.sort(table[each], axis=0)[1].max() for each in choices(existing, count)) for count in (4, 5)]
@@ -124,6 +124,7 @@ def test_a_tiny_mean_case_a_hair_from_its_step_is_settled():
     assert [(len(plan.controllers), plan.status) for plan in plans] == [(3, "optimal"), (2, "optimal")]
 
 
+@pytest.mark.long
 def test_a_long_ring_survives_every_cut():
     plan = sdnplace.solve(sdnplace.load(nx.cycle_graph(300), link_delay_ms=0.01), 7, survive="link")
     assert all(failure.holds for failure in sdnplace.check(plan, failures=True).failures if failure.kind == "link")

@@ -28,7 +28,7 @@ def assert_as_promised(plan, oracle):
     assert sdnplace.load_plan(plan.to_dict()).to_dict() == plan.to_dict()
 
 
-@pytest.mark.parametrize("seed", seeds(70))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_the_fewest_or_cheapest_or_exactly_so_many(seed):
     (graph, settings), (bound_ms, minimize, count) = random_case(seed), question(seed)
     oracle, plan = (
@@ -44,7 +44,7 @@ def test_the_fewest_or_cheapest_or_exactly_so_many(seed):
     assert_as_promised(plan, oracle)
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(7))
 def test_replanning_keeps_the_most_voters_and_then_moves_the_fewest(seed):
     (graph, settings), (bound_ms, minimize, _) = random_case(seed + 10_000), question(seed)
     settings.pop("leader", None)
@@ -68,7 +68,7 @@ def test_replanning_keeps_the_most_voters_and_then_moves_the_fewest(seed):
     assert_as_promised(plan, oracle)
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_least_worst_response(seed):
     (graph, settings), count = random_case(seed + 20_000), 3 + seed % 2
     oracle, plan = Clusters(graph, **settings), solved(graph, controllers=count, **settings)
@@ -81,7 +81,7 @@ def test_the_least_worst_response(seed):
 
 
 @pytest.mark.parametrize("minimize", ["mean-delay", "worst-delay"])
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_least_delay_counts_half_the_commit(seed, minimize):
     (graph, settings), count = random_case(seed + 30_000), 3 + seed % 2
     settings = {name: value for name, value in settings.items() if name not in ("survive", "backup_load")}

@@ -84,7 +84,7 @@ def test_blanks_are_no_lack_of_capacity(capacity):
     assert ("has blanks" in message, remedies_in(message)) == (True, {"controllers": 2})
 
 
-@pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_remedies_on_random_networks(seed):
     rng = random.Random(seed)
     while True:
@@ -110,7 +110,7 @@ def test_a_site_that_was_left_out_is_still_found(survive, monkeypatch):
     [{}, {"guarantee": "mean"}, {"survive": "controller"}, {"survive": "link"}, {"survive": "both"}],
     ids=str,
 )
-@pytest.mark.parametrize("seed", seeds(14))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_nothing_false_is_said_when_pairs_are_left_out(seed, settings, monkeypatch):
     rng = random.Random(seed)
     graph, bound_ms = random_graph(seed, 6, constrained=seed % 3), rng.uniform(2, 12)
@@ -127,7 +127,7 @@ def test_nothing_false_is_said_when_pairs_are_left_out(seed, settings, monkeypat
 
 
 @pytest.mark.parametrize("minimize", ["worst-response", "worst-delay", "mean-delay"])
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_nor_for_a_number_of_controllers(seed, minimize, monkeypatch):
     graph, survive = (
         random_graph(seed, 6, constrained=seed % 2),

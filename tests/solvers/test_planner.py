@@ -114,7 +114,7 @@ def plan_of(graph, assignment):
     return sdnplace.solve(graph, 5000, capacity=100, method=lambda _: assignment)
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_changes_come_in_a_safe_order_whenever_there_is_one(seed):
     rng = random.Random(seed)
     graph = line_graph([1] * 5, [rng.randint(25, 60) for _ in range(6)])

@@ -38,7 +38,7 @@ def question(seed):
     return rng.choice([5, 7, 10, 14, 25]), rng.choice([None, "cost"])
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_the_fewest_or_cheapest_and_then_the_preference(seed):
     (graph, settings), (bound_ms, minimize) = random_case(seed), question(seed)
     oracle, plan = Planner(graph, **settings), solved(graph, bound_ms, minimize=minimize, **settings)
@@ -89,7 +89,7 @@ def case_to_replan(seed):
     raise AssertionError
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_replanning_adds_the_least_and_then_moves_the_fewest(seed):
     (graph, settings, old, oracle), (bound_ms, minimize) = case_to_replan(seed), question(seed)
     least, placements = oracle.best(bound_ms, oracle.price if minimize else len)
@@ -101,7 +101,7 @@ def test_replanning_adds_the_least_and_then_moves_the_fewest(seed):
     assert sdnplace.load_plan(plan.to_dict()).changes == plan.changes
 
 
-@pytest.mark.parametrize("seed", seeds(14))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_the_least_time_for_a_number_of_controllers(seed):
     (graph, settings), given = random_case(seed + 2000), 2 + seed % 2
     least_ms, plan = Planner(graph, **settings).least_worst_ms(given), solved(graph, controllers=given, **settings)

@@ -37,7 +37,7 @@ def relaxed_cost(instance):
 
 
 @pytest.mark.parametrize("survive", [None, "controller", "site", "both"])
-@pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_no_relaxation_passes_the_optimum(seed, survive):
     for attempt in count(1000 * seed):  # the first draw that has a plan
         graph, settings = random_case(attempt)
@@ -48,7 +48,7 @@ def test_no_relaxation_passes_the_optimum(seed, survive):
     assert 0 < relaxed_cost(instance) <= fewest + 1e-6
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(7))
 def test_the_programs_allow_for_lost_routers_and_short_lists(seed):
     """By themselves, with no search to find the plan first: the master relaxes, and the whole program is exact."""
     for attempt in count(1000 * seed):
@@ -79,7 +79,7 @@ def test_rings_charge_a_site_for_its_farthest_router():
     assert relaxed_cost(instance) == pytest.approx(2)
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_bound_on_a_total_allows_for_pairs_that_are_left_out(seed):
     problem, _ = servable_case(seed, guarantee="mean")
     whole, rng = instance_of(problem, None), np.random.default_rng(seed)

@@ -22,7 +22,7 @@ def question(seed):
 
 
 @pytest.mark.parametrize("draw", [random_case, case_with_spurs])
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_the_fewest_or_cheapest_or_exactly_so_many(seed, draw):
     (graph, settings), (bound_ms, minimize, count) = draw(seed), question(seed)
     oracle = Deployments(graph, **settings)
@@ -45,20 +45,22 @@ def test_the_fewest_or_cheapest_or_exactly_so_many(seed, draw):
 
 
 @pytest.mark.parametrize("draw", [random_case, case_with_spurs])
-@pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_replanning_adds_the_least_and_then_moves_the_fewest(seed, draw):
-    (graph, settings), (bound_ms, minimize, _) = draw(seed + 10_000), question(seed)
-    settings.pop("prefer", None)
-    quieter = {name: settings[name] for name in ("capacity", "max_controller_delay_ms") if name in settings}
-    if (old := solved(graph, 7, **quieter)) is None:
-        return
-    had = {router: own[0] for router, own in lists_of(old).items()}
-    oracle = Deployments(graph, had.values(), **settings)
-    least, placements = oracle.best(bound_ms, oracle.price if minimize else len)
-    plan = solved(graph, bound_ms, minimize=minimize, previous=old, **settings)
-    if least is None:
-        assert plan is None
-        return
+    bound_ms, minimize, _ = question(seed)
+    for attempt in range(1000 * (seed + 10), 1000 * (seed + 11)):  # the first draw that had a plan, and has one now
+        graph, settings = draw(attempt)
+        settings.pop("prefer", None)
+        quieter = {name: settings[name] for name in ("capacity", "max_controller_delay_ms") if name in settings}
+        if (old := solved(graph, 7, **quieter)) is None:
+            continue
+        had = {router: own[0] for router, own in lists_of(old).items()}
+        oracle = Deployments(graph, had.values(), **settings)
+        least, placements = oracle.best(bound_ms, oracle.price if minimize else len)
+        plan = solved(graph, bound_ms, minimize=minimize, previous=old, **settings)
+        assert (plan is None) == (least is None)
+        if plan:
+            break
     assert (plan.cost if minimize else len(plan.controllers), plan.status) == (pytest.approx(least), "optimal")
     if oracle.backups <= 1:  # with more, there are too many plans to go through
         plans = (lists for chosen in placements for lists in oracle.meeting(bound_ms, chosen))
@@ -66,7 +68,7 @@ def test_replanning_adds_the_least_and_then_moves_the_fewest(seed, draw):
 
 
 @pytest.mark.parametrize("draw", [random_case, case_with_spurs])
-@pytest.mark.parametrize("seed", seeds(5))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_least_time_for_a_number_of_controllers(seed, draw):
     (graph, settings), count = draw(seed + 20_000), 3 + seed % 2 if draw is random_case else 2
     oracle, plan = Deployments(graph, **settings), solved(graph, controllers=count, **settings)

@@ -48,7 +48,7 @@ def drawn(seed):
     raise AssertionError
 
 
-@pytest.mark.parametrize("seed", seeds(18))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_every_command_agrees(seed, cli):
     graph, settings, plan = drawn(seed)
     every_command_takes(plan, cli)

@@ -119,6 +119,7 @@ def test_dask_gives_the_same_rows_even_if_a_worker_stops():
     assert untimed(remote) == untimed(local)
 
 
+@pytest.mark.long
 def test_reproduce(tmp_path):
     summary = sdnplace.reproduce(tmp_path / "paper", runs=1, methods={"mine": "greedy"})
     assert "mine" in summary

@@ -77,7 +77,7 @@ def test_a_failure_that_takes_a_majority_stops_everybody(carrier):
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
-        (lambda plan: plan.update(voters=[]), "the plan has 0 voters, not 3"),
+        (lambda plan: plan.update(voters=[]), "the cluster has 0 of its 3 voters"),
         (lambda plan: plan.update(leader=plan["voters"][0]), "a leader is named"),
         (lambda plan: plan["problem"].update(max_cluster_rtt_ms=0.1), "above the limit of 0.1 ms"),
         (lambda plan: plan["controllers"][0].update(commit_ms=0.1), "not 0.1 ms"),

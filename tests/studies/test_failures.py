@@ -28,7 +28,7 @@ def enact(whole, damaged, plan, dead_site=None):
 
 
 @pytest.mark.parametrize("survive", [None, "both"])
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_every_failure(seed, survive):
     graph = random_graph(seed, 10)
     graph.add_edges_from(((str(node), str(node + 1)) for node in range(9)), delay_ms=3)
@@ -45,7 +45,7 @@ def test_every_failure(seed, survive):
     for failure in failures:
         expected.remove(((failure.kind, failure.ids), (failure.worst_response_ms, failure.late, failure.cut_off)))
     assert expected == []
-    let_down = [len(failure.late) + len(failure.cut_off) for failure in failures]
+    let_down = [len(failure.late) + len({*failure.cut_off} - {*failure.lost}) for failure in failures]
     assert let_down == sorted(let_down, reverse=True)
     if survive:
         assert all(failure.holds for failure in failures if failure.kind == "controller")

@@ -69,7 +69,10 @@ def drift_in_words(drift: Drift, plan: Plan, today: Network) -> tuple[tuple[str,
         *(f"{labels[router]} cannot reach {label(plan.controller_of[router])}" for router in drift.parted_routers),
         *(f"{labels[router]} has no controller left on its list" for router in drift.stranded_routers),
         *(f"{labels[router]} is new, and has no controller" for router in drift.new_routers),
-        *(f"a cut of {what} now loses routers that it did not lose before" for what in drift.new_splits),
+        *(
+            f"a cut of {what} now splits the network so that it loses routers that it kept before"
+            for what in drift.new_splits
+        ),
     )
     groups = {"New": drift.new_routers, "Gone": drift.gone_routers, "Late": drift.late_routers}
     lines = [f"{kind} routers: {listed([labels[each] for each in ids], 20) or 'none'}" for kind, ids in groups.items()]

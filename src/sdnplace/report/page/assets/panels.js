@@ -29,7 +29,7 @@ function listControllers(element, network, scene, onSelect) {
       html("span", { class: "name", title: network.labels[site] }, network.labels[site],
         scene.changes ? html("span", { class: `tag ${age}` }, age) : "",
         scene.cluster?.voters.includes(site) ? html("span", { class: "tag" }, site === scene.leader ? "leader" : "voter") : ""),
-      html("span", { class: "small" }, isDown ? "down" : `${counted(routers, "router")}, ${used}`),
+      html("span", { class: "small" }, isDown ? "failed" : `${counted(routers, "router")}, ${used}`),
       bar([isDown ? 0 : share, colour])));
   }));
   element.scrollTop = scrolled;
