@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Three even on two cores, as many tests wait for a server.
+WORKERS ?= 3
 
 .PHONY: demo test test-all test-oldest lint bench
 
@@ -7,18 +9,18 @@ demo: .venv/.installed
 	$(BIN)/sdnplace solve topozoo/Uninett2010 --bound 5ms
 
 test: .venv/.installed-dev .venv-faucet/.installed
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses $(WORKERS)
 
 # With the long hunts, and six times the seeds.
 test-all: .venv/.installed-dev .venv-faucet/.installed
-	SDNPLACE_SEED_FACTOR=$${SDNPLACE_SEED_FACTOR:-6} $(BIN)/pytest --numprocesses 2 -m ""
+	SDNPLACE_SEED_FACTOR=$${SDNPLACE_SEED_FACTOR:-6} $(BIN)/pytest --numprocesses $(WORKERS) -m ""
 
 # Every "name>=version" in pyproject.toml, held to that version.
 test-oldest: .venv-faucet/.installed
 	$(PYTHON) -m venv --clear .venv-oldest
 	sed -n 's/.*"\([a-z][a-z0-9-]*\)\(\[[a-z]*\]\)*>=\([0-9a-z.]*\)".*/\1==\3/p' pyproject.toml > .venv-oldest/oldest.txt
 	.venv-oldest/bin/pip install --quiet --constraint .venv-oldest/oldest.txt --editable ".[dev]"
-	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/kernels .venv-oldest/bin/pytest --numprocesses 2
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/kernels .venv-oldest/bin/pytest --numprocesses $(WORKERS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

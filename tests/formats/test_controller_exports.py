@@ -126,7 +126,7 @@ echo pingall | "$0" planned.py
 """
 
 
-@pytest.mark.parametrize("address", ["127.0.0.1", "[::1]"])
+@pytest.mark.parametrize("address", ["127.0.0.1", pytest.param("[::1]", marks=pytest.mark.long)])
 def test_hosts_ping_through_a_junction_in_mininet(write, tmp_path, address):
     path = f"{os.environ['PATH']}:/usr/sbin:/sbin"
     if not all(shutil.which(each, path=path) for each in ("mnexec", "ping", "ovs-vswitchd", "ovs-testcontroller")):

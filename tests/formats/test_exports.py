@@ -120,7 +120,7 @@ def datapath_behind(connection):
     return None
 
 
-@pytest.mark.parametrize("survive", [None, "controller"])
+@pytest.mark.parametrize("survive", [pytest.param(None, marks=pytest.mark.long), "controller"])
 def test_each_real_bridge_says_hello_to_its_own_controller(europe, open_vswitch, write, survive):
     plan = sdnplace.solve(europe, 9, survive=survive)
     routers = dict(enumerate(plan.assignment, 1))

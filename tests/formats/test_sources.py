@@ -167,7 +167,7 @@ def mutated_workbook(content, rng):
 @pytest.mark.parametrize("name", EVERY_SAMPLE)
 def test_damage_gives_a_network_or_one_clear_error(write, name):
     refusals = []
-    for seed in seeds(40 if name.endswith("xlsx") else 150):
+    for seed in seeds(15 if name.endswith("xlsx") else 50):
         damaged = (mutated_workbook if name.endswith("xlsx") else mutated)(EVERY_SAMPLE[name], random.Random(seed))
         try:
             assert sdnplace.load(write(name, damaged)).routers

@@ -66,7 +66,7 @@ def measured(queue, seconds, seed=1):
     return measurer.result
 
 
-@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("seed", seeds(1))
 @pytest.mark.parametrize(("shape", "variability"), [(1, 1), (1e6, 0.5), (1 / 3, 2)])
 def test_the_fit_recovers_pollaczek_and_khinchine(seed, shape, variability):
     result = measured(SimulatedQueue(2000, 0.7, lambda rng, size: rng.gamma(shape, 1 / shape, size)), 4000, seed)

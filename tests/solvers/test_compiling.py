@@ -38,7 +38,7 @@ def run(script, cache):
     return json.loads(done.stdout)
 
 
-@pytest.mark.parametrize("breakage", BREAKAGES)
+@pytest.mark.parametrize("breakage", ["a method is odd", pytest.param("a module has moved", marks=pytest.mark.long)])
 def test_a_hook_that_does_not_fit_means_plain_compiling(breakage, tmp_path):
     expected = {}
     exec(ONE_KERNEL, expected)
