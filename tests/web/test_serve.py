@@ -134,6 +134,15 @@ def test_no_plan_and_then_a_remedy_by_keyboard_at_phone_width(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
+def test_the_fix_of_a_notice_is_a_button(page, examples):
+    page.set_input_files("#files", [examples / "wan.xlsx"])
+    solved(page)
+    assert not re.search(r"--[a-z]", page.inner_text("#answer header"))
+    page.get_by_role("button", name="Use stay in zone").click()
+    solved(page, "within zones")
+    expect(page.get_by_role("button", name="Use stay in zone")).to_have_count(0)
+
+
 def test_steering_scenarios_and_a_reload(page, examples):
     page.set_input_files("#files", [examples / "retailer.toml", examples / "retailer.xlsx"])
     solved(page)
