@@ -202,7 +202,8 @@ def test_unnamed_numbers_are_asked_about(ask, inspect, cli):
 def test_unknown_ends_are_asked_about(ask, inspect, cli):
     options = ask("links-called-nodes.csv", "columns are 'distance', 'name', 'DestinationName'")
     assert size(inspect("links-called-nodes.csv", *options)) == (4, 4, 4.5)
-    assert size(inspect("stacked-tables.csv", *ask("stacked-tables.csv", "'cost'"))) == (3, 2, 6)
+    assert ask("stacked-tables.csv", "'cost'.*delay_ms=HEADER") == ["--link-delay", "1ms"]
+    assert size(inspect("stacked-tables.csv", "--column", "delay_ms=cost")) == (3, 2, 6)
     assert all(
         "matrix" not in cli("inspect", FOLDER / name).err for name in ("links-called-nodes.csv", "stacked-tables.csv")
     )

@@ -110,8 +110,8 @@ def test_sections_are_sheets(load, gap, heading):
 
 
 def test_a_stray_word_among_links_starts_no_section(load):
-    with pytest.raises(sdnplace.InputError, match="row 4, column 'to': it is empty"):
-        load("from,to,km\nArlo,Brenn,720\n\nEast\nBrenn,Corvo,740\n")
+    network = load("from,to,km\nArlo,Brenn,720\n\nEast\nBrenn,Corvo,740\n")
+    assert (delays_ms(network), "(row 4)" in network.notes[0]) == ([3.6, 3.7], True)
 
 
 CIRCUITS = (
@@ -123,7 +123,7 @@ def test_where_keeps_only_some_rows(load):
     assert delays_ms(load(CIRCUITS, where="status=Active")) == [3.6, 3.7]
     assert delays_ms(load(CIRCUITS, where="Status=Active,Planned")) == [3.6, 3.7, 1]
     assert delays_ms(load(CIRCUITS, where=["Status!=Retired", "to!=Elsk"])) == [3.6, 3.7]
-    assert "--where Status=Active" in load(CIRCUITS.replace("?", "9")).notes[0]
+    assert "--where Status=Active" in load(CIRCUITS.replace("?", "9").replace("Retired", "Test")).notes[0]
 
 
 @pytest.mark.parametrize("name", ["net.csv", "net.gml", "matrix.csv"])

@@ -92,7 +92,6 @@ def test_delay_beats_length_beats_position(load):
         (LINKS.replace("1.25", "1-2"), None, "not a number"),
         (LINKS.replace("1.25", "1,25"), None, "row 3: it has 4 cells, but the header has 3"),
         (LINKS.replace("Bern,G", '"Bern,G'), None, "row 3: a quote is opened"),
-        (LINKS.replace("Bern,G", ",G"), None, "row 3, column 'source': it is empty"),
         ('source,target,delay_ms\na,b,"1,250"\n', None, r"row 2, column 'delay_ms': '1,250' could be 1250 or 1\.25"),
         ("source,target,delay (furlongs)\na,b,1\n", None, "unknown unit"),
         ("source,target,delay_ms,delay_us\na,b,1,1\n", None, "both 'delay_ms' and 'delay_us'"),

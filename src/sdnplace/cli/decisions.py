@@ -27,19 +27,31 @@ from sdnplace.formats.project.values import router_names, seconds
 
 
 def init(
-    source: Source,
+    source: Annotated[
+        str | None, Argument(metavar="SOURCE", help="A file, or a built-in network (see: sdnplace list).")
+    ] = None,
     *,
+    workbook: Annotated[
+        str | None, Option(metavar="FILE", help="With no source: write an .xlsx workbook to fill in instead.")
+    ] = None,
     output: Annotated[str, Option("-o", "--output", metavar="FILE", help="Where to write it.")] = "sdnplace.toml",
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
     options: Everything,
     reading: Reading,
 ) -> None:
-    """Keep a source and its options in a project file."""
+    """Keep a source and its options in a project file, or start a workbook."""
     from sdnplace.api.sources import require_usable
     from sdnplace.formats.files import STREAM, write_atomically
     from sdnplace.formats.project.reader import is_project_file
     from sdnplace.formats.project.writer import project_text
 
+    if workbook is not None:
+        if source is not None or options.typed or reading.typed:
+            raise InputError("--workbook writes a workbook to fill in, so it takes no source and no settings")
+        _start_workbook(workbook, force)
+        return
+    if source is None:
+        raise InputError("give a SOURCE to keep in a project file, or --workbook network.xlsx for one to fill in")
     project = project_for(source, reading, options)
     if STREAM in project.files:
         raise InputError("a project names files, so it cannot read standard input; save that as a file")
@@ -53,6 +65,18 @@ def init(
     write_atomically(output, text)
     if output != STREAM:
         tell(f"Wrote {output}. Next: sdnplace solve {output}")
+
+
+def _start_workbook(path: str, may_replace: bool) -> None:
+    from sdnplace.formats.exports.starter import starter_workbook
+    from sdnplace.formats.files import write_atomically
+
+    if not path.casefold().endswith(".xlsx"):
+        raise InputError(f"a workbook's name ends in .xlsx, and {path} does not")
+    if os.path.lexists(path) and not may_replace:
+        raise InputError(f"{path} exists; give another name, or add --force to replace it")
+    write_atomically(path, starter_workbook(), "XLSX")
+    tell(f"Wrote {path}. Fill it in, and then: sdnplace solve {path} --bound 10ms")
 
 
 def explain(

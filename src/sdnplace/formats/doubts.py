@@ -5,6 +5,7 @@ from typing import Any
 
 from sdnplace.errors import InputError
 from sdnplace.options.fix import Fix
+from sdnplace.options.spelling import Audience, audience, flag_of
 
 Reading = dict[str, Any]  # keywords of `load`
 
@@ -35,3 +36,10 @@ def merged_reading(reading: Reading, more: Reading) -> Reading:
 def fix_for(given: Reading, more: Reading, outcome: str = "") -> Fix:
     whole = merged_reading(given, more)
     return Fix({name: whole[name] for name in more}, outcome, added=more)
+
+
+def to_start_from() -> str:
+    """Ends a message about a table that gives no network."""
+    if audience() is Audience.PAGE:
+        return "This page offers a workbook to start from"
+    return f"For a workbook to start from, run: sdnplace init {flag_of('workbook')} network.xlsx"

@@ -145,7 +145,7 @@ def decode(content: bytes, origin: str, encoding: str | None, notices: list[Noti
         )
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     text = re.sub(r"(?<= )\x00(?=[\r\n])", "", text, count=2) if "\x00" in text else text  # as BRITE's C++ leaves it
-    if "\x00" in text:
+    if "\x00" in text or 20 * len(re.findall("[\x01-\x08\x0e-\x1f]", text[:4000])) > len(text[:4000]):
         raise InputError(f"{origin} is not a text file or an xlsx workbook")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 

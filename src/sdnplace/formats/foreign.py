@@ -1,15 +1,20 @@
 """Formats that are not read, each with the shortest way to one that is."""
 
 import re
+import sys
 
 from sdnplace.errors import InputError
+from sdnplace.options.spelling import command_line
 
 _TO_GEOJSON = "convert it with GDAL: ogr2ogr -f GeoJSON network.geojson FILE"
 _BY_NETWORKX = "in Python, give networkx.{}(FILE) to sdnplace.load, or save that with networkx.write_graphml"
 _BY_PYTHON = "in Python, read it with {}, and give the frame, the array or the graph to sdnplace.load"
 _COMMENTS = rb"(?:\xef\xbb\xbf)?(?:\s|(?:#|%|//).*+|/\*(?s:.*?)\*/)*+"
 _DOT_TO_CSV = """gvpr 'BEGIN{print("source,target,delay")} E{print($.tail.name,",",$.head.name,",",$.delay)}'"""
-_YAML_TO_JSON = "python -c 'import json, sys, yaml; print(json.dumps(yaml.safe_load(sys.stdin), default=str))'"
+_YAML_TO_JSON = command_line(
+    [sys.executable, "-c", "import json, sys, yaml; print(json.dumps(yaml.safe_load(sys.stdin.buffer), default=str))"]
+)
+_AS_LINKS = "list its links in a table, with the columns source, target and delay_ms"
 
 # Its name, how it starts, and the way.
 _FORMATS = (
@@ -24,6 +29,9 @@ _FORMATS = (
         f"convert it to JSON, whose lists of records are read as tables: {_YAML_TO_JSON} < FILE > network.json",
     ),
     ("Pajek", _COMMENTS + rb"(?i:\*(?:vertices\s+\d|network\b))", _BY_NETWORKX.format("read_pajek")),
+    ("in LEMON's graph format", _COMMENTS + rb"@(?:nodes|arcs|edges)\b", _AS_LINKS),
+    ("AMPL or MathProg data", _COMMENTS + rb"(?:data\s*;" + _COMMENTS + rb")?(?:set|param)\b[^;,]*:=", _AS_LINKS),
+    ("a picture", rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "it is not a text file, so type its data into a spreadsheet"),
     ("GEXF", rb"(?s:.{0,500})<gexf[\s>]", _BY_NETWORKX.format("read_gexf")),
     ("KML", rb"(?s:.{0,500})<kml[\s>]|PK\x03\x04(?s:.{26})[\w -]+\.kml", _TO_GEOJSON),
     ("an ESRI shapefile", rb"\0\0\x27\x0a\0{20}", _TO_GEOJSON),

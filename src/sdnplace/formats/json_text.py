@@ -28,6 +28,9 @@ def parse_json(text: str, origin: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=unique_keys)
     except ValueError as error:
+        if getattr(error, "msg", "") == "Extra data" and re.match(r"\s*\{.*\}\s*\n\s*\{", text):  # JSON Lines
+            lines = enumerate(text.split("\n"), 1)
+            return [parse_json(line, f"{origin}, line {number}") for number, line in lines if line.strip()]
         raise InputError(f"{origin}: broken JSON, {error}") from None
 
 

@@ -128,6 +128,8 @@ class Network:
     columns: tuple[ColumnReading, ...] = field(default=(), compare=False)
     inputs: tuple[Input, ...] = field(default=(), compare=False)
     notices: tuple[Notice, ...] = field(default=(), compare=False)  # one for each of the `notes`
+    currency: str = field(default="", compare=False)  # of the costs, where the source names one
+    reason: str = field(default="", compare=False)  # why its table was read as it was
 
     def __post_init__(self) -> None:
         known = {notice.note: notice for notice in self.notices}

@@ -28,9 +28,12 @@ class Code(StrEnum):
     UNPRICED_SITES = "unpriced-sites", "warning", "Some allowed sites have a price, and others cost 1."
     LOST_PROTECTION = "lost-protection", "warning", "A re-plan promises less than the plan before it."
     SILENT_SITES = "silent-sites", "warning", "A controller serves only sites that send nothing."
+    MISPLACED = "misplaced", "warning", "A position looks as if it had lost a minus, or had lat and lon swapped."
+    RETIRED_ROWS = "retired-rows", "warning", "Rows count whose status says that they are out of service."
 
     ODD_VALUE = "odd-value", "caveat", "Something in the source looks wrong, and was used as it stands."
     DROPPED_NODES = "dropped-nodes", "caveat", "Nodes with no position were left out."
+    DROPPED_LINKS = "dropped-links", "caveat", "Circuits that do not join two of the nodes were left out."
     ESTIMATED_POSITIONS = "estimated-positions", "caveat", "Nodes with no position were given one."
     ONLY_POSITIONS = "only-positions", "caveat", "There are no links, so round trips come from distance."
     DOUBTFUL_DELAYS = "doubtful-delays", "caveat", "The source's own delays or lengths are not realistic."

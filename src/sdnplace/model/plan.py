@@ -23,7 +23,7 @@ from sdnplace.model.wording.warnings import protections_of, warnings_on
 from sdnplace.support.arrays import Ints
 from sdnplace.support.read_only_dict import ReadOnlyDict
 from sdnplace.support.release import VERSION
-from sdnplace.support.words import counted, in_ms, listed, money
+from sdnplace.support.words import counted, in_ms, listed, price
 
 OBJECTIVE_PRECISION = 1e-5  # relative; a time and its lower bound meet when they are this close
 EXACT_SPREAD_CELLS = 4_000_000  # controllers times nodes, past which delays between controllers are sampled
@@ -131,6 +131,11 @@ class Plan:
     def cost(self) -> float:
         return math.fsum(self.problem.slot_table.cost[self.placement.sites])
 
+    @property
+    def currency(self) -> str:
+        """That of the prices in its source; empty if they name none."""
+        return self.problem.network.currency
+
     @cached_property
     def deployment(self) -> Deployment:
         sites = tuple((controller.id, controller.site) for controller in self.controllers)
@@ -214,8 +219,8 @@ class Plan:
     def headline(self) -> str:
         reached = counted(len(self.placement), "controller")
         if self.problem.minimize == "cost":
-            reached += f" at a cost of {money(self.cost)}"
-            otherwise = f"no plan costs under {money(self.lower_bound_cost or 0)}"
+            reached += f" at a cost of {price(self.cost, self.currency)}"
+            otherwise = f"no plan costs under {price(self.lower_bound_cost or 0, self.currency)}"
         elif self.objective_ms is None:
             otherwise = f"at least {self.lower_bound:,} {'is' if self.lower_bound == 1 else 'are'} needed"
         else:

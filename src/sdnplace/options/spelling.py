@@ -30,17 +30,21 @@ _audience = ContextVar("audience", default=Audience.PYTHON)
 
 
 @contextmanager
-def speaking_to(audience: Audience) -> Iterator[None]:
-    token = _audience.set(audience)
+def speaking_to(reader: Audience) -> Iterator[None]:
+    token = _audience.set(reader)
     try:
         yield
     finally:
         _audience.reset(token)
 
 
+def audience() -> Audience:
+    return _audience.get()
+
+
 def spelled(**change: Any) -> str:
     """`--bound 5ms`, or `bound_ms=5`, or “bound 5ms”."""
-    match _audience.get():
+    match audience():
         case Audience.COMMAND_LINE:
             return command_line(as_flags(change))
         case Audience.PYTHON:
@@ -51,7 +55,7 @@ def spelled(**change: Any) -> str:
 
 def named(name: str) -> str:
     """The option alone, with no value."""
-    match _audience.get():
+    match audience():
         case Audience.COMMAND_LINE:
             return flag_of(name)
         case Audience.PYTHON:

@@ -32,6 +32,7 @@ class Overview:
     loosest_bound_ms: float  # about where distance stops mattering
     notes: tuple[str, ...]
     columns: tuple[ColumnReading, ...] = ()
+    reason: str = ""  # why its table was read as it was
 
     def to_dict(self) -> dict[str, Any]:
         return dict(finite_or_none(asdict(self)))
@@ -64,6 +65,7 @@ def overview(problem: Problem) -> Overview:
         float(2 * longest_ms + shared_wait_ms),
         problem.notes,
         network.columns,
+        network.reason,
     )
 
 

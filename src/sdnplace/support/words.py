@@ -38,6 +38,16 @@ def money(value: float) -> str:
     return f"{whole}.{decimals.rstrip('0'):0<2}" if int(decimals) else whole
 
 
+def price(value: float, currency: str) -> str:
+    """A code stands apart from the figure, and a symbol does not."""
+    gap = "\N{NO-BREAK SPACE}" if currency[-1:].isalpha() else ""
+    return f"{currency}{gap}{money(value)}"
+
+
+def cost_title(currency: str) -> str:
+    return f"Cost ({currency})" if currency else "Cost"
+
+
 def figure(value: float, beside: Iterable[float | None] = (), is_floor: bool = False) -> str:
     """To three significant digits; or to as many as it takes to tell it from the figures `beside` it."""
     if value == 0 or not math.isfinite(value):
@@ -49,7 +59,7 @@ def figure(value: float, beside: Iterable[float | None] = (), is_floor: bool = F
                 decimals += 1
     if is_floor:  # a lower bound must stay one
         value = math.floor(value * 10**decimals + 1e-9) / 10**decimals
-    return f"{value:,.{decimals}f}"
+    return f"{round(value, decimals):g}" if abs(value) < 1e-5 else f"{value:,.{decimals}f}"
 
 
 def in_ms(value_ms: float, *beside_ms: float | None, is_floor: bool = False) -> str:

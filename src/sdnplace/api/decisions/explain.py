@@ -23,6 +23,7 @@ class Explanation(reasons.Explanation):
         return self.text(None)
 
     def text(self, width: int | None, is_full: bool = False, currency: str = "") -> str:
+        currency = currency or self.plan.currency
         if not self.reasons and len(self.sites) <= _FEW_SITES:
             return "\n".join(site_sentence(self, site, currency) for site in self.sites)
         sections = explanation_sections(self, currency)

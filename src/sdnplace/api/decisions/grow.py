@@ -36,6 +36,7 @@ class Growth(years_ahead.Growth[Plan]):
         return f"<Growth: {growth_headline(self)}>"
 
     def text(self, width: int | None, currency: str = "") -> str:
+        currency = currency or self.plans[0].currency
         section = replace(growth_section(self, currency), title=growth_headline(self, currency))
         return sections_text([section], width, True, currency)
 

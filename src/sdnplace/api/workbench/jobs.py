@@ -210,7 +210,7 @@ def set_side_by_side(request: JobRequest, _: Tell) -> dict[str, Any]:
     old, new = (_plan_of(request, name) for name in names)
     differences = request.named.choosing(names[0]).differences(request.named.choosing(names[1]))
     sides = Scenario(names[0] or "Now", "", old), Scenario(names[1] or "Now", differences, new)
-    shown = side_by_side(sides).shown(_currency(request))
+    shown = side_by_side(sides).shown(_currency(request) or new.currency)
     changes = diff(old, new)
     return {
         "header": shown.header,

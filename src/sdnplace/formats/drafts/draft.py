@@ -48,10 +48,13 @@ class Draft:
     unwanted: set[str] = field(default_factory=set)  # the nodes that `where` has left out, in lower case
     measured_rtt_ms: Floats | None = None  # routers by sites, NaN where there is no way
     stand_in: float | None = None  # a huge number that the matrix repeats, as it is written there
+    may_be_pings: bool = False  # whether its links join most pairs
     loops: int = 0  # the links from a node to itself, which were left out
     columns: list[ColumnReading] = field(default_factory=list)
     notes_on_cuts: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
+    reason: str = ""  # why its table was read as it was
+    currency: str = ""  # of its prices, where their cells or their header name one
     guesses: list[Guess] = field(default_factory=list)  # about its layout
 
     def doubt(self, fault: str, is_stated: bool, readings: Iterable[Reading], insist: Reading | None = None) -> None:

@@ -151,8 +151,10 @@ def _look_at_zeros(draft: Draft, rtt_ms: Floats, shape: str) -> None:
     signs, huge = int(share >= _MOSTLY_ZERO) + is_unlike, draft.stand_in
     if huge or signs:
         readings: list[Reading] = [{"missing": [f"{huge or 0:.15g}"]}]
-        if shape == "matrix":
-            readings.insert(0 if huge or share >= _MOSTLY_ZERO else 1, {"read_as": "links"})
+        if shape == "matrix" and share >= _MOSTLY_ZERO:
+            readings = [{"read_as": "links"}]
+        elif shape == "matrix":
+            readings.insert(0 if huge else 1, {"read_as": "links"})
         found = f"{huge:g}s" if huge else "zeros off the diagonal" if shape == "matrix" else "round trips of 0"
         is_stated = draft.hints.read_as is not None or (draft.is_in_memory and signs < 2)
         fault = f'it has {found}, which look as if they mean "no link" or a lost ping'

@@ -5,17 +5,21 @@ from itertools import repeat
 
 import numpy as np
 
+from sdnplace.errors import InputError
 from sdnplace.formats.drafts.directory import Directory, folded
 from sdnplace.formats.drafts.draft import Draft, DraftLink
 from sdnplace.formats.drafts.measures import typical
 from sdnplace.formats.drafts.planning import risk_names
 from sdnplace.formats.drafts.selection import selected
+from sdnplace.formats.tables.circuits import are_ports, is_provider_network
 from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES
 from sdnplace.formats.tables.headers import Column, reference_to
 from sdnplace.formats.tables.numerals import rough_number
 from sdnplace.formats.tables.sheets import SAMPLE_ROWS
-from sdnplace.formats.tables.table import Table, cell_text
+from sdnplace.formats.tables.table import Table, cell_text, is_blank
 from sdnplace.model.network import MAX_NODES, Node, require_size
+from sdnplace.model.notices import Code
+from sdnplace.support.words import counted, listed
 
 
 def add_links(table: Table, draft: Draft, is_directed: list[bool] | bool = True) -> None:
@@ -24,7 +28,7 @@ def add_links(table: Table, draft: Draft, is_directed: list[bool] | bool = True)
     if not table.rows:
         return
     directed = dict(zip(table.places, is_directed, strict=True)) if isinstance(is_directed, list) else {}
-    table = _between_wanted_nodes(selected(table, draft.notices), draft)
+    table = _between_nodes(selected(table, draft.notices), draft)
     columns = table.without_words(table.columns(LINK_FIELDS), ["availability"])
     for time in columns.keys() & {"delay", "rtt"}:
         columns[time] = replace(columns[time], factor=columns[time].factor or draft.time_factor)
@@ -44,11 +48,33 @@ def add_links(table: Table, draft: Draft, is_directed: list[bool] | bool = True)
         draft.measures[measure] = replace(columns[measure], factor=None if is_assumed else columns[measure].factor or 1)
 
 
-def _between_wanted_nodes(table: Table, draft: Draft) -> Table:
-    if not draft.unwanted:
+def _between_nodes(table: Table, draft: Draft) -> Table:
+    """Without the rows that lead to a node that was left out, to a provider's network, or nowhere."""
+    sources, targets = (table.texts(table.columns(LINK_FIELDS)[end]) for end in ENDS)
+    if not table.from_graph and not draft.nodes and are_ports(sources + targets):
+        way = "add a column for the device or the site at each end, headed source and target"
+        raise InputError(f"{table.origin} names only ports, such as {sources[0]!r}, and so is no network; {way}")
+    known = {word for node in draft.nodes for word in (node.id, node.name)}
+    names = {*sources, *targets} - known
+    nowhere = {
+        name
+        for name in names
+        if not table.from_graph and ((is_blank(name) and name.casefold() != "na") or is_provider_network(name))
+    }
+    if not nowhere and not draft.unwanted:
         return table
-    ends = zip(*(table.texts(table.columns(LINK_FIELDS)[end]) for end in ENDS), strict=True)
-    return table.only([row for row, pair in enumerate(ends) if draft.unwanted.isdisjoint(map(str.casefold, pair))])
+    ends = list(zip(sources, targets, strict=True))
+    if loose := [table.place(row) for row, pair in enumerate(ends) if not nowhere.isdisjoint(pair)]:
+        which = f"{counted(len(loose), 'row')} with only one end, or to a provider's network"
+        draft.note(Code.DROPPED_LINKS, f"{table.origin}: {which}, left out ({listed(loose)}).")
+    kept = [
+        row
+        for row, pair in enumerate(ends)
+        if nowhere.isdisjoint(pair) and draft.unwanted.isdisjoint(map(str.casefold, pair))
+    ]
+    if not kept and loose:
+        raise InputError(f"{table.origin} has no row with a node at both ends")
+    return table.only(kept)
 
 
 def _read_ends(table: Table, columns: list[Column], draft: Draft) -> list[list[str]]:

@@ -17,8 +17,6 @@ _IF_PINGED, _IF_LINKS = ["rtt", "delay", "length"], ["delay", "length", "rtt"]
 _USUAL_LINK_MS = (0.1, 100)
 _USUAL_STRETCH = (1.2, 1.6)  # of a route, over the great circle
 _WORST_MISFIT = 3
-_OTHER_NUMBERS = f"{NO_MEASURES} id index no port vlan bandwidth capacity bw gbps mbps kbps demand rate sent received"
-_OTHER_NUMBERS += " loss count timestamp epoch year lat lon latitude longitude"
 
 
 def typical(values: Floats) -> float:
@@ -74,14 +72,16 @@ def likely_keys(value: float, measures: list[str], is_named: bool, straight_ms: 
 
 
 def readings_of_spare_numbers(medians: dict[str, float], are_pinged: bool) -> list[Reading]:
-    """A header with a unit comes first, and an average before a maximum or a minimum."""
+    """Of columns with no header, with a unit in it, or headed only by a statistic: an average before a maximum."""
     statistics, ranked = STATISTICS.split(), []
     for place, (header, value) in enumerate(medians.items()):
         words, unit = words_of(header), unit_in_header(header)
-        if not set(_OTHER_NUMBERS.split()).isdisjoint(words):
+        is_evident = unit or {*words} <= {*statistics, "time"} or (header.isdigit() and len(medians) == 1)
+        if not is_evident or not {*NO_MEASURES.split(), "per"}.isdisjoint(words) or "/" in header.partition("(")[2]:
             continue
         statistic = min((statistics.index(word) for word in words if word in statistics), default=len(statistics))
         measures = _IF_PINGED if are_pinged or statistic < len(statistics) else _IF_LINKS
+        measures = measures if unit or header.isdigit() else measures[:1]
         keys = [f"{measure}_{unit}" for measure in measures if unit in UNITS[measure]]
         keys = keys or likely_keys(value, measures, is_named=False)
         ranked += [((unit is None, statistic, rank, place), key, header) for rank, key in enumerate(keys)]

@@ -4,36 +4,28 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from sdnplace.errors import InputError
-from sdnplace.formats.doubts import DoubtError, with_column
+from sdnplace.formats.doubts import with_column
 from sdnplace.formats.drafts.directory import Directory
 from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.drafts.identity import SITE_ANSWERS, YES_OR_NO, read_ids
 from sdnplace.formats.drafts.planning import PLANNING_FIELDS, datapath_id, planning_fields, with_periods
 from sdnplace.formats.drafts.selection import selected
 from sdnplace.formats.tables.fields import NODE_FIELDS
-from sdnplace.formats.tables.headers import Column, columns_found, reference_to
+from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.table import Table
+from sdnplace.formats.tables.units import words_of
 from sdnplace.model.network import Node, require_size
 from sdnplace.model.notices import Code
 from sdnplace.support.words import counted
-
-_YES_OR_NO = {"yes": "yes y true 1 x", "no": "no n false 0"}
-_SITES = {
-    "yes": _YES_OR_NO["yes"] + " candidate allowed",
-    "no": _YES_OR_NO["no"] + " exclude excluded",
-    "existing": "existing exists built keep",
-}
 
 
 def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column]]:
     """The table's nodes and the columns that it has. Records in `draft` whether the positions are degrees."""
     require_size(len(table.rows), 0)
-    columns = with_periods(
-        table, table.without_words(table.columns(NODE_FIELDS), ("cost", "slots", "availability", "sessions"))
-    )
-    if "id" not in columns:
-        columns["id"] = _stand_in_for_id(table, columns)
+    columns = table.without_words(table.columns(NODE_FIELDS), ("cost", "slots", "availability", "sessions"))
+    columns = with_periods(table, _without_device_settings(table, columns))
     whole, table = table, selected(table, draft.notices)
-    ids, first_row = table.texts(columns["id"], required=True), dict[str, int]()
+    ids, first_row = read_ids(table, columns, may_number=not draft.nodes), dict[str, int]()
     if table is not whole:
         draft.unwanted |= _words_for_nodes(whole, columns) - _words_for_nodes(table, columns)
     for row, node_id in enumerate(ids):
@@ -49,11 +41,12 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
         table.numbers(columns.get("rate")),
         capacities,
         _read_sites(table, columns, draft),
-        [answer == "yes" for answer in table.choices("junction", columns.get("junction"), _YES_OR_NO, blank="no")],
+        [answer == "yes" for answer in table.choices("junction", columns.get("junction"), YES_OR_NO, blank="no")],
         strict=True,
     )
     nodes = [Node(*values, **more) for values, more in zip(fields, planning_fields(table, columns), strict=True)]
     nodes = [replace(node, slots=None, site="no") if node.slots == 0 else node for node in nodes]
+    draft.currency = table.currency(columns.get("cost"), draft.currency)
     draft.columns += table.account(columns, draft.notices)
     return nodes, columns
 
@@ -62,17 +55,12 @@ def _words_for_nodes(table: Table, columns: dict[str, Column]) -> set[str]:
     return {text.casefold() for key in ("id", "name") for text in table.texts(columns.get(key)) if text}
 
 
-def _stand_in_for_id(table: Table, columns: dict[str, Column]) -> Column:
-    """A list headed "Site, Lat, Lon" names its rows in that column."""
-    if "site" in columns and not columns["site"].is_chosen:
-        texts = {text.casefold() for text in table.texts(columns["site"])}
-        if "name" not in columns or not texts <= {"", *" ".join(_SITES.values()).split()}:
-            return columns.pop("site")
-    if "name" not in columns:
-        spare = sorted(set(range(len(table.header))) - {each.index for each in columns.values()}, key=table.is_numeric)
-        readings = (with_column("id", reference_to(index, table.header)) for index in spare)
-        raise DoubtError(f"{table.origin} has no header with an 'id' column; {columns_found(table.header)}", readings)
-    return columns["name"]
+def _without_device_settings(table: Table, columns: dict[str, Column]) -> dict[str, Column]:
+    """In a list of SD-WAN devices, max-controllers is how many the device may talk to."""
+    is_of_devices = any("".join(words_of(title)) in ("hostname", "systemip") for title in table.header)
+    slots = columns.get("slots")
+    is_setting = slots and is_of_devices and not slots.is_chosen and "max" in slots.header.casefold()
+    return {meaning: column for meaning, column in columns.items() if not (is_setting and column is slots)}
 
 
 def _read_names(table: Table, columns: dict[str, Column]) -> list[str]:
@@ -88,7 +76,7 @@ def _read_names(table: Table, columns: dict[str, Column]) -> list[str]:
 
 def _read_sites(table: Table, columns: dict[str, Column], draft: Draft) -> list[str]:
     column = columns.get("site")
-    sites = table.choices("site", column, _SITES, blank="")
+    sites = table.choices("site", column, SITE_ANSWERS, blank="")
     blank = "yes"
     if column and "yes" in sites and "no" not in sites and (blanks := sites.count("")):
         which = f"{table.origin}: {column.header!r} never says no, and its {counted(blanks, 'blank')}"
@@ -102,7 +90,7 @@ def _read_sites(table: Table, columns: dict[str, Column], draft: Draft) -> list[
                 "To bar them, give {}.",
                 with_column("site", column.header),
             )
-    built = table.choices("existing", columns.get("existing"), _YES_OR_NO, blank="no")
+    built = table.choices("existing", columns.get("existing"), YES_OR_NO, blank="no")
     return ["existing" if exists == "yes" else site or blank for site, exists in zip(sites, built, strict=True)]
 
 
@@ -127,6 +115,9 @@ def _read_positions(table: Table, columns: dict[str, Column], draft: Draft) -> l
                 table.fault(row, column, f"{value:g} is off the globe, so these are not degrees")
             )
             draft.note(Code.READING, f"{draft.why_not_degrees}. The positions are used only for drawing.")
+    is_on_an_axis = any(each and any(each) and not all(each) for each in positions)  # as made-up positions are
+    if draft.coordinates == "degrees" and not is_on_an_axis:
+        return [None if each == (0, 0) else each for each in positions]  # what programs write for "not known"
     return positions
 
 

@@ -1,5 +1,7 @@
 """Delays and lengths against the positions of their ends. A minimum proven from a wrong unit would be false."""
 
+import math
+
 import numpy as np
 
 from sdnplace.formats.doubts import with_column
@@ -19,6 +21,7 @@ _MOST_STRETCH = {"delay": 100.0, "length": 30.0}  # a satellite hop stays below 
 _NEAREST_KM = 0.05  # nearer than this, two positions say nothing
 _ROUGH_KM = 30.0  # a position may be that of the town, so one link is odd only if it is out by more
 _EQUIPMENT_MS = 10.0  # a short link may well take this long, whatever its length
+_SLOWEST_PING_MS = 1000
 _UNIT_APART = 100  # a stretch this far from 1 comes from a wrong unit, whoever made the numbers
 
 
@@ -87,8 +90,21 @@ def doubt_unit(draft: Draft, measure: str, fault: str, is_stated: bool, link_ms:
     column = draft.measures[measure]
     as_read = key_of(measure, column.factor)
     is_named = not column.header.isdigit() and column.header != CELLS
-    keys = likely_keys(link_ms / one_way_ms(as_read), [*dict.fromkeys([measure, "length"])], is_named, straight_ms)
+    # Under a header that says what it is, only positions can show that a time is a length.
+    measures = [measure] if is_named and math.isnan(straight_ms) else [*dict.fromkeys([measure, "length"])]
+    value = link_ms / one_way_ms(as_read)
+    keys = likely_keys(value, measures, is_named, straight_ms)
+    if (
+        measure == "delay"
+        and draft.may_be_pings
+        and is_named
+        and 1 < value < _SLOWEST_PING_MS
+        and column.factor in (None, 1)
+    ):
+        keys = ["rtt_ms"]
     keys = [key for key in keys if key != as_read]
-    fault += f"; it looks like {unit_in_full(keys[0])}" if keys else ""
+    if keys:
+        is_round_trip = keys[0].startswith("rtt") and measure != "rtt"
+        fault += f"; it looks like {'round trips' if is_round_trip else unit_in_full(keys[0])}"
     readings = [with_column(key, column.header) for key in keys] or [with_column(measure, NO_COLUMN)]
     draft.doubt(fault, is_stated, readings, with_column(as_read, column.header))

@@ -15,6 +15,7 @@ from sdnplace.support.words import counted, listed
 
 UNLOCATED_RULES = ("estimate", "drop", "error")
 _BY_RULE = [{"unlocated": "estimate"}, {"unlocated": "drop"}]
+_FAR_KM = 1000
 MAX_UNLINKED_SITES = 5_000  # each has a round trip to every other
 
 
@@ -57,6 +58,27 @@ def _place_without_links(draft: Draft, rule: str | None) -> None:
         "Give lat and lon, or {}.",
         {"unlocated": "drop"},
     )
+
+
+def note_misplaced(draft: Draft) -> None:
+    """A few nodes far from all the others, which a lost minus or swapped coordinates would put among them."""
+    located = [node for node in draft.nodes if node.position] if draft.coordinates == "degrees" else []
+    if len(located) < 4 or draft.lengths_are_straight:
+        return
+    positions = np.array([node.position for node in located])
+    middle = np.median(positions, axis=0)[None]
+    apart_km = great_circle_km(middle, positions)
+    usual_km = np.percentile(apart_km, 75, method="lower")
+    far = np.flatnonzero(apart_km > max(4 * usual_km, _FAR_KM))
+    slips = {
+        "a sign changed": [positions[far] * (-1, 1), positions[far] * (1, -1)],
+        "lat and lon swapped": [positions[far, ::-1]],
+    }
+    for slip, mended in slips.items() if len(far) <= 1 + len(located) // 10 else ():
+        is_near = np.any([great_circle_km(middle, each) <= 2 * usual_km for each in mended], axis=0)
+        if names := [located[at].name for at in far[is_near]]:
+            text = f"Far from all the others, and among them with {slip}: {listed(names)}. Check the position."
+            draft.note(Code.MISPLACED, text)
 
 
 def without_delays(draft: Draft, cause: str, *others: Reading) -> DoubtError:

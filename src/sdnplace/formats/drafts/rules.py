@@ -10,7 +10,13 @@ from sdnplace.errors import InputError
 from sdnplace.formats.drafts.draft import Draft, DraftLink
 from sdnplace.formats.drafts.last_look import last_look
 from sdnplace.formats.drafts.plausibility import check_plausibility
-from sdnplace.formats.drafts.positions import measure_great_circles, needs_positions, settle_positions, without_delays
+from sdnplace.formats.drafts.positions import (
+    measure_great_circles,
+    needs_positions,
+    note_misplaced,
+    settle_positions,
+    without_delays,
+)
 from sdnplace.model.geometry import great_circle_km
 from sdnplace.model.network import KM_PER_MS, Input, Link, Network, RoundTrips
 from sdnplace.model.notices import Code
@@ -22,6 +28,7 @@ def build_network(draft: Draft, inputs: tuple[Input, ...]) -> Network:
     unlocated, link_delay_ms, route_factor = draft.hints.unlocated, draft.hints.link_delay_ms, draft.hints.route_factor
     _drop_unwanted(draft)
     _drop_loops(draft)
+    note_misplaced(draft)
     if draft.has_only_positions:
         measure_great_circles(draft, unlocated, route_factor)
         route_factor = 1
@@ -56,6 +63,8 @@ def build_network(draft: Draft, inputs: tuple[Input, ...]) -> Network:
         notes_on_cuts=tuple(draft.notes_on_cuts),
         columns=tuple(draft.columns),
         inputs=inputs,
+        currency=draft.currency,
+        reason=draft.reason,
     )
     _note_islands(draft, network)
     last_look(draft, network)
@@ -118,10 +127,8 @@ def _timed_links(draft: Draft, route_factor: float) -> list[Link]:
             delays_ms[place] = link.length_km * (route_factor if straight else 1) / KM_PER_MS
     if route_factor != 1:
         applied = f"{counted(stretched, 'straight-line length')} multiplied by the route factor, {route_factor:g}."
-        draft.note(
-            Code.FILLED_DELAYS,
-            applied if stretched else "The route factor was not used: no length comes from positions.",
-        )
+        idle = "The route factor was not used: no length comes from positions."
+        draft.note(*(Code.FILLED_DELAYS, applied) if stretched else (Code.IDLE_SETTING, idle))
     if (adrift := np.isnan(delays_ms)).any():
         if adrift.all():
             raise without_delays(draft, f"{draft.origin}: no link has an end with a position")

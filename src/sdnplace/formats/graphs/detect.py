@@ -14,6 +14,7 @@ from sdnplace.formats.graphs.geojson import read_geojson
 from sdnplace.formats.graphs.gml import is_gml, read_gml
 from sdnplace.formats.graphs.gnpy import read_gnpy
 from sdnplace.formats.graphs.graphml import read_graphml
+from sdnplace.formats.graphs.minindn import is_minindn, read_minindn
 from sdnplace.formats.graphs.node_link import is_node_link, read_node_link
 from sdnplace.formats.graphs.repetita import is_repetita, read_repetita
 from sdnplace.formats.graphs.rfc8345 import networks_in, read_rfc8345
@@ -26,7 +27,13 @@ from sdnplace.formats.xml_text import declared_encoding, parse_xml
 from sdnplace.model.notices import Notice
 from sdnplace.options.spelling import named
 
-_TEXT_FORMATS = ((is_gml, read_gml), (is_sndlib, read_sndlib), (is_repetita, read_repetita), (is_brite, read_brite))
+_TEXT_FORMATS = (
+    (is_gml, read_gml),
+    (is_sndlib, read_sndlib),
+    (is_repetita, read_repetita),
+    (is_brite, read_brite),
+    (is_minindn, read_minindn),
+)
 
 Opened = Callable[[Draft], Draft] | list[Sheet]  # what reads a graph into an empty draft; or else the file's tables
 

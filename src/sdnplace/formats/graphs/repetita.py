@@ -5,6 +5,7 @@ import re
 from sdnplace.formats.drafts.attributes import draft_graph
 from sdnplace.formats.drafts.draft import Draft, Guess
 from sdnplace.formats.graphs.sections import section_rows
+from sdnplace.formats.tables.fields import MEASURES
 
 
 def is_repetita(text: str) -> bool:
@@ -24,6 +25,8 @@ def read_repetita(text: str, draft: Draft) -> Draft:
         for row in section_rows(text, r"EDGES +(\d{1,9})[ \t]*$", "label src dest weight bw delay", draft.origin)
     ]
     draft.has_fixed_units = True
-    if not any(is_located):  # its Rocketfuel networks are such, and are in ms
+    if not any(is_located) and draft.hints.columns.keys().isdisjoint(
+        MEASURES
+    ):  # its Rocketfuel networks are such, and are in ms
         draft.guesses.append(Guess("the delays are in microseconds, as most of REPETITA's are"))
     return draft_graph(draft, nodes, links, is_directed=True)

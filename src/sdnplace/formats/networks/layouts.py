@@ -1,29 +1,54 @@
-"""The ways in which a sheet might hold links or a matrix."""
+"""Where in a sheet the links or the matrix stand, and what shows that they do."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from enum import Enum
 from functools import cached_property, partial
-from itertools import combinations, islice
 
 from sdnplace.formats.networks.matrix import MAX_MATRIX_SIDE
-from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, NODE_FIELDS
+from sdnplace.formats.tables.delimited import SPACES
+from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS
 from sdnplace.formats.tables.headers import meanings_in
 from sdnplace.formats.tables.hints import NO_COLUMN, Hints
 from sdnplace.formats.tables.sheets import HEADER_SEARCH_ROWS, NO_HEADER, SAMPLE_ROWS, Sheet, is_aside
-from sdnplace.formats.tables.table import cell_text, is_number
+from sdnplace.formats.tables.table import cell_text, is_blank, is_number
 
-_MOST_HEADERS, _MOST_NAME_COLUMNS = 3, 8
-_NUMBERS = {name: field for name, field in (LINK_FIELDS | NODE_FIELDS).items() if field.units}
+_MOST_HEADERS = 3
+
+
+class Sign(Enum):
+    """Why a table was read as it was."""
+
+    TOLD = "you said so"
+    NAMED_ENDS = "its header names both ends of a link"
+    MATCHING_NAMES = "its rows and its columns have the same names"
+    NAMED_TIMES = "its corner or its title says that it holds times"
+    PLAIN_LIST = "it has no header, and each line starts with two names"
+    NAMED_POSITIONS = "its header names lat and lon, and no table has links"
+    KNOWN_NODES = "its names are those of the table of nodes"
+    SHARED_NAMES = "its header names a delay, a length or one end, and two columns hold the same names"
+    TWO_NAMES = "it has only two columns of names, and a delay or a length beside them"
+    NAMED_PLACES = "its columns are named like places"
+    CROSS_TABLE = "its corner is blank or says from, as in a table of one thing against another"
+    LIKE_DISTANCES = "it is square, and each row is nearest to itself"
+    LIKE_POSITIONS = "it has no header, and each line has a name and two numbers like degrees"
+
+    def explains(self, origin: str, shape: str) -> str:
+        return f"{origin} was read as {shape}, because {self.value}."
+
+    @property
+    def is_guess(self) -> bool:
+        return self not in _CERTAIN
+
+
+_CERTAIN = (Sign.TOLD, Sign.NAMED_ENDS, Sign.MATCHING_NAMES, Sign.NAMED_TIMES, Sign.PLAIN_LIST)
 
 
 @dataclass(frozen=True)
 class Layout:
     sheet: Sheet
     header_row: int
-    keys: tuple[int, ...]  # the columns of names: two for links; for a matrix, one or none
-    is_stated: bool = False  # by the header's words or by the user
-    has_known_header: bool = False  # whose words name the ends
+    keys: tuple[int, ...] = ()  # the columns of names: two for links; for a matrix, one or none
 
     @property
     def is_matrix(self) -> bool:
@@ -49,6 +74,10 @@ class Layout:
         again = self.sheet.sample[self.header_row] if self.header else None
         return [row for row in rows if row != again and not is_aside(row, row is self.sheet.sample[-1])]
 
+    def column(self, index: int) -> list[str]:
+        """Its cells in the sample that are not blank, in lower case."""
+        return [row[index].casefold() for row in self.body if index < len(row) and not is_blank(row[index])]
+
     @cached_property
     def row_names(self) -> list[str]:
         rows = self.sheet.rows[self.header_row + 1 :][: MAX_MATRIX_SIDE + 1]
@@ -62,20 +91,21 @@ class Layout:
         return len(rows), len(self.header or rows[0][1]) - (not any(last)) - self.first_site
 
 
-def layouts_of(sheet: Sheet, hints: Hints) -> Iterator[Layout]:
-    """Those that agree with what the user has said."""
-    if hints.read_as != "matrix":
-        yield from _lists(sheet, hints)
-    source = hints.columns.get("source")
-    if "target" in hints.columns:
-        return
-    for sheet_part, row in _headers(sheet, hints, None):
-        first = next((index for index, text in enumerate(sheet_part.sample[row + 1]) if text), 0)
-        for keys in [(first,), ()]:
-            layout = Layout(sheet_part, row, keys, hints.read_as == "matrix" or source is not None)
-            named = source and source.index_in(layout.header or [""] * (first + 1))
-            if source is None or (keys == (named,) if source.header.casefold() != NO_COLUMN else not keys):
-                yield layout
+def starts_of(sheet: Sheet, hints: Hints) -> list[Layout]:
+    """One for each row that may be the header; and last, one with no header and the sheet cut down to its data."""
+    if hints.header:
+        rows = [row for row, (number, _) in enumerate(sheet.rows[:1000]) if str(number) == hints.header]
+    elif sheet.has_header:
+        rows = [0]
+    else:
+        filled = [row for row, texts in enumerate(sheet.sample) if sum(map(bool, texts)) > 1]
+        rows = sorted({*filled[:_MOST_HEADERS], widest_row(sheet), link_header(sheet, hints) or 0})
+        rows = [row for row in rows if not any(sum(map(is_number, above)) > 1 for above in sheet.sample[:row])]
+    starts = [Layout(sheet, row) for row in rows if row + 1 < min(len(sheet.rows), len(sheet.sample))]
+    is_header_alone = len(sheet.rows) == 1 and link_score(hints, sheet.titles(0)) and sheet.delimiter != SPACES
+    if hints.header == NO_COLUMN or not (hints.header or sheet.has_header or is_header_alone):
+        starts.append(Layout(_without_preamble(sheet), NO_HEADER))
+    return [start for start in starts if start.body]
 
 
 def link_header(sheet: Sheet, hints: Hints) -> int | None:
@@ -95,58 +125,21 @@ def widest_row(sheet: Sheet) -> int:
     return 0 if sheet.has_header else words.index(max(words))
 
 
-def _headers(sheet: Sheet, hints: Hints, known: int | None) -> Iterator[tuple[Sheet, int]]:
-    """Each row that may be the header; and none, with the sheet cut down to its data."""
-    if hints.header:
-        rows = [row for row, (number, _) in enumerate(sheet.rows[:1000]) if str(number) == hints.header]
-    elif sheet.has_header:
-        rows = [0]
-    else:
-        filled = (row for row, texts in enumerate(sheet.sample) if sum(map(bool, texts)) > 1)
-        rows = sorted({*islice(filled, _MOST_HEADERS), widest_row(sheet), known or 0})
-    yield from ((sheet, row) for row in rows if row + 1 < min(len(sheet.rows), len(sheet.sample)))
-    if hints.header == NO_COLUMN or not (hints.header or sheet.has_header):
-        yield _without_preamble(sheet), NO_HEADER
-
-
-def _lists(sheet: Sheet, hints: Hints) -> Iterator[Layout]:
-    known = link_header(sheet, hints)
-    for sheet_part, row in _headers(sheet, hints, known):
-        titles = [""] * len(sheet.sample[0]) if row == NO_HEADER else sheet.titles(row)
-        chosen = [hints.columns[end].index_in(titles) if end in hints.columns else -1 for end in ENDS]
-        if None in chosen:
-            continue
-        if row == known or (hints.header and link_score(hints, titles)):
-            found = (_place_of(end, titles) if place == -1 else place for end, place in zip(ENDS, chosen, strict=True))
-            yield Layout(sheet_part, row, tuple(place or 0 for place in found), True, True)
-        elif known is None or row == NO_HEADER or not any(map(is_number, titles)):
-            columns = (index for index, title in enumerate(titles) if not meanings_in([title], _NUMBERS, hints))
-            for pair in combinations(islice(columns, _MOST_NAME_COLUMNS), 2) if -1 in chosen else [chosen]:
-                if all(place in (-1, each) for place, each in zip(chosen, pair, strict=True)):
-                    yield Layout(sheet_part, row, tuple(place or 0 for place in pair), -1 not in chosen)
-
-
-def _place_of(end: str, titles: list[str]) -> int:
-    return next(index for index, title in enumerate(titles) if end in meanings_in([title], LINK_FIELDS, Hints()))
-
-
 def _without_preamble(sheet: Sheet) -> Sheet:
     """Less the titles, and the lines that count the nodes and the links."""
-    width, start = len(sheet.rows[-1][1]), 0
-    for (_, cells), sampled in zip(sheet.rows[:-1], sheet.sample[:HEADER_SEARCH_ROWS], strict=False):
-        texts = [text for text in sampled if text] or [""]
-        are_counts = all(re.fullmatch(r"[0-9]{1,9}", text) for text in texts)
-        is_title = len(cells) < width and not any(texts[0] in below for below in sheet.sample[start + 1 :])
-        if not (
-            is_title
-            or (len(texts) == 1 and texts[0].startswith("#"))
-            or (are_counts and (len(cells) != width or _counts_the_rest(texts, sheet, start)))
-        ):
-            break
+    start = 0
+    while start < min(len(sheet.rows) - 1, HEADER_SEARCH_ROWS) and _is_preamble(sheet, start):
         start += 1
-    return (
-        replace(sheet, rows=sheet.rows[start:], skipped=[str(row[0]) for row in sheet.rows[:start]]) if start else sheet
-    )
+    skipped = [str(number) for number, _ in sheet.rows[:start]]
+    return replace(sheet, rows=sheet.rows[start:], skipped=skipped) if start else sheet
+
+
+def _is_preamble(sheet: Sheet, row: int) -> bool:
+    texts, missing_cells = [*filter(None, sheet.sample[row])] or [""], len(sheet.rows[-1][1]) - len(sheet.rows[row][1])
+    if all(re.fullmatch(r"[0-9]{1,9}", text) for text in texts):
+        return missing_cells != 0 or _counts_the_rest(texts, sheet, row)
+    is_title = missing_cells > 0 and not any(texts[0] in below for below in sheet.sample[row + 1 :])
+    return is_title or (len(texts) == 1 and texts[0].startswith("#"))
 
 
 def _counts_the_rest(texts: list[str], sheet: Sheet, row: int) -> bool:

@@ -1,5 +1,6 @@
 """Round trips measured end to end, as a list of pairs. They are used as they are: hosts do not relay for each other."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from statistics import median
@@ -11,6 +12,7 @@ from sdnplace.formats.doubts import DoubtError
 from sdnplace.formats.drafts.draft import Draft, Guess
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
 from sdnplace.formats.networks.matrix import MAX_MATRIX_SIDE, fill_blanks
+from sdnplace.formats.tables.units import words_of
 from sdnplace.model.network import KM_PER_MS
 from sdnplace.model.notices import Code
 from sdnplace.support.words import counted, listed
@@ -30,7 +32,25 @@ def covers_most_pairs(draft: Draft) -> bool:
     return 2 * len(pairs) > ((size - sites) * sites if sites else size * (size - 1) // 2)
 
 
-def looks_like_pairs(draft: Draft) -> bool:
+def settle_pairs(draft: Draft, header: list[str]) -> None:
+    """Take the links for pairs where the user says so, or where they look it. Only probes report loss or jitter."""
+    latency, words = draft.measures.get("delay"), {word for title in header for word in words_of(title)}
+    is_vague = latency and not latency.is_chosen and "latency" in latency.header.casefold() and "oneway" not in words
+    is_probed = any(re.search("(?i)loss|jitter", title) for title in header)
+    is_mesh = bool(
+        is_vague and is_probed and draft.hints.read_as != "links" and len(draft.nodes) > 3 and covers_most_pairs(draft)
+    )
+    if is_mesh:
+        draft.measures["rtt"] = draft.measures.pop("delay")
+        draft.links = [replace(link, delay_ms=link.delay_ms and link.delay_ms / 2) for link in draft.links]
+        draft.columns = [replace(each, meaning="rtt") if each.meaning == "delay" else each for each in draft.columns]
+    if is_mesh or draft.hints.read_as == "pairs" or (draft.hints.read_as is None and _looks_like_pairs(draft)):
+        take_as_pairs(draft)
+    else:
+        draft.may_be_pings = len(draft.nodes) > 3 and covers_most_pairs(draft)
+
+
+def _looks_like_pairs(draft: Draft) -> bool:
     """Over most pairs it has round trips; or a log of any times; or the distances from routers to a few sites."""
     measure = next(iter(draft.measures), None)
     if measure is None or any(node.junction for node in draft.nodes):

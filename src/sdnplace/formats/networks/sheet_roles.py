@@ -1,15 +1,19 @@
 """Which sheet holds the links or the matrix, and which the nodes."""
 
+import re
 from dataclasses import replace
 
-from sdnplace.formats.networks.contest import Contender, contenders, more_than_one, winner
-from sdnplace.formats.networks.layouts import link_header, link_score, widest_row
-from sdnplace.formats.tables.fields import LINK_FIELDS, MEASURES, NODE_FIELDS
+from sdnplace.formats.doubts import DoubtError
+from sdnplace.formats.networks.evidence import Found, find_layout
+from sdnplace.formats.networks.layouts import link_score, widest_row
+from sdnplace.formats.tables.fields import NODE_FIELDS
 from sdnplace.formats.tables.headers import meanings_in
 from sdnplace.formats.tables.hints import Hints
+from sdnplace.formats.tables.sections import NODE_HEADING
 from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import Table, cell_text
 from sdnplace.model.notices import Notice
+from sdnplace.support.words import listed
 
 
 def find_node_table(sheets: list[Sheet], hints: Hints, notices: list[Notice]) -> Table:
@@ -26,46 +30,41 @@ def picked_sheets(sheets: list[Sheet], hints: Hints) -> list[Sheet]:
     return list(picked.values())
 
 
-def find_main(sheets: list[Sheet], hints: Hints) -> Contender | None:
+def find_main(sheets: list[Sheet], given: list[Table], hints: Hints) -> Found | None:
     """The links or the matrix: in a sheet that the user has named, or else in any."""
     picked = picked_sheets(sheets, hints)
     if hints.sheets and not picked and len(sheets) > 1:
         replace(hints, columns={}, read_as=None).require_followed(sheets[0].origin.rpartition(", s")[0])
     if len(picked) == 1 and _node_header(picked[0], hints) is None:
         sheets = picked  # it was named for its links, so no other sheet will do
-    node_headers = {sheet: row for sheet in sheets if (row := _node_header(sheet, hints)) is not None}
-    for candidates in (picked, sheets):
-        by_sheet = {}
-        for sheet in candidates:
-            found = _contenders_beside_nodes(sheet, node_headers, hints)
-            if found := [each for each in found if not (each.is_guess and picked and sheet not in picked)]:
-                by_sheet[sheet] = found
-        if by_sheet:
-            return winner(by_sheet, hints)
-    return None
+    rows_of_nodes = {
+        each.origin: [cells for _, cells in each.rows] for each in sheets if _node_header(each, hints) is not None
+    }
+    rows_of_nodes |= {table.origin: table.rows for table in given}
+    found = []
+    for sheet in sheets:
+        others = (cells for origin, rows in rows_of_nodes.items() if origin != sheet.origin for cells in rows)
+        main = find_layout(sheet, hints, {cell_text(cell).casefold() for cells in others for cell in cells})
+        is_unasked_guess = main and main[1].is_guess and picked and sheet not in picked
+        if main and not is_unasked_guess and (main[0].header or not re.fullmatch(NODE_HEADING, sheet.title)):
+            found.append(((sheet not in picked, main[1].is_guess, main[0].is_matrix), main))
+    best = [main for rank, main in found if rank == min(rank for rank, _ in found)]
+    if len(best) > 1:
+        raise _more_than_one([layout.sheet for layout, _ in best], "links")
+    return best[0] if best else None
 
 
-def _contenders_beside_nodes(sheet: Sheet, node_headers: dict[Sheet, int], hints: Hints) -> list[Contender]:
-    """Links name the nodes of another sheet. A sheet of nodes, or of other numbers beside one, is no matrix."""
-    others = [each for each in node_headers if each is not sheet]
-    rows = (cells for each in others for _, cells in each.rows) if others and link_header(sheet, hints) is None else ()
-    found = contenders(sheet, hints, {cell_text(cell).casefold() for cells in rows for cell in cells})
-    if sheet in node_headers and _describes_nodes(sheet.titles(node_headers[sheet]), hints):
-        found = [each for each in found if each.layout.is_stated or (each.layout.header and not each.is_guess)]
-    return [] if others and found and found[0].layout.is_matrix and not found[0].is_sound else found
-
-
-def _describes_nodes(titles: list[str], hints: Hints) -> bool:
-    found = meanings_in(titles, NODE_FIELDS, hints)
-    has_measure = not meanings_in(titles, LINK_FIELDS, hints).isdisjoint(MEASURES)
-    return "lat" in found or (len(found - {"x", "y"}) > 1 and not has_measure)
+def _more_than_one(sheets: list[Sheet], what: str) -> DoubtError:
+    which = listed([sheet.origin for sheet in sheets])
+    return DoubtError(f"more than one sheet could hold the {what} ({which})", ({"sheet": [s.title]} for s in sheets))
 
 
 def _node_header(sheet: Sheet, hints: Hints) -> int | None:
     def score(titles: list[str]) -> int:
         found = meanings_in(titles, NODE_FIELDS, hints)
         is_keyed = found & {"id", "name", "site", "lat"} or (found and "id" in hints.columns)
-        return len(found) if is_keyed and sum(map(bool, titles)) > 1 and not link_score(Hints(), titles) else 0
+        is_of_links = link_score(Hints(), titles) and "lat" not in found
+        return len(found) if is_keyed and sum(map(bool, titles)) > 1 and not is_of_links else 0
 
     def ids_alone(titles: list[str]) -> int:
         return "id" in meanings_in(titles[:1], NODE_FIELDS, hints) and not any(titles[1:])
@@ -80,5 +79,5 @@ def find_nodes(sheets: list[Sheet], hints: Hints, notices: list[Notice], is_need
         if len(found) == 1:
             return next(sheet.table(row, hints, notices) for sheet, row in found.items())
         if found and is_needed:
-            raise more_than_one([*found], "nodes")
+            raise _more_than_one([*found], "nodes")
     return None

@@ -1,17 +1,20 @@
 """The sheets of one file into a draft."""
 
+from dataclasses import replace
+
 from sdnplace.errors import InputError
-from sdnplace.formats.doubts import DoubtError
+from sdnplace.formats.doubts import DoubtError, to_start_from
 from sdnplace.formats.drafts.draft import Draft, Guess
 from sdnplace.formats.drafts.links import add_links
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
 from sdnplace.formats.drafts.nodes import overlay_nodes, read_nodes
-from sdnplace.formats.networks.edge_list import link_table
-from sdnplace.formats.networks.layouts import Layout, link_header, widest_row
+from sdnplace.formats.networks.bare_tables import is_adjacency_list, link_table, position_table
+from sdnplace.formats.networks.layouts import Layout, Sign, link_header, widest_row
 from sdnplace.formats.networks.matrix_sheet import read_matrix
-from sdnplace.formats.networks.pairs import covers_most_pairs, looks_like_pairs, take_as_pairs
+from sdnplace.formats.networks.pairs import covers_most_pairs, settle_pairs
 from sdnplace.formats.networks.sheet_roles import find_main, find_nodes, picked_sheets
-from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES, NODE_FIELDS
+from sdnplace.formats.tables.circuits import with_ends_joined
+from sdnplace.formats.tables.fields import ENDS, MEASURES, NODE_FIELDS
 from sdnplace.formats.tables.headers import columns_found, meanings_in
 from sdnplace.formats.tables.hints import NO_COLUMN, Hints
 from sdnplace.formats.tables.sheets import Sheet
@@ -23,25 +26,39 @@ from sdnplace.support.words import listed
 
 def read_spreadsheet(sheets: list[Sheet], given: list[Table], draft: Draft) -> None:
     """Fill an empty draft from the sheets of one file. The `given` tables add to a sheet of nodes among them."""
-    hints = draft.hints
-    main = find_main(sheets, hints)
-    others = [sheet for sheet in sheets if not (main and sheet.origin == main.layout.sheet.origin)]
+    sheets, hints = [*map(with_ends_joined, sheets)], draft.hints
+    if not hints.columns and not hints.read_as and len(sheets) == 1 and is_adjacency_list(sheets[0]):
+        way = "write each link on a line of its own, with its two ends and its delay"
+        raise InputError(f"{draft.origin} is an adjacency list, which sdnplace does not read; {way}")
+    layout, sign = find_main(sheets, given, hints) or (None, Sign.NAMED_POSITIONS)
+    others = [sheet for sheet in sheets if not (layout and sheet.origin == layout.sheet.origin)]
     own = find_nodes(others, hints, draft.notices, is_needed=not given)
-    if unused := [sheet.origin for sheet in others if not (own and sheet.origin == own.origin)]:
+    shape = "positions" if layout is None else "a matrix" if layout.is_matrix else "a list of links or pairs"
+    draft.reason = sign.explains(layout.sheet.origin if layout else draft.origin, shape)
+    if not (layout or own) and len(sheets) == 1:
+        own = position_table(sheets[0], draft)
+    if unused := [
+        each.origin for each in others if not (own and each.origin == own.origin) and not _is_unfilled(each, hints)
+    ]:
         draft.note(Code.NOT_USED, f"Not used: {listed(unused)}.")
     node_tables = [own] if own else []
     node_tables += [table for table in given if not (own and own.origin == table.origin)]
-    if main is None:
-        _read_positions(sheets, own, node_tables, draft)
+    if layout is None:
+        _read_positions(picked_sheets(sheets, hints) or sheets, own, node_tables, draft)
         return
     hints.followed |= {"shape", "header"}
-    draft.guesses += [Guess(_described(main.layout))] if main.is_guess else []
-    if main.layout.is_matrix:
-        read_matrix(main.layout, draft)
+    if sign.is_guess:
+        draft.guesses.append(Guess(_described(layout)))
+    if layout.is_matrix:
+        read_matrix(layout, draft)
         for table in node_tables:
             overlay_nodes(table, draft)
     else:
-        _read_links(main.layout, node_tables, draft)
+        _read_links(link_table(layout, sign, draft), node_tables, bool(layout.header), draft)
+
+
+def _is_unfilled(sheet: Sheet, hints: Hints) -> bool:
+    return link_header(sheet, hints) == len(sheet.rows) - 1
 
 
 def _described(layout: Layout) -> str:
@@ -52,52 +69,62 @@ def _described(layout: Layout) -> str:
     return f"the ends of a link are {one} and {other}"
 
 
-def _read_links(layout: Layout, node_tables: list[Table], draft: Draft) -> None:
-    hints, table = draft.hints, link_table(layout, draft)
+def _read_links(table: Table, node_tables: list[Table], has_header: bool, draft: Draft) -> None:
+    hints = draft.hints
     if node_tables:
         draft.nodes, _ = read_nodes(node_tables[0], draft)
     for further in node_tables[1:]:
         overlay_nodes(further, draft, {cell_text(cell) for row in table.rows for cell in row})
     add_links(table, draft)
     hints.require_columns_found(MEASURES)
-    is_located = any(node.position for node in draft.nodes) and layout.header
+    is_located = has_header and any(node.position for node in draft.nodes)
     is_settled = draft.measures or is_located or hints.link_delay_ms is not None or hints.columns.keys() & {*MEASURES}
     if draft.spare_numbers and not is_settled:
-        named = listed([f"column {each}" if each.isdigit() else repr(each) for each in draft.spare_numbers], 6)
+        titles = listed([f"column {each}" if each.isdigit() else repr(each) for each in draft.spare_numbers], 6)
         are_pinged = len(draft.links) >= 2 * len(draft.nodes) and covers_most_pairs(draft)
         readings = readings_of_spare_numbers(draft.spare_numbers, are_pinged)
-        cause = f"{draft.origin} does not say what its numbers are ({named})"
-        raise DoubtError(cause, readings or [{"link_delay_ms": 1}])
-    if hints.read_as == "pairs" or (hints.read_as is None and looks_like_pairs(draft)):
-        take_as_pairs(draft)
+        way = "" if readings else f"; if one is a delay, name it as in {spelled(columns={'delay_ms': 'HEADER'})}"
+        raise DoubtError(
+            f"{draft.origin} does not say what its numbers are ({titles}){way}", readings or [{"link_delay_ms": 1}]
+        )
+    settle_pairs(draft, table.header)
 
 
 def _read_positions(sheets: list[Sheet], own: Table | None, node_tables: list[Table], draft: Draft) -> None:
     """With no links at all."""
     hints = draft.hints
-    has_positions = any("lat" in meanings_in(table.header, NODE_FIELDS, hints) for table in node_tables)
-    if own is None or not has_positions or hints.read_as or hints.header or hints.columns.keys() & {*ENDS}:
-        raise InputError(_why_no_layout(picked_sheets(sheets, hints) or sheets, own, hints))
+    has_positions = any(
+        "lat" in meanings_in(each.header, NODE_FIELDS, hints) or "lat" in each.hints.columns for each in node_tables
+    )
+    if own is None or not has_positions or hints.read_as or hints.columns.keys() & {*ENDS}:
+        raise InputError(_why_no_network(sheets, own, hints))
     draft.nodes, _ = read_nodes(node_tables[0], draft)
     for table in node_tables[1:]:
         overlay_nodes(table, draft)
     draft.has_only_positions = True
 
 
-def _why_no_layout(sheets: list[Sheet], own: Table | None, hints: Hints) -> str:
-    sheet = max(sheets, key=lambda sheet: (not own or sheet.origin != own.origin, len(sheet.rows)))
+def _why_no_network(sheets: list[Sheet], own: Table | None, hints: Hints) -> str:
+    """What the table seems to be, what is missing, and how to add it."""
+    sheet = max(
+        sheets, key=lambda each: (not _is_unfilled(each, hints), not own or each.origin != own.origin, len(each.rows))
+    )
     if hints.header not in (None, NO_COLUMN, *(str(number) for number, _ in sheet.rows[:-1])):
         return f"{sheet.origin} has no row {hints.header} with other rows under it"
     if hints.read_as == "matrix":
         return f"{sheet.origin} has no block of numbers to read as a matrix"
-    table = sheet.table(link_header(sheet, hints) or widest_row(sheet), hints, [])
-    table.columns({end: LINK_FIELDS[end] for end in ENDS})
-    hints.require_columns_found(ENDS)
-    found = columns_found(table.header)
+    table = sheet.table(link_header(sheet, hints) or widest_row(sheet), replace(hints, where=()), [])
+    hints.headers_seen |= dict.fromkeys(filter(None, table.header))
+    hints.require_columns_found(
+        end for end in ENDS if end in hints.columns and hints.columns[end].index_in(table.header) is None
+    )
+    positions = f"add columns lat and lon, or name them with {spelled(columns={'lat': 'HEADER', 'lon': 'HEADER'})}"
+    ways = [f"For positions, {positions}", "For links, head their two ends source and target"]
     if own and own.origin == sheet.origin:
-        return (
-            f"{sheet.origin} lists nodes, not links, and has no lat and lon; {found}. Name them with"
-            f" {spelled(columns={'lat': 'HEADER', 'lon': 'HEADER'})},"
-            f" or give the table of links first and this one with {named('nodes')}"
-        )
-    return f"{sheet.origin} is in no known format, and has no header with 'source' and 'target' columns; {found}"
+        seems = "lists nodes, not links, and has no lat and lon"
+        ways[1] = f"Or give a table of links or of round trips, and this one with {named('nodes')}"
+    else:
+        seems = "has no header with 'source' and 'target', or with lat and lon, so it gives no delays"
+    if len(table.header) > 2 and all(map(table.is_numeric, range(1, len(table.header)))) and not table.is_numeric(0):
+        ways.append("If its numbers are round trips to the sites that head the columns, write rtt_ms in its first cell")
+    return ". ".join([f"{sheet.origin} {seems}; {columns_found(table.header)}", *ways, to_start_from()])

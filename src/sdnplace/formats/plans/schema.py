@@ -45,6 +45,7 @@ class _Link(Section):
 class _Network(Section):
     name: str
     coordinates: str
+    currency: str = ""
     notes: tuple[str, ...]
     nodes: list[_Node]
     links: list[_Link]

@@ -140,6 +140,7 @@ def _problem_document(problem: Problem, version: int) -> dict[str, Any]:
         "network": {
             "name": network.name,
             "coordinates": network.coordinates,
+            **({"currency": network.currency} if network.currency else {}),
             "notes": list(network.notes),
             "nodes": [_node_document(node) for node in network.nodes],
             "links": [_link_document(link) for link in network.links],

@@ -16,6 +16,7 @@ _DELIMITERS = ",;\t|"
 _SAMPLE_LINES, _SAMPLE_LETTERS = 200, 1_000_000
 _WIDE = 200  # cells in a row
 _TWO_NAMES_AND_A_NUMBER = re.compile(r"\s*\S*[^\s,;|] +\S*[^\s,;|] +\d[\d.]*\s*")
+_MARKDOWN_TABLE = re.compile(r"(?m)^.*\|.*\n(?=.*\|)[ |:]*-[ |:-]*\n(?:.*\|.*\n?)+")
 _WORD = re.compile(r'"([^"]*)"|(\{.*\}|\S+)')
 
 
@@ -30,6 +31,25 @@ def read_delimited(text: str, origin: str) -> Sheet:
     if not rows:
         raise InputError(f"{origin} is empty")
     return Sheet(origin, rows, delimiter)
+
+
+def markdown_sheets(text: str, origin: str) -> list[Sheet]:
+    """One for each table, under the last line of prose ahead of it."""
+    tables, sheets = (
+        list(_MARKDOWN_TABLE.finditer(text)) if "-|" in text or "- |" in text or ":|" in text or ": |" in text else [],
+        [],
+    )
+    for place, table in enumerate(tables):
+        first = text.count("\n", 0, table.start()) + 1
+        prose = text[tables[place - 1].end() if place else 0 : table.start()].strip().rpartition("\n")[2].strip("#* ")
+        lines = (re.sub(r"\*\*|`|<br ?/?>|\[|\]\([^)]*\)|\]", "", line).strip() for line in table[0].splitlines())
+        header, _, *body = (
+            (number, line.removeprefix("|").removesuffix("|").split("|")) for number, line in enumerate(lines, first)
+        )
+        rows: list[Row] = [(first - 1, [prose]), header, *body] if prose else [header, *body]
+        title = f"{prose[:40] or 'table'} {place + 1}" if tables[1:] else ""
+        sheets.append(Sheet(f"{origin}, {title!r}" if title else origin, rows, "|", title))
+    return sheets
 
 
 def _likely_delimiter(text: str) -> str:

@@ -18,7 +18,7 @@ class Field:
 
 _PLACES = (
     "id code dpid node router switch device host hostname site pop end endpoint side point name region dc city location"
-    " probe server zone vertex station object"
+    " probe server zone vertex station object agent termination"
 )
 STATISTICS = "avg average mean median med p50 typical measured actual p90 p95 p99 max maximum min minimum"
 _SPANS = "link circuit span path route fibre fiber cable line edge total est estimated"

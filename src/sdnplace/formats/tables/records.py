@@ -8,7 +8,7 @@ from sdnplace.errors import InputError
 from sdnplace.formats.json_text import are_records
 from sdnplace.formats.tables.sheets import MOST_CELLS, Row, Sheet
 
-_SAMPLE = 50
+_SAMPLE, _FEW_RECORDS = 50, 4
 Record = dict[str, Any]
 
 
@@ -54,9 +54,10 @@ def _is_map_of_maps(value: Any) -> bool:
 
 
 def _flattened(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
-    """A pair has a column for each of its two. A longer list stays one cell."""
-    if isinstance(value, dict) or (isinstance(value, list) and len(value) == 2 and "risk" not in path):
+    """A pair has a column for each of its two, and a few records have theirs. Another list stays one cell."""
+    is_pair = isinstance(value, list) and len(value) == 2 and "risk" not in path
+    if isinstance(value, dict) or is_pair or (are_records(value) and len(value) <= _FEW_RECORDS):
         for key, part in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _flattened(part, f"{path}.{key}" if path else str(key))
-    else:
+    elif value != []:
         yield path, value

@@ -10,7 +10,8 @@ from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import cell_text, is_number
 from sdnplace.formats.tables.units import words_of
 
-HEADING = "(?i:links?|edges?|arcs|circuits|spans|connections|nodes?|routers?|sites?|vertices|switches|table)"
+NODE_HEADING = "(?i:nodes?|routers?|sites?|vertices|switches)"
+HEADING = f"(?i:links?|edges?|arcs|circuits|spans|connections|table|{NODE_HEADING})"
 
 
 def sections_of(sheet: Sheet) -> list[Sheet]:

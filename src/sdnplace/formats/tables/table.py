@@ -16,6 +16,7 @@ from sdnplace.formats.tables.fields import Field
 from sdnplace.formats.tables.headers import Column, find_columns
 from sdnplace.formats.tables.hints import Hints
 from sdnplace.formats.tables.numerals import OTHER_MARK, plain_numbers, readings, rough_number, split_numeral
+from sdnplace.formats.tables.prices import are_one_currency, currency_in, without_currency
 from sdnplace.formats.tables.units import (
     DEGREES,
     KM_PER_UNIT,
@@ -112,9 +113,10 @@ class Table:
         """How each column was read. A spreadsheet's other columns are also named in a note."""
         read = {column.unit_index: (f"unit of the {meaning}", "", False) for meaning, column in columns.items()}
         for meaning, column in reversed([*columns.items()]):
-            unit = "its own" if column.factor is None and column.index not in self._has_bare_numbers else ""
-            unit = unit or unit_names(column.units).get(column.factor or 1, "")
+            unit = unit_names(column.units).get(column.factor or 1, "")
             unit = f"requests/{unit}".replace("requests/k", "1,000 requests/s") if column.units is PER_SECOND else unit
+            if column.factor is None and column.index not in self._has_bare_numbers:
+                unit = "its own" if self.is_filled(column.index) else ""
             is_measure = column.units in (MS_PER_UNIT, KM_PER_UNIT, PER_SECOND)
             read[column.index] = (
                 meaning,
@@ -195,13 +197,21 @@ class Table:
                 raise self.fault(row, column, f"{number:g} is more than 100%")
         return [number / 100 if number is not None and number > 1 else number for number in numbers]
 
+    def currency(self, column: Column | None, so_far: str) -> str:
+        """That of these prices, which must be that of any so far."""
+        if column is None:
+            return so_far
+        for row, cell in ((0, column.header), *((row, cells[column.index]) for row, cells in enumerate(self.rows))):
+            if (own := currency_in(cell)) and not are_one_currency(own, so_far := so_far or own):
+                raise self.fault(row, column, f"this price is in {own} and others are in {so_far}; convert them to one")
+        return so_far
+
     def without_words(self, columns: dict[str, Column], meanings: Iterable[str]) -> dict[str, Column]:
         """A column that was only guessed to hold such numbers, and holds none, is about something else."""
 
         def has_numbers(column: Column) -> bool:
-            return column.is_chosen or any(
-                re.match(r"[€$£¥ .]*\d|#", cell_text(row[column.index])) for row in self.rows
-            )
+            texts = (without_currency(cell_text(row[column.index])) for row in self.rows)
+            return column.is_chosen or any(re.match(r"\.?\d|#", text) for text in texts)
 
         return {
             meaning: column for meaning, column in columns.items() if meaning not in meanings or has_numbers(column)
@@ -264,7 +274,7 @@ class Table:
         if is_blank(text):
             return None
         self._require_no_error(text, row, column)
-        text = text.strip("€$£¥ ") if column.units is MONEY else text
+        currency, text = (currency_in(text), without_currency(text)) if column.units is MONEY else ("", text)
         if (parts := split_numeral(text)) is None or not (values := readings(parts[1])):
             raise self.fault(row, column, f"{text!r} is not a number", *_as_lost(text, column))
         sign, digits, exponent, unit = parts
@@ -280,35 +290,44 @@ class Table:
             factor = own_factor
         if len({float(value) for value in values.values()}) == 1:
             value = next(iter(values.values()))
-        elif mark := self._decimal_mark(column, "," if "," in digits else ".", bool(exponent)):
+        elif mark := self._decimal_mark(column, "," if "," in digits else ".", bool(exponent), currency):
             value = values[mark]
         else:
             either = " or ".join(f"{float(value):g}" for value in values.values())
             raise self.fault(row, column, f"{text!r} could be {either}", {"decimal": "point"}, {"decimal": "comma"})
         return float(sign + value + exponent) * self._or_bare(factor, column)
 
-    def _decimal_mark(self, column: Column, written: str, has_exponent: bool) -> str | None:
+    def _decimal_mark(self, column: Column, written: str, has_exponent: bool, currency: str) -> str | None:
         """The decimal mark for a number such as 1,234, which has one `written` mark and three digits after it."""
         if column.units in (DEGREES, SHARES) or has_exponent:
             return written  # neither has thousands
         if self.hints.decimal:
             return self.hints.decimal
+        if column.units is MONEY and not self._marks_in(column.index):
+            return self._decimal_mark_of_prices(column, written, currency)
         for scope in ([column.index], self.numeric_columns):
             if seen := set().union(*map(self._marks_in, scope)):
                 return seen.pop() if len(seen) == 1 else None
         # With no other number to go by, follow the file's convention, but only to the likelier size of number.
         usual = "," if self.delimiter == ";" else "."
         if written == usual:
-            return usual if usual == "." or column.units not in (PER_SECOND, MONEY) else None
-        in_thousands = column.units in (PER_SECOND, MONEY) or (
-            column.units is not MS_PER_UNIT and self.delimiter == ","
-        )
+            return usual if usual == "." or column.units is not PER_SECOND else None
+        in_thousands = column.units is PER_SECOND or (column.units is not MS_PER_UNIT and self.delimiter == ",")
         return OTHER_MARK[written] if in_thousands else None
+
+    def _decimal_mark_of_prices(self, column: Column, written: str, currency: str) -> str | None:
+        """Few prices have three decimals. Other columns say nothing, as positions are often pasted from elsewhere."""
+        if written == "," or self.delimiter == ";" or are_one_currency(currency or currency_in(column.header), "EUR"):
+            return OTHER_MARK[written]
+        has_hundreds = any(re.fullmatch(r"\d{3,}", without_currency(text)) for text in self.texts(column))
+        return None if has_hundreds else written
 
     def _marks_in(self, index: int) -> set[str]:
         """The decimal marks that the numbers of one column prove."""
         if index not in self._marks_seen:
-            numerals = (split_numeral(cell.strip()) for row in self.rows if isinstance(cell := row[index], str))
+            numerals = (
+                split_numeral(without_currency(cell)) for row in self.rows if isinstance(cell := row[index], str)
+            )
             options = (readings(parts[1]) for parts in numerals if parts)
             self._marks_seen[index] = {next(iter(marks)) for marks in options if len(marks) == 1}
         return self._marks_seen[index]

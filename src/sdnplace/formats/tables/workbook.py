@@ -12,10 +12,11 @@ from sdnplace.errors import InputError
 from sdnplace.formats.files import MAX_FILE_BYTES, decode
 from sdnplace.formats.foreign import refuse_foreign
 from sdnplace.formats.json_text import is_json, parse_json
-from sdnplace.formats.tables.delimited import read_delimited
+from sdnplace.formats.tables.delimited import markdown_sheets, read_delimited
 from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, NODE_FIELDS
 from sdnplace.formats.tables.headers import meanings_in
 from sdnplace.formats.tables.hints import Hints
+from sdnplace.formats.tables.prices import as_shown
 from sdnplace.formats.tables.records import json_sheets
 from sdnplace.formats.tables.sections import sections_of
 from sdnplace.formats.tables.sheets import HEADER_SEARCH_ROWS, MOST_CELLS, Sheet
@@ -45,7 +46,7 @@ def read_sheets(content: bytes, origin: str, encoding: str | None, notices: list
 
 
 def text_sheets(text: str, origin: str) -> list[Sheet]:
-    return sections_of(read_delimited(text, origin))
+    return markdown_sheets(text, origin) or sections_of(read_delimited(text, origin))
 
 
 def read_workbook(content: bytes, origin: str) -> list[Sheet]:
@@ -121,7 +122,10 @@ def _cells(sheet: Any) -> Grid:
         if len(grid) == _MOST_ROWS or cells > MOST_CELLS:  # a tiny file can name a cell very far away
             raise ValueError(f"it reaches past the limit of {_MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
         # A formula whose result is empty text has the type "str" and no value.
-        values = ["" if cell.value is None and cell.data_type == "str" else cell.value for cell in row]
+        values = [
+            "" if cell.value is None and cell.data_type == "str" else as_shown(cell.value, cell.number_format)
+            for cell in row
+        ]
         while values and values[-1] is None:
             values.pop()
         grid.append(values)

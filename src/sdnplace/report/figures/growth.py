@@ -13,14 +13,14 @@ from sdnplace.report.maps.styles import COLOURS, INK, MUTED
 from sdnplace.report.sections.growth import growth_headline
 from sdnplace.studies.decisions.grow import Growth
 from sdnplace.studies.objective import value_of
-from sdnplace.support.words import percent
+from sdnplace.support.words import cost_title, percent
 
 
 def plot_growth(growth: Growth[Plan], ax: Axes | None = None) -> Figure:
     ax = ax or new_figure(6.5, 4).add_subplot()
     _draw(growth, ax, "")
     caption = f"{growth.plans[0].problem.network.name}: traffic grows by {percent(growth.rate)} a year."
-    add_words(ax, growth_headline(growth), caption + about_rates(growth.plans[0].notes))
+    add_words(ax, growth_headline(growth, growth.plans[0].currency), caption + about_rates(growth.plans[0].notes))
     return cast(Figure, ax.figure)
 
 
@@ -44,8 +44,7 @@ def _draw(growth: Growth[Plan], ax: Axes, currency: str) -> None:
     last = growth.runs_out_in or len(years)
     ax.set(xlim=(0.4, last + 0.6), ylim=(0, 1.25 * values[-1] or 1), xticks=range(1, last + 1, 1 + last // 16))
     is_cost = growth.plans[0].problem.minimize == "cost"
-    cost_title = f"Cost ({currency})" if currency else "Cost"
-    style_chart(ax, "Year", cost_title if is_cost else "Controllers")
+    style_chart(ax, "Year", cost_title(currency or growth.plans[0].currency) if is_cost else "Controllers")
     ax.yaxis.label.set_parse_math(False)
     ax.yaxis.set(major_locator=MaxNLocator(5, integer=True), major_formatter=FuncFormatter(lambda y, _: f"{y:,.10g}"))
     ax.grid(False, axis="x")

@@ -10,6 +10,7 @@ from sdnplace.model.plan import Plan
 from sdnplace.report.figures.canvas import about_rates, add_words, new_figure, style_chart
 from sdnplace.report.maps.styles import COLOURS
 from sdnplace.studies.sweep import Sweep
+from sdnplace.support.words import cost_title
 
 
 def plot_sweep(sweep: Sweep[Plan], ax: Axes | None = None) -> Figure:
@@ -24,7 +25,7 @@ def plot_sweep(sweep: Sweep[Plan], ax: Axes | None = None) -> Figure:
             counts, edges_ms, baseline=lower_bounds, fill=True, color=COLOURS[1], alpha=0.3, label="not ruled out"
         )
         ax.legend(frameon=False, fontsize="small")
-    style_chart(ax, "Bound on the response time (ms)", "Cost" if is_cost else "Controllers")
+    style_chart(ax, "Bound on the response time (ms)", cost_title(steps[0].plan.currency) if is_cost else "Controllers")
     ax.set_ylim(0, max(counts) * 1.08)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     add_words(ax, steps[0].plan.problem.network.name, about_rates(steps[0].plan.notes).strip())

@@ -17,7 +17,7 @@ from sdnplace.report.sections.plan import has_prices, response_in_words
 from sdnplace.report.terminal.headroom import LITTLE_ROOM, growth_line
 from sdnplace.report.terminal.plan import measure_lines, question_line
 from sdnplace.studies.failures import Outages
-from sdnplace.support.words import counted, money
+from sdnplace.support.words import counted, price
 
 _MOST_CONTROLLERS, _MOST_STATES = 1_000, 300  # each failure takes time in step with the network
 
@@ -74,7 +74,9 @@ def plan_data(
         "looks": dict(zip(nodes[placement.sites].tolist(), looks, strict=True)),
         "backups": _backups(plan),
         "sessions": _sessions(plan),
-        "prices": {nodes[slot].item(): money(plan.problem.slot_table.cost[slot]) for slot in placement.sites}
+        "prices": {
+            nodes[slot].item(): price(plan.problem.slot_table.cost[slot], plan.currency) for slot in placement.sites
+        }
         if has_prices(plan)
         else None,
         "cluster": scenes.cluster(State()),

@@ -23,7 +23,7 @@ from sdnplace.report.terminal.trade_offs import front_headline, measure_text, sw
 from sdnplace.studies.fronts.measures import MEASURES
 from sdnplace.studies.fronts.pareto import Front
 from sdnplace.studies.sweep import Sweep
-from sdnplace.support.words import plain_text
+from sdnplace.support.words import cost_title, plain_text
 
 _SCRIPTS = ("dom.js", "map.js", "charts.js", "panels.js", "stage.js")
 _NOTHING: Any = {}
@@ -54,7 +54,7 @@ def stairs_data(sweep: Sweep[Plan]) -> dict[str, Any]:
     return {
         "headline": sweep_headline(sweep),
         "about": f"{proven} of {len(points)} steps are proven, to within {sweep.resolution_ms:g} ms.",
-        "axes": ["Bound (ms)", "Cost" if is_cost else "Controllers"],
+        "axes": ["Bound (ms)", cost_title(sweep.steps[0].plan.currency) if is_cost else "Controllers"],
         "points": points,
         "stairsTo": sweep.high_ms,
     }

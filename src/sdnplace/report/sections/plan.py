@@ -10,13 +10,13 @@ from sdnplace.model.network import KM_PER_MS, Network
 from sdnplace.model.plan import Controller, Plan
 from sdnplace.model.wording.problems import routers_in_words
 from sdnplace.options.failures import FAILURES, count_of
-from sdnplace.report.sections.section import Cell, Quantity, Section, Table, price
+from sdnplace.report.sections.section import Cell, Quantity, Section, Table
 from sdnplace.report.terminal.check import failure_summary, harmed_in_words, slowest_in_words
 from sdnplace.report.terminal.cluster import cluster_lines
 from sdnplace.studies.availability.reachability import MINUTES_A_YEAR, Availability
 from sdnplace.studies.failures import Failure
 from sdnplace.studies.objective import lower_bound_of
-from sdnplace.support.words import counted, figure, in_ms, joined, listed, percent, sentence
+from sdnplace.support.words import counted, figure, in_ms, joined, listed, percent, price, sentence
 
 _MOST_NAMED_SITES = 6
 _ROUTER_UNITS = {"rtt_ms": "ms", "queue_ms": "ms", "commit_ms": "ms", "response_ms": "ms"}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from sdnplace.errors import InputError
 from sdnplace.options.spelling import spelled
 from sdnplace.report.terminal.table import TextTable
-from sdnplace.support.words import counted, figure, in_ms, money, plain_text
+from sdnplace.support.words import counted, figure, in_ms, plain_text, price
 
 
 @dataclass(frozen=True)
@@ -76,12 +76,6 @@ def require_currency(name: object) -> str:
     if not isinstance(name, str) or not re.fullmatch(r'[^"\\;<>\x00-\x1f\d]{0,8}', name.strip()):
         raise InputError(f"a currency is a short name or a symbol, such as USD or €, not {name!r}")
     return plain_text(name.strip())
-
-
-def price(value: float, currency: str) -> str:
-    """A code stands apart from the figure, and a symbol does not."""
-    gap = "\N{NO-BREAK SPACE}" if currency[-1:].isalpha() else ""
-    return f"{currency}{gap}{money(value)}"
 
 
 def amount_in(unit: str, value: float, currency: str) -> str:

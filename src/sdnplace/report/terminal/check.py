@@ -13,7 +13,7 @@ from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.decisions.drift import Drift, WithNewRouters
 from sdnplace.studies.failures import Failure
 from sdnplace.studies.objective import lower_bound_of, unit_of
-from sdnplace.support.words import counted, in_ms, listed, money
+from sdnplace.support.words import counted, in_ms, listed, price
 
 _KINDS = list(FAILURES)
 _AT_ONCE = {1: "", 2: "double ", 3: "triple "}
@@ -39,7 +39,8 @@ def lower_bound_lines(plan: Plan) -> list[str]:
     if plan.method == GIVEN or (plan.problem.controllers and not plan.problem.minimize):
         return []
     lower = lower_bound_of(plan)
-    shown = in_ms(lower, is_floor=True) if unit_of(plan.problem) == "ms" else money(lower)
+    unit = unit_of(plan.problem)
+    shown = in_ms(lower, is_floor=True) if unit == "ms" else price(lower, plan.currency if unit == "cost" else "")
     return [f"Its lower bound of {shown} is as recorded: the check does not prove that again."]
 
 

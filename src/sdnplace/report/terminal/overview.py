@@ -38,6 +38,8 @@ def overview_text(overview: Overview, width: int | None = None) -> str:
         ["Bounds worth asking for", worth],
     ]
     parts = [overview_size(overview), TextTable(rows[0], rows[1:], "ll").text(width)]
+    if overview.reason:
+        parts.append(overview.reason)
     for origin, columns in groupby(overview.columns, lambda column: column.origin):
         read = [
             [each.column, each.meaning or "not used", f"{each.unit} (assumed)" if each.unit_is_assumed else each.unit]

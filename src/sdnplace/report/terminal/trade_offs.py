@@ -6,8 +6,8 @@ from sdnplace.model.plan import Plan
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.fronts.measures import MEASURES
 from sdnplace.studies.fronts.pareto import Front
-from sdnplace.studies.sweep import Sweep
-from sdnplace.support.words import amount, counted, figure, listed, money
+from sdnplace.studies.sweep import Step, Sweep
+from sdnplace.support.words import amount, counted, figure, listed, money, price
 
 _BAR_WIDTH = 20
 
@@ -15,14 +15,16 @@ _BAR_WIDTH = 20
 def sweep_headline(sweep: Sweep[Plan]) -> str:
     first, last = sweep.steps[0], sweep.steps[-1]
     if first.lower_bound_cost is not None:
-        return (
-            f"From a cost of {money(first.cost)} at {first.from_ms:g} ms to {money(last.cost)} at"
-            f" {last.from_ms:g} ms and above"
-        )
+        dearest, cheapest = (price(step.cost, step.plan.currency) for step in (first, last))
+        return f"From a cost of {dearest} at {first.from_ms:g} ms to {cheapest} at {last.from_ms:g} ms and above"
     if first is last:
         return f"{counted(first.controllers, 'controller')} at every bound from {first.from_ms:g} to {last.to_ms:g} ms"
     fewest = f"{last.controllers} at {last.from_ms:g} ms and above"
     return f"From {first.controllers} controllers at {first.from_ms:g} ms down to {fewest}"
+
+
+def _least(step: Step[Plan]) -> str:
+    return price(step.lower_bound_cost, step.plan.currency) if step.lower_bound_cost else money(step.lower_bound)
 
 
 def sweep_table(sweep: Sweep[Plan]) -> TextTable:
@@ -31,8 +33,8 @@ def sweep_table(sweep: Sweep[Plan]) -> TextTable:
         [
             f"{step.from_ms:g} ms",
             str(step.controllers),
-            *([money(step.cost)] if is_cost else []),
-            "proven" if step.is_proven else f"at least {money(step.lower_bound_cost or step.lower_bound)}",
+            *([price(step.cost, step.plan.currency)] if is_cost else []),
+            "proven" if step.is_proven else f"at least {_least(step)}",
             "#" * math.ceil(step.controllers * min(1, _BAR_WIDTH / most)),
         ]
         for step in sweep.steps
