@@ -10,7 +10,7 @@ from unittest.mock import patch
 import numpy as np
 
 import sdnplace
-from benchmarks.cases import generated_graph, large_cases, zoo_cases
+from benchmarks.cases import large_cases, zoo_cases
 from benchmarks.planner import small_cases
 from benchmarks.questions import clustered_distances
 from sdnplace.report.terminal.table import TextTable
@@ -42,10 +42,6 @@ def few_each() -> list[Case]:
 def backups() -> list[Case]:
     bounds_ms = {"gabriel/100/0": 3, "gabriel/200/0": 2.5, "backbone/europe": 6.5, "backbone/world": 42}
     return [(key, {"bound_ms": bound_ms, "survive": "controller"}) for key, bound_ms in bounds_ms.items()]
-
-
-def huge_backups() -> list[Case]:
-    return [(generated_graph(5000), {"bound_ms": 4, "survive": "controller"})]
 
 
 def far_apart() -> list[Case]:

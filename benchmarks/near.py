@@ -4,7 +4,7 @@ import numpy as np
 
 import sdnplace
 from benchmarks.cases import zoo_cases
-from sdnplace.solvers.mean.guide import cool, total_annealer
+from sdnplace.solvers.mean.cooling import cool, total_annealer
 from sdnplace.solvers.questions.context import Context
 from sdnplace.solvers.questions.decomposition import placement_of, solution_in
 from sdnplace.solvers.questions.fewest import instance_for

@@ -26,7 +26,7 @@ _NAMES_IN = {
     "formats.networks.builtin": ("list_networks",),
     "formats.networks.load": ("load",),
     "model.network": ("Network",),
-    "model.notices": ("Notice",),
+    "model.notices": ("Code", "Notice"),
     "model.problem": ("Problem",),
     "options.fix": ("Fix",),
     "solvers.questions.context": ("Progress",),

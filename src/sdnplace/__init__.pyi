@@ -34,6 +34,7 @@ from sdnplace.errors import SdnplaceError as SdnplaceError
 from sdnplace.formats.networks.builtin import list_networks as list_networks
 from sdnplace.formats.networks.load import load as load
 from sdnplace.model.network import Network as Network
+from sdnplace.model.notices import Code as Code
 from sdnplace.model.notices import Notice as Notice
 from sdnplace.model.problem import Problem as Problem
 from sdnplace.options.fix import Fix as Fix

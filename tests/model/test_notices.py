@@ -120,7 +120,7 @@ def test_passing_a_default_is_leaving_it_out():
 @pytest.mark.parametrize("file", sorted(TESTS.glob("plans/*.json")), ids=lambda file: file.stem)
 def test_solve_takes_the_problem_of_any_saved_plan(file):
     problem = sdnplace.load_plan(file).problem
-    assert sdnplace.solve(problem, time_limit=2).problem == problem
+    assert sdnplace.solve(problem, time_limit=2).problem.describe() == problem.describe()
 
 
 def test_solve_changes_a_problem_as_asked(wan):
@@ -130,6 +130,15 @@ def test_solve_changes_a_problem_as_asked(wan):
         again, afresh = sdnplace.solve(problem, **change), sdnplace.solve(wan, **{"bound_ms": 12} | settings | change)
         assert (again.cost, again.problem.describe()) == (afresh.cost, afresh.problem.describe())
         assert again.problem.rates == pytest.approx(afresh.problem.rates)
+
+
+def test_a_saved_problem_sheds_the_notices_that_a_change_answers(wan):
+    saved = sdnplace.load_plan(sdnplace.solve(wan, 12, survive="controller", backups=2).to_dict()).problem
+    again = sdnplace.solve(saved, minimize="cost", survive=None)
+    assert ({"costs-ignored", "no-quorum"} & by_code(again).keys(), again.problem.survive) == (set(), None)
+    assert len({*again.notices, *again.notices}) == len(again.notices)
+    with pytest.raises(sdnplace.InputError, match="has its rate built in"):
+        sdnplace.solve(saved, rate=5)
 
 
 def test_the_manual_lists_every_code():

@@ -26,7 +26,7 @@ found = TotalLagrangian(lone_router()[0], 1, 1.0)(np.ones(1))[0]
 """
 WHOLE_SOLVE = """
 import sdnplace
-found = sdnplace.solve("topozoo/GtsCe", 8, survive="controller", time_limit=5).faults()
+found = sdnplace.solve("topozoo/Uninett2010", 8, survive="controller", time_limit=5).faults()
 """
 
 
@@ -54,7 +54,7 @@ def test_a_search_runs_without_the_hooks(tmp_path):
 def test_the_cache_key_follows_constants_and_the_compiler(monkeypatch, tmp_path):
     kernel, hooks = anneal.anneal.__wrapped__, tmp_path / "linking.py"
     keys = [compiled.cache_key(kernel)]
-    for module, name in ((tuning, "FLAW"), (state, "UNNEEDED"), (state, "NOBODY")):
+    for module, name in ((tuning, "LEAST_OVERLOAD"), (state, "UNNEEDED"), (state, "NOBODY")):
         monkeypatch.setattr(module, name, -7)
         keys.append(compiled.cache_key(kernel))
     assert {os.path.basename(file) for file in compiled._COMPILER_FILES} >= {"linking.py", "references.py"}

@@ -40,12 +40,13 @@ def question(seed):
 
 @pytest.mark.parametrize("seed", seeds(14))
 def test_the_fewest_or_cheapest_and_then_the_preference(seed):
-    (graph, settings), (bound_ms, minimize) = random_case(seed), question(seed)
-    oracle, plan = Planner(graph, **settings), solved(graph, bound_ms, minimize=minimize, **settings)
-    least, placements = oracle.best(bound_ms, oracle.price if minimize else len)
-    if least is None:
-        assert plan is None
-        return
+    for draw in count(seed, 1000):  # until one has a plan
+        (graph, settings), (bound_ms, minimize) = random_case(draw), question(draw)
+        oracle, plan = Planner(graph, **settings), solved(graph, bound_ms, minimize=minimize, **settings)
+        least, placements = oracle.best(bound_ms, oracle.price if minimize else len)
+        assert (plan is None) == (least is None)
+        if plan:
+            break
     reached, proven = (plan.cost, plan.lower_bound_cost) if minimize else (len(plan.controllers), plan.lower_bound)
     assert (reached, proven) == (pytest.approx(least), pytest.approx(least))
     assert plan.lower_bound <= oracle.best(bound_ms, len)[0]

@@ -8,11 +8,11 @@ import numpy as np
 
 from sdnplace.errors import InputError
 from sdnplace.model.network import Network
-from sdnplace.model.notices import Code, Notice
+from sdnplace.model.notices import OF_THE_QUESTION, Code, Notice
 from sdnplace.model.problem import Problem
 from sdnplace.options.failures import failure_kinds_in, may_cut_links, may_take_controllers, survive_text
 from sdnplace.options.settings import SETTINGS
-from sdnplace.options.spelling import key_of
+from sdnplace.options.spelling import words_for
 from sdnplace.support.arrays import Floats
 from sdnplace.support.validate import names_in, require_choice, require_number, require_whole
 from sdnplace.support.words import amount, listed
@@ -60,14 +60,20 @@ def build_problem(network: Network, **given: Any) -> Problem:
 
 
 def with_settings(problem: Problem, **change: Any) -> Problem:
-    """The problem with other settings. Its rates stay, but for a new `rate` or `scale`."""
+    """The problem with other settings. What is built into its rates and its sites cannot be taken out again."""
+    built_in = {"rate": True, "profile": problem.profile, "previous": problem.previous}
+    if fixed := [name for name in change if built_in.get(name)]:
+        raise InputError(f"a Problem has its {fixed[0]} built in; to change that, solve the network again")
     stated = {name: getattr(problem, name) for name in _STATED}
     if problem.is_capacity_assumed or change.get("profile", problem.profile):
         del stated["capacity"]
     if change.get("profile", problem.profile):
         del stated["overhead_ms"], stated["variability"]
-    built = build_problem(problem.network, **stated | change)
-    if "rate" in change:
+    if not change.get("survive", True):
+        del stated["backups"]  # several of them would ask to survive a controller
+    lasting = tuple(notice for notice in problem.network.notices if notice.code not in OF_THE_QUESTION)
+    built = build_problem(replace(problem.network, notes=()).with_notices(*lasting), **stated | change)
+    if problem.is_by_sessions_alone:  # it had no rates to keep
         return built
     factor = built.scale / problem.scale
     by_period = tuple((name, tuple(factor * rate for rate in rates)) for name, rates in problem.period_rates)
@@ -95,7 +101,9 @@ def idle_settings(settings: dict[str, Any]) -> dict[str, Notice]:
     if not may_take_controllers(failure_kinds_in(settings.get("survive"))):
         lacking["backups"] = "backups"
     return {
-        name: Notice(Code.IDLE_SETTING, f"The setting {key_of(name)} has no effect without {lacking[setting.needs]}.")
+        name: Notice(
+            Code.IDLE_SETTING, f"The setting “{words_for(name)}” has no effect without {lacking[setting.needs]}."
+        )
         for name, setting in SETTINGS.items()
         if setting.needs in lacking and settings.get(name, setting.default) != setting.default
     }

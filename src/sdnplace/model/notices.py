@@ -74,6 +74,12 @@ class Code(StrEnum):
 
 
 DOUBTS = (Code.GUESS, Code.ODD_VALUE)  # which may be why a network has no plan
+# These follow from the settings, so they do not outlast a change of them.
+OF_THE_QUESTION = frozenset(
+    {Code.UNPRICED_SITES, Code.LOST_PROTECTION, Code.SILENT_SITES, Code.CAPACITY_ASSUMED, Code.DEFAULT_COST}
+    | {Code.COSTS_IGNORED, Code.ZONES_IGNORED, Code.SESSIONS_IGNORED, Code.RISKS_IGNORED, Code.LONE_RISKS}
+    | {Code.NO_QUORUM, Code.COMMITS_IN_FULL, Code.CUTS_LEFT_OUT, Code.LOST_ROUTERS, Code.IDLE_SETTING}
+)
 
 
 @dataclass(frozen=True)

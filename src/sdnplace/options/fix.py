@@ -9,7 +9,7 @@ from sdnplace.options.spelling import Change, as_flags, spelled
 class Fix:
     """Keywords to call again with, in place of any of the same names."""
 
-    change: Change
+    change: Change = field(hash=False)
     outcome: str = ""  # what came of trying it, where there is something to say
     added: Change | None = field(default=None, repr=False, compare=False)  # what is new, if `change` has a whole list
 
@@ -17,16 +17,16 @@ class Fix:
     def of_all(cls, fixes: list["Fix"]) -> "Fix":
         """Those of different settings, made together."""
         change = {name: value for fix in fixes for name, value in fix.change.items()}
-        return cls(change, added={name: value for fix in fixes for name, value in fix.news.items()})
+        return cls(change, added={name: value for fix in fixes for name, value in fix.to_add.items()})
 
     @property
-    def news(self) -> Change:
+    def to_add(self) -> Change:
         return self.added or self.change
 
     @property
     def flags(self) -> list[str]:
         """To add to a command line, where lists add up."""
-        return as_flags(self.news)
+        return as_flags(self.to_add)
 
     def __str__(self) -> str:
-        return spelled(**self.news)
+        return spelled(**self.to_add)

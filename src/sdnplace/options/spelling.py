@@ -64,6 +64,11 @@ def named(name: str) -> str:
             return f"“{words_for(name)}”"
 
 
+def way_to_list_all() -> str:
+    """What lifts the limit on the rows of a text."""
+    return "text(None, is_full=True)" if audience() is Audience.PYTHON else flag_of("full")
+
+
 def key_of(name: str) -> str:
     """In a project file."""
     declared = OPTIONS[name].key if name in OPTIONS else None

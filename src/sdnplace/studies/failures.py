@@ -164,7 +164,7 @@ class Outages:
         first: list[Callable[[], State]] = [partial(states.of_controllers, [slot]) for slot in in_use.tolist()]
         if slots.are_several:
             first += [partial(states.of_sites, [site]) for site in np.unique(slots.site[in_use]).tolist()]
-        first += [partial(_just, state) for state in self.several_at_once(self._problem.failures_at_once)]
+        first += [partial(_as_made, state) for state in self.several_at_once(self._problem.failures_at_once)]
         first += [partial(states.of_risk, risk) for risk in network.risks]
         on_link = [len(self._failover.users_of_links.get(link, ())) for link in range(len(network.links))]
         on_node = np.bincount(network.link_ends.ravel(), np.repeat(on_link, 2), len(network.nodes)) / 2
@@ -203,7 +203,8 @@ def nearest_in_zone(problem: Problem, paths: Paths, routers: Ints, slots: Ints) 
     return slots[nearest], rtt_ms
 
 
-def _just(state: State) -> State:
+def _as_made(state: State) -> State:
+    """The maker of a state that is there already."""
     return state
 
 

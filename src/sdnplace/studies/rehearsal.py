@@ -138,7 +138,9 @@ class Rehearser:
                 for router, each in routers.items()
                 if mean_ms > bound_ms and each.measured_ms > each.predicted_ms
             ]
-            late, close = late or list(routers) * bool(mean_ms > bound_ms), []
+            if mean_ms > bound_ms and not late:
+                late = list(routers)
+            close = []
         else:
             late = [router for router, each in routers.items() if each.measured_ms > bound_ms]
             close = [router for router, each in routers.items() if abs(each.measured_ms - bound_ms) < each.interval_ms]

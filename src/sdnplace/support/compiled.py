@@ -79,15 +79,17 @@ def _call(function: Any, arguments: tuple[Any, ...]) -> Any:
     A kernel raises nothing once it runs, so any error comes from compiling, before it has changed anything.
     """
     global _hooks_fit
-    if _hooks_fit:
-        try:
-            return _compiled_kernel(function, True)(*arguments)
-        except _NotCachedError:
-            raise
-        except Exception as error:
-            _hooks_fit = False
-            _log.debug("compiling plainly, which is slower, as this Numba does not take our hooks: %r", error)
-    return _compiled_kernel(function, False)(*arguments)
+    if not _hooks_fit:
+        return _compiled_kernel(function, False)(*arguments)
+    try:
+        return _compiled_kernel(function, True)(*arguments)
+    except (_NotCachedError, MemoryError):
+        raise
+    except Exception as error:
+        result = _compiled_kernel(function, False)(*arguments)  # which raises too, if the hooks are not to blame
+        _hooks_fit = False
+        _log.debug("compiling plainly, which is slower, as this Numba does not take our hooks: %r", error)
+        return result
 
 
 @cache

@@ -15,7 +15,7 @@ from sdnplace.model.build import idle_settings
 from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.network import Network
 from sdnplace.model.notices import Code
-from sdnplace.options.spelling import key_of, named
+from sdnplace.options.spelling import named
 from sdnplace.report.terminal.availability import availability_faults, availability_summary, availability_text
 from sdnplace.report.terminal.check import (
     drift_in_words,
@@ -146,7 +146,7 @@ def check(
     }
     voting = None if cluster is None else voting_for(plan, described, scale, bound_ms)
     idle = tuple(
-        f"The setting {key_of(name)} has no effect unless {named('cluster')} is given too."
+        f"The setting {named(name)} has no effect unless {named('cluster')} is given too."
         for name in idle_settings(described)
     )
     room = headroom(plan.services, bound_ms or plan.problem.bound_ms)

@@ -22,7 +22,7 @@ def with_buttons(notice: Notice) -> dict[str, Any]:
 
 
 def _button(fix: Fix) -> dict[str, Any]:
-    labels = [words for name, value in fix.news.items() for words in _in_words(name, value)]
+    labels = [words for name, value in fix.to_add.items() for words in _in_words(name, value)]
     options = {name: _as_typed(name, value) for name, value in fix.change.items()}
     return {"label": f"Use {', '.join(labels)}", "outcome": fix.outcome, "options": options}
 

@@ -16,6 +16,9 @@ _CODES_BY_WORDING = {
     "Used as given, but ": Code.ODD_VALUE,
     "has no links, so delays come from the great circles": Code.ONLY_POSITIONS,
     "A controller's capacity was assumed to be": Code.CAPACITY_ASSUMED,
+    "not read from the source": Code.RATES_ASSUMED,
+    " not used (": Code.NOT_USED,
+    "Not used: ": Code.NOT_USED,
 }
 
 

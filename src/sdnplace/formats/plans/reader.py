@@ -14,8 +14,16 @@ from sdnplace.formats.json_text import parse_json
 from sdnplace.formats.plans.migration import corrected, notice_from_text, rename_controllers, with_older_promise
 from sdnplace.formats.plans.misstatements import misstatements, profile_misstatements
 from sdnplace.formats.plans.profiles import read_profile
-from sdnplace.formats.plans.schema import Capacity, Document, SavedNotice, SavedPrevious, SavedProblem, Section
-from sdnplace.formats.plans.writer import FORMAT_VERSIONS
+from sdnplace.formats.plans.schema import (
+    Capacity,
+    Document,
+    SavedFix,
+    SavedNotice,
+    SavedPrevious,
+    SavedProblem,
+    Section,
+)
+from sdnplace.formats.plans.writer import FORMAT_VERSIONS, UNLIMITED
 from sdnplace.model.changes import Deployment
 from sdnplace.model.network import Input, Link, Network, Node
 from sdnplace.model.notices import Code, Notice
@@ -105,7 +113,12 @@ def _validated(source: FilePath | Mapping[str, Any]) -> Document:
 
 def _notice(saved: SavedNotice) -> Notice:
     code = next((code for code in Code if code == saved.code), Code.OTHER)  # a later release may have more
-    return Notice(code, saved.text, saved.advice, tuple(_made(Fix, fix) for fix in saved.fixes))
+    return Notice(code, saved.text, saved.advice, tuple(map(_fix, saved.fixes)))
+
+
+def _fix(saved: SavedFix) -> Fix:
+    change = {name: math.inf if value == UNLIMITED else value for name, value in saved.change.items()}
+    return _made(Fix, saved, change=change)
 
 
 def _problem(saved: SavedProblem, notices: tuple[Notice, ...], inputs: tuple[Input, ...]) -> Problem:

@@ -96,7 +96,7 @@ class _Input(Section):
     sha256: str
 
 
-class _Fix(Section):
+class SavedFix(Section):
     change: dict[str, _Value | list[_Value] | dict[str, _Value]]
     added: dict[str, _Value | list[_Value] | dict[str, _Value]] | None = None
 
@@ -106,7 +106,7 @@ class SavedNotice(Section):
     level: str
     text: str
     advice: str = ""
-    fixes: list[_Fix] = []
+    fixes: list[SavedFix] = []
 
 
 class Document(Section):

@@ -17,6 +17,7 @@ FORMAT_VERSIONS = (1, 2, 3, 4)
 _NAMES = [field.name for field in SAVED_FIELDS]
 VERSION_OF_FIELD = {name: version for version, first in _FIRST_FIELDS.items() for name in _NAMES[_NAMES.index(first) :]}
 UNLIMITED = "unlimited"
+_SURVIVED_IN_VERSION_2 = (None, "controller", "site", "link", "both")
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
@@ -72,7 +73,7 @@ def _format_version(plan: Plan) -> int:
     if problem.constraints or problem.survives_site or len(problem.network.sites) > len(problem.rates):
         needs.append(2)
     previous = problem.previous
-    is_mixed = problem.survive not in (None, "controller", "site", "link", "both")
+    is_mixed = problem.survive not in _SURVIVED_IN_VERSION_2
     if is_mixed or "count" in problem.constraints or (previous and (previous.further_backups or previous.voters)):
         needs.append(3)
     if plan.lost or not plan.placement.is_listed.all() or (problem.backup_load and not problem.backups_each):
@@ -87,7 +88,7 @@ def _notice_document(notice: Notice) -> dict[str, Any]:
 
 def _fix_document(fix: Fix) -> dict[str, Any]:
     change = {name: UNLIMITED if value == math.inf else value for name, value in fix.change.items()}
-    return {"change": change} | ({"added": dict(fix.news)} if fix.news != fix.change else {})
+    return {"change": change} | ({"added": dict(fix.to_add)} if fix.to_add != fix.change else {})
 
 
 def _later_keys(plan: Plan) -> dict[str, Any]:

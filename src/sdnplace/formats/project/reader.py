@@ -53,7 +53,7 @@ def read_project(path: FilePath, locate: Locate | None = None, origin: str | Non
     except ValueError as error:
         hint = '; text goes in quotes, as in bound = "5ms", and a path with \\ in single ones'
         is_of_a_value = any(word in str(error) for word in ("Invalid", "Expected newline", "Unescaped"))
-        raise InputError(f"{origin} is not valid TOML: {error}{hint * is_of_a_value}") from None
+        raise InputError(f"{origin} is not valid TOML: {error}{hint if is_of_a_value else ''}") from None
     file = _File(text, origin, locate or (lambda name, each: _beside(path, name, each)))
     if (version := document.pop(VERSION_KEY, FORMAT_VERSION)) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise InputError(f"{origin} has format version {version!r}; this sdnplace reads up to {FORMAT_VERSION}")

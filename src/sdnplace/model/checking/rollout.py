@@ -111,7 +111,7 @@ class _Moves:
         waiting = np.setdiff1d(np.arange(len(self._routers)), done)
         gain = self._gain[waiting].tocoo()
         fullest = self._final + self._loss[waiting].sum(axis=0)
-        # A move that fits even if nobody leaves its targets, and all come, can stand in no other's way.
+        # A move whose controllers have room even at their fullest blocks no other move, so it can go at once.
         if len(harmless := np.delete(waiting, gain.row[(fullest > self._most)[gain.col]])):
             yield done + harmless.tolist()
             return

@@ -166,7 +166,7 @@ class Failover:
         return self.service(state, routers, sites[routers], rtt_ms[routers]) if len(routers) else None
 
     def _after_link_cuts(self) -> Iterator[Service]:
-        """A node with two links is a dead end when either is cut, so a router behind both is tried with just one."""
+        """Cutting either link of a node with two gives the same detour, so a router on both is tried only once."""
         problem, network, normal = self.problem, self.problem.network, self.normal
         is_fork = np.bincount(network.link_ends.ravel(), minlength=len(network.nodes)) != 2
         left_out = set(problem.left_out_links)

@@ -36,7 +36,7 @@ class State:
 
     @property
     def excused(self) -> set[int]:
-        """A cut link is no excuse for a loss: a promise to survive one leaves out the cuts that lose any."""
+        """The lost routers that a plan need not serve: all but those that the cut of a single link loses."""
         return {*self.lost} - {*self.lost_to_links}
 
     @property

@@ -8,7 +8,7 @@ from sdnplace.model.problem_data import ProblemData
 from sdnplace.options.catalogue import OPTIONS
 from sdnplace.options.failures import FAILURES
 from sdnplace.options.settings import SETTINGS
-from sdnplace.support.words import amount, counted, joined, listed, percent
+from sdnplace.support.words import amount, counted, joined, listed
 
 _OBJECTIVES = {
     "worst-response": "the worst-case response",
@@ -82,8 +82,10 @@ def value_in_words(name: str, value: Any) -> str:
     if isinstance(value, str | bool):
         return str(value)
     if OPTIONS[name].metavar == "SHARE":
-        return percent(value)
-    return f"{amount(value)} ms" if name.endswith("_ms") else amount(value)
+        return f"{100 * value:.4g}%"
+    if name.endswith("_ms"):
+        return f"{value:g} ms"
+    return f"{value:g}" if OPTIONS[name].metavar == "X" else amount(value)
 
 
 def _failures(problem: ProblemData) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sdnplace.errors import InputError
-from sdnplace.options.spelling import spelled
+from sdnplace.options.spelling import way_to_list_all
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.support.words import counted, figure, in_ms, plain_text, price
 
@@ -100,5 +100,5 @@ def sections_text(
         if (table := section.table) and table.rows:
             blocks.append(table.shown(currency, is_full).text(width))
             if table.rows_left_out and not is_full:
-                blocks[-1] += f"\n{whole_is_in or spelled(full=True)} lists {counted(table.rows_left_out, 'more row')}."
+                blocks[-1] += f"\n{whole_is_in or way_to_list_all()} lists {counted(table.rows_left_out, 'more row')}."
     return "\n\n".join(blocks)

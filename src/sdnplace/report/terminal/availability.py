@@ -3,7 +3,7 @@
 import math
 
 from sdnplace.model.plan import Plan
-from sdnplace.options.spelling import spelled
+from sdnplace.options.spelling import way_to_list_all
 from sdnplace.report.terminal.check import MOST_ROWS
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.availability.reachability import Availability
@@ -47,7 +47,7 @@ def availability_text(availability: Availability, plan: Plan, width: int | None,
         "Each share is of the router's time without a controller. Several can be down at once, so shares overlap.",
     ]
     if rest:
-        lines.append(f"{spelled(full=True)} lists the {counted(rest, 'other router')}, which fare no worse.")
+        lines.append(f"{way_to_list_all()} lists the {counted(rest, 'other router')}, which fare no worse.")
     return "\n".join(lines)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from sdnplace.model.network import Network
 from sdnplace.model.plan import GIVEN, Plan
 from sdnplace.options.failures import FAILURES, count_of
-from sdnplace.options.spelling import spelled
+from sdnplace.options.spelling import way_to_list_all
 from sdnplace.report.terminal.plan import controller_table, measure_lines, response_line
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.studies.decisions.drift import Drift, WithNewRouters
@@ -57,7 +57,7 @@ def evaluation_text(plan: Plan, faults: Sequence[str], width: int | None, is_ful
 def _fault_lines(faults: Sequence[str], is_full: bool) -> list[str]:
     shown = [f"- {fault}" for fault in (faults if is_full else faults[:MOST_ROWS])]
     if len(faults) > len(shown):
-        shown.append(f"- and {len(faults) - len(shown)} more; {spelled(full=True)} lists them")
+        shown.append(f"- and {len(faults) - len(shown)} more; {way_to_list_all()} lists them")
     return shown
 
 
@@ -145,7 +145,7 @@ def failures_text(failures: Sequence[Failure], plan: Plan, width: int | None, is
         which = (
             f"These are the worst {len(shown)} of {len(harmful):,} that do harm. " if len(harmful) > len(shown) else ""
         )
-        lines.append(f"{which}{spelled(full=True)} lists all {counted(len(failures), 'failure')}.")
+        lines.append(f"{which}{way_to_list_all()} lists all {counted(len(failures), 'failure')}.")
     return "\n".join(lines)
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from sdnplace.model.checking.service import worst_response_ms
 from sdnplace.model.plan import Plan
 from sdnplace.model.wording.problems import routers_in_words
-from sdnplace.options.spelling import spelled
+from sdnplace.options.spelling import Audience, audience, spelled
 from sdnplace.report.terminal.cluster import cluster_lines
 from sdnplace.report.terminal.headroom import growth_line
 from sdnplace.report.terminal.table import TextTable
@@ -86,10 +86,8 @@ def plan_text(plan: Plan, width: int | None = None, is_full: bool = False) -> st
         rows = sorted(table.rows, key=lambda row: -int(row[2].rstrip("%").replace(",", "")))[:_BUSIEST]
         table = TextTable(table.header[:-1], [row[:-1] for row in rows], table.align[:-1])
         which = f"These are the {len(rows)} busiest controllers. " if len(rows) < len(plan.controllers) else ""
-        about = [
-            "",
-            f"{which}For every controller and its routers, add {spelled(full=True)}, or save the plan and export it.",
-        ]
+        way = "see plan.controllers" if audience() is Audience.PYTHON else f"add {spelled(full=True)}"
+        about = ["", f"{which}For every controller and its routers, {way}, or save the plan and export it."]
     lines = [
         plan.headline,
         *warning_lines(plan),

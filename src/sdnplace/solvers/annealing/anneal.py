@@ -12,7 +12,7 @@ import numpy as np
 from sdnplace.solvers.annealing import tuning
 from sdnplace.solvers.annealing.energy import energy_change, keep_trial, settle_trial
 from sdnplace.solvers.annealing.exchanges import any_member, propose_exchange
-from sdnplace.solvers.annealing.relocation import close_cheapest, draw_opening, draw_slide, try_opening
+from sdnplace.solvers.annealing.relocation import close_cheapest, draw_nearby_swap, draw_opening, try_opening
 from sdnplace.solvers.annealing.state import (
     SearchState,
     begin_trial,
@@ -97,7 +97,7 @@ def _try_relocation(state: SearchState, schedule: Schedule, client: int, penalty
     totals, has_objective = state.totals[0], schedule.penalty > 0
     totals.relocation_work -= totals.work - 70
     if np.random.random() < tuning.SLIDE_SHARE:
-        (new, old), heat = draw_slide(state, client), tuning.SLIDE_HEAT
+        (new, old), heat = draw_nearby_swap(state, client), tuning.SLIDE_HEAT
     else:
         new, old, heat = draw_opening(state, client, has_objective), NOBODY, tuning.OPENING_HEAT
     if new != NOBODY:

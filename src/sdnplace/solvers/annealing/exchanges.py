@@ -81,7 +81,7 @@ def _move_backup(state: SearchState, index: int, pair: int) -> None:
 
 @inline
 def _draw_partner(state: SearchState, index: int, away: int) -> int:
-    """A client there: any, for what it bears all the time; or else one that comes into use with this backup."""
+    """A client at `away` to swap with. Any helps if backups always bear load; else one that fails over with ours."""
     totals, router = state.totals[0], state.clients[index].router
     is_weighty = totals.standby_share > 0 or totals.most_sessions < np.inf
     if is_weighty and (not totals.has_handovers or np.random.random() < tuning.ANY_PARTNER_SHARE):

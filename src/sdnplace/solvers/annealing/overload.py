@@ -24,45 +24,47 @@ def measure(state: SearchState, index: int) -> None:
     site, totals = state.sites[index], state.totals[0]
     row, site.trial_overload, site.trial_objective = totals.routers + index, 0.0, 0.0
     site.trial_inherited = load = peak_load(state, row)
-    _meet(state, site, row, min(site.cut_limit, site.most_load), site.routers)
+    _add_state_overload(state, site, row, min(site.cut_limit, site.most_load), site.routers)
     if totals.unit_wait_ms > 0 and site.routers:  # past its limit, the overload alone counts
         spare = max(site.capacity - min(load, site.limit), 1e-9)
         site.trial_objective = site.routers * (totals.overhead_ms + totals.unit_wait_ms / spare)
     if site.backups and totals.has_handovers:
-        _meet_failures(state, site, row)
+        _add_failure_overloads(state, site, row)
     if (site.backups or totals.loses_routers) and len(state.risk_columns):
-        _meet_risks(state, index)
+        _add_risk_overloads(state, index)
     if site.sessions > totals.most_sessions:
-        site.trial_overload += (site.sessions - totals.most_sessions) * totals.per_session + tuning.FLAW
+        site.trial_overload += (site.sessions - totals.most_sessions) * totals.per_session + tuning.LEAST_OVERLOAD
     site.trial_inherited -= load
 
 
 @inline
-def _meet(state: SearchState, site: Site, row: int, cap: float, routers: int) -> None:
-    """Take in one state, whose loads are in this row."""
+def _add_state_overload(state: SearchState, site: Site, row: int, cap: float, routers: int) -> None:
+    """Raise the site's trial overload to that of one state, whose loads are in this row."""
     totals = state.totals[0]
     excess = max(0.0, routers - totals.most_routers)
     for period in range(state.loads.shape[1]):
         excess += max(0.0, state.loads[row, period] - cap) * totals.per_rate
         site.trial_inherited = max(site.trial_inherited, state.loads[row, period])
     if excess > 0:
-        site.trial_overload = max(site.trial_overload, excess + tuning.FLAW)
+        site.trial_overload = max(site.trial_overload, excess + tuning.LEAST_OVERLOAD)
 
 
 @inline
-def _meet_failures(state: SearchState, site: Site, row: int) -> None:
+def _add_failure_overloads(state: SearchState, site: Site, row: int) -> None:
     totals, count = state.totals[0], _sum_handovers(state, site, row)
     for place in range(count):
         handover = state.handovers[place]
         if totals.failures == 1:
-            _meet(state, site, totals.routers + len(state.sites) + place, handover.cap, site.routers + handover.routers)
+            _add_state_overload(
+                state, site, totals.routers + len(state.sites) + place, handover.cap, site.routers + handover.routers
+            )
         else:
-            _meet_unions(state, site, row, place, count)
+            _add_multiple_failure_overloads(state, site, row, place, count)
 
 
 @inline
 def _sum_handovers(state: SearchState, site: Site, row: int) -> int:
-    """One for each set of groups that stand ahead of this site on some list. Returns how many there are."""
+    """Sum the load that this site takes over, by which controllers must be down for it. Returns the number of sums."""
     totals, loads, stamp, count, senders = state.totals[0], state.loads, new_stamp(state.totals[0]), 0, 0
     totals.work += 5 * site.backups * totals.failures
     for seat in range(site.first_pair, site.first_pair + site.backups):
@@ -101,20 +103,20 @@ def _find_handover(state: SearchState, senders: int, count: int) -> int:
 
 
 @inner
-def _meet_unions(state: SearchState, site: Site, row: int, first: int, count: int) -> None:
+def _add_multiple_failure_overloads(state: SearchState, site: Site, row: int, first: int, count: int) -> None:
     """The states in which the senders of this handover are down, and those of up to two later ones."""
     handovers, most = state.handovers, state.totals[0].failures
     one = handovers[first].senders
-    _meet_senders_down(state, site, row, one, count)
+    _add_overload_with_senders_down(state, site, row, one, count)
     for second in range(first + 1, count if _bits(one) < most else 0):
         two = one | handovers[second].senders
         if two == one or _bits(two) > most:
             continue
-        _meet_senders_down(state, site, row, two, count)
+        _add_overload_with_senders_down(state, site, row, two, count)
         for third in range(second + 1, count if _bits(two) < most else 0):
             three = two | handovers[third].senders
             if three != two and _bits(three) <= most:
-                _meet_senders_down(state, site, row, three, count)
+                _add_overload_with_senders_down(state, site, row, three, count)
 
 
 @inline
@@ -126,7 +128,7 @@ def _bits(mask: int) -> int:
 
 
 @inner
-def _meet_senders_down(state: SearchState, site: Site, row: int, down: int, count: int) -> None:
+def _add_overload_with_senders_down(state: SearchState, site: Site, row: int, down: int, count: int) -> None:
     totals, loads, total, cap, routers = (
         state.totals[0],
         state.loads,
@@ -143,12 +145,12 @@ def _meet_senders_down(state: SearchState, site: Site, row: int, down: int, coun
             cap, routers = min(cap, handover.cap), routers + handover.routers
             for period in range(loads.shape[1]):
                 loads[total, period] += loads[totals.routers + len(state.sites) + place, period] - loads[row, period]
-    _meet(state, site, total, cap, routers)
+    _add_state_overload(state, site, total, cap, routers)
 
 
 @inner
-def _meet_risks(state: SearchState, index: int) -> None:
-    """A router that a risk puts out of range counts by itself, so that each one's leaving is a gain."""
+def _add_risk_overloads(state: SearchState, index: int) -> None:
+    """Each router that a risk puts out of range adds to the overload, so that moving any one away lowers it."""
     totals, loads, site, total = state.totals[0], state.loads, state.sites[index], len(state.loads) - 1
     stranded = 0
     for risk in range(len(state.risk_columns)):
@@ -171,7 +173,7 @@ def _meet_risks(state: SearchState, index: int) -> None:
                 cap, routers = cap if own_cap < 0 else min(cap, own_cap), routers + 1
                 for period in range(loads.shape[1] if seat >= site.routers else 0):
                     loads[total, period] += (1 - totals.standby_share) * loads[client.router, period]
-        _meet(state, site, total, cap, routers)
+        _add_state_overload(state, site, total, cap, routers)
     site.trial_overload += stranded
 
 

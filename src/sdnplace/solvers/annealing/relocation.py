@@ -22,7 +22,7 @@ from sdnplace.support.compiled import below, inner
 
 
 @inner
-def draw_slide(state: SearchState, index: int) -> tuple[int, int]:
+def draw_nearby_swap(state: SearchState, index: int) -> tuple[int, int]:
     """A closed site, and an open one close to it that it may replace. That is the client's, or one near to it."""
     router = state.clients[state.clients[index].router]
     old = state.clients[index].site
@@ -77,8 +77,10 @@ def try_opening(
             _vacate(state, state.queues[place].closing, penalty)
             saved += state.sites[state.queues[place].closing].price
         _attract(state, new)
-        is_due = state.totals[0].count and state.totals[0].spent > budget and saved > 0  # as none can just close
-        is_kept = settle_trial(state, penalty, np.inf if is_due else allowance + cost_weight * saved)
+        must_save = (
+            state.totals[0].count and state.totals[0].spent > budget and saved > 0
+        )  # over budget: take any saving
+        is_kept = settle_trial(state, penalty, np.inf if must_save else allowance + cost_weight * saved)
         for place in range(closing):
             state.sites[state.queues[place].closing].is_closing = False
             if is_kept:

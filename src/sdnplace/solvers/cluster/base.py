@@ -59,8 +59,8 @@ class BaseProblem:
         return replace(placement, voters=tuple(sorted(slots)), leader=slots[0] if self.commits.is_led else None)
 
 
-class Reach:
-    """The same within a limit on each router's time. That is its response, or else its round trip and commit."""
+class LimitedProblem:
+    """A `BaseProblem` with a limit on each router's response; or, without queues, on its round trip and commit."""
 
     def __init__(self, base: BaseProblem, limit_ms: float, counts_queue: bool) -> None:
         self.base, self._limit_ms, self._counts_queue = base, limit_ms, counts_queue
@@ -92,7 +92,7 @@ class Reach:
         return times_ms, is_possible
 
     def least_totals_ms(self, choices: Choices, further: int) -> Floats:
-        """Of those routers' times, with so many controllers beside the voters, which gain no more than each alone."""
+        """Lower bounds on the sampled routers' total time. `further` controllers save at most what each saves alone."""
         times_ms = self._alone_ms[0] + self.base.commits.delay_ms(choices.least_ms)[:, :, None]
         times_ms = np.minimum(times_ms, 1e3 * times_ms.max(where=np.isfinite(times_ms), initial=0))
         at_voters_ms = np.take_along_axis(times_ms, choices.voters[:, :, None], axis=1).min(axis=1)
@@ -101,7 +101,7 @@ class Reach:
 
     @cached_property
     def _alone_ms(self) -> tuple[Floats, Floats]:
-        """Sites by a sample of the routers, with a controller to itself: as its own, and as a backup."""
+        """Two tables of sites by sampled routers: the time of a router alone at its controller, and at its backup."""
         tables, sites = [], len(self.base.commits.sites)
         for pairs in (self.instance.pooled.in_normal_running, self.instance.pooled):
             table_ms = np.full((sites, len(pairs.routers)), np.min(pairs.horizon_ms))

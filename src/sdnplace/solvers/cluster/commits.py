@@ -1,8 +1,8 @@
-"""What commits take for a choice of voters; or, for a part of one, what they take at least.
+"""How long a commit takes for a choice of voters, and a lower bound on that where only some are chosen yet.
 
-The argument. A commit is a maximum over states and leaders, so any few of those give a lower bound. Take the states
-that down only voters chosen so far, and let those be the leaders. A leader waits for its nearest others, and the
-voters yet to come are at best up, and at the candidates nearest to it.
+The argument. The commit time is a maximum over all states and leaders, so any few of those give a lower bound. We take
+the states in which only voters chosen so far are down, and only those voters as leaders. A leader waits for its
+nearest followers. The voters yet to be chosen can do no better than to be up, at the candidates nearest to it.
 """
 
 from collections.abc import Iterator

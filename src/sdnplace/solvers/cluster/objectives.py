@@ -10,7 +10,7 @@ import numpy as np
 
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import OBJECTIVE_PRECISION
-from sdnplace.solvers.cluster.base import Reach
+from sdnplace.solvers.cluster.base import LimitedProblem
 from sdnplace.solvers.cluster.commits import Choices, Voters
 from sdnplace.solvers.cluster.voters import Node, VoterObjective
 from sdnplace.solvers.constrained.assignment import AssignmentSubproblem
@@ -41,22 +41,22 @@ class PlanObjective(VoterObjective):
     instance: Instance
     placement: Placement
 
-    def __init__(self, reach: Reach, clock: Clock, budget: float) -> None:
-        self.reach, self.base, self.clock, self.budget = reach, reach.base, clock.within(), budget
+    def __init__(self, limited: LimitedProblem, clock: Clock, budget: float) -> None:
+        self.limited, self.base, self.clock, self.budget = limited, limited.base, clock.within(), budget
         self.starts: Sequence[Placement] = ()
-        self._fewest = max(self.base.commits.size, reach.instance.rules.count or 0)
+        self._fewest = max(self.base.commits.size, limited.instance.rules.count or 0)
 
     def adopt(self, other: "PlanObjective", value: float) -> None:
         """Start from the other's best plan."""
-        self._take(other.node, value, self.reach.instance_at(other.node), other.placement)
+        self._take(other.node, value, self.limited.instance_at(other.node), other.placement)
 
     def close(self) -> None:
         self.clock.stop()
 
     def _least_costs(self, choices: Choices, candidates: Ints) -> Floats:
         """Of the slots that exist, the voters so far, the cheapest voters to come, and the cheapest others."""
-        base, costs, voters = self.base, self.reach.instance.costs, tuple(choices.voters[0, :-1].tolist())
-        is_open, missing = self.reach.instance.existing.copy(), base.commits.size - len(voters) - 1
+        base, costs, voters = self.base, self.limited.instance.costs, tuple(choices.voters[0, :-1].tolist())
+        is_open, missing = self.limited.instance.existing.copy(), base.commits.size - len(voters) - 1
         is_open[base.slots_of(voters)] = True
         added = base.next_slots(voters, choices.voters[:, -1])
         added_costs = costs[added] * ~is_open[added]
@@ -68,12 +68,12 @@ class PlanObjective(VoterObjective):
 
     def _times_ms(self, choices: Choices, candidates: Ints) -> tuple[Floats, Floats]:
         """Some routers' least times, and the least costs: infinite where there can be no plan within the budget."""
-        instance, least_costs, may_serve = self.reach.instance, self._least_costs(choices, candidates), None
+        instance, least_costs, may_serve = self.limited.instance, self._least_costs(choices, candidates), None
         if self.budget < (self.base.commits.size + 1) * instance.costs.min():  # so there are only voters
             may_serve = np.zeros(choices.outside_ms.shape, dtype=bool)
             may_serve[:, candidates] = choices.voters.shape[1] < self.base.commits.size
             np.put_along_axis(may_serve, choices.voters, True, axis=1)
-        times_ms, is_possible = self.reach.best_times_ms(choices, may_serve)
+        times_ms, is_possible = self.limited.best_times_ms(choices, may_serve)
         return times_ms, np.where(is_possible & (least_costs <= self.budget), least_costs, np.inf)
 
     def _scores(self, choices: Choices, times_ms: Floats) -> Floats:
@@ -90,7 +90,7 @@ class PlanObjective(VoterObjective):
         return np.asarray(2.0 * new + has_new_leader)
 
     def _servable(self, node: Node) -> Instance | None:
-        instance = self.reach.instance_at(node)
+        instance = self.limited.instance_at(node)
         return None if len(stranded_routers(instance)) else instance
 
     def _take(self, node: Node, value: float, instance: Instance, placement: Placement) -> None:
@@ -103,9 +103,9 @@ class PlanObjective(VoterObjective):
 
 
 class Cheapest(PlanObjective):
-    def __init__(self, reach: Reach, clock: Clock, budget: float = np.inf, enough: float = 0) -> None:
+    def __init__(self, limited: LimitedProblem, clock: Clock, budget: float = np.inf, enough: float = 0) -> None:
         """A plan that costs no more than `enough` ends the search."""
-        super().__init__(reach, clock, budget)
+        super().__init__(limited, clock, budget)
         self._enough, self._finished = enough, threading.Event()
         self._relaxed: Decomposition | None = None  # the root, whose lower bound rises in a thread of its own
         self._bounding: Future[None] | None = None
@@ -203,7 +203,7 @@ class LeastDelay(LeastTotal):
 
     def estimate(self, choices: Choices, candidates: Ints) -> tuple[Floats, Floats]:
         times_ms, least_costs = self._times_ms(choices, candidates)
-        by_gains_ms = self.reach.least_totals_ms(choices, int(self.budget) - choices.voters.shape[1])
+        by_gains_ms = self.limited.least_totals_ms(choices, int(self.budget) - choices.voters.shape[1])
         totals_ms = np.maximum(times_ms.sum(axis=1), by_gains_ms)
         return np.where(np.isinf(least_costs), np.inf, totals_ms), self._scores(choices, times_ms)
 

@@ -9,7 +9,7 @@ import numpy as np
 from sdnplace.errors import NoPlanError
 from sdnplace.model.placement import Placement
 from sdnplace.model.plan import OBJECTIVE_PRECISION, Plan
-from sdnplace.solvers.cluster.base import BaseProblem, Reach, require_few_sites
+from sdnplace.solvers.cluster.base import BaseProblem, LimitedProblem, require_few_sites
 from sdnplace.solvers.cluster.commits import Voters
 from sdnplace.solvers.cluster.no_plan import require_enough_voters, why_none
 from sdnplace.solvers.cluster.objectives import Cheapest, FewestChanges, LeastDelay, PlanObjective
@@ -39,7 +39,7 @@ def plan_with_cluster(context: Context, starts: Sequence[Placement] = (), at_lea
         placement, moves = _finished(best, problem.controllers or 0)
         return Plan(problem, placement, fewest, "auto", lower_ms, lower_bound_moves=moves)
     unit = cost_unit(problem)
-    best = _within_count(Reach(base, problem.bound_ms, True), clock, int(at_least / unit * (1 + 1e-15)))
+    best = _within_count(LimitedProblem(base, problem.bound_ms, True), clock, int(at_least / unit * (1 + 1e-15)))
 
     def report(lower: float) -> None:
         cost, what = (
@@ -63,7 +63,9 @@ def has_cluster_plan(context: Context) -> bool | None:
     problem = context.problem
     try:
         base = _base(context)
-        found = _within_count(Reach(base, problem.bound_ms or np.inf, True), context.clock, len(base.instance.sites))
+        found = _within_count(
+            LimitedProblem(base, problem.bound_ms or np.inf, True), context.clock, len(base.instance.sites)
+        )
         lower = _search(found)
     except NoPlanError as error:
         return False if isinstance(error, ObstacleError) else None
@@ -79,13 +81,13 @@ def _base(context: Context) -> BaseProblem:
     return BaseProblem(context, instance_for(context, context.problem.bound_ms))
 
 
-def _within_count(reach: Reach, clock: Clock, enough: float) -> Cheapest:
+def _within_count(limited: LimitedProblem, clock: Clock, enough: float) -> Cheapest:
     """Where sites are alike, idle controllers make up a number that is asked for."""
-    count = reach.base.problem.controllers
+    count = limited.base.problem.controllers
     return (
-        Cheapest(reach, clock, count, count)
-        if count and not reach.instance.rules.count
-        else Cheapest(reach, clock, np.inf, enough)
+        Cheapest(limited, clock, count, count)
+        if count and not limited.instance.rules.count
+        else Cheapest(limited, clock, np.inf, enough)
     )
 
 
@@ -118,11 +120,11 @@ def _voters_of(base: BaseProblem, placement: Placement) -> Voters:
 
 def _least_time(base: BaseProblem, clock: Clock) -> tuple[PlanObjective, float]:
     problem, counts_queue = base.problem, base.problem.minimize == "worst-response"
-    found = _within_count(Reach(base, np.inf, counts_queue), clock, 0)
+    found = _within_count(LimitedProblem(base, np.inf, counts_queue), clock, 0)
     _require_plan(found, _search(found))
     if problem.minimize != "mean-delay":
         return _least_worst_time(found, clock, counts_queue)
-    best, to_mean_delay = LeastDelay(found.reach, clock, problem.controllers or 0), 0.5 / len(problem.rates)
+    best, to_mean_delay = LeastDelay(found.limited, clock, problem.controllers or 0), 0.5 / len(problem.rates)
     best.adopt(found, sum_over(found.instance, solution_in(found.instance, found.placement), found.instance.rtt_ms))
     lower = _search(
         best,
@@ -146,7 +148,7 @@ def _least_worst_time(best: Cheapest, clock: Clock, counts_queue: bool) -> tuple
     while ruled_out_ms < best_ms * (1 - 0.95 * OBJECTIVE_PRECISION) and not clock.is_over:
         base.context.report(Progress(best_ms * to_objective, ruled_out_ms * to_objective, "ms"))
         limit_ms = best_ms * JUST_BELOW if is_probe else min((missed_ms + best_ms) / 2, best_ms * JUST_BELOW)
-        found = _within_count(Reach(base, limit_ms, counts_queue), clock, 0)
+        found = _within_count(LimitedProblem(base, limit_ms, counts_queue), clock, 0)
         found.starts = [best.placement]
         lower = _search(found, [best.best_voters or ()], steps=steps)
         if found.best_voters:
@@ -161,7 +163,7 @@ def _least_worst_time(best: Cheapest, clock: Clock, counts_queue: bool) -> tuple
             bool(found.best_voters) and not is_probe,
             missed_ms if missed_ms < best_ms else ruled_out_ms,
         )
-    final = Cheapest(Reach(base, best_ms * (1 + 1e-10), counts_queue), clock)
+    final = Cheapest(LimitedProblem(base, best_ms * (1 + 1e-10), counts_queue), clock)
     final.adopt(best, best.upper)
     return final, min(ruled_out_ms, best_ms) * to_objective
 
@@ -171,7 +173,7 @@ def _finished(best: PlanObjective, budget: float) -> tuple[Placement, int | None
     base, context, problem, least_moves = best.base, best.base.context, best.base.problem, np.inf
     is_mean = problem.minimize == "mean-delay"
     if problem.previous is not None and not is_mean:
-        changes = FewestChanges(best.reach, context.clock.within(context.clock.seconds_left / 2), budget)
+        changes = FewestChanges(best.limited, context.clock.within(context.clock.seconds_left / 2), budget)
         changes.adopt(best, changes.value_of(best))
         lower = _search(changes, [best.best_voters or ()])
         best, least_moves = changes, max(0.0, lower - changes.upper // changes.per_change * changes.per_change)

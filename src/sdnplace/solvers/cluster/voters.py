@@ -1,7 +1,7 @@
 """Branch and bound over the choices of voters.
 
-At each node the candidates are put in order of promise, and each branch takes one of them and may go on only with the
-more promising. So a choice is met once, by way of its worst voter, which bounds its commits best.
+At each node the candidates are sorted, the most promising first. A branch adds one of them, and below it only earlier
+candidates may be added. So each choice is met once, and its worst voter comes first, which gives a strong bound early.
 """
 
 from abc import ABC, abstractmethod
@@ -129,7 +129,7 @@ class VoterSearch:
         return choices.where(order), np.maximum(lowers[order], node.lower)
 
     def _tightened(self, node: Node, choices: Choices, lowers: Floats) -> Node:
-        """A whole choice has M more of the voters that are left, so at least the Mth least of their lower bounds."""
+        """If M voters are still to add, one of them has at least the Mth smallest of the candidates' lower bounds."""
         added, commits = choices.voters[:, -1], self._commits
         if commits.is_led and not node.voters:
             return replace(node, outside_ms=choices.least_ms.min(axis=0), lower=float(lowers.min()))

@@ -36,7 +36,7 @@ class AssignmentSubproblem(LeastSum):
         self._counts_moves = self._is_whole and pair_cost.max() <= 1
         # The objective counts so many times less, while coolings fail to come back to a plan.
         is_large = len(instance.routers) > tuning.FRESH_ROUTERS
-        self._caution, self._turns = tuning.FIRST_CAUTIONS[is_large], tuning.FIRST_TURNS[is_large]
+        self._penalty_factor, self._turns = tuning.FIRST_PENALTY_FACTORS[is_large], tuning.FIRST_TURNS[is_large]
         least = np.full(len(instance.routers), np.inf)
         np.minimum.at(least, instance.pair_router, pair_cost)
         self._take_lower_bound(float(least.sum()))
@@ -62,14 +62,16 @@ class AssignmentSubproblem(LeastSum):
     def _cool(self, effort: int, moves_sites: bool, rng: Random) -> Iterator[None]:
         search = Annealer(self.instance, self.pair_cost).start_from(self.best or self.start)
         turns, warmth = self._turns * effort, rng.uniform(0.2, 1)
-        typical = self._caution * (1.0 if self._counts_moves else self.pair_cost.mean() / 4 + 1e-12)
+        typical = self._penalty_factor * (1.0 if self._counts_moves else self.pair_cost.mean() / 4 + 1e-12)
         (hottest, coldest), (least, most) = tuning.OBJECTIVE_TEMPERATURES, tuning.OBJECTIVE_PENALTIES
-        temperatures = typical * np.geomspace(warmth * hottest / np.sqrt(self._caution), coldest, turns)
+        temperatures = typical * np.geomspace(warmth * hottest / np.sqrt(self._penalty_factor), coldest, turns)
         penalties = typical * np.geomspace(warmth * least, most, turns)
         for found in search.cool(self.budget, temperatures, penalties, moves_sites * tuning.RELOCATION_SHARE, rng):
             self.offer(found)
             yield
-        self._caution = max(1.0, self._caution / 2) if search.is_plan else min(self._caution * 4, 1e3)
+        self._penalty_factor = (
+            max(1.0, self._penalty_factor / 2) if search.is_plan else min(self._penalty_factor * 4, 1e3)
+        )
 
     def _solve(self, clock: Clock, nodes: int | None) -> Solution | None:
         program = exact_program(self.instance, self.budget, self.pair_cost)

@@ -1,7 +1,8 @@
 """Logic-based Benders decomposition: a small program chooses sites, and grows only as its choices fail.
 
-It starts with the needs of regions alone. Then come routers that may be split. Each
-stage is a relaxation, so its optimum is a lower bound. So it stays when a choice is cut off that is proven to fail.
+At first the program only asks that each region has the controllers that it needs. Later it also assigns the routers,
+which may be split between sites. Both are relaxations, so the optimum of either is a lower bound. It stays one when
+we cut off a choice of sites that is proven to fail.
 """
 
 from dataclasses import replace
@@ -71,5 +72,5 @@ class Master:
 
 
 def _may_be_crowded(instance: Instance) -> bool:
-    """Whether the limit on routers is worth its rows: so many are no more than load a slot 1.5 times."""
+    """Whether the limit on routers may bind before capacity does, and so is worth its rows in the program."""
     return bool(instance.rules.most_routers * max(instance.rates.mean(axis=0).max(), 1e-300) < 1.5 * instance.cap.max())

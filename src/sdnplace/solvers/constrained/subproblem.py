@@ -25,7 +25,7 @@ from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.milp.constraints import verdict_on_sites
 from sdnplace.solvers.milp.highs import MOST_NODES, rounded_up_safely
 from sdnplace.solvers.milp.states import exact_size
-from sdnplace.solvers.pairs.instance import FAILOVERS, SLOTS, Instance
+from sdnplace.solvers.pairs.instance import FAILOVER_RULES, SLOT_RULES, Instance
 from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.solvers.pairs.subsets import with_alike_routers_merged
 from sdnplace.support.arrays import Bools, Random
@@ -59,7 +59,7 @@ class ConstrainedSubproblem(Fewest):
 
     def relax(self) -> Iterator[None]:
         """In the busiest period alone, and by sessions alone."""
-        instance, rules = self.instance.in_reach, self.instance.rules
+        instance, rules = self.instance.pairs_for_failover, self.instance.rules
         if not instance.is_complete or not instance.costs.max():
             return
         if rules.sessions is not None:
@@ -78,7 +78,7 @@ class ConstrainedSubproblem(Fewest):
         yield from ascend(dual, first, steps, 1, lambda cost: self.needs_at_least(cost * dearest))
 
     def _ascend_on_covers(self, instance: Instance) -> Iterator[None]:
-        """With failures: take any so many controllers away, and the rest are a cover."""
+        """A plan that survives F failures is still a cover without its F cheapest controllers: bound that cover."""
         dearest, failures = instance.costs.max(), instance.rules.failures
         site_cost, spare = instance.costs / dearest, instance.costs.min() * failures
         plain = CoverLagrangian(replace(instance, existing=instance.existing & (not failures)))
@@ -112,7 +112,9 @@ class ConstrainedSubproblem(Fewest):
         """Whether each router needs only its sites in range."""
         instance = self.instance
         is_ample = instance.cut_cap is None and instance.has_ample_caps
-        return bool(is_ample and instance.rules.are_among(SLOTS | FAILOVERS) and not instance.rules.sites_fail_whole)
+        return bool(
+            is_ample and instance.rules.are_among(SLOT_RULES | FAILOVER_RULES) and not instance.rules.sites_fail_whole
+        )
 
     def _cover_again_and_again(self, rng: Random) -> Iterator[None]:
         """With one site fewer each time, by the search for k-center."""
@@ -179,13 +181,13 @@ class ConstrainedSubproblem(Fewest):
         instance = self._merged
         has_few_sites = len(np.unique(instance.first_slot)) <= tuning.MASTER_SITES
         is_small = instance.is_complete and len(instance.pooled.cap) <= tuning.MANY_PAIRS
-        return is_small and (has_few_sites or not instance.rules.are_among(SLOTS | FAILOVERS))
+        return is_small and (has_few_sites or not instance.rules.are_among(SLOT_RULES | FAILOVER_RULES))
 
     def _follow_master(self, effort: int, rng: Random) -> Iterator[None]:
-        """Search on the master's choices of sites, until a few of them are neither found to suffice nor to fail."""
+        """Try each choice of sites that the master makes. Stop after a few that we can neither serve nor refute."""
         master = Master(self._merged, tuning.SEARCH_PAIRS * effort)
-        nodes, doubts = min(tuning.FIRST_NODES * effort**2, MOST_NODES), 0
-        while doubts < 2 * effort:
+        nodes, undecided = min(tuning.FIRST_NODES * effort**2, MOST_NODES), 0
+        while undecided < 2 * effort:
             if (is_open := master.choose(self.budget, self.clock, self.raise_lower, nodes)) is None:
                 return
             suffices = yield from self._search_sites(is_open, tuning.CANDIDATE_TURNS * effort, rng)
@@ -194,7 +196,7 @@ class ConstrainedSubproblem(Fewest):
             verdict = self._settle(is_open, self.clock, nodes) if effort > 2 else None
             if not (verdict and self.offer(verdict)):
                 master.exclude(is_open, is_proven=verdict is False)
-                doubts += verdict is not False
+                undecided += verdict is not False
             yield
 
     def _search_sites(self, is_open: Bools, turns: int, rng: Random) -> Generator[None, None, bool]:

@@ -10,7 +10,7 @@ FRESH_SHARE, MOST_EXTRA_SITES = 0.3, 4  # of starts are from scratch; the others
 LONG_LIST_EXCESS = 2  # with several backups, a start from scratch has so many times the quick lower bound
 
 FIRST_TURNS = (4, 24)  # of a cooling for an objective; on a large network, where a short one never gets back to a plan
-FIRST_CAUTIONS = (1.0, 4.0)  # likewise; see `AssignmentSubproblem`
+FIRST_PENALTY_FACTORS = (1.0, 4.0)  # likewise; see `AssignmentSubproblem`
 OBJECTIVE_TEMPERATURES = (0.25, 0.03)  # from at most and to, over what a router typically costs
 OBJECTIVE_PENALTIES = (3.0, 7.0)  # likewise, for a unit of overload: lower crosses tight packings, and may stay there
 RELOCATION_SHARE = 0.2  # of the work goes to moving controllers

@@ -12,7 +12,7 @@ def quick_lower_bound(instance: Instance) -> float:
     Pick routers whose sets of sites N(s) are disjoint. The routers that have all their sites inside N(s) must be
     served there: see `controllers_needed`. Existing sites outside all these sets add one each.
     """
-    instance = instance.in_reach
+    instance = instance.pairs_for_failover
     for_all = controllers_needed(instance, lambda table: table.sum(axis=0, keepdims=True))[1][0]
     overall = max(for_all, instance.existing.sum(), _for_whole_lists(instance))
     if not instance.is_complete:

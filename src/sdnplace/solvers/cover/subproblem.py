@@ -19,7 +19,7 @@ from sdnplace.solvers.engine.subgradient import ascend, finished
 from sdnplace.solvers.milp.constraints import exact_program
 from sdnplace.solvers.milp.program import PlacementProgram
 from sdnplace.solvers.milp.regions import define_region_constraints
-from sdnplace.solvers.pairs.instance import SLOTS, Instance
+from sdnplace.solvers.pairs.instance import SLOT_RULES, Instance
 from sdnplace.solvers.pairs.solution import Solution
 from sdnplace.support.arrays import Floats, Random
 from sdnplace.support.clock import Clock
@@ -27,7 +27,7 @@ from sdnplace.support.clock import Clock
 
 class CoverSubproblem(Fewest):
     kernel_modules = (site_swaps, lagrangian)
-    supports = SLOTS
+    supports = SLOT_RULES
 
     def __init__(self, instance: Instance, clock: Clock, needs_solution: bool = True) -> None:
         super().__init__(instance, clock)

@@ -65,7 +65,7 @@ class Fewest(Subproblem):
         self.raise_lower(min(rounded_up_safely(cost), self.instance.costs.sum() + 1))
 
     def lower_bounds_below(self, upper: float) -> Callable[[float], None]:
-        """Takes lower bounds on the costs of the solutions below `upper` that use only the instance's listed pairs."""
+        """A callback for bounds that assume a cost below `upper`. They count only if all pairs are listed."""
         return lambda cost: self.needs_at_least(min(cost, upper)) if self.instance.is_complete else None
 
 

@@ -55,7 +55,7 @@ class Descent:
             interval.report()
 
     def dive_until_stuck(self) -> None:
-        """Ever shallower below the best time. When just below it fails too, the next call has twice the effort."""
+        """Ask for times ever nearer to the best so far. If just below it fails too, the next call tries harder."""
         interval = self._interval
         while not interval.clock.is_over:
             before_ms, is_last = interval.best_ms, self._depth < _LEAST_DEPTH
@@ -78,7 +78,7 @@ class Descent:
         return max(depth, min(_FIRST_DEPTH, 2 * unused_share)) if gain else depth
 
     def _dive(self, limit_ms: float) -> None:
-        """The fewest found for too short a time stay valid as it lengthens, so all the effort on the way up adds up."""
+        """Start at too short a limit, and raise it. A solution stays valid under a longer limit, so no work is lost."""
         interval, self._near_miss = self._interval, None
         for share in _RISES:
             interval.report()

@@ -28,7 +28,7 @@ def by_distance_alone(context: Context, controllers: int) -> Plan | None:
     if table is None:
         return None
     rng, is_mean = np.random.default_rng(problem.seed), problem.minimize == "mean-delay"
-    interval = (Median if is_mean else Center)(table, controllers, context.clock, rng)
+    subproblem = (Median if is_mean else Center)(table, controllers, context.clock, rng)
 
     def objective_ms(cost: float) -> float:
         if problem.minimize == "worst-response":
@@ -36,17 +36,17 @@ def by_distance_alone(context: Context, controllers: int) -> Plan | None:
         return cost / 2 / (len(problem.rates) if is_mean else 1)
 
     def report() -> bool:
-        context.report(Progress(objective_ms(interval.upper), objective_ms(interval.lower), "ms"))
+        context.report(Progress(objective_ms(subproblem.upper), objective_ms(subproblem.lower), "ms"))
         return False
 
-    race([interval], context.clock.within(), problem.seed, report)
-    best = interval.best
+    race([subproblem], context.clock.within(), problem.seed, report)
+    best = subproblem.best
     assert best is not None
     if not (is_mean or table.backups or context.was_interrupted):
         best = _nearest_within(context, table, best, rng)
     sites = np.flatnonzero(problem.candidates)
     placement = Placement.of(sites[best.lists], sites[best.is_open])
-    return Plan(problem, placement, 1, "auto", objective_ms(interval.lower))
+    return Plan(problem, placement, 1, "auto", objective_ms(subproblem.lower))
 
 
 def _table(context: Context, controllers: int) -> RoundTrips | None:

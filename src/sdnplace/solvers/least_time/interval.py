@@ -83,8 +83,8 @@ class TimeInterval:
         if self.best_ms * (1 - 0.95 * OBJECTIVE_PRECISION) <= self.lower_ms < np.inf:
             self.clock.stop()
 
-    def last_possible_ms(self, limit_ms: float) -> float:
-        """The shortest time that asks the same question."""
+    def rounded_down_ms(self, limit_ms: float) -> float:
+        """Where only distance counts, a limit allows the same pairs as the longest round trip within it."""
         if self._counts_queue:
             return limit_ms
         return float(max(times.max(where=times <= limit_ms, initial=0) for times in self._listed_ms))

@@ -10,7 +10,7 @@ from sdnplace.solvers.least_time.interval import JUST_BELOW, TimeInterval
 from sdnplace.solvers.pairs.ranges import Distances
 from sdnplace.solvers.questions.decomposition import Decomposition
 
-# Ascents that are cut short find the neighbourhood, and whole ones the place.
+# Short subgradient ascents find the lower bound roughly, and full ones then refine it.
 _COARSE_TURNS, _COARSE_GAP, _FINE_GAP = 32, 0.02, 0.005
 _FIRST_PROOF_S, _PROOF_SHARE, _LONGEST_GAP = 1.0, 0.25, 0.1  # the best plan is tried first, unless it is that far off
 _SMALL_ROUTERS = 120  # with fewer, a proof of the best plan is tried before any finer bound
@@ -67,7 +67,7 @@ class Prover:
             middle_ms = (interval.lower_ms + min(ceiling_ms, interval.best_ms)) / 2
             self._try(middle_ms, turns, max(0.25, _PROOF_SHARE * self._clock.seconds_left) * has_proofs)
             if interval.lower_ms < middle_ms:
-                ceiling_ms = interval.last_possible_ms(middle_ms)
+                ceiling_ms = interval.rounded_down_ms(middle_ms)
         return min(ceiling_ms, interval.best_ms)
 
     def _try(self, limit_ms: float, turns: int | None, proof_s: float) -> None:

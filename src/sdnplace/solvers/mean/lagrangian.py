@@ -6,11 +6,11 @@ The argument. Take any multipliers u_i. A plan's total is sum_i u_i plus, for ea
 
 Let v_j be at most the least of this over all S, the empty one included. Then the total is at least sum_i u_i plus
 the v_j of the existing sites and the lowest others, k in all. For v_j: only routers with rtt_ij < u_i can lower
-it, and for any load price (a multiplier on load) t >= 0, a set of c of them costs at least
+it, and for any multiplier on load t >= 0, a set of c of them costs at least
 
     (the c smallest of rtt_ij - u_i + t * r_i)  +  min over 0 <= L <= cap_j of (c * wait_j(L) - t * L).
 
-So v_j may be the least over c of the greatest over any prices.
+So v_j may be the least over c of the greatest over any such t. The code calls t the price of load.
 
 Far pairs are left out. Each u_i is a base price p times r_i, plus at most the router's radius, within which all its
 pairs are listed. A pair with rtt_ij >= u_i - p * r_i, listed or not, has rtt_ij - u_i + t * r_i >= (t - p) * r_i. So in
@@ -23,7 +23,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdnplace.solvers.mean import tuning
-from sdnplace.solvers.mean.guide import possible_caps
+from sdnplace.solvers.mean.cooling import possible_caps
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.layout import NOBODY
 from sdnplace.solvers.pairs.queueing import Queue, spare_for_slope, wait_ms

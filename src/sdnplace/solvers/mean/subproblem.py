@@ -12,7 +12,7 @@ from sdnplace.solvers.engine.enumeration import Enumeration
 from sdnplace.solvers.engine.objectives import CountSchedule, Fewest
 from sdnplace.solvers.engine.subgradient import ascend
 from sdnplace.solvers.mean import lagrangian, tuning
-from sdnplace.solvers.mean.guide import cool, total_annealer
+from sdnplace.solvers.mean.cooling import cool, total_annealer
 from sdnplace.solvers.mean.lagrangian import TotalLagrangian
 from sdnplace.solvers.pairs.instance import EASE, Instance
 from sdnplace.solvers.pairs.loads import times_ms

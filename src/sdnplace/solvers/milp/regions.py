@@ -22,7 +22,7 @@ _GROWTHS = 3
 
 
 def define_region_constraints(program: PlacementProgram) -> None:
-    for state in (program.instance.in_reach, *under_risks(program.instance)):
+    for state in (program.instance.pairs_for_failover, *under_risks(program.instance)):
         _define_regions(program, state)
 
 

@@ -27,7 +27,7 @@ def define_ring_constraints(program: PlacementProgram, pooled: Instance, serves:
     reaches, rings, pairs = program.variables(len(site), whole=True), np.arange(len(site)), np.arange(len(ring))
     inner = np.where(is_innermost, program.is_open[site], np.roll(reaches, 1))
     program.rows(len(rings), (rings, reaches, 1), (rings, inner, -1), upper=0)
-    at_once = np.minimum(each, np.bincount(pool, pooled.is_apart))[pooled.pair_site]
+    at_once = np.minimum(each, np.bincount(pool, pooled.fails_separately))[pooled.pair_site]
     program.rows(len(pairs), (pairs, serves, 1), (pairs, reaches[ring], -at_once), upper=0)
     program.rows(len(pooled.routers), (pooled.pair_router, reaches[ring], at_once), lower=each)
     for rate in pooled.rates[pooled.pair_router].T / unit:

@@ -63,7 +63,7 @@ def _define_lists(program: PlacementProgram, pooled: Instance) -> Ints:
     length = 1 + rules.backups
     listed, room = program.variables(len(pairs), upper=length), program.variables(len(sites), upper=length)
     program.rows(len(pooled.routers), (pooled.pair_router, listed, 1), lower=1 + rules.failures, upper=length)
-    apart = sites[pooled.is_apart]
+    apart = sites[pooled.fails_separately]
     program.rows(len(sites), (sites, room, 1), (pooled.first_slot[apart], program.is_open[apart], -1), upper=0)
     program.rows(len(pairs), (pairs, listed, 1), (pairs, room[pooled.pair_site], -1), upper=0)
     return listed

@@ -113,7 +113,7 @@ def cost_unit(problem: Problem) -> float:
 
 
 def _rules(problem: Problem, sites: Ints) -> Rules:
-    """Those that bind: the others would only keep the quickest searches out."""
+    """Only the rules that can bind, as each rule shuts out the quick searches that do not support it."""
     failing = _rules_of_failure(problem, sites)
     if not problem.constraints:
         return failing

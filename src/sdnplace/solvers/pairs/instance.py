@@ -70,8 +70,8 @@ class Rules:
 
 
 # Groups of `Rules`, for a search to say what it supports.
-SLOTS = frozenset({"location", "sites_fail_whole", "commit_ms", "most_load"})  # these only shape the pairs and caps
-FAILOVERS = frozenset({"backups", "failures", "standby_share", "risks_down", "risks_lost", "risk_columns"})
+SLOT_RULES = frozenset({"location", "sites_fail_whole", "commit_ms", "most_load"})  # several at a site, and clusters
+FAILOVER_RULES = frozenset({"backups", "failures", "standby_share", "risks_down", "risks_lost", "risk_columns"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,8 +146,8 @@ class Instance(PairLayout):
         return first[site]
 
     @property
-    def is_apart(self) -> Bools:
-        """Of slots that are alike and fail together, only the first."""
+    def fails_separately(self) -> Bools:
+        """For each slot. Where the slots of a site fail together, only the first of them counts."""
         return np.asarray((self.first_slot == np.arange(len(self.sites))) | (not self.rules.sites_fail_whole))
 
     @cached_property
@@ -194,8 +194,8 @@ class Instance(PairLayout):
         return self.after_cut(None if self.cut_cap is None else 0)
 
     @property
-    def in_reach(self) -> "Instance":
-        """The pairs among which each router has one more than may fail."""
+    def pairs_for_failover(self) -> "Instance":
+        """The pairs in which each router needs one open controller more than may fail at once."""
         return self if self.rules.failures else self.in_normal_running
 
     def after_cut(self, column: int | None) -> "Instance":

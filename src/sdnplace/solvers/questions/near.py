@@ -7,7 +7,7 @@ import numpy as np
 from sdnplace.solvers.annealing import annealer
 from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.median.first_come import first_come_solution
-from sdnplace.solvers.pairs.instance import EASE, FAILOVERS, SLOTS, Instance
+from sdnplace.solvers.pairs.instance import EASE, FAILOVER_RULES, SLOT_RULES, Instance
 from sdnplace.solvers.pairs.loads import admits, normal_loads
 from sdnplace.solvers.pairs.ranges import Distances
 from sdnplace.solvers.pairs.solution import Solution, sum_over
@@ -17,7 +17,7 @@ from sdnplace.support.compiled import affordable
 
 # The effort is fixed, so that the result does not depend on the machine.
 _SMALL_ROUTERS = 150  # on larger networks, each router gets less work, and each site sees only some routers
-_FIRST_COME_SUPPORTS = SLOTS | FAILOVERS
+_FIRST_COME_SUPPORTS = SLOT_RULES | FAILOVER_RULES
 _TURNS, _BACKUP_EFFORT, _LARGE_ROUTERS = 4, 6, 1000  # of one cooling; backups get more work, up to so many routers
 _WORK_PER_ROUTER, _FEW_ROUTERS = 2500, 16  # in a turn; fewer routers get as much
 _HOT, _COLD, _PENALTIES, _RELOCATION_SHARE = 0.5, 0.03, (3.0, 30.0), 0.3  # over a router's mean response; of the work

@@ -54,7 +54,7 @@ def _routers_apart(problem: Problem, clock: Clock) -> tuple[str, ...]:
     if problem.bound_ms is None or problem.guarantee == "mean":
         return ()
     try:
-        instance = instance_for(Context(problem, clock), problem.bound_ms).in_reach.pooled
+        instance = instance_for(Context(problem, clock), problem.bound_ms).pairs_for_failover.pooled
     except NoPlanError:
         return ()
     if not instance.is_complete:

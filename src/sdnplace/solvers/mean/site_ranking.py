@@ -1,24 +1,17 @@
-"""Annealing for a least total, steered to the sites that the k-median Lagrangian favours. Nothing is proven here."""
+"""For k-median with capacities: which sites the Lagrangian favours, so that annealing can keep to those."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from sdnplace.solvers.annealing.annealer import Annealer
 from sdnplace.solvers.mean import tuning
+from sdnplace.solvers.mean.cooling import possible_caps, total_annealer
 from sdnplace.solvers.median.lagrangian import OPEN, Ascent, Core
 from sdnplace.solvers.median.near_pairs import NearPairs
 from sdnplace.solvers.pairs.instance import Instance
 from sdnplace.solvers.pairs.solution import Solution
-from sdnplace.solvers.pairs.subsets import radius_for
-from sdnplace.support.arrays import Floats, Random
-
-
-def possible_caps(instance: Instance) -> Floats:
-    """The highest of each site, allowing for pairs that are left out."""
-    has_none = (instance.highest_cap == 0) & (not instance.is_complete)
-    return np.where(has_none, instance.cap_ceiling, instance.highest_cap)
+from sdnplace.support.arrays import Floats
 
 
 def core_of(instance: Instance, radius_ms: float | Floats) -> Core:
@@ -31,7 +24,7 @@ def first_multipliers(core: Core, count: int) -> Floats:
     return np.append(core.rtt_ms, 0)[np.minimum(core.router_start[:-1] + share, core.router_start[1:] - 1)]
 
 
-class Guide:
+class SiteRanking:
     def __init__(self, instance: Instance, count: int) -> None:
         self._instance, self.count = instance, count
         self._rank = np.arange(len(instance.sites))  # of each site, from 0 for the likeliest
@@ -53,21 +46,3 @@ class Guide:
         keep = (start.is_open | (self._rank < breadth * self.count + 2))[instance.pair_site]
         keep |= (np.bincount(instance.pair_router, keep, len(instance.routers)) < 2)[instance.pair_router]
         return total_annealer(instance.with_pairs(keep), start, int(tuning.NEIGHBOURS_SEEN * breadth))
-
-
-def total_annealer(instance: Instance, start: Solution, sites_each: int) -> Annealer:
-    """For the total response. Each router sees about so many of its nearest sites, and the one that it starts at."""
-    is_near = instance.rtt_ms <= radius_for(replace(instance, horizon_ms=np.inf), sites_each)[instance.pair_router]
-    near = instance.with_pairs(is_near | (start.site_of[instance.pair_router] == instance.pair_site))
-    return Annealer(near, near.rtt_ms, near.queue).start_from(start)
-
-
-def cool(search: Annealer, count: int, total_ms: float, turns: int, rng: Random) -> Iterator[Solution | None]:
-    """From hot to frozen. Where no queue makes a full site dear, overload is cheap while it is hot."""
-    typical_ms = total_ms / len(search.instance.routers) + 1e-12
-    hottest = rng.uniform(*tuning.TEMPERATURES) * min(1.0, turns / tuning.FULL_TURNS)
-    temperatures = hottest * np.array([tuning.COLDEST, *np.geomspace(1, tuning.COLDEST, turns), tuning.FROZEN])
-    penalties = tuning.PENALTY / temperatures**tuning.PENALTY_RAMP
-    if search.instance.queue.unit_wait_ms:
-        penalties = np.maximum(penalties, tuning.QUEUE_PENALTY)
-    return search.cool(count, typical_ms * temperatures, typical_ms * penalties, tuning.RELOCATION_SHARE, rng)
