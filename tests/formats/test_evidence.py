@@ -213,9 +213,9 @@ def test_the_currency_is_kept_in_the_plan_and_shown_with_each_cost(cli, tmp_path
     assert "€950" in cli("solve", "sites.xlsx", "--bound", 50, "--minimize", "cost", "-o", "plan.json").out
     assert sdnplace.load_plan(tmp_path / "plan.json").currency == "€"
     assert "€950" in cli("explain", "plan.json").out
-    for command in ("report", "brief"):
-        assert cli(command, "plan.json", "-o", "page.html").status == 0
-        assert "€950" in (tmp_path / "page.html").read_text()
+    for command in ("report plan.json -o map.html", "brief sites.xlsx --bound 50 --minimize cost -o brief.html"):
+        assert cli(*command.split()).status == 0
+        assert "€950" in (tmp_path / command.split()[-1]).read_text()
 
 
 def test_retired_rows_get_a_warning_whose_fix_removes_it(load):

@@ -120,7 +120,9 @@ def test_passing_a_default_is_leaving_it_out():
 @pytest.mark.parametrize("file", sorted(TESTS.glob("plans/*.json")), ids=lambda file: file.stem)
 def test_solve_takes_the_problem_of_any_saved_plan(file):
     problem = sdnplace.load_plan(file).problem
-    assert sdnplace.solve(problem, time_limit=2).problem.describe() == problem.describe()
+    again = sdnplace.solve(problem, time_limit=2).problem
+    assert again.replace(network=problem.network) == problem
+    assert (again.network.nodes, again.network.links) == (problem.network.nodes, problem.network.links)
 
 
 def test_solve_changes_a_problem_as_asked(wan):

@@ -13,6 +13,8 @@ Level = Literal["warning", "caveat", "note"]
 
 
 class Code(StrEnum):
+    """What a notice is about. A code keeps its name, though the text may be reworded."""
+
     level: Level
     meaning: str
 

@@ -5,13 +5,13 @@ from itertools import zip_longest
 from pathlib import Path
 
 from sdnplace.errors import InputError
+from sdnplace.formats.csv_out import csv_text
 from sdnplace.formats.exports.geojson import plan_geojson
 from sdnplace.formats.exports.mininet import LOOPS, has_loops, mininet_script
 from sdnplace.formats.exports.onos import onos_calls
 from sdnplace.formats.exports.ovs import ovs_commands
 from sdnplace.formats.exports.switches import read_switches
 from sdnplace.formats.files import FilePath
-from sdnplace.formats.tables.csv_out import csv_text
 from sdnplace.model.checking.rollout import Step, rollout
 from sdnplace.model.plan import Plan
 from sdnplace.options.spelling import named, spelled

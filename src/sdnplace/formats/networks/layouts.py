@@ -95,17 +95,31 @@ def starts_of(sheet: Sheet, hints: Hints) -> list[Layout]:
     """One for each row that may be the header; and last, one with no header and the sheet cut down to its data."""
     if hints.header:
         rows = [row for row, (number, _) in enumerate(sheet.rows[:1000]) if str(number) == hints.header]
+    elif is_unfilled(sheet, hints):
+        return []
     elif sheet.has_header:
         rows = [0]
     else:
         filled = [row for row, texts in enumerate(sheet.sample) if sum(map(bool, texts)) > 1]
         rows = sorted({*filled[:_MOST_HEADERS], widest_row(sheet), link_header(sheet, hints) or 0})
-        rows = [row for row in rows if not any(sum(map(is_number, above)) > 1 for above in sheet.sample[:row])]
+        rows = [row for row in rows if not _is_data(sheet, row)]
     starts = [Layout(sheet, row) for row in rows if row + 1 < min(len(sheet.rows), len(sheet.sample))]
-    is_header_alone = len(sheet.rows) == 1 and link_score(hints, sheet.titles(0)) and sheet.delimiter != SPACES
-    if hints.header == NO_COLUMN or not (hints.header or sheet.has_header or is_header_alone):
+    if hints.header == NO_COLUMN or not (hints.header or sheet.has_header):
         starts.append(Layout(_without_preamble(sheet), NO_HEADER))
     return [start for start in starts if start.body]
+
+
+def _is_data(sheet: Sheet, row: int) -> bool:
+    """It comes after a row of numbers; or it has numbers itself, under a header as wide."""
+    texts, before = sheet.sample[row], sheet.sample[:row]
+    is_headed = any(sum(map(bool, above)) >= sum(map(bool, texts)) for above in before)
+    return any(sum(map(is_number, above)) > 1 for above in before) or (is_headed and any(map(is_number, texts)))
+
+
+def is_unfilled(sheet: Sheet, hints: Hints) -> bool:
+    """A header for links with nothing under it. Between spaces, "a b" is a link."""
+    row = link_header(sheet, hints)
+    return row == len(sheet.rows) - 1 and sheet.delimiter != SPACES and (row == 0 or bool(sheet.title))
 
 
 def link_header(sheet: Sheet, hints: Hints) -> int | None:

@@ -23,13 +23,13 @@ from sdnplace.formats.files import STREAM, FilePath, plain_name, read_bytes, rec
 from sdnplace.formats.graphs.detect import open_content
 from sdnplace.formats.networks.advice import advised
 from sdnplace.formats.networks.builtin import find_key, read_builtin
+from sdnplace.formats.networks.frames import frame_sheet, is_frame
 from sdnplace.formats.networks.matrix import read_array
 from sdnplace.formats.networks.pairs import take_as_pairs
 from sdnplace.formats.networks.sheet_roles import find_node_table
 from sdnplace.formats.networks.spreadsheet import read_spreadsheet
 from sdnplace.formats.project.project import Project
 from sdnplace.formats.project.reader import project_of
-from sdnplace.formats.tables.frames import frame_sheet, is_frame
 from sdnplace.formats.tables.hints import NO_COLUMN, SHAPES, Hints, choices
 from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import Table, cell_text

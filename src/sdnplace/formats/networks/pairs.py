@@ -12,6 +12,7 @@ from sdnplace.formats.doubts import DoubtError
 from sdnplace.formats.drafts.draft import Draft, Guess
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
 from sdnplace.formats.networks.matrix import MAX_MATRIX_SIDE, fill_blanks
+from sdnplace.formats.tables.table import Table
 from sdnplace.formats.tables.units import words_of
 from sdnplace.model.network import KM_PER_MS
 from sdnplace.model.notices import Code
@@ -32,8 +33,9 @@ def covers_most_pairs(draft: Draft) -> bool:
     return 2 * len(pairs) > ((size - sites) * sites if sites else size * (size - 1) // 2)
 
 
-def settle_pairs(draft: Draft, header: list[str]) -> None:
+def settle_pairs(draft: Draft, table: Table) -> None:
     """Take the links for pairs where the user says so, or where they look it. Only probes report loss or jitter."""
+    header, is_titled_so = table.header, re.search(r"(?i), sheet '(round trips|pings)'$", table.origin)
     latency, words = draft.measures.get("delay"), {word for title in header for word in words_of(title)}
     is_vague = latency and not latency.is_chosen and "latency" in latency.header.casefold() and "oneway" not in words
     is_probed = any(re.search("(?i)loss|jitter", title) for title in header)
@@ -44,7 +46,11 @@ def settle_pairs(draft: Draft, header: list[str]) -> None:
         draft.measures["rtt"] = draft.measures.pop("delay")
         draft.links = [replace(link, delay_ms=link.delay_ms and link.delay_ms / 2) for link in draft.links]
         draft.columns = [replace(each, meaning="rtt") if each.meaning == "delay" else each for each in draft.columns]
-    if is_mesh or draft.hints.read_as == "pairs" or (draft.hints.read_as is None and _looks_like_pairs(draft)):
+    if (
+        is_mesh
+        or draft.hints.read_as == "pairs"
+        or (draft.hints.read_as is None and (is_titled_so or _looks_like_pairs(draft)))
+    ):
         take_as_pairs(draft)
     else:
         draft.may_be_pings = len(draft.nodes) > 3 and covers_most_pairs(draft)

@@ -9,7 +9,7 @@ from sdnplace.formats.drafts.links import add_links
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
 from sdnplace.formats.drafts.nodes import overlay_nodes, read_nodes
 from sdnplace.formats.networks.bare_tables import is_adjacency_list, link_table, position_table
-from sdnplace.formats.networks.layouts import Layout, Sign, link_header, widest_row
+from sdnplace.formats.networks.layouts import Layout, Sign, is_unfilled, link_header, widest_row
 from sdnplace.formats.networks.matrix_sheet import read_matrix
 from sdnplace.formats.networks.pairs import covers_most_pairs, settle_pairs
 from sdnplace.formats.networks.sheet_roles import find_main, find_nodes, picked_sheets
@@ -38,7 +38,7 @@ def read_spreadsheet(sheets: list[Sheet], given: list[Table], draft: Draft) -> N
     if not (layout or own) and len(sheets) == 1:
         own = position_table(sheets[0], draft)
     if unused := [
-        each.origin for each in others if not (own and each.origin == own.origin) and not _is_unfilled(each, hints)
+        each.origin for each in others if not (own and each.origin == own.origin) and not is_unfilled(each, hints)
     ]:
         draft.note(Code.NOT_USED, f"Not used: {listed(unused)}.")
     node_tables = [own] if own else []
@@ -55,10 +55,6 @@ def read_spreadsheet(sheets: list[Sheet], given: list[Table], draft: Draft) -> N
             overlay_nodes(table, draft)
     else:
         _read_links(link_table(layout, sign, draft), node_tables, bool(layout.header), draft)
-
-
-def _is_unfilled(sheet: Sheet, hints: Hints) -> bool:
-    return link_header(sheet, hints) == len(sheet.rows) - 1
 
 
 def _described(layout: Layout) -> str:
@@ -87,7 +83,7 @@ def _read_links(table: Table, node_tables: list[Table], has_header: bool, draft:
         raise DoubtError(
             f"{draft.origin} does not say what its numbers are ({titles}){way}", readings or [{"link_delay_ms": 1}]
         )
-    settle_pairs(draft, table.header)
+    settle_pairs(draft, table)
 
 
 def _read_positions(sheets: list[Sheet], own: Table | None, node_tables: list[Table], draft: Draft) -> None:
@@ -107,7 +103,7 @@ def _read_positions(sheets: list[Sheet], own: Table | None, node_tables: list[Ta
 def _why_no_network(sheets: list[Sheet], own: Table | None, hints: Hints) -> str:
     """What the table seems to be, what is missing, and how to add it."""
     sheet = max(
-        sheets, key=lambda each: (not _is_unfilled(each, hints), not own or each.origin != own.origin, len(each.rows))
+        sheets, key=lambda each: (not is_unfilled(each, hints), not own or each.origin != own.origin, len(each.rows))
     )
     if hints.header not in (None, NO_COLUMN, *(str(number) for number, _ in sheet.rows[:-1])):
         return f"{sheet.origin} has no row {hints.header} with other rows under it"

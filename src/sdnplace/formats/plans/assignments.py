@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from sdnplace.errors import InputError
+from sdnplace.formats.csv_out import as_written
 from sdnplace.formats.files import FilePath, origin_of, plain_name, read_bytes
-from sdnplace.formats.tables.csv_out import as_written
 from sdnplace.formats.tables.fields import NODE_FIELDS, Field
 from sdnplace.formats.tables.headers import meanings_in
 from sdnplace.formats.tables.hints import Hints

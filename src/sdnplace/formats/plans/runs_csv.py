@@ -7,8 +7,8 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 from sdnplace.errors import InputError
+from sdnplace.formats.csv_out import as_written, csv_text
 from sdnplace.formats.files import FilePath, decode, read_bytes, write_atomically
-from sdnplace.formats.tables.csv_out import as_written, csv_text
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from sdnplace.errors import InputError
+from sdnplace.formats.csv_out import csv_text
 from sdnplace.formats.files import FilePath, content_of, decode, plain_name, reading
 from sdnplace.formats.json_text import parse_json
-from sdnplace.formats.tables.csv_out import csv_text
 from sdnplace.formats.traffic.arrivals import Arrivals
 from sdnplace.formats.traffic.capture import read_capture
 from sdnplace.formats.traffic.packets import MARKS

@@ -43,7 +43,7 @@ def notices_on_splits(problem: ProblemData) -> Iterator[Notice]:
 
 
 def surviving_too(problem: ProblemData, *kinds: str) -> Fix:
-    return Fix({"survive": survive_text([*problem.failure_kinds, *kinds])})
+    return Fix({"survive": survive_text([*problem.failure_kinds, *kinds])}, added={"survive": ",".join(kinds)})
 
 
 def _on_capacity(problem: ProblemData) -> Iterator[Notice]:
