@@ -130,8 +130,8 @@ def _unnamed_ends(start: Layout, hints: Hints, nodes: set[str]) -> Found | None:
             return layout, Sign.SHARED_NAMES
     if (
         measures
-        and columns == [0, 1]
-        and not (nodes or may_list_sites)
+        and columns[:2] == [0, 1]
+        and not (nodes or is_wide or may_list_sites)
         and _are_alike(start.column(0), start.column(1))
     ):
         return replace(start, keys=(0, 1)), Sign.TWO_NAMES
