@@ -99,7 +99,20 @@ NUMBERS = [
     "Users",
     "2024",
 ]
-NUMBERS += ["Q1", "Q2", "Target", "Uptime", "Racks", "VLAN", "ASN", "North sales", "Rent", "prob_failure"]
+NUMBERS += [
+    "Q1",
+    "Q2",
+    "Target",
+    "Uptime",
+    "Racks",
+    "VLAN",
+    "ASN",
+    "North sales",
+    "Rent",
+    "prob_failure",
+    "Site age",
+    "Site size",
+]
 
 
 def list_of_sites(rng):
@@ -107,13 +120,13 @@ def list_of_sites(rng):
     names = rng.choice(
         [[f"Town {n}" for n in range(size)], [str(101 + n) for n in range(size)], [*map(str, range(size))]]
     )
-    columns = {rng.choice(["Site", "Store #", "Name", "Branch", "id", "Office", "Hostname", "Location"]): names}
+    columns = {rng.choice(["Site", "Store #", "Name", "Branch", "id", "Office", "Hostname", "Location", ""]): names}
     extras = [*WORDS, *NUMBERS, "Slug", "Parent site", "Backup site", "Display name"]
     for header in rng.sample(extras, rng.randint(1, 7)):
         if header in WORDS:
             columns[header] = rng.choices(WORDS[header], k=size)
         elif header in NUMBERS:
-            scale, digits = rng.choice([size, 50, 5000]), rng.choice([None, None, 2])
+            scale, digits = rng.choice([size, 50, 5000]), None if "" in columns else rng.choice([None, None, 2])
             columns[header] = [round(rng.uniform(0, scale), digits) for _ in names]
         else:
             alike = [name.lower().replace(" ", "-") for name in names]
@@ -198,9 +211,80 @@ def test_prices_as_people_write_them(load, costs, currency):
     assert ([node.cost for node in network.nodes], network.currency) == ([42000, 950, 1200, 7000], currency)
 
 
-def test_two_currencies_are_not_added_up(load):
-    with pytest.raises(sdnplace.InputError, match=r"£.*\$|\$.*£"):
-        load(priced("£900", "$950", "£1200", "£700"))
+@pytest.mark.parametrize(("usual", "odd"), [("£", "$"), ("$", "CAD "), ("HK$", "$"), ("€", "kr ")])
+def test_two_currencies_are_not_added_up(load, usual, odd):
+    with pytest.raises(sdnplace.InputError, match="convert them to one"):
+        load(priced(f"{usual}900", f"{odd}950", f"{usual}1200", f"{usual}700"))
+
+
+def test_a_column_of_currencies_counts_and_no_option_relabels_them(load):
+    def with_currencies(*codes):
+        return csv(
+            ("id", "lat", "lon", "cost", "Currency"),
+            *((*at, "$9", code) for at, code in zip(SITES, codes, strict=True)),
+        )
+
+    plan = sdnplace.solve(load(with_currencies(*["CAD"] * 4)), 50)
+    assert plan.currency == "CAD"
+    with pytest.raises(sdnplace.InputError, match="the prices are in CAD, not in €"):
+        sdnplace.brief(plan.problem.network, 50, currency="€")
+    with pytest.raises(sdnplace.InputError, match="convert them to one"):
+        load(with_currencies("CAD", "CAD", "AUD", "CAD"))
+
+
+def test_both_readings_of_a_bare_price_are_offered(load):
+    with pytest.raises(sdnplace.InputError) as caught:
+        load(text := priced("42.000", "950", "1.200", "700", gap=","))
+    assert [load(text, **fix.change).nodes[0].cost for fix in caught.value.fixes] == [42000, 42]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        csv(("Store", "ISP", "Latency (ms)"), ("Mall", "Lumo", 12), ("Quay", "Lumo", 14), ("Park", "Teleka", 9)),
+        csv(("", "Tills", "Desks"), ("Mall", 4, 12), ("Quay", 3, 14), ("Park", 7, 9)),
+        csv(("Traffic (Mbps)", "a", "b"), ("a", 0, 12), ("b", 12, 0)),
+        lines([random.Random(row).choices(range(1, 30), k=20) for row in range(12)]),
+    ],
+)
+def test_what_only_looks_like_a_network_gets_no_offer(load, text):
+    with pytest.raises(sdnplace.InputError) as caught:
+        load(text, "ping-stores.csv")
+    assert not caught.value.fixes
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        csv(("Site", "RTT to FRA (ms)", "RTT to AMS (ms)"), ("x", 16, 7), ("y", 15, 2), ("z", 2, 15)),
+        csv(("Branch", "FRA", "AMS"), ("x", "16 ms", "7 ms"), ("y", "15 ms", "2 ms"), ("z", "2 ms", "15 ms")),
+        csv(("", "FRA", "AMS"), ("x", 16, 7), ("y", 15, 2), ("z", 2, 15)),
+    ],
+)
+def test_branches_by_data_centres(load, text):
+    assert [site.id for site in load(text).sites if site.site != "no"] == ["FRA", "AMS"]
+
+
+def test_row_numbers_give_way_to_the_names_of_the_columns(load):
+    assert ids(load(csv(("", *PLACES), (0, 0, 7, 15), (1, 7, 0, 8), (2, 15, 8, 0)))) == [*PLACES]
+
+
+def test_one_of_a_list_of_pings_is_not_the_round_trip(load):
+    pings = [{"src": one, "dst": other, "avg": 6, "result": [{"rtt": 5}, {"rtt": 36}]} for one, other in ("ab", "bc")]
+    with pytest.raises(sdnplace.InputError) as caught:
+        load(json.dumps(pings), "pings.json")
+    assert [*caught.value.fixes[0].change["columns"].values()] == ["avg"]
+
+
+def test_a_position_that_is_a_list_is_offered_in_its_likelier_order(load):
+    text = json.dumps([{"name": name, "coordinates": at[::-1]} for name, at in TOWNS.items()])
+    with pytest.raises(sdnplace.InputError) as caught:
+        load(text, "sites.json")
+    assert load(text, "sites.json", **caught.value.fixes[0].change).nodes[0].position == (-2.5, 51.2)
+
+
+def test_routers_may_be_called_after_a_provider(load):
+    assert len(load(csv(("a", "b", "delay_ms"), ("mpls-pe1", "x", 2), ("x", "Internet Exchange", 3))).links) == 2
 
 
 def test_the_currency_is_kept_in_the_plan_and_shown_with_each_cost(cli, tmp_path):
@@ -219,7 +303,7 @@ def test_the_currency_is_kept_in_the_plan_and_shown_with_each_cost(cli, tmp_path
 
 
 def test_retired_rows_get_a_warning_whose_fix_removes_it(load):
-    statuses = ("Active", "Decommissioned", "Active", "retired")
+    statuses = ("", "Permanently closed", "", "retired")
     text = csv(("id", "lat", "lon", "Status"), *((*site, each) for site, each in zip(SITES, statuses, strict=True)))
     warning, *_ = sdnplace.solve(load(text), 50).notices
     assert (warning.code, warning.level) == ("retired-rows", "warning")

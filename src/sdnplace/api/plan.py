@@ -42,7 +42,7 @@ class Plan(model.Plan):
         from sdnplace.report.brief.workbook import plan_workbook
         from sdnplace.report.sections.section import require_currency
 
-        write_atomically(path, plan_workbook(self, require_currency(currency or self.currency)), "XLSX")
+        write_atomically(path, plan_workbook(self, require_currency(currency, self.currency)), "XLSX")
 
     def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the map, on `ax` if given, and save it if `path` ends in .png, .svg or .pdf."""

@@ -54,5 +54,7 @@ _FORMATS = (
 
 def refuse_foreign(content: bytes, origin: str) -> None:
     for name, start, way in _FORMATS:
+        if name == "YAML" and origin.casefold().endswith(".md"):  # its front matter
+            continue
         if re.match(start, content[:4000]) or (name == "YAML" and re.search(r"(?i)\.ya?ml$", origin)):
             raise InputError(f"{origin} is {name}, which sdnplace does not read; {way}")

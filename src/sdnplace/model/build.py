@@ -12,7 +12,7 @@ from sdnplace.model.notices import OF_THE_QUESTION, Code, Notice
 from sdnplace.model.problem import Problem
 from sdnplace.options.failures import failure_kinds_in, may_cut_links, may_take_controllers, survive_text
 from sdnplace.options.settings import SETTINGS
-from sdnplace.options.spelling import words_for
+from sdnplace.options.spelling import key_of
 from sdnplace.support.arrays import Floats
 from sdnplace.support.validate import names_in, require_choice, require_number, require_whole
 from sdnplace.support.words import amount, listed
@@ -102,7 +102,7 @@ def idle_settings(settings: dict[str, Any]) -> dict[str, Notice]:
         lacking["backups"] = "backups"
     return {
         name: Notice(
-            Code.IDLE_SETTING, f"The setting “{words_for(name)}” has no effect without {lacking[setting.needs]}."
+            Code.IDLE_SETTING, f"The setting {key_of(name)} has no effect without {lacking[setting.needs]}."
         )
         for name, setting in SETTINGS.items()
         if setting.needs in lacking and settings.get(name, setting.default) != setting.default

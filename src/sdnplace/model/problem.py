@@ -15,7 +15,7 @@ from sdnplace.model.wording.problems import in_words
 from sdnplace.options.failures import SURVIVABLE
 from sdnplace.options.setting import Constraint
 from sdnplace.options.settings import GUARANTEES, LEADERS, OBJECTIVES, PREFERENCES, SETTINGS
-from sdnplace.options.spelling import key_of, named, spelled
+from sdnplace.options.spelling import key_of, spelled
 from sdnplace.support.validate import require_choice, require_number, require_share, require_whole
 from sdnplace.support.words import counted
 
@@ -101,7 +101,7 @@ class Problem(ProblemData):
         asked = {name: words for name, (words, is_asked) in by_shape.items() if is_asked}
         for name, constraint in self.settings_that_constrain.items():
             is_evident = key_of(name) in constraint.words
-            asked[constraint.name] = constraint.words if is_evident else f"{constraint.words} ({named(name)})"
+            asked[constraint.name] = constraint.words if is_evident else f"{constraint.words} ({key_of(name)})"
         return asked
 
     @property

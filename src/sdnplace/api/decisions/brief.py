@@ -118,6 +118,7 @@ def brief(
 
     say("the plan")
     plan, ahead = plan or solved(source), None
+    currency = require_currency(currency, plan.currency)
     if "growth" in own:
         if plan.problem.controllers:
             raise InputError(
@@ -134,7 +135,7 @@ def brief(
     title = plain_text(own.get("title") or f"Controller plan: {plan.problem.network.name}")
     service_level = availability, own.get("min_availability")
     return Brief(
-        title, currency or plan.currency, plan, scenarios, why, tuple(failures), *service_level, ahead, untried
+        title, currency, plan, scenarios, why, tuple(failures), *service_level, ahead, untried
     )
 
 

@@ -8,7 +8,7 @@ from sdnplace.api.plan import Plan, as_plan
 from sdnplace.formats.files import FilePath
 from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.report.sections.explanation import explanation_sections, site_sentence
-from sdnplace.report.sections.section import sections_text
+from sdnplace.report.sections.section import require_currency, sections_text
 from sdnplace.studies.decisions import explain as reasons
 from sdnplace.studies.decisions.trials import STUDY_LIMIT_S
 from sdnplace.support.validate import names_in, require_number
@@ -23,7 +23,7 @@ class Explanation(reasons.Explanation):
         return self.text(None)
 
     def text(self, width: int | None, is_full: bool = False, currency: str = "") -> str:
-        currency = currency or self.plan.currency
+        currency = require_currency(currency, self.plan.currency)
         if not self.reasons and len(self.sites) <= _FEW_SITES:
             return "\n".join(site_sentence(self, site, currency) for site in self.sites)
         sections = explanation_sections(self, currency)

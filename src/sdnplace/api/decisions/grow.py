@@ -16,7 +16,7 @@ from sdnplace.options.catalogue import GROWING
 from sdnplace.options.settings import Settings
 from sdnplace.options.spelling import spelled
 from sdnplace.report.sections.growth import growth_headline, growth_section
-from sdnplace.report.sections.section import sections_text
+from sdnplace.report.sections.section import require_currency, sections_text
 from sdnplace.studies.decisions import grow as years_ahead
 from sdnplace.studies.decisions.trials import STUDY_LIMIT_S
 from sdnplace.support.validate import require_number, require_whole
@@ -36,7 +36,7 @@ class Growth(years_ahead.Growth[Plan]):
         return f"<Growth: {growth_headline(self)}>"
 
     def text(self, width: int | None, currency: str = "") -> str:
-        currency = currency or self.plans[0].currency
+        currency = require_currency(currency, self.plans[0].currency)
         section = replace(growth_section(self, currency), title=growth_headline(self, currency))
         return sections_text([section], width, True, currency)
 

@@ -3,10 +3,11 @@
 from collections import defaultdict
 
 from sdnplace.errors import did_you_mean
+from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.table import Table
 from sdnplace.model.network import Node
-from sdnplace.model.notices import Code, Notice
+from sdnplace.model.notices import Code
 from sdnplace.support.words import counted, listed
 
 
@@ -36,16 +37,12 @@ class Directory:
             raise table.fault(row, column, f"{word!r} could be any of the ids {listed(matches)}")
         if not matches:
             known = [*self.nodes, *(node.name for node in self.nodes.values())]
-            raise table.fault(row, column, f"unknown router {word!r}{did_you_mean(word, known, cutoff=0.3)}")
+            raise table.fault(row, column, f"unknown router {word!r}{did_you_mean(word, known, cutoff=0.5)}")
         if word != self.nodes[matches[0]].name:
             self.respelled[word] = matches[0]
         return matches[0]
 
-    def note(self, origin: str, notices: list[Notice]) -> None:
+    def note(self, origin: str, draft: Draft) -> None:
         if pairs := [f"{word!r} as {node!r}" for word, node in self.respelled.items()]:
-            notices.append(
-                Notice(
-                    Code.RESPELLED_NAMES,
-                    f"{origin}: {counted(len(pairs), 'name')} matched in another letter case ({listed(pairs)}).",
-                )
-            )
+            names = counted(len(pairs), "name")
+            draft.note(Code.RESPELLED_NAMES, f"{origin}: {names} matched in another letter case ({listed(pairs)}).")

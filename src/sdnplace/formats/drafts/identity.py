@@ -43,13 +43,8 @@ def read_ids(table: Table, columns: dict[str, Column], may_number: bool) -> list
 def _rivals(table: Table, columns: dict[str, Column]) -> list[Column]:
     """The likeliest first. A list headed "Site, Lat, Lon" names its rows in that column, and a frame in its index."""
     rivals = [column for column in table.rivals.get("id", ()) if not _holds_answers(table, column)]
-    site = columns.get("site")
-    if (
-        site
-        and not site.is_chosen
-        and not _holds_answers(table, site)
-        and not (rivals and _is_unique(table, rivals[0]))
-    ):
+    site, has_id = columns.get("site"), rivals and _is_unique(table, rivals[0])
+    if site and not has_id and not site.is_chosen and not _holds_answers(table, site):
         rivals.append(columns.pop("site"))
     if not table.header[0] and table.is_filled(0) and not table.is_numeric(0):
         rivals.append(Column(0, "", {}, None))

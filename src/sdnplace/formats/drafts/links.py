@@ -28,7 +28,7 @@ def add_links(table: Table, draft: Draft, is_directed: list[bool] | bool = True)
     if not table.rows:
         return
     directed = dict(zip(table.places, is_directed, strict=True)) if isinstance(is_directed, list) else {}
-    table = _between_nodes(selected(table, draft.notices), draft)
+    table = _between_nodes(selected(table, draft), draft)
     columns = table.without_words(table.columns(LINK_FIELDS), ["availability"])
     for time in columns.keys() & {"delay", "rtt"}:
         columns[time] = replace(columns[time], factor=columns[time].factor or draft.time_factor)
@@ -50,17 +50,14 @@ def add_links(table: Table, draft: Draft, is_directed: list[bool] | bool = True)
 
 def _between_nodes(table: Table, draft: Draft) -> Table:
     """Without the rows that lead to a node that was left out, to a provider's network, or nowhere."""
-    sources, targets = (table.texts(table.columns(LINK_FIELDS)[end]) for end in ENDS)
-    if not table.from_graph and not draft.nodes and are_ports(sources + targets):
+    columns = table.columns(LINK_FIELDS)
+    sources, targets = (table.texts(columns[end]) for end in ENDS)
+    if not (table.from_graph or draft.nodes or columns.keys() & {"delay", "rtt"}) and are_ports(sources + targets):
         way = "add a column for the device or the site at each end, headed source and target"
         raise InputError(f"{table.origin} names only ports, such as {sources[0]!r}, and so is no network; {way}")
     known = {word for node in draft.nodes for word in (node.id, node.name)}
-    names = {*sources, *targets} - known
-    nowhere = {
-        name
-        for name in names
-        if not table.from_graph and ((is_blank(name) and name.casefold() != "na") or is_provider_network(name))
-    }
+    unknown = set() if table.from_graph else {*sources, *targets} - known
+    nowhere = {name for name in unknown if (is_blank(name) and name.casefold() != "na") or is_provider_network(name)}
     if not nowhere and not draft.unwanted:
         return table
     ends = list(zip(sources, targets, strict=True))
@@ -90,11 +87,8 @@ def _read_ends(table: Table, columns: list[Column], draft: Draft) -> list[list[s
         draft.nodes = [Node(word, word) for word in spelling.values()]
     directory = Directory(draft.nodes)
     ids = [
-        [
-            word if word in directory.nodes else directory.resolve(word, table, row, column)
-            for row, word in enumerate(texts)
-        ]
+        [directory.resolve(word, table, row, column) for row, word in enumerate(texts)]
         for column, texts in zip(columns, ends, strict=True)
     ]
-    directory.note(table.origin, draft.notices)
+    directory.note(table.origin, draft)
     return ids

@@ -24,7 +24,7 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
     require_size(len(table.rows), 0)
     columns = table.without_words(table.columns(NODE_FIELDS), ("cost", "slots", "availability", "sessions"))
     columns = with_periods(table, _without_device_settings(table, columns))
-    whole, table = table, selected(table, draft.notices)
+    whole, table = table, selected(table, draft)
     ids, first_row = read_ids(table, columns, may_number=not draft.nodes), dict[str, int]()
     if table is not whole:
         draft.unwanted |= _words_for_nodes(whole, columns) - _words_for_nodes(table, columns)
@@ -84,12 +84,8 @@ def _read_sites(table: Table, columns: dict[str, Column], draft: Draft) -> list[
             blank = "no"
             draft.note(Code.ALLOWED_SITES, f"{which} may not hold a controller.")
         else:
-            draft.note(
-                Code.ALLOWED_SITES,
-                f"{which} are allowed sites too.",
-                "To bar them, give {}.",
-                with_column("site", column.header),
-            )
+            barring = with_column("site", column.header)
+            draft.note(Code.ALLOWED_SITES, f"{which} are allowed sites too.", "To bar them, give {}.", barring)
     built = table.choices("existing", columns.get("existing"), YES_OR_NO, blank="no")
     return ["existing" if exists == "yes" else site or blank for site, exists in zip(sites, built, strict=True)]
 
@@ -115,8 +111,8 @@ def _read_positions(table: Table, columns: dict[str, Column], draft: Draft) -> l
                 table.fault(row, column, f"{value:g} is off the globe, so these are not degrees")
             )
             draft.note(Code.READING, f"{draft.why_not_degrees}. The positions are used only for drawing.")
-    is_on_an_axis = any(each and any(each) and not all(each) for each in positions)  # as made-up positions are
-    if draft.coordinates == "degrees" and not is_on_an_axis:
+    is_made_up = any(each and any(each) and not all(each) and sum(each) % 1 == 0 for each in positions)  # as 0,9 is
+    if draft.coordinates == "degrees" and not is_made_up:
         return [None if each == (0, 0) else each for each in positions]  # what programs write for "not known"
     return positions
 
@@ -149,7 +145,7 @@ def overlay_nodes(table: Table, draft: Draft, newcomers: Collection[str] = ()) -
             junction=given.junction or node.junction,
             **{name: value for name in PLANNING_FIELDS if (value := getattr(given, name)) not in (None, ())},
         )
-    directory.note(table.origin, draft.notices)
+    directory.note(table.origin, draft)
     draft.nodes = list(directory.nodes.values())
     if draft.coordinates != coordinates:  # positions of two kinds do not mix
         placed = {node for node, row in seen.items() if overlay[row].position}

@@ -71,7 +71,7 @@ def _check(draft: Draft, measure: str, given_km: Floats, least_km: Floats, yards
         ]:
             oddity = f"{fault}: {column.header!r} of {counted(len(links), 'link')} ({listed(links, 3)})"
             if is_short:
-                draft.note_oddity(oddity, "{} leaves the column out.", with_column(measure, "none"))
+                draft.note_oddity(oddity, "{} leaves the column out.", with_column(measure, NO_COLUMN))
             else:
                 draft.note_oddity(oddity)
 
@@ -94,13 +94,8 @@ def doubt_unit(draft: Draft, measure: str, fault: str, is_stated: bool, link_ms:
     measures = [measure] if is_named and math.isnan(straight_ms) else [*dict.fromkeys([measure, "length"])]
     value = link_ms / one_way_ms(as_read)
     keys = likely_keys(value, measures, is_named, straight_ms)
-    if (
-        measure == "delay"
-        and draft.may_be_pings
-        and is_named
-        and 1 < value < _SLOWEST_PING_MS
-        and column.factor in (None, 1)
-    ):
+    is_like_a_ping = 1 < value < _SLOWEST_PING_MS and column.factor in (None, 1)
+    if measure == "delay" and draft.may_be_pings and is_named and is_like_a_ping:
         keys = ["rtt_ms"]
     keys = [key for key in keys if key != as_read]
     if keys:

@@ -34,7 +34,7 @@ _SHEETS = {
     "Links": (
         _Column(
             "source",
-            "One row for each link. With none, delays come from positions.",
+            "One row for each link. Replace the examples, or delete them all.",
             ("Amsterdam", "Amsterdam", "Frankfurt", "Paris"),
         ),
         _Column("target", "Its other end, named as in the sheet Sites.", ("Frankfurt", "Paris", "Milan", "Milan")),

@@ -25,8 +25,7 @@ def read_repetita(text: str, draft: Draft) -> Draft:
         for row in section_rows(text, r"EDGES +(\d{1,9})[ \t]*$", "label src dest weight bw delay", draft.origin)
     ]
     draft.has_fixed_units = True
-    if not any(is_located) and draft.hints.columns.keys().isdisjoint(
-        MEASURES
-    ):  # its Rocketfuel networks are such, and are in ms
+    # Its Rocketfuel networks have no positions, and are in ms.
+    if not any(is_located) and draft.hints.columns.keys().isdisjoint(MEASURES):
         draft.guesses.append(Guess("the delays are in microseconds, as most of REPETITA's are"))
     return draft_graph(draft, nodes, links, is_directed=True)

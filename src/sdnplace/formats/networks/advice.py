@@ -22,7 +22,7 @@ def advised(doubt: DoubtError, given: Reading, read: Reader) -> InputError:
     for reading, outcome in _trials(doubt.readings, given, read):
         if isinstance(outcome, InputError):
             failures.append(f"With {Fix(reading)}: {outcome}")
-        elif (size := Size.of(outcome)) not in (size for _, size in offers):
+        elif (size := Size.of(outcome)) not in (size for _, size in offers) or "decimal" in reading:
             offers.append((reading, size))
             is_large = size.cells > _LARGE
         if is_large or sum(size.fits_on_earth for _, size in offers) == _MOST_OFFERS:
@@ -48,9 +48,8 @@ def _trials(readings: list[Reading], given: Reading, read: Reader) -> Iterator[t
         try:
             yield reading, read(whole)
         except InputError as error:
-            further = (
-                [merged_reading(reading, each) for each in error.readings] if isinstance(error, DoubtError) else []
-            )
+            answers = error.readings if isinstance(error, DoubtError) else []
+            further = [merged_reading(reading, each) for each in answers]
             waiting = [*further[:1], *waiting, *further[1:]]
             if not further:
                 yield reading, error

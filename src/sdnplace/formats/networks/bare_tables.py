@@ -11,14 +11,13 @@ from sdnplace.formats.networks.evidence import lacks_header
 from sdnplace.formats.networks.layouts import Layout, Sign, starts_of
 from sdnplace.formats.tables.delimited import SPACES
 from sdnplace.formats.tables.fields import ENDS, MEASURES
-from sdnplace.formats.tables.hints import Choice, Hints, choices
+from sdnplace.formats.tables.hints import Choice, choices
 from sdnplace.formats.tables.numerals import rough_number
 from sdnplace.formats.tables.sheets import NO_HEADER, SAMPLE_COLUMNS, Sheet
 from sdnplace.formats.tables.table import Table, cell_text, is_number
-from sdnplace.model.notices import Code
-from sdnplace.support.words import counted, listed
 
 _ROCKETFUEL_NAME = re.compile(r"\S+,\+\S*\d+")
+_MOST_ADJACENCY_ROWS = 5_000
 
 
 def link_table(layout: Layout, sign: Sign, draft: Draft) -> Table:
@@ -28,14 +27,8 @@ def link_table(layout: Layout, sign: Sign, draft: Draft) -> Table:
         return sheet.table(layout.header_row, hints, draft.notices)
     guesses = {end: Choice(end, str(key + 1), None) for end, key in zip(ENDS, layout.keys, strict=True)}
     if not layout.header:
-        if sheet.skipped:
-            lines = counted(len(sheet.skipped), "line")
-            draft.note(
-                Code.NOT_USED,
-                f"{sheet.origin}: {lines} of titles or counts not read as a link ({listed(sheet.skipped)}).",
-            )
         if cell_text(sheet.rows[0][1][-1]).startswith("{"):
-            return _with_attributes(sheet, hints)
+            return _with_attributes(sheet.table(NO_HEADER, hints, draft.notices))
         width = len(sheet.rows[0][1])
         for number, cells in sheet.rows if sheet.delimiter == SPACES else ():
             if len(cells) != width:
@@ -80,17 +73,15 @@ def position_table(sheet: Sheet, draft: Draft) -> Table | None:
 
 
 def _are_like_degrees(texts: list[str]) -> bool:
-    return 2 * sum(bool(re.search(r"[.,]\d", text)) for text in texts) > len(texts) and all(
-        abs(rough_number(text)) <= 180 for text in texts
-    )
+    with_decimals = sum(bool(re.search(r"[.,]\d", text)) for text in texts)
+    return 2 * with_decimals > len(texts) and all(abs(rough_number(text)) <= 180 for text in texts)
 
 
 def is_adjacency_list(sheet: Sheet) -> bool:
     """Each line names a node and then its neighbours. Lines differ in length, or each neighbour names it back."""
-    rows = [
-        re.findall(r"[^\s:]+", " ".join(sheet.titles(row)))
-        for row in range(len(sheet.rows) if len(sheet.rows) < 5000 and len(sheet.sample[0]) < SAMPLE_COLUMNS else 0)
-    ]
+    if len(sheet.rows) >= _MOST_ADJACENCY_ROWS or len(sheet.sample[0]) >= SAMPLE_COLUMNS:
+        return False
+    rows = [re.findall(r"[^\s:]+", " ".join(sheet.titles(row))) for row in range(len(sheet.rows))]
     neighbours = {row[0]: row[1:] for row in rows if row}
     pairs = {(node, other) for node, others in neighbours.items() for other in others}
     if len(neighbours) < len(rows) or max(map(len, rows), default=0) < 3 or any(one == other for one, other in pairs):
@@ -99,26 +90,24 @@ def is_adjacency_list(sheet: Sheet) -> bool:
     return is_ragged or all((other, one) in pairs for one, other in pairs)
 
 
-def _with_attributes(sheet: Sheet, hints: Hints) -> Table:
+def _with_attributes(table: Table) -> Table:
     """As networkx writes them: a b {'delay': 3}."""
     records = []
-    for number, cells in sheet.rows:
+    for number, cells in zip(table.places, table.rows, strict=True):
         try:
             one, other, attributes = cells
             records.append((f"line {number}", {**ast.literal_eval(str(attributes)), "source": one, "target": other}))
         except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-            raise InputError(
-                f"{sheet.origin}, line {number}: expected two nodes and a dictionary of attributes"
-            ) from None
-    return Table.of_attributes(sheet.origin, records, hints)
+            cause = "expected two nodes and a dictionary of attributes"
+            raise InputError(f"{table.origin}, line {number}: {cause}") from None
+    return Table.of_attributes(table.origin, records, table.hints)
 
 
 def _refuse_link_weights(sheet: Sheet, draft: Draft) -> None:
     """Rocketfuel's latencies are whole ms. Its weights, in a file of the same shape, go in halves."""
-    is_rocketfuel = all(_ROCKETFUEL_NAME.fullmatch(str(cells[0])) for _, cells in sheet.rows[:1])
-    has_halves = (
-        is_rocketfuel and "latenc" not in draft.origin and any(str(cells[2]).endswith(".5") for _, cells in sheet.rows)
-    )
-    if has_halves or ("weights" in draft.origin.casefold() and (is_rocketfuel or draft.origin.endswith(".intra"))):
+    is_rocketfuel = _ROCKETFUEL_NAME.fullmatch(str(sheet.rows[0][1][0]))
+    has_halves = is_rocketfuel and any(str(cells[2]).endswith(".5") for _, cells in sheet.rows)
+    is_named_so = "weights" in draft.origin.casefold() and (is_rocketfuel or draft.origin.endswith(".intra"))
+    if is_named_so or (has_halves and "latenc" not in draft.origin):
         cause = "holds Rocketfuel's routing weights, which are not delays; use latencies.intra from the same folder"
         raise DoubtError(f"{draft.origin} {cause}", insist=with_column("delay_ms", "3"))

@@ -12,7 +12,7 @@ import numpy as np
 
 from sdnplace.formats.doubts import DoubtError, with_column
 from sdnplace.formats.networks.layouts import Layout, Sign, starts_of
-from sdnplace.formats.networks.matrix_sheet import TIME_WORDS, is_value, without_unit
+from sdnplace.formats.networks.matrix_sheet import TIME_TO, TIME_WORDS, is_value, without_unit
 from sdnplace.formats.tables.delimited import SPACES
 from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES, NODE_FIELDS
 from sdnplace.formats.tables.headers import columns_found, meanings_in, reference_to
@@ -28,9 +28,11 @@ _MOST_NAME_COLUMNS = 8
 # A fraction, a date, a time of day or a dictionary. But 0412.01 is a name.
 _NO_NAME = re.compile(r"-?(0|[1-9]\d*)?[.,]\d*[1-9]\d*(e-?\d+)?|\d{4}-\d\d-\d\d.*|\d\d?/\d\d?/\d{2,4}|\d\d?:\d\d|\{.*")
 _PLACE = re.compile(
-    r"\b(north|south|east|west|central)|(north|south|east|west)\b|^(dc|hub|pop|site|data ?cent)\S* ?\w+$"
+    r"\b(north|south|east|west|central)|(north|south|east|west)\b|^(dc|hub|pop|data ?cent)\S* ?\w+$|^site.?(\d+|[a-z])$"
 )
-_COUNTED = "cost price population weight year count total index rank priority budget traffic staff sales revenue area"
+_NO_TIMES = {"cost", "price", "population", "weight", "year", "count", "index", "rank", "priority", "budget", "traffic"}
+_NO_TIMES |= {"staff", "sales", "revenue", "area", "demand", "bandwidth", "mbps", "gbps"}
+_MOST_LIST_COLUMNS = 8  # a wider block of bare numbers is no list of links
 
 
 def find_layout(sheet: Sheet, hints: Hints, nodes: set[str]) -> Found | None:
@@ -59,10 +61,8 @@ def _are_names(texts: list[str]) -> bool:
 def _heads_the_rest(start: Layout) -> bool:
     """A header has a word over numbers; or else it has no number, and no name that comes again below."""
     titles = start.header[: len(start.body[0])]
-    if any(
-        not is_blank(each) and not is_number(each) and _are_numbers(start.column(at), 0.7)
-        for at, each in enumerate(titles)
-    ):
+    worded = [at for at, title in enumerate(titles) if not is_blank(title) and not is_number(title)]
+    if any(_are_numbers(start.column(at), 0.7) for at in worded):
         return True
     is_counted = titles[:2] == ["0", "1"] and not _are_numbers(start.column(0))  # as pandas heads columns with no names
     below = {text.casefold() for row in start.body for text in row if text}
@@ -128,12 +128,8 @@ def _unnamed_ends(start: Layout, hints: Hints, nodes: set[str]) -> Found | None:
         is_first_pair_or_text = keys == (0, 1) or not _are_numbers(start.column(keys[0]))
         if is_of_pairs and not nodes and is_first_pair_or_text and _share_names(layout):
             return layout, Sign.SHARED_NAMES
-    if (
-        measures
-        and columns[:2] == [0, 1]
-        and not (nodes or is_wide or may_list_sites)
-        and _are_alike(start.column(0), start.column(1))
-    ):
+    starts_with_pairs = columns[:2] == [0, 1] and not _is_keyed(start) and _are_alike(start.column(0), start.column(1))
+    if starts_with_pairs and not nodes and (measures - {"length"} or (measures and not is_wide)):
         return replace(start, keys=(0, 1)), Sign.TWO_NAMES
     if measures and len(named) == 1:
         _ask_for_the_other_end(start, hints, columns)
@@ -149,9 +145,8 @@ def _ask_for_the_other_end(start: Layout, hints: Hints, columns: list[int]) -> N
     """Where names come again, the rows are pairs, and not a list of sites."""
     ends = _end_columns(start, hints)
     missing = ENDS[ends.index(None)]
-    names = {
-        at: start.column(at) for at in columns if _are_names(start.column(at)) and not _are_numbers(start.column(at))
-    }
+    cells = {at: start.column(at) for at in columns}
+    names = {at: texts for at, texts in cells.items() if _are_names(texts) and not _are_numbers(texts)}
     rivals = [at for at, texts in names.items() if at not in ends and len({*texts}) < len(texts)]
     if rivals and not names.keys().isdisjoint(ends) and min(names) in (*rivals, *ends):
         cause = f"{start.sheet.origin} has no header for the {missing} of a link; {columns_found(start.header)}"
@@ -162,6 +157,8 @@ def _plain_list(start: Layout, hints: Hints, nodes: set[str]) -> Found | None:
     layout = replace(start, keys=(0, 1))
     sources, targets, third = map(layout.column, range(3))
     if not lacks_header(start, hints) or not (_are_names(sources) and _are_names(targets)):
+        return None
+    if any(start.body[0][_MOST_LIST_COLUMNS:]) and _are_numbers(start.body[0]):
         return None
     if nodes:
         return (layout, Sign.PLAIN_LIST) if _name_nodes(layout, nodes) else None
@@ -209,9 +206,8 @@ def _matrices_at(start: Layout, hints: Hints) -> list[Layout]:
         options = [()] if source.header.casefold() == NO_COLUMN else [] if key is None else [(key,)]
     else:
         first = next(at for at, text in enumerate([*start.body[0], "end"]) if text)
-        is_row_number = start.column(first)[:2] in (["0", "1"], ["1", "2"]) and not any(
-            map(is_value, start.column(first + 1))
-        )
+        counts_up = start.column(first)[:2] in (["0", "1"], ["1", "2"])
+        is_row_number = counts_up and not any(map(is_value, start.column(first + 1)))
         options = [(), (first + is_row_number,)]
     return [layout for keys in options if _holds_numbers(layout := replace(start, keys=keys))]
 
@@ -230,9 +226,9 @@ def _holds_numbers(layout: Layout) -> bool:
 
 def _evident_matrix(start: Layout, hints: Hints, nodes: set[str]) -> Found | None:
     for layout in _matrices_at(start, hints):
-        if layout.header and layout.keys:
-            sign = _sign_of_names(layout, hints, nodes)
-        else:
+        has_both_names = layout.header and layout.keys
+        sign = _sign_of_names(layout, hints, nodes) if has_both_names else None
+        if not sign and (not has_both_names or layout.has_row_numbers):
             is_links = meanings_in(layout.header, LINK_FIELDS, hints) & {*MEASURES}
             sign = Sign.LIKE_DISTANCES if not is_links and _is_like_distances(layout) else None
         if sign:
@@ -253,26 +249,35 @@ def _stated_matrix(start: Layout, hints: Hints, _: set[str]) -> Found | None:
 def _sign_of_names(layout: Layout, hints: Hints, nodes: set[str]) -> Sign | None:
     corner, rows = layout.header[layout.keys[0]], [name.casefold() for name in layout.row_names]
     columns = [without_unit(title).casefold() for title in layout.header[layout.first_site :] if title]
-    if len({*rows}) < 0.9 * len(rows) or not _are_names(rows) or not _are_names(columns):
+    if len({*rows}) < 0.9 * len(rows) or not _are_names(rows) or not _are_names(columns) or _names_no_time(corner):
         return None
     if len({*rows} & {*columns}) >= max(2, min(len(rows), len(columns)) / 2):
         is_plain = hints.header or not _are_numbers(columns, 0.7) or not is_value(corner)
         return Sign.MATCHING_NAMES if is_plain else _sign_of_numbered(layout)
-    counted = {word for title in columns for word in words_of(title)} & {*_COUNTED.split()} - {"total"}
-    if (
-        not _is_whole_header(layout, hints)
-        or counted
-        or meanings_in(columns, NODE_FIELDS | LINK_FIELDS, Hints()) - {*ENDS}
-    ):
+    has_known_headers = meanings_in(columns, NODE_FIELDS | LINK_FIELDS, Hints()) - {*ENDS}
+    if any(map(_names_no_time, columns)) or has_known_headers or not _is_whole_header(layout, hints):
         return None
-    above = (title for row in range(layout.header_row) for title in layout.sheet.titles(row))
+    above = [title for row in range(layout.header_row) for title in layout.sheet.titles(row)]
+    titles = [*filter(None, layout.header[layout.first_site :])]
+    cells = [text for row in layout.body for text in row[layout.first_site :] if not is_blank(text)]
+    is_each_a_time = all(map(TIME_TO.match, titles)) or all(re.search(r"\d ?ms$", text) for text in cells)
+    is_crossed = not words_of(corner) or TIME_WORDS.intersection(words_of(layout.sheet.origin))
+    is_like_times = all(map(str.isupper, titles)) or 2 * sum(bool(re.search("[.,]", text)) for text in cells) > len(
+        cells
+    )
+    says_from = words_of(corner)[:1] in (["from"], ["source"])
     signs = {
-        Sign.NAMED_TIMES: TIME_WORDS.intersection(words_of(" ".join([corner, *above, layout.sheet.origin]))),
+        Sign.NAMED_TIMES: TIME_WORDS.intersection(words_of(" ".join([corner, *above])))
+        or (is_each_a_time and titles[1:]),
         Sign.KNOWN_NODES: nodes.issuperset(columns),
-        Sign.NAMED_PLACES: len(columns) > 1 and all(map(_PLACE.search, columns)),
-        Sign.CROSS_TABLE: len(columns) > 1 and not nodes and words_of(corner)[:1] in ([], ["from"], ["source"]),
+        Sign.NAMED_PLACES: titles[1:] and all(map(_PLACE.search, columns)),
+        Sign.CROSS_TABLE: titles[1:] and not nodes and (says_from or (is_crossed and is_like_times)),
     }
     return next((sign for sign, is_there in signs.items() if is_there), None)
+
+
+def _names_no_time(title: str) -> bool:
+    return not _NO_TIMES.isdisjoint(words_of(title)) and TIME_WORDS.isdisjoint(words_of(title))
 
 
 def _sign_of_numbered(layout: Layout) -> Sign | None:

@@ -22,14 +22,14 @@ class Sign(Enum):
     TOLD = "you said so"
     NAMED_ENDS = "its header names both ends of a link"
     MATCHING_NAMES = "its rows and its columns have the same names"
-    NAMED_TIMES = "its corner or its title says that it holds times"
+    NAMED_TIMES = "its corner, its title, its headers or its cells say that it holds times"
     PLAIN_LIST = "it has no header, and each line starts with two names"
     NAMED_POSITIONS = "its header names lat and lon, and no table has links"
     KNOWN_NODES = "its names are those of the table of nodes"
     SHARED_NAMES = "its header names a delay, a length or one end, and two columns hold the same names"
-    TWO_NAMES = "it has only two columns of names, and a delay or a length beside them"
+    TWO_NAMES = "its rows start with two names, the first of which comes again, and it has a delay or a length"
     NAMED_PLACES = "its columns are named like places"
-    CROSS_TABLE = "its corner is blank or says from, as in a table of one thing against another"
+    CROSS_TABLE = "its corner says from; or it looks like times, with a blank corner or a name that says so"
     LIKE_DISTANCES = "it is square, and each row is nearest to itself"
     LIKE_POSITIONS = "it has no header, and each line has a name and two numbers like degrees"
 
@@ -82,6 +82,12 @@ class Layout:
     def row_names(self) -> list[str]:
         rows = self.sheet.rows[self.header_row + 1 :][: MAX_MATRIX_SIDE + 1]
         return [cell_text(cells[key]) for key in self.keys[:1] for _, cells in rows if len(cells) > key]
+
+    @property
+    def has_row_numbers(self) -> bool:
+        """As pandas writes them, under a blank corner."""
+        is_unnamed = bool(self.header and self.keys) and not self.header[self.keys[0]]
+        return is_unnamed and self.row_names == [str(row) for row in range(len(self.row_names))]
 
     @cached_property
     def shape(self) -> tuple[int, int]:

@@ -40,8 +40,6 @@ from sdnplace.options.catalogue import READING
 from sdnplace.support.validate import one_or_several, require_choice, require_number
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-
-
 Drafter = Callable[[list[Table], Draft], object]  # fills an empty draft, with these tables of nodes
 
 

@@ -26,11 +26,7 @@ def read_array(array: Any, draft: Draft) -> Draft:
         raise InputError(
             f"an array of round trips holds numbers in rows and columns, not {array.dtype} of shape {array.shape}"
         )
-    values = (
-        np.ma.filled(np.ma.asanyarray(array, dtype=np.float64), np.nan)
-        if np.ma.is_masked(array)
-        else np.array(array, dtype=np.float64)
-    )
+    values = np.asarray(np.ma.filled(array.astype(np.float64), np.nan))  # a copy, with NaN where it is masked
     if draft.hints.missing:
         values[np.isin(values, [*map(rough_number, draft.hints.missing)])] = np.nan
     if (values < 0).any():

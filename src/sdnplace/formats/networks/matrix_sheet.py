@@ -1,5 +1,6 @@
 """A matrix in a sheet: its names, its unit and its cells."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,22 +15,24 @@ from sdnplace.formats.networks.matrix import chosen_measure, take_matrix
 from sdnplace.formats.tables.delimited import SPACES
 from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.hints import CELLS
+from sdnplace.formats.tables.numerals import rough_number
 from sdnplace.formats.tables.table import Table, cell_text, is_blank, is_number
 from sdnplace.formats.tables.units import KM_PER_UNIT, MS_PER_UNIT, unit_names, words_of
 from sdnplace.model.network import ColumnReading
-from sdnplace.model.notices import Code, Notice
+from sdnplace.model.notices import Code
 from sdnplace.support.arrays import Floats
 
 _NO_WAY = {"nan", "inf", "infinity", "\N{INFINITY}", "timeout", "unreachable", "x"}
 TIME_WORDS = {"rtt", "roundtrip", "ping", "latency", "delay", "oneway", "ms"}
+TIME_TO = re.compile(r"(?i)(rtt|latency|ping|round.trip)[ _]to[ _](?=.)")  # heads the column of a site
 
 
 def read_matrix(layout: Layout, draft: Draft) -> None:
     sheet, header_row, rows = layout.sheet, layout.header_row, [*layout.sheet.rows]
     if layout.header:
         rows[header_row] = rows[header_row][0], layout.header
-    table = selected(replace(sheet, rows=rows).table(header_row, draft.hints, draft.notices), draft.notices)
-    routers, sites = _names(layout, table, draft.notices)
+    table = selected(replace(sheet, rows=rows).table(header_row, draft.hints, draft.notices), draft)
+    routers, sites = _names(layout, table, draft)
     corner = "".join(layout.header[key] for key in layout.keys if layout.header)
     above = " ".join(title for row in range(header_row) for title in sheet.titles(row))
     measure, factor = _measure([corner, above], list(sites.values()), draft)
@@ -53,23 +56,22 @@ def is_value(text: str) -> bool:
     return is_blank(text) or is_number(text) or text.casefold() in _NO_WAY or text.startswith("#")
 
 
-def _names(layout: Layout, table: Table, notices: list[Notice]) -> tuple[list[str], dict[int, str]]:
+def _names(layout: Layout, table: Table, draft: Draft) -> tuple[list[str], dict[int, str]]:
     """Those of the rows, and those of the columns by their places. In a square, either will do for both."""
     routers = [name for key in layout.keys for name in _row_names(table, key)]
     is_square = len(table.rows) == layout.shape[1]
     if layout.header:
-        sites = _column_names(table, layout.keys, {name.casefold() for name in routers}, notices)
+        sites = _column_names(table, layout.keys, {name.casefold() for name in routers}, draft)
     else:
         numbered = [
             f"column {index + 1}" if routers else str(index) for index in range(layout.first_site, len(table.header))
         ]
         sites = dict(enumerate(routers if routers and is_square else numbered[: layout.shape[1]], layout.first_site))
-    if not routers:
+    is_own_site = layout.has_row_numbers and is_square and not any(map(is_number, sites.values()))
+    if not routers or (is_own_site and not any(rough_number(row[at]) > 0 for at, row in enumerate(layout.body[:9], 1))):
         routers = [*sites.values()] if is_square else [str(row) for row in range(len(table.rows))]
     if not (layout.header or layout.keys):
-        notices.append(
-            Notice(Code.READING, f"{table.origin} has no names, so its rows and columns are numbered from 0.")
-        )
+        draft.note(Code.READING, f"{table.origin} has no names, so its rows and columns are numbered from 0.")
     return routers, sites
 
 
@@ -81,7 +83,7 @@ def _row_names(table: Table, index: int) -> list[str]:
     return names
 
 
-def _column_names(table: Table, keys: tuple[int, ...], routers: set[str], notices: list[Notice]) -> dict[int, str]:
+def _column_names(table: Table, keys: tuple[int, ...], routers: set[str], draft: Draft) -> dict[int, str]:
     sites, seen = {}, set()
     for index, title in enumerate(table.header):
         if not title or index in keys:
@@ -94,7 +96,7 @@ def _column_names(table: Table, keys: tuple[int, ...], routers: set[str], notice
         if title.casefold() in routers or not keys or (not is_summary and any(has_numbers)):
             sites[index] = title
         else:
-            notices.append(Notice(Code.NOT_USED, f"{table.origin}: the column {title!r} was not used."))
+            draft.note(Code.NOT_USED, f"{table.origin}: the column {title!r} was not used.")
     if not sites:
         raise InputError(f"{table.origin}: the matrix has no column of numbers")
     return sites
@@ -102,7 +104,7 @@ def _column_names(table: Table, keys: tuple[int, ...], routers: set[str], notice
 
 def without_unit(title: str) -> str:
     name, bracket, _ = title.rpartition(" (")
-    return name if bracket and _unit_in(title) else title
+    return TIME_TO.sub("", name if bracket and _unit_in(title) else title, count=1)
 
 
 def _unit_in(title: str) -> float | None:

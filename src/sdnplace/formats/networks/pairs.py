@@ -23,37 +23,30 @@ _LEAST_NODES = 5  # with fewer, an ordinary network links most pairs too
 
 def covers_most_pairs(draft: Draft) -> bool:
     """Of nodes, or of a router and a site."""
-    listed = (
-        link
-        for link in draft.links
-        if link.delay_ms is not None or link.length_km is None or "rtt" not in draft.measures
-    )
-    pairs = {frozenset((link.source, link.target)) for link in listed if link.source != link.target}
+    has_round_trips = "rtt" in draft.measures  # then a row with only a length is no measured pair
+    rows = (link for link in draft.links if link.delay_ms is not None or link.length_km is None or not has_round_trips)
+    pairs = {frozenset((link.source, link.target)) for link in rows if link.source != link.target}
     size, sites = len(draft.nodes), len(_only_sites(draft))
     return 2 * len(pairs) > ((size - sites) * sites if sites else size * (size - 1) // 2)
 
 
 def settle_pairs(draft: Draft, table: Table) -> None:
     """Take the links for pairs where the user says so, or where they look it. Only probes report loss or jitter."""
-    header, is_titled_so = table.header, re.search(r"(?i), sheet '(round trips|pings)'$", table.origin)
-    latency, words = draft.measures.get("delay"), {word for title in header for word in words_of(title)}
-    is_vague = latency and not latency.is_chosen and "latency" in latency.header.casefold() and "oneway" not in words
-    is_probed = any(re.search("(?i)loss|jitter", title) for title in header)
-    is_mesh = bool(
-        is_vague and is_probed and draft.hints.read_as != "links" and len(draft.nodes) > 3 and covers_most_pairs(draft)
-    )
+    read_as, latency = draft.hints.read_as, draft.measures.get("delay")
+    is_one_way = any("oneway" in words_of(title) for title in table.header)
+    is_vague = latency and not latency.is_chosen and "latency" in latency.header.casefold() and not is_one_way
+    is_probed = any(re.search("(?i)loss|jitter", title) for title in table.header)
+    is_titled_so = re.search(r"(?i), sheet '(round trips|pings)'$", table.origin)
+    is_dense = len(draft.nodes) > 3 and covers_most_pairs(draft)
+    is_mesh = is_vague and is_probed and read_as != "links" and is_dense
     if is_mesh:
         draft.measures["rtt"] = draft.measures.pop("delay")
         draft.links = [replace(link, delay_ms=link.delay_ms and link.delay_ms / 2) for link in draft.links]
         draft.columns = [replace(each, meaning="rtt") if each.meaning == "delay" else each for each in draft.columns]
-    if (
-        is_mesh
-        or draft.hints.read_as == "pairs"
-        or (draft.hints.read_as is None and (is_titled_so or _looks_like_pairs(draft)))
-    ):
-        take_as_pairs(draft)
+    if is_mesh or read_as == "pairs" or (read_as is None and (is_titled_so or _looks_like_pairs(draft))):
+        take_as_pairs(draft, is_stated=bool(is_titled_so))
     else:
-        draft.may_be_pings = len(draft.nodes) > 3 and covers_most_pairs(draft)
+        draft.may_be_pings = is_dense
 
 
 def _looks_like_pairs(draft: Draft) -> bool:
@@ -69,7 +62,7 @@ def _looks_like_pairs(draft: Draft) -> bool:
     return is_measured and (len(draft.nodes) >= _LEAST_NODES or repeats >= 3) and covers_most_pairs(draft)
 
 
-def take_as_pairs(draft: Draft) -> None:
+def take_as_pairs(draft: Draft, is_stated: bool = False) -> None:
     """Turn the links into a matrix. A one-way delay each way adds up to the round trip."""
     if draft.measured_rtt_ms is not None:
         return
@@ -103,7 +96,7 @@ def take_as_pairs(draft: Draft) -> None:
     fill_blanks(rtt_ms, draft, is_one_way="delay" in draft.measures)
     draft.links = []
     draft.hints.followed |= {"shape"}
-    if draft.hints.read_as is None:
+    if draft.hints.read_as is None and not is_stated:
         draft.guesses.append(Guess("the rows are pairs measured end to end, with no relaying", {"read_as": "links"}))
     else:
         draft.note(

@@ -70,7 +70,8 @@ def _node_header(sheet: Sheet, hints: Hints) -> int | None:
         return "id" in meanings_in(titles[:1], NODE_FIELDS, hints) and not any(titles[1:])
 
     row = sheet.find_header(score)
-    return sheet.find_header(ids_alone) if row is None else row
+    row = sheet.find_header(ids_alone) if row is None else row
+    return None if sheet.title and row == len(sheet.rows) - 1 else row  # a sheet that was left unfilled
 
 
 def find_nodes(sheets: list[Sheet], hints: Hints, notices: list[Notice], is_needed: bool) -> Table | None:

@@ -1,9 +1,10 @@
 """The sheets of one file into a draft."""
 
+import re
 from dataclasses import replace
 
 from sdnplace.errors import InputError
-from sdnplace.formats.doubts import DoubtError, to_start_from
+from sdnplace.formats.doubts import DoubtError, Reading, to_start_from
 from sdnplace.formats.drafts.draft import Draft, Guess
 from sdnplace.formats.drafts.links import add_links
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
@@ -93,11 +94,22 @@ def _read_positions(sheets: list[Sheet], own: Table | None, node_tables: list[Ta
         "lat" in meanings_in(each.header, NODE_FIELDS, hints) or "lat" in each.hints.columns for each in node_tables
     )
     if own is None or not has_positions or hints.read_as or hints.columns.keys() & {*ENDS}:
-        raise InputError(_why_no_network(sheets, own, hints))
+        raise DoubtError(_why_no_network(sheets, own, hints), _readings_of_a_pair(own.header if own else []))
     draft.nodes, _ = read_nodes(node_tables[0], draft)
     for table in node_tables[1:]:
         overlay_nodes(table, draft)
     draft.has_only_positions = True
+
+
+def _readings_of_a_pair(header: list[str]) -> list[Reading]:
+    """A position that is a list of two numbers. GeoJSON's "coordinates" have the longitude first."""
+    stems = (
+        re.fullmatch(r"(?i)(.*(?:loc|location|pos|position|coord\w*|lat_?l\w+|geo))\.0", title) for title in header
+    )
+    if (stem := next((found[1] for found in stems if found), None)) is None:
+        return []
+    readings = [{"columns": {"lat": f"{stem}.{lat}", "lon": f"{stem}.{1 - lat}"}} for lat in (0, 1)]
+    return readings[::-1] if "coord" in stem.casefold() else readings
 
 
 def _why_no_network(sheets: list[Sheet], own: Table | None, hints: Hints) -> str:
@@ -114,13 +126,16 @@ def _why_no_network(sheets: list[Sheet], own: Table | None, hints: Hints) -> str
     hints.require_columns_found(
         end for end in ENDS if end in hints.columns and hints.columns[end].index_in(table.header) is None
     )
-    positions = f"add columns lat and lon, or name them with {spelled(columns={'lat': 'HEADER', 'lon': 'HEADER'})}"
-    ways = [f"For positions, {positions}", "For links, head their two ends source and target"]
+    by_option = {ends: spelled(columns=dict.fromkeys(ends, "HEADER")) for ends in (("lat", "lon"), ENDS)}
+    ways = [
+        f"For positions, add columns lat and lon, or name them with {by_option['lat', 'lon']}",
+        f"For links, head their two ends source and target, or name them with {by_option[ENDS]}",
+    ]
+    seems = "has no header with 'source' and 'target', or with lat and lon"
     if own and own.origin == sheet.origin:
         seems = "lists nodes, not links, and has no lat and lon"
         ways[1] = f"Or give a table of links or of round trips, and this one with {named('nodes')}"
-    else:
-        seems = "has no header with 'source' and 'target', or with lat and lon, so it gives no delays"
-    if len(table.header) > 2 and all(map(table.is_numeric, range(1, len(table.header)))) and not table.is_numeric(0):
+    numeric = [at for at in range(len(table.header)) if table.is_numeric(at)]
+    if numeric[1:] and numeric == [*range(1, len(table.header))] and not sheet.has_header:
         ways.append("If its numbers are round trips to the sites that head the columns, write rtt_ms in its first cell")
     return ". ".join([f"{sheet.origin} {seems}; {columns_found(table.header)}", *ways, to_start_from()])

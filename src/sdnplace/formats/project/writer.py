@@ -22,8 +22,8 @@ _ON_SCENARIOS = f"""\
 _EXAMPLE_SCENARIO = "# [scenario.busier]\n# scale = 1.5"
 
 
-def project_text(project: Project, folder: Path) -> str:
-    """Each option that is set, under its help; and the others as comments."""
+def project_text(project: Project, folder: Path | None) -> str:
+    """Each option that is set, under its help; the others as comments. Paths are made relative to any `folder`."""
     options = project.typed
     lines = [_HEAD, f"{VERSION_KEY} = {FORMAT_VERSION}", _line("source", options["source"], folder)]
     for title, names in GROUPS.items():
@@ -40,11 +40,11 @@ def project_text(project: Project, folder: Path) -> str:
     return "\n".join([*lines, ""])
 
 
-def _line(name: str, text: Text, folder: Path) -> str:
+def _line(name: str, text: Text, folder: Path | None) -> str:
     typed_value(name, text)  # what could not be read back is not written
     if isinstance(text, bool):
         return f"{key_of(name)} = {str(text).lower()}"
-    items = [_value(name, _relative(each, folder) if name in PATHS else each) for each in texts_in(text)]
+    items = [_value(name, _relative(each, folder) if folder and name in PATHS else each) for each in texts_in(text)]
     return f"{key_of(name)} = " + (f"[{', '.join(items)}]" if OPTIONS[name].is_list else items[0])
 
 

@@ -9,7 +9,7 @@ from sdnplace.formats.tables.units import words_of
 
 _OF_AN_END = ("circuit(cid|id|name)?|cid", "(term(ination)?)?side", "(site|termination(point)?)(name)?")
 _PORT = re.compile(r"(?i)[a-z-]* ?\d+(/\d+)+([.:]\d+)?|([a-z]*ethernet|eth|en[osp]|swp|port|mgmt) ?[\d.]+")
-_PROVIDER = {"mpls", "internet", "ipvpn", "l3vpn", "vpls"}
+_PROVIDER = re.compile(r"(?i)(.*[ _-])?(mpls|internet|ip.?vpn|l3vpn|vpls)( (cloud|network|core))?")
 
 
 def with_ends_joined(sheet: Sheet) -> Sheet:
@@ -19,14 +19,21 @@ def with_ends_joined(sheet: Sheet) -> Sheet:
     places = [next((at for at, title in enumerate(titles) if re.fullmatch(each, title)), -1) for each in _OF_AN_END]
     rows = [(number, cells) for number, cells in sheet.rows[1:] if len(cells) > max(places)] if min(places) >= 0 else []
     circuit, side, site = places
-    if not rows or not {cell_text(cells[side]).casefold() for _, cells in rows} <= {"a", "z", "b"}:
+    keys = [circuit, *(at for at, title in enumerate(titles) if title == "provider")]
+    ends = {
+        (*(cell_text(cells[at]) for at in keys if at < len(cells)), cell_text(cells[side]).casefold()): cells
+        for _, cells in rows
+    }
+    if not rows or len(ends) < len(rows) or not {key[-1] for key in ends} <= {"a", "z", "b"}:
         return sheet
-    joined: dict[str, tuple[int, list[object]]] = {}
-    for number, cells in rows:
-        ends = joined.setdefault(cell_text(cells[circuit]), (number, ["", "", *cells]))[1]
-        ends[cell_text(cells[side]).casefold() != "a"] = cells[site]
-    further = ["" if at in (side, site) else title for at, title in enumerate(header)]
-    heading: Row = sheet.rows[0][0], ["source", "target", *further]
+    further = [at for at in range(len(header)) if at not in (side, site)]
+    joined: dict[tuple[str, ...], tuple[int, list[object]]] = {}
+    for (number, _), ((*key, end), cells) in zip(rows, ends.items(), strict=True):
+        own = [cells[site] if end == "a" else "", "" if end == "a" else cells[site]]
+        own += [cells[at] if at < len(cells) else "" for at in further]
+        number, other = joined.get(tuple(key), (number, own))
+        joined[tuple(key)] = number, [one if cell_text(one) else two for one, two in zip(other, own, strict=True)]
+    heading: Row = sheet.rows[0][0], ["source", "target", *(header[at] for at in further)]
     return replace(sheet, rows=[heading, *joined.values()], has_header=True)
 
 
@@ -35,4 +42,4 @@ def are_ports(names: list[str]) -> bool:
 
 
 def is_provider_network(name: str) -> bool:
-    return not _PROVIDER.isdisjoint(words_of(name))
+    return bool(_PROVIDER.fullmatch(name))

@@ -35,10 +35,9 @@ def read_delimited(text: str, origin: str) -> Sheet:
 
 def markdown_sheets(text: str, origin: str) -> list[Sheet]:
     """One for each table, under the last line of prose ahead of it."""
-    tables, sheets = (
-        list(_MARKDOWN_TABLE.finditer(text)) if "-|" in text or "- |" in text or ":|" in text or ": |" in text else [],
-        [],
-    )
+    if not re.search(r"[-:] ?\|", text):  # the rule under a header; this spares other files the slower search
+        return []
+    tables, sheets = list(_MARKDOWN_TABLE.finditer(text)), []
     for place, table in enumerate(tables):
         first = text.count("\n", 0, table.start()) + 1
         prose = text[tables[place - 1].end() if place else 0 : table.start()].strip().rpartition("\n")[2].strip("#* ")
@@ -75,9 +74,8 @@ def _regularity(lines: list[str], delimiter: str) -> tuple[int, int]:
 def _delimited_rows(text: str, delimiter: str, origin: str) -> list[Row]:
     rows: list[Row] = []
     number, has_quotes = 0, '"' in text
-    if not has_quotes and text.count(delimiter, 0, _SAMPLE_LETTERS) > _WIDE * (
-        1 + text.count("\n", 0, _SAMPLE_LETTERS)
-    ):
+    sample = text[:_SAMPLE_LETTERS]
+    if not has_quotes and sample.count(delimiter) > _WIDE * (1 + sample.count("\n")):
         lines = enumerate(text.split("\n"), 1)
         return [(number, WideRow(line, delimiter)) for number, line in lines if line.strip(f"{delimiter} ")]
     try:

@@ -13,8 +13,8 @@ from sdnplace.formats.tables.hints import NO_COLUMN, SHARED_MEANINGS, Hints, tab
 from sdnplace.formats.tables.units import (
     FILLER,
     KM_PER_UNIT,
+    MONEY,
     PER_SECOND,
-    SHARES,
     Units,
     unit_factor,
     unit_names,
@@ -23,6 +23,7 @@ from sdnplace.formats.tables.units import (
 from sdnplace.options.spelling import spelled
 from sdnplace.support.words import listed
 
+_ONE_OF_SEVERAL_PINGS = re.compile(r"(?i)\.\d\.(rtt|ping)")
 _UNIT_WORDS = ("unit", "units", "uom")
 _NOT_PERIODS = {*_UNIT_WORDS, "limit", "source", "note", "notes", "std", "gbps", "mbps", "kbps", "bps"}
 
@@ -128,6 +129,8 @@ def _chosen_columns(header: list[str], fields: Mapping[str, Field], hints: Hints
 
 def _unit_index(header: list[str], title: str, wanted: Field) -> int | None:
     """A column such as length_unit, or else one that is called just "unit"."""
+    if wanted.units is MONEY and (named := [at for at, other in enumerate(header) if "currency" in words_of(other)]):
+        return named[0]
     stems = {
         index: "".join(word for word in _header_words(other) if word not in (*_UNIT_WORDS, "of"))
         for index, other in enumerate(header)
@@ -145,7 +148,7 @@ def _header_words(title: str) -> list[str]:
 
 
 def _meaning_of(title: str, fields: Mapping[str, Field]) -> tuple[str, _Match] | None:
-    if not 0 < len(title) < 80 or not re.search(r"[^\W\d]", title):
+    if not 0 < len(title) < 80 or not re.search(r"[^\W\d]", title) or _ONE_OF_SEVERAL_PINGS.search(title):
         return None
     words = _header_words(title)
     for matches in (_by_spelling, _by_words):
@@ -193,12 +196,8 @@ def _by_words(words: list[str], wanted: Field) -> _Match | None:
         return _Match((1, *known), None)
     if wanted.units and unit_factor(rest, wanted.units) is not None:
         return _Match((1, *known), unit_factor(rest, wanted.units))
-    if (
-        factor
-        and wanted.units is not SHARES
-        and wanted in LINK_FIELDS.values()
-        and not NOT_OF_A_LINK.intersection(rest)
-    ):
+    is_measure = any(wanted is LINK_FIELDS[measure] for measure in MEASURES)
+    if factor and is_measure and NOT_OF_A_LINK.isdisjoint(rest):
         return _Match((3, *known), factor)
     return None
 
@@ -211,11 +210,8 @@ def last_unit(words: list[str], units: Units) -> float | None:
 def _require_known_unit(title: str, fields: Mapping[str, Field], origin: str) -> None:
     bare = re.split(r"[(\[]", title)[0]
     for meaning, wanted in fields.items():
-        if (
-            meaning in (*MEASURES, "rate", "capacity", "lat", "lon")
-            and bare != title
-            and "".join(words_of(bare)) in wanted.spellings.split()
-        ):
+        is_named = bare != title and "".join(words_of(bare)) in wanted.spellings.split()
+        if is_named and meaning in (*MEASURES, "rate", "capacity", "lat", "lon"):
             units = list(unit_names(wanted.units).values())
             raise InputError(
                 f"{origin}, column {title!r}: unknown unit; name one of {', '.join(units)}, as with"

@@ -2,18 +2,15 @@
 
 import re
 
-_CODE_OF_SYMBOL = {
-    "€": "EUR",
-    "£": "GBP",
-    "$": "USD",
-    "US$": "USD",
-    "¥": "JPY",
-    "₹": "INR",
-    "EURO": "EUR",
-    "EUROS": "EUR",
-}
-_CODES = "EUR USD GBP CHF JPY AUD CAD NZD SEK NOK DKK PLN CZK INR CNY SGD HKD BRL MXN ZAR"
-_CURRENCY = re.compile(rf"(?i)(?:US|A|C|R)?\$|[€£¥₹]|(?<![a-z])(?:{_CODES.replace(' ', '|')}|euros?)(?![a-z])")
+from sdnplace.formats.tables.units import CURRENCIES
+
+_SYMBOLS = {"EUR": "€ EURO EUROS", "GBP": "£", "USD": "$ US$", "JPY": "¥ 円", "INR": "₹", "AUD": "A$ AU$", "BRL": "R$"}
+_SYMBOLS |= {"CAD": "C$ CA$", "HKD": "HK$", "NZD": "NZ$", "SGD": "S$", "PLN": "ZŁ", "CZK": "KČ"}
+_CODE_OF_SYMBOL = {symbol: code for code, symbols in _SYMBOLS.items() for symbol in symbols.split()}
+_CURRENCY = re.compile(
+    rf"(?i)[a-z]{{0,2}}\$|[€£¥₹円]|(?<![a-z])(?:{CURRENCIES.replace(' ', '|')}|euros?|kr|zł|kč)(?![a-z])"
+)
+_DOLLARS_BY_LANGUAGE = {"[$$-1009]": "CA$", "[$$-C0C]": "CA$", "[$$-C09]": "A$", "[$$-1409]": "NZ$"}
 
 
 class Price(float):
@@ -26,7 +23,7 @@ def currency_in(cell: object) -> str:
     if isinstance(cell, Price):
         return cell.currency
     found = _CURRENCY.search(cell) if isinstance(cell, str) else None
-    return found[0].upper() if found else ""
+    return "" if not found else found[0] if len(found[0]) == 2 and found[0].isalpha() else found[0].upper()
 
 
 def without_currency(text: str) -> str:
@@ -35,16 +32,15 @@ def without_currency(text: str) -> str:
 
 
 def are_one_currency(one: str, other: str) -> bool:
-    """Many countries write their own dollars as $."""
-    codes = {_CODE_OF_SYMBOL.get(each, each) for each in (one, other)}
-    return len(codes) == 1 or ("$" in (one, other) and codes <= {"USD", "AUD", "CAD", "NZD", "SGD", "HKD", "MXN"})
+    return len({_CODE_OF_SYMBOL.get(each.upper(), each.upper()) for each in (one, other)}) == 1
 
 
 def as_shown(value: object, number_format: str | None) -> object:
     """A workbook's cell. In a format, [$€-407] is a currency with its language, and [$-409] a language alone."""
     if type(value) not in (int, float) or not number_format or number_format == "General":
         return value
-    if not (currency := currency_in(number_format.replace("[$", "["))):
+    dollars = [symbol for code, symbol in _DOLLARS_BY_LANGUAGE.items() if code in number_format.upper()]
+    if not (currency := currency_in(dollars[0] if dollars else number_format.replace("[$", "["))):
         return value
     price = Price(str(value))
     price.currency = currency

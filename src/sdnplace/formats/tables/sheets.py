@@ -52,7 +52,7 @@ class Sheet:
             header = self.titles(header_row)
         numbers: list[int] = []
         table, width = Table(self.origin, header, [], numbers, hints, self.delimiter), len(header)
-        skipped = [str(number) for number, _ in self.rows[: max(header_row, 0)]]
+        skipped = [*self.skipped, *(str(number) for number, _ in self.rows[: max(header_row, 0)])]
         for number, cells in self.rows[header_row + 1 :]:
             first, is_last = cell_text(cells[0]), number == self.rows[-1][0]
             if first in ("", header[0]) or first[0] in "#`" or is_last:

@@ -160,34 +160,32 @@ class Table:
         if column and column.yes_values:
             return ["yes" if is_one else "no" for is_one in self.holds(column, column.yes_values)]
         for row, text in enumerate(texts):
-            if column and _as_a_word(text) not in spelled:
+            if column and as_a_word(text) not in spelled:
                 values = [each for each in dict.fromkeys(texts) if each]
                 rarest = min(values, key=texts.count) if len(values) <= _FEW_VALUES else text
                 cause = f"{text!r} is not one of {', '.join(meanings)}; say which of {listed(values)} mean yes"
                 raise self.fault(row, column, cause, with_column(key, f"{column.header}={rarest}"))
-        return [spelled[_as_a_word(text)] for text in texts]
+        return [spelled[as_a_word(text)] for text in texts]
 
     def holds(self, column: Column, wanted: str, must_occur: bool = True) -> list[bool]:
         """For each row, whether it has one of these values, which have commas between them."""
         texts = self.texts(column)
-        words = [_as_a_word(text) for text in texts]
-        values = [wanted] if _as_a_word(wanted) in words else [value.strip() for value in wanted.split(",")]
+        words = [as_a_word(text) for text in texts]
+        values = [wanted] if as_a_word(wanted) in words else [value.strip() for value in wanted.split(",")]
         for value in values:
-            if must_occur and _as_a_word(value) not in words:
+            if must_occur and as_a_word(value) not in words:
                 found = listed([repr(text) for text in dict.fromkeys(texts) if text], _FEW_VALUES)
                 raise InputError(f"{self.origin}, column {column.header!r}: no row has {value!r}; it holds {found}")
-        return list(map({_as_a_word(value) for value in values}.__contains__, words))
+        return list(map({as_a_word(value) for value in values}.__contains__, words))
 
     def numbers(self, column: Column | None, signed: bool = False) -> list[float | None]:
         """A column's numbers in our units, with None for each blank."""
         if column is None:
             return [None] * len(self.rows)
-        if (
-            column.unit_index is None
-            and (plain := self.plain([row[column.index] for row in self.rows], column)) is not None
-        ):
+        cells = [row[column.index] for row in self.rows]
+        if column.unit_index is None and (plain := self.plain(cells, column)) is not None:
             return [None if number != number else number for number in plain.tolist()]
-        return [self.number(cells[column.index], row, column, signed) for row, cells in enumerate(self.rows)]
+        return [self.number(cell, row, column, signed) for row, cell in enumerate(cells)]
 
     def shares(self, column: Column | None) -> list[float | None]:
         """A number above 1 is in percent."""
@@ -201,9 +199,13 @@ class Table:
         """That of these prices, which must be that of any so far."""
         if column is None:
             return so_far
-        for row, cell in ((0, column.header), *((row, cells[column.index]) for row, cells in enumerate(self.rows))):
-            if (own := currency_in(cell)) and not are_one_currency(own, so_far := so_far or own):
-                raise self.fault(row, column, f"this price is in {own} and others are in {so_far}; convert them to one")
+        for row, cells in enumerate(self.rows):
+            stated = currency_in(column.header if column.unit_index is None else cells[column.unit_index])
+            own = currency_in(cells[column.index])
+            for each in filter(None, (stated, "" if own == "$" and stated.endswith("D") else own)):  # as CAD is in $
+                if not are_one_currency(each, so_far := so_far or each):
+                    cause = f"this price is in {each} and others are in {so_far}; convert them to one"
+                    raise self.fault(row, column, cause)
         return so_far
 
     def without_words(self, columns: dict[str, Column], meanings: Iterable[str]) -> dict[str, Column]:
@@ -250,7 +252,11 @@ class Table:
         return factor or 1.0
 
     def _row_factor(self, row: int, column: Column) -> float | None:
-        if column.unit_index is None or not (unit := cell_text(self.rows[row][column.unit_index])):
+        if (
+            column.unit_index is None
+            or column.units is MONEY
+            or not (unit := cell_text(self.rows[row][column.unit_index]))
+        ):
             return column.factor
         if not words_of(unit) or (factor := unit_factor(words_of(unit), column.units)) is None:
             where = replace(column, header=self.header[column.unit_index])
@@ -278,23 +284,23 @@ class Table:
         if (parts := split_numeral(text)) is None or not (values := readings(parts[1])):
             raise self.fault(row, column, f"{text!r} is not a number", *_as_lost(text, column))
         sign, digits, exponent, unit = parts
-        if column.units is DEGREES and unit.strip("° ").casefold() in _COMPASS and not sign:
-            factor = _COMPASS[unit.strip("° ").casefold()]
-        elif unit.strip("° "):
-            if (
-                not words_of(unit)
-                or (own_factor := unit_factor(words_of(unit), column.units)) is None
-                or unit[0].isdigit()
-            ):
+        bare_unit = unit.strip("° ").casefold()
+        if column.units is DEGREES and bare_unit in _COMPASS and not sign:
+            factor = _COMPASS[bare_unit]
+        elif bare_unit:
+            factor = unit_factor(words_of(unit), column.units)
+            if factor is None or not words_of(unit) or unit[0].isdigit():
                 raise self.fault(row, column, f"{text!r} is not a number in a known unit")
-            factor = own_factor
         if len({float(value) for value in values.values()}) == 1:
             value = next(iter(values.values()))
         elif mark := self._decimal_mark(column, "," if "," in digits else ".", bool(exponent), currency):
             value = values[mark]
         else:
             either = " or ".join(f"{float(value):g}" for value in values.values())
-            raise self.fault(row, column, f"{text!r} could be {either}", {"decimal": "point"}, {"decimal": "comma"})
+            marks = (
+                ("comma", "point") if column.units is MONEY else ("point", "comma")
+            )  # few prices have three decimals
+            raise self.fault(row, column, f"{text!r} could be {either}", *({"decimal": mark} for mark in marks))
         return float(sign + value + exponent) * self._or_bare(factor, column)
 
     def _decimal_mark(self, column: Column, written: str, has_exponent: bool, currency: str) -> str | None:
@@ -339,7 +345,7 @@ def _as_lost(text: str, column: Column) -> list[Reading]:
     return [{"missing": [text]}] if is_lost else []
 
 
-def _as_a_word(text: str) -> str:
+def as_a_word(text: str) -> str:
     """Whatever its case, its width or a full stop after it."""
     folded = unicodedata.normalize("NFKC", text).casefold()
     return folded.rstrip(".") or folded

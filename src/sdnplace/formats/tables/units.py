@@ -33,12 +33,8 @@ PER_SECOND = _units(
 )
 DEGREES = _units({"deg degree degrees dd n e wgs84": 1})
 SHARES = _units({"share fraction": 1, "percent pct": 0.01})
-MONEY = _units(
-    {
-        "eur usd gbp chf jpy aud cad sek nok dkk pln inr nzd czk cny sgd hkd brl mxn zar euro euros dollars": 1,
-        "k keur kusd kgbp": 1e3,
-    }
-)
+CURRENCIES = "eur usd gbp chf jpy aud cad sek nok dkk pln inr nzd czk cny sgd hkd brl mxn zar"
+MONEY = _units({f"{CURRENCIES} euro euros dollars": 1, "k keur kusd kgbp": 1e3})
 FILLER = {"in", "per", "req", "reqs", "request", "requests", "flow", "flows", "1", "decimal", "oneway"}
 _PHRASES = re.compile(r"(one)[\W_]*(way)|(round)[\W_]*(trip)|(busy|peak)[\W_]*(hour)|(packet)[\W_]*(in)s?(?![a-z])")
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sdnplace.errors import InputError
+from sdnplace.formats.tables.prices import are_one_currency
 from sdnplace.options.spelling import way_to_list_all
 from sdnplace.report.terminal.table import TextTable
 from sdnplace.support.words import counted, figure, in_ms, plain_text, price
@@ -71,11 +72,13 @@ class Section:
     table: Table | None = None
 
 
-def require_currency(name: object) -> str:
-    """It goes into a workbook's number formats."""
+def require_currency(name: object, of_prices: str = "") -> str:
+    """It goes into a workbook's number formats. If none is named, it is that `of_prices`."""
     if not isinstance(name, str) or not re.fullmatch(r'[^"\\;<>\x00-\x1f\d]{0,8}', name.strip()):
         raise InputError(f"a currency is a short name or a symbol, such as USD or €, not {name!r}")
-    return plain_text(name.strip())
+    if name.strip() and of_prices and not are_one_currency(name.strip(), of_prices):
+        raise InputError(f"the prices are in {of_prices}, not in {name}, and sdnplace converts none")
+    return plain_text(name.strip()) or of_prices
 
 
 def amount_in(unit: str, value: float, currency: str) -> str:
