@@ -17,8 +17,9 @@ _SOLVED = '#answer[aria-busy="false"]'
 _TIMED_CHANGE = """async (boundMs) => {
   const [slider, answer] = ["slider", "answer"].map((id) => document.getElementById(id));
   const started = performance.now();
+  const isShown = () => answer.ariaBusy === "false" && answer.textContent.includes(`within ${boundMs} ms`);
   const shown = new Promise((resolve) =>
-    new MutationObserver(() => answer.ariaBusy === "false" && resolve()).observe(answer, { attributes: true }));
+    new MutationObserver(() => isShown() && resolve()).observe(answer, { attributes: true }));
   slider.value = boundMs;
   slider.dispatchEvent(new Event("input"));
   await shown;
@@ -59,7 +60,7 @@ def _opened(browser: Any, address: str) -> Any:
     tab = browser.new_page(viewport={"width": 1440, "height": 900})
     tab.goto(address)
     tab.wait_for_selector(_SOLVED, timeout=180_000)
-    tab.wait_for_selector("#stairs:not(.is-stale) .point", timeout=180_000)
+    tab.wait_for_selector("#stairs .point", timeout=180_000)
     time.sleep(12)  # for the staircase to finish
     return tab
 
@@ -73,7 +74,9 @@ def _changes(tab: Any, server: psutil.Process) -> None:
         tab.wait_for_selector(_SOLVED)
         sizes_mb.append(_memory_mb(server))
     right = sdnplace.solve(EXAMPLE, float(tab.input_value("#slider")))
-    is_right = tab.inner_text("#headline") == right.headline and right.problem.describe() in tab.inner_text("#question")
+    is_right = tab.inner_text("#headline") == right.headline_in("$") and right.problem.describe() in tab.inner_text(
+        "#question"
+    )
     print(f"200 quick changes: {', '.join(f'{size:.0f}' for size in sizes_mb)} MB; last answer right: {is_right}")
     tab.close()
 

@@ -2,6 +2,7 @@
 
 import networkx as nx
 import pytest
+from driving import serious_findings
 
 import sdnplace
 from sdnplace.report.maps.drawing import draw_network
@@ -41,7 +42,7 @@ def test_the_answer_and_the_map_come_first(open_page, uninett_plan):
     page = open_page(uninett_plan)
     assert page.inner_text("h1") == "7 controllers, proven minimum"
     assert all(words in page.inner_text("#caveats") for words in ("drawn at random", "capacity was assumed"))
-    assert page.locator("#map").bounding_box()["y"] < 220
+    assert page.locator("#map").bounding_box()["y"] < 330
     assert not page.is_visible("#notes")
     page.click("summary")
     assert "M/M/1" in page.inner_text("#notes")
@@ -98,6 +99,8 @@ def test_sort_and_search(open_page, uninett_plan):
     assert times_ms == sorted(times_ms)
     page.fill("#search", "hammerf")
     assert column(page, 1) == ["HiF Hammerfest"]
+    found, frame = page.locator("#map .found").bounding_box(), page.locator("#map.is-zoomed").bounding_box()
+    assert found["x"] + found["width"] / 2 == pytest.approx(frame["x"] + frame["width"] / 2, abs=20)
 
 
 def test_phone_and_print(open_page, uninett_plan):
@@ -211,10 +214,11 @@ def test_a_failed_site_takes_all_its_controllers_with_it(open_page, two_years):
     assert sum(int(state.split()[0]) for state in states if state != "failed") == len(plan.assignment)
 
 
-def test_warnings_and_the_room_to_grow_stand_under_the_headline(open_page, wan, two_years):
+def test_the_figures_lead_and_warnings_follow(open_page, wan, two_years):
     page = open_page(sdnplace.solve(wan, 12, previous=two_years[0]))
     assert "survive site, max utilisation 80%" in page.inner_text("header #warnings")
-    assert page.inner_text("header #room").startswith("Traffic can grow by")
+    assert page.locator("#figures dt").all_inner_texts() == ["Controllers", "Cost", "Slowest response", "Room to grow"]
+    assert serious_findings(page) == []
 
 
 def test_two_controllers_fail_at_once(open_page, twice_backed):

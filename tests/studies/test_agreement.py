@@ -151,7 +151,7 @@ def the_page_shows_the_table(plan, failures):
     data, id_of = plan_data(plan, draw_slots(slots), True), dict(zip(slot_nodes(slots), slots.ids, strict=True))
     compared = 0
     for shown in data["failures"]:
-        layers = [*filter(None, (data["normal"], data["underFailures"], shown))]
+        layers = [*filter(None, (data["normal"], data["underFailures"], shown["layer"]))]
         routers = {row[0]: row for layer in layers for row in layer["routers"]}
         controllers = {row[0]: row for layer in layers for row in layer["controllers"]}
         served = [row for node, row in routers.items() if node not in shown["cutOff"] + shown["lost"]]

@@ -101,9 +101,7 @@ def idle_settings(settings: dict[str, Any]) -> dict[str, Notice]:
     if not may_take_controllers(failure_kinds_in(settings.get("survive"))):
         lacking["backups"] = "backups"
     return {
-        name: Notice(
-            Code.IDLE_SETTING, f"The setting {key_of(name)} has no effect without {lacking[setting.needs]}."
-        )
+        name: Notice(Code.IDLE_SETTING, f"The setting {key_of(name)} has no effect without {lacking[setting.needs]}.")
         for name, setting in SETTINGS.items()
         if setting.needs in lacking and settings.get(name, setting.default) != setting.default
     }

@@ -217,10 +217,13 @@ class Plan:
 
     @property
     def headline(self) -> str:
+        return self.headline_in(self.currency)
+
+    def headline_in(self, currency: str) -> str:
         reached = counted(len(self.placement), "controller")
         if self.problem.minimize == "cost":
-            reached += f" at a cost of {price(self.cost, self.currency)}"
-            otherwise = f"no plan costs under {price(self.lower_bound_cost or 0, self.currency)}"
+            reached += f" at a cost of {price(self.cost, currency)}"
+            otherwise = f"no plan costs under {price(self.lower_bound_cost or 0, currency)}"
         elif self.objective_ms is None:
             otherwise = f"at least {self.lower_bound:,} {'is' if self.lower_bound == 1 else 'are'} needed"
         else:

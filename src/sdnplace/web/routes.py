@@ -1,119 +1,138 @@
 """The routes. `Guard` stands ahead of them all."""
 
+import asyncio
 import json
-from collections.abc import Awaitable, Callable, Iterator
-from importlib.resources import files
-from typing import Any
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+from urllib.parse import quote
 
+from pydantic import Field, TypeAdapter, ValidationError
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
-from starlette.requests import Request
-from starlette.responses import JSONResponse, Response, StreamingResponse
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
 from starlette.routing import Route
 
-from sdnplace.api.workbench import form
-from sdnplace.api.workbench.desk import MOST_UPLOAD_BYTES, discard, parsed_request, state_from
+from sdnplace.api.workbench.archive import MOST_WORKSPACE_BYTES, is_workspace
+from sdnplace.api.workbench.errands import Files
+from sdnplace.api.workbench.form import form
+from sdnplace.api.workbench.store import MOST_FILE_BYTES, digest_of
 from sdnplace.errors import InputError, SdnplaceError
 from sdnplace.support.words import sentence
-from sdnplace.web.lanes import Event
-from sdnplace.web.service import LANE_OF_JOB, Service
+from sdnplace.web.requests import Download, Edit, Errand
+from sdnplace.web.service import Service
 
-_SCRIPTS = ("server.js", "form.js", "reading.js", "steering.js", "keeping.js", "app.js")
+_PACKAGE = Path(__file__).parent.parent
+_ASSET_FOLDERS = ("web/assets", "report/page/assets")  # served as they lie, so that their modules can import each other
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
 _MOST_REQUEST_BYTES = 2**21
+_LONGEST_WAIT_S = 20
+_EDITS: TypeAdapter[Edit] = TypeAdapter(Annotated[Edit, Field(discriminator="kind")])
+_ERRANDS: TypeAdapter[Errand] = TypeAdapter(Annotated[Errand, Field(discriminator="kind")])
+_Parsed = TypeVar("_Parsed")
 
 
 def application(service: Service) -> Starlette:
-    script = "\n".join([form.stage_script(), *map(_asset, _SCRIPTS)])
+    assets = [
+        path for folder in _ASSET_FOLDERS for path in (_PACKAGE / folder).rglob("*") if path.suffix in _MEDIA_TYPES
+    ]
     app = Starlette(
         routes=[
-            Route("/", _fixed(_asset("index.html").replace("<!-- stage -->", form.stage_html()), "text/html")),
-            Route("/app.css", _fixed(form.stage_style() + _asset("app.css"), "text/css")),
-            Route("/app.js", _fixed(script, "text/javascript")),
-            Route("/form", _fixed(json.dumps(form.form()), "application/json")),
-            Route("/desk", _desk, methods=["GET", "PUT"]),
-            Route("/files", _file, methods=["PUT", "DELETE"]),
-            Route("/project", _project, methods=["POST"]),
-            Route("/jobs/{job}", _job, methods=["POST", "DELETE"]),
+            Route("/", _fixed((_PACKAGE / "web/assets/index.html").read_bytes(), "text/html")),
+            Route("/form", _fixed(json.dumps(form()).encode(), "application/json")),
+            Route("/view", _view),
+            Route("/edits", _edit, methods=["POST"]),
+            Route("/errands", _errand, methods=["POST"]),
+            Route("/files", _file, methods=["PUT"]),
+            *(
+                Route(f"/{path.relative_to(_PACKAGE).as_posix()}", _fixed(path.read_bytes(), _MEDIA_TYPES[path.suffix]))
+                for path in assets
+            ),
         ],
-        exception_handlers={SdnplaceError: _refusal},
+        exception_handlers={SdnplaceError: _refusal, ClientDisconnect: _refusal},
     )
     app.state.service = service
     return app
 
 
-def _asset(name: str) -> str:
-    return (files("sdnplace.web") / "assets" / name).read_text("utf-8")
-
-
-def _fixed(content: str, kind: str) -> Callable[[Request], Awaitable[Response]]:
+def _fixed(content: bytes, kind: str) -> Callable[[Request], Awaitable[Response]]:
     async def respond(_: Request) -> Response:
         return Response(content, media_type=kind)
 
     return respond
 
 
-async def _refusal(request: Request, error: Exception) -> Response:
-    message = request.app.state.service.desk.without_paths(str(error))
-    document = {"error": {"kind": "input", "message": sentence(message), "fixes": []}}
-    return Response(json.dumps(document | {"isLast": True}) + "\n", 400, media_type="application/json")
+def _json(request: Request, text: str, status: int = 200) -> Response:
+    """No reply shows where the files are kept."""
+    return Response(_service(request).store.without_paths(text), status, media_type="application/json")
 
 
-async def _desk(request: Request) -> Response:
+def _service(request: Request) -> Service:
     service: Service = request.app.state.service
-    if request.method == "PUT":
-        service.desk.state = state_from(await _body(request))
-    progress = {"isCompiling": service.is_compiling, "isReady": service.is_ready}
-    return JSONResponse(
-        service.desk.state | progress | {"files": [*service.desk.paths], "mostBytes": MOST_UPLOAD_BYTES}
+    return service
+
+
+async def _refusal(request: Request, error: Exception) -> Response:
+    return _json(request, json.dumps({"message": sentence(str(error))}), 400)
+
+
+async def _news(request: Request) -> Response:
+    return _json(request, await run_in_threadpool(_service(request).board.since, _revision(request)))
+
+
+def _revision(request: Request) -> int:
+    given = request.query_params.get("after", "")
+    return int(given) if given.isdecimal() and len(given) < 15 else 0
+
+
+async def _view(request: Request) -> Response:
+    """It waits for a change, if there has been none."""
+    if change := _service(request).board.change_after(_revision(request)):
+        await asyncio.wait([asyncio.wrap_future(change)], timeout=_LONGEST_WAIT_S)
+    return await _news(request)
+
+
+async def _edit(request: Request) -> Response:
+    await run_in_threadpool(_service(request).edit, await _body(request, _EDITS))
+    return await _news(request)
+
+
+async def _errand(request: Request) -> Response:
+    service, errand = _service(request), await _body(request, _ERRANDS)
+    if isinstance(errand, Download) and (files := await run_in_threadpool(service.at_hand, errand)):
+        return _download(errand.name, files)
+    task = await asyncio.shield(asyncio.wrap_future(await run_in_threadpool(service.ask, errand)))
+    result: Any = task.result
+    if result is None:
+        raise InputError(task.refusal["message"] if task.refusal else "it was stopped")
+    return (
+        _download(errand.name, result, *task.notes)
+        if isinstance(errand, Download)
+        else _json(request, json.dumps(result))
     )
 
 
+def _download(name: str, files: Files, *notes: str) -> Response:
+    headers = {"Sdnplace-Notes": quote(" ".join([*files.notes, *notes]))}
+    return Response(files.contents[name], headers=headers, media_type="application/octet-stream")
+
+
 async def _file(request: Request) -> Response:
-    desk, name = request.app.state.service.desk, request.query_params.get("name", "")
-    if request.method == "DELETE":
-        desk.remove(name)
-        return JSONResponse({})
-    path = desk.place_for(name)
-    try:
-        with path.open("xb") as file:
-            await _receive(request, file.write, MOST_UPLOAD_BYTES, name)
-    except BaseException as error:
-        discard(path)
-        if isinstance(error, OSError):
-            raise InputError(f"cannot keep {name}: {error.strerror}") from None
-        raise
-    desk.keep(path)
-    return JSONResponse({})
+    """It changes nothing until an edit names it."""
+    name = request.query_params.get("name", "")
+    with _service(request).store.receiving(name) as (file, stored):
+        await _receive(request, file.write, MOST_WORKSPACE_BYTES if is_workspace(name) else MOST_FILE_BYTES, name)
+    return _json(request, json.dumps({"name": name, "digest": digest_of(stored[0])}))
 
 
-async def _project(request: Request) -> Response:
-    desk = request.app.state.service.desk
-    return JSONResponse(await run_in_threadpool(desk.open_project, request.query_params.get("name")))
-
-
-async def _job(request: Request) -> Response:
-    """Its events, one JSON document to a line."""
-    service: Service = request.app.state.service
-    if (job := request.path_params["job"]) not in LANE_OF_JOB:
-        raise InputError("there is no such job")
-    if request.method == "DELETE":
-        await run_in_threadpool(service.stop, job)
-        return JSONResponse({})
-    events = await run_in_threadpool(service.ask, job, await _body(request))
-    return StreamingResponse(_lines(events, service), media_type="application/x-ndjson")
-
-
-def _lines(events: Iterator[Event], service: Service) -> Iterator[str]:
-    for event in events:
-        for failure in filter(None, [event.get("error")]):
-            failure["message"] = service.desk.without_paths(failure["message"])
-        yield json.dumps(event, separators=(",", ":")) + "\n"
-
-
-async def _body(request: Request) -> Any:
+async def _body(request: Request, kind: TypeAdapter[_Parsed]) -> _Parsed:
     content = bytearray()
     await _receive(request, content.extend, _MOST_REQUEST_BYTES, "the request")
-    return parsed_request(bytes(content))
+    try:
+        return kind.validate_json(content)
+    except ValidationError:
+        raise InputError("the request is not one that the page makes") from None
 
 
 async def _receive(request: Request, take: Callable[[bytes], object], most_bytes: int, what: str) -> None:

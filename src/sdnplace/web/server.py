@@ -4,47 +4,60 @@ import os
 import secrets
 import signal
 import socket
-import tempfile
 import threading
 import webbrowser
 from collections.abc import Callable
-from contextlib import closing, suppress
-from pathlib import Path
+from contextlib import suppress
 from types import FrameType
 from typing import Any
 
 import uvicorn
 
+from sdnplace.api.workbench.home import Home
+from sdnplace.api.workbench.store import Store
+from sdnplace.api.workbench.workspace import Contents
 from sdnplace.errors import InputError
 from sdnplace.support.validate import require_whole
 from sdnplace.web.guard import Guard
+from sdnplace.web.lanes import ProcessLane
 from sdnplace.web.routes import application
 from sdnplace.web.service import Service
+from sdnplace.web.tasks import Queue
 
 _LOOPBACK = "127.0.0.1"
 
 
-def serve(project: Any, port: int, opens_browser: bool, announce: Callable[[str], None]) -> None:
-    """`project` is what the page starts from, if anything. At port 0 it takes any that is free."""
-    with (
-        _listening(port) as listener,
-        tempfile.TemporaryDirectory(prefix="sdnplace-", ignore_cleanup_errors=True) as folder,
-        closing(Service(Path(folder))) as service,
-        suppress(KeyboardInterrupt),
-    ):
-        if project is not None:
-            service.desk.start_from(project)
+def serve(
+    opening: Callable[[Store], Contents], port: int, opens_browser: bool, announce: Callable[[str], None]
+) -> bool:
+    """`opening` gives what the page starts from. Port 0 is any that is free. Returns whether work is left unsaved."""
+    with _listening(port) as listener:
+        home = Home()
+        try:
+            start = opening(home.store)
+        except BaseException:
+            home.close()
+            raise
         for ending in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
             signal.signal(ending, signal.default_int_handler)  # so that each ends in a clean-up
-        service.start()
-        token, port = secrets.token_urlsafe(32), listener.getsockname()[1]
-        app = Guard(application(service), token, port)
-        announce(address := f"http://{_LOOPBACK}:{port}/?token={token}")
-        if opens_browser:
-            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        quiet: dict[str, Any] = {"log_level": "error", "server_header": False, "proxy_headers": False}
-        config = uvicorn.Config(app, lifespan="off", ws="none", timeout_graceful_shutdown=2, **quiet)
-        _Server(config, service).run([listener])
+        service = Service(home, start, lambda queue: ProcessLane(home.folder / "empty", queue is Queue.BACKGROUND))
+        try:
+            with suppress(KeyboardInterrupt):
+                _run(service, listener, opens_browser, announce)
+        finally:
+            is_work_left = service.close()
+    return is_work_left
+
+
+def _run(service: Service, listener: socket.socket, opens_browser: bool, announce: Callable[[str], None]) -> None:
+    token, port = secrets.token_urlsafe(32), listener.getsockname()[1]
+    app = Guard(application(service), token, port)
+    announce(address := f"http://{_LOOPBACK}:{port}/?token={token}")
+    if opens_browser:
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+    quiet: dict[str, Any] = {"log_level": "error", "server_header": False, "proxy_headers": False}
+    config = uvicorn.Config(app, lifespan="off", ws="none", timeout_graceful_shutdown=2, **quiet)
+    _Server(config, service).run([listener])
 
 
 class _Server(uvicorn.Server):
@@ -54,7 +67,7 @@ class _Server(uvicorn.Server):
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         """The workers end first, or the answers that are on their way would be waited for."""
-        threading.Thread(target=self._service.close).start()
+        threading.Thread(target=self._service.stop_working).start()
         super().handle_exit(sig, frame)
 
 

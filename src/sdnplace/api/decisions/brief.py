@@ -134,9 +134,7 @@ def brief(
     availability = _availability(plan, own, Clock.lasting(max(limit_s, _LEAST_S)), _counting(say, "the service level"))
     title = plain_text(own.get("title") or f"Controller plan: {plan.problem.network.name}")
     service_level = availability, own.get("min_availability")
-    return Brief(
-        title, currency, plan, scenarios, why, tuple(failures), *service_level, ahead, untried
-    )
+    return Brief(title, currency, plan, scenarios, why, tuple(failures), *service_level, ahead, untried)
 
 
 def _counting(say: Callable[[str], None], what: str) -> Callable[[int, int], None]:

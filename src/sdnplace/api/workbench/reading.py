@@ -1,31 +1,45 @@
-"""How the user's files were read: which is the network, and their first rows with what each column was taken for."""
+"""How the user's files were read: the network, and each table with what its columns were taken for."""
 
 import json
+import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
+from sdnplace.api.studies import inspect
+from sdnplace.api.workbench.payloads import ColumnView, NetworkView, ReadingView, TableView, ValueView
+from sdnplace.api.workbench.question import OF_THE_NETWORK, Question
+from sdnplace.api.workbench.telling import Teller, refusal, with_buttons
 from sdnplace.errors import InputError
-from sdnplace.formats.files import decode, plain_name, read_bytes
+from sdnplace.formats.drafts.selection import is_kept
+from sdnplace.formats.files import plain_name, read_bytes
 from sdnplace.formats.graphs.detect import open_content
-from sdnplace.formats.json_text import member, parse_json
 from sdnplace.formats.networks.load import load
-from sdnplace.formats.project.project import Project, Typed, texts_in
+from sdnplace.formats.project.project import Project
+from sdnplace.formats.project.values import Text
 from sdnplace.formats.tables.fields import ENDS, MEASURES
+from sdnplace.formats.tables.headers import reference_to
 from sdnplace.formats.tables.hints import CELLS, SHARED_MEANINGS
-from sdnplace.formats.tables.sheets import Sheet
-from sdnplace.formats.tables.table import cell_text
+from sdnplace.formats.tables.sheets import Row, Sheet
+from sdnplace.formats.tables.table import cell_text, is_number
+from sdnplace.model.build import build_problem
 from sdnplace.model.network import ColumnReading, Network
-from sdnplace.options.catalogue import READING
+from sdnplace.report.maps.drawing import draw_slots
+from sdnplace.report.page.data import land_path, network_data
+from sdnplace.report.terminal.overview import overview_size
+from sdnplace.studies.overview import Overview
+from sdnplace.support.words import counted, rounded_up
 
-_FIRST_ROWS, _MOST_COLUMNS, _MOST_SHEETS = 4, 16, 6
+_FIRST_ROWS, _MOST_VALUES = 4, 12
+_MOST_COLUMNS, _MOST_MATRIX_COLUMNS = 300, 12
 
 
-def network_for(options: Typed) -> Network:
-    return _loaded(json.dumps({name: options[name] for name in ("source", *READING) if name in options}))
+def network_for(question: Question) -> Network:
+    options = question.project.options
+    return _loaded(json.dumps({name: options[name] for name in OF_THE_NETWORK if name in options}))
 
 
 @lru_cache(maxsize=2)
@@ -33,71 +47,118 @@ def _loaded(reading: str) -> Network:
     return load(Project(json.loads(reading)))
 
 
-def roles_of(paths: list[str], options: Typed) -> dict[str, Any]:
-    """The options that these new files give, by their names. A new network starts afresh."""
-    saved = {role: Path(path).name for path in paths if (role := _saved_kind(path))}
-    tables = [path for path in paths if Path(path).name not in saved.values()]
-    old = [path for path in texts_in(options.get("source", False)) if path not in tables and Path(path).is_file()]
-    fits = {path: _fit_as_source(path, [each for each in tables if each != path]) for path in tables}
-    source = max(tables, key=lambda path: fits[path], default=None)
-    if source is None or (options.get("source") and fits[source] < 2 and (not old or _fit_as_source(old[0], tables))):
-        nodes = dict.fromkeys(Path(path).name for path in (*texts_in(options.get("nodes", False)), *tables))
-        return {"isNew": False, "options": saved | {"nodes": [*nodes]}}
-    named = {"source": Path(source).name, "nodes": [Path(path).name for path in tables if path != source]}
-    return {"isNew": True, "options": saved | named}
+def sheets_in(path: Path, question: Question) -> list[Sheet] | None:
+    """None for a graph."""
+    encoding = next(iter(question.texts("encoding")), None)
+    found = open_content(read_bytes(path), cell_text(plain_name(path)), encoding, [])
+    return found if isinstance(found, list) else None
 
 
-def _saved_kind(path: str) -> str | None:
-    with suppress(InputError):
-        document = parse_json(decode(read_bytes(path), path, None, []), path) if path.endswith(".json") else None
-        return "previous" if member(document, "format_version") else "profile" if member(document, "capacity") else None
-    return None
-
-
-def _fit_as_source(path: str, others: list[str]) -> int:
-    """3 if it is read; 2 if some advice would do; 1 if it only has positions, as a table of routers may."""
+def read(question: Question, _: Teller[ReadingView]) -> ReadingView:
     try:
-        network = load(path, others)
+        network = network_for(question)
     except InputError as error:
-        return 2 * bool(error.fixes)
-    return 3 if network.links or any(each.meaning in (*ENDS, *MEASURES) for each in network.columns) else 1
+        return {"tables": [*_tables(question, None)], "network": None, "doubt": refusal(error)}
+    return {"tables": [*_tables(question, network)], "network": _network_view(network), "doubt": None}
 
 
-def first_rows(options: Typed, network: Network | None) -> Iterator[dict[str, Any]]:
-    """Of each table, also where no network came of them."""
-    encoding = next(iter(texts_in(options.get("encoding", False))), None)
-    for path in (*texts_in(options["source"]), *texts_in(options.get("nodes", False))):
+def range_ms(overview: Overview) -> tuple[float, float]:
+    """Of the bounds that are worth asking for."""
+    low_ms, high_ms = (
+        ms if math.isfinite(ms) else 1.0 for ms in (overview.tightest_bound_ms, overview.loosest_bound_ms)
+    )
+    return rounded_up(low_ms, 2) or 0.01, rounded_up(max(high_ms, 2 * low_ms, 0.1), 2)
+
+
+def _network_view(network: Network) -> NetworkView:
+    slots, overview = build_problem(network, bound_ms=1).slot_table, inspect(network)
+    drawing, (low_ms, high_ms) = draw_slots(slots), range_ms(overview)
+    suggested: dict[str, Text] = {"bound_ms": f"{rounded_up((low_ms + high_ms) / 2, 2):g}ms"}
+    if network.has_costs:
+        suggested["minimize"] = "cost"
+    return {
+        "size": overview_size(overview),
+        "notes": [*map(with_buttons, network.notices)],
+        "drawing": network_data(slots, drawing),
+        "land": land_path(drawing),
+        "siteLabels": {site.id: network.labels[site.id] for site in network.sites if site.site != "no"},
+        "rangeMs": (low_ms, high_ms),
+        "suggested": suggested,
+    }
+
+
+def _tables(question: Question, network: Network | None) -> Iterator[TableView]:
+    """Also where no network came of them."""
+    for name in (*question.texts("source"), *question.texts("nodes")):
         with suppress(InputError):
-            found = open_content(read_bytes(path), cell_text(plain_name(path)), encoding, [])
-            for sheet in found[:_MOST_SHEETS] if isinstance(found, list) else ():
-                read = [each for each in network.columns if each.origin == sheet.origin] if network else []
-                yield _table(sheet, {each.column: each for each in read}) | {"isUsed": bool(read) or not network}
+            for sheet in (sheets_in(question.files[name], question) or ()) if name in question.files else ():
+                read = {
+                    each.column: each for each in (network.columns if network else ()) if each.origin == sheet.origin
+                }
+                yield _table(sheet, read, question.texts("where"), is_used=bool(read) or network is None)
 
 
-def _table(sheet: Sheet, read: dict[str, ColumnReading]) -> dict[str, Any]:
-    rows, width = sheet.sample, min(len(sheet.sample[0]), _MOST_COLUMNS)
+def _table(sheet: Sheet, read: dict[str, ColumnReading], conditions: list[str], is_used: bool) -> TableView:
+    top = _header_row(sheet, read)
+    body = sheet.rows if top is None else sheet.rows[top + 1 :]
+    width = max(len(cells) for _, cells in sheet.rows[: len(sheet.sample)])
+    titles = [] if top is None else sheet.titles(top)
+    is_links, shown = (
+        any(each.meaning in ENDS for each in read.values()),
+        _MOST_MATRIX_COLUMNS if CELLS in read else _MOST_COLUMNS,
+    )
+    columns = []
+    for index in range(min(width, shown)):
+        header = reference_to(index, titles)
+        title = titles[index] if index < len(titles) and titles[index] else header
+        values = _values(body, index, title, conditions) if title in titles and is_used and CELLS not in read else []
+        columns.append(_column(title, header, read.get(title), is_links, values))
+    size = f"{counted(len(body), 'row')}, {counted(width, 'column')}"
+    return {
+        "origin": sheet.origin,
+        "size": size if width <= shown else f"{size}, of which the first {shown} are shown",
+        "isUsed": is_used,
+        "columns": columns,
+        "cells": _column("Each cell", CELLS, read[CELLS], True, []) if CELLS in read else None,
+        "rows": [[_cell(row, index) for index in range(len(columns))] for row in body[:_FIRST_ROWS]],
+    }
+
+
+def _header_row(sheet: Sheet, read: dict[str, ColumnReading]) -> int | None:
+    """The one with the titles that were read; or else the fullest, unless that has numbers."""
+    rows = sheet.sample
     top = max(range(len(rows)), key=lambda row: (len(read.keys() & {*rows[row]}), sum(map(bool, rows[row]))))
     if read:
-        is_headless = all(title.isdigit() for title in read) and not read.keys() <= {*rows[top]}
-    else:
-        is_headless = any(re.fullmatch(r"[\d.,]+", cell) for cell in rows[top])
-    titles = [str(number) for number in range(1, width + 1)] if is_headless else rows[top][:width]
-    is_links = any(each.meaning in ENDS for each in read.values())
-    columns = [
-        {"title": title, "number": number} | _reading(read.get(title), is_links)
-        for number, title in enumerate(titles, 1)
-    ]
-    body = rows[0 if is_headless else top + 1 :][:_FIRST_ROWS]
-    cells = _reading(read[CELLS], True) if CELLS in read else None
-    return {"origin": sheet.origin, "columns": columns, "rows": [row[:width] for row in body], "cells": cells}
+        return None if all(title.isdigit() for title in read) and not read.keys() <= {*rows[top]} else top
+    return None if any(re.fullmatch(r"[\d.,]+", cell) for cell in rows[top]) else top
 
 
-def _reading(column: ColumnReading | None, is_links: bool) -> dict[str, Any]:
-    """With its key in `columns`."""
-    if column is None or (key := column.meaning) is None:
-        return {"key": "", "isAssumed": False}
-    if key in MEASURES:
-        key = f"{key}_{column.unit}"
+def _cell(row: Row, index: int) -> str:
+    _, cells = row
+    return cell_text(cells[index]) if index < len(cells) else ""
+
+
+def _column(title: str, header: str, read: ColumnReading | None, is_links: bool, values: list[ValueView]) -> ColumnView:
+    key = (read and read.meaning) or ""
+    if read and key in MEASURES and read.unit.isalpha():
+        key = f"{key}_{read.unit}"
     elif key in SHARED_MEANINGS:
         key = f"{'link' if is_links else 'node'}.{key}"
-    return {"key": key, "isAssumed": column.unit_is_assumed}
+    is_assumed = bool(read and read.unit_is_assumed)
+    return {"title": title, "header": header, "key": key, "isAssumed": is_assumed, "values": values}
+
+
+def _values(body: list[Row], index: int, title: str, conditions: list[str]) -> list[ValueView]:
+    """Those of a column of a few words that come again. A condition lists them with commas, so they may hold none."""
+    uses = Counter[str]()
+    for row in body:
+        uses[_cell(row, index)] += 1
+        if len(uses) > _MOST_VALUES:
+            return []
+    is_filtered = not all(is_kept(title, text, conditions) for text in uses)
+    is_category = 1 < len(uses) < len(body) and not all(is_number(text) or not text for text in uses)
+    if not (is_category or is_filtered) or any("," in text for text in uses) or "=" in title:
+        return []
+    return [
+        {"text": text, "rows": rows, "isKept": is_kept(title, text, conditions)} for text, rows in uses.most_common()
+    ]

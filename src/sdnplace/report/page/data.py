@@ -1,7 +1,6 @@
 """Every figure that the HTML page shows. The page itself computes none."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -12,73 +11,75 @@ from sdnplace.model.slots import Slots
 from sdnplace.report.maps import styles
 from sdnplace.report.maps.drawing import Drawing, slot_nodes
 from sdnplace.report.maps.outlines import land_rings, svg_path
+from sdnplace.report.page.figures import leading_figures
+from sdnplace.report.page.payloads import Changes, NetworkData, NoticeData, PlanData, Sessions
 from sdnplace.report.page.scenes import Scenes
 from sdnplace.report.sections.plan import has_prices, response_in_words
-from sdnplace.report.terminal.headroom import LITTLE_ROOM, growth_line
 from sdnplace.report.terminal.plan import measure_lines, question_line
 from sdnplace.studies.failures import Outages
 from sdnplace.support.words import counted, price
 
 _MOST_CONTROLLERS, _MOST_STATES = 1_000, 300  # each failure takes time in step with the network
+_MOST_OFFERED = 40  # allowed sites that get a mark and a name
 
 
-def network_data(slots: Slots, drawing: Drawing) -> dict[str, Any]:
-    """Everything on the page refers to nodes by their place in this list."""
+def network_data(slots: Slots, drawing: Drawing) -> NetworkData:
     network = slots.network
+    allowed = [node for node, site in zip(network.site_nodes.tolist(), network.sites, strict=True) if site.site != "no"]
     return {
         "labels": [network.labels[node.id] for node in network.nodes]
         + [*map(slots.label, range(len(network.sites), len(slots)))],
         "points": drawing.points.round(2).tolist(),
         "fan": drawing.fan.round(2).tolist(),
         "links": network.link_ends.tolist(),
+        "routers": network.router_nodes.tolist(),
+        "offered": allowed if len(allowed) <= _MOST_OFFERED and 2 * len(allowed) <= len(network.sites) else [],
         "size": drawing.size.round(2).tolist(),
-        "period": drawing.projection and drawing.projection.period,
-        "colours": styles.COLOURS,
+        "period": drawing.projection.period if drawing.projection else None,
+        "colours": [*styles.COLOURS],
         "caption": drawing.caption,
     }
 
 
-def land_data(drawing: Drawing) -> dict[str, str]:
-    return {"land": svg_path(land_rings(drawing))}
+def land_path(drawing: Drawing) -> str:
+    return svg_path(land_rings(drawing))
 
 
-def _with_advice(notice: Notice) -> dict[str, Any]:
-    return {"text": str(notice)}
+def _in_words(notice: Notice | str) -> NoticeData:
+    return {"text": str(notice), "fixes": []}
 
 
 def plan_data(
-    plan: Plan, drawing: Drawing, with_unplanned: bool = False, shown: Callable[[Notice], dict[str, Any]] = _with_advice
-) -> dict[str, Any]:
+    plan: Plan,
+    drawing: Drawing,
+    with_unplanned: bool = False,
+    shown: Callable[[Notice], NoticeData] = _in_words,
+    currency: str = "",
+) -> PlanData:
     """`with_unplanned` adds every link and node failure, where there are few."""
-    placement = plan.placement
-    nodes, scenes = slot_nodes(plan.problem.slot_table), Scenes(plan)
+    slots, in_use, currency = plan.problem.slot_table, plan.placement.sites, plan.currency or currency
+    nodes, scenes = slot_nodes(slots)[in_use].tolist(), Scenes(plan)
     states, left_out = _states_to_show(plan, scenes.outages, with_unplanned)
-    looks = styles.controller_styles(
-        drawing.points[nodes[placement.sites]], plan.problem.slot_table.site[placement.sites]
-    )
+    looks = styles.controller_styles(drawing.points[nodes], slots.site[in_use])
+    prices = [price(cost, currency) for cost in slots.cost[in_use].tolist()]
     warnings, caveats, notes = (
         [shown(notice) for notice in plan.notices if notice.level == level] for level in ("warning", "caveat", "note")
     )
     return {
-        "headline": plan.headline,
+        "figures": leading_figures(plan, currency),
+        "headline": plan.headline_in(currency),
         "isProven": plan.status == "optimal",
         "badge": f"checked; {plan.proof}",
         "question": question_line(plan),
         "warnings": warnings,
         "caveats": caveats,
-        "notes": [{"text": response_in_words(plan)}, *notes, {"text": drawing.caption}],
-        "room": growth_line(plan),
-        "isTight": plan.headroom.scale < LITTLE_ROOM,
+        "notes": [_in_words(response_in_words(plan)), *notes, _in_words(drawing.caption)],
         "facts": measure_lines(plan),
         "boundMs": plan.bound_ms,
-        "looks": dict(zip(nodes[placement.sites].tolist(), looks, strict=True)),
+        "looks": dict(zip(nodes, looks, strict=True)),
         "backups": _backups(plan),
         "sessions": _sessions(plan),
-        "prices": {
-            nodes[slot].item(): price(plan.problem.slot_table.cost[slot], plan.currency) for slot in placement.sites
-        }
-        if has_prices(plan)
-        else None,
+        "prices": dict(zip(nodes, prices, strict=True)) if has_prices(plan) else None,
         "cluster": scenes.cluster(State()),
         "changes": _changes(plan),
         "normal": scenes.normal(),
@@ -116,7 +117,7 @@ def _backups(plan: Plan) -> dict[int, list[int]] | None:
     return {int(nodes[router]): nodes[plan.placement.list_of(router)[1:]].tolist() for router in routers}
 
 
-def _sessions(plan: Plan) -> dict[str, Any] | None:
+def _sessions(plan: Plan) -> Sessions | None:
     if plan.problem.max_sessions is None:
         return None
     slots, nodes = plan.problem.slot_table, slot_nodes(plan.problem.slot_table).tolist()
@@ -124,7 +125,7 @@ def _sessions(plan: Plan) -> dict[str, Any] | None:
     return {"held": held, "most": plan.problem.max_sessions, "areAll": plan.problem.is_by_sessions_alone}
 
 
-def _changes(plan: Plan) -> dict[str, Any] | None:
+def _changes(plan: Plan) -> Changes | None:
     """From the previous plan: the new controllers, and for each router that has moved, where it was."""
     if plan.changes is None:
         return None

@@ -2,11 +2,9 @@
 
 import base64
 import hashlib
-from collections import defaultdict
-from collections.abc import Sequence
-from importlib.resources import files
-from itertools import zip_longest
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -15,7 +13,9 @@ from sdnplace.formats.plans.writer import finite_or_none
 from sdnplace.model.plan import Plan
 from sdnplace.options.spelling import Audience, speaking_to
 from sdnplace.report.maps.drawing import draw_slots
-from sdnplace.report.page.data import land_data, network_data, plan_data
+from sdnplace.report.page.bundle import bundled
+from sdnplace.report.page.data import land_path, network_data, plan_data
+from sdnplace.report.page.payloads import PlanData, SavedReport, Study, StudyPoint
 from sdnplace.report.terminal.headroom import growth_line
 from sdnplace.report.terminal.plan import controller_table, measure_lines, question_line
 from sdnplace.report.terminal.table import TextTable
@@ -25,8 +25,7 @@ from sdnplace.studies.fronts.pareto import Front
 from sdnplace.studies.sweep import Sweep
 from sdnplace.support.words import cost_title, plain_text
 
-_SCRIPTS = ("dom.js", "map.js", "charts.js", "panels.js", "stage.js")
-_NOTHING: Any = {}
+_ASSETS = Path(__file__).with_name("assets")
 _TEMPLATES = Environment(
     loader=PackageLoader("sdnplace.report.page", "assets"), autoescape=True, undefined=StrictUndefined
 )
@@ -41,9 +40,9 @@ def sweep_page(sweep: Sweep[Plan], title: str | None = None) -> str:
     return _page([step.plan for step in sweep.steps], stairs_data(sweep), title)
 
 
-def stairs_data(sweep: Sweep[Plan]) -> dict[str, Any]:
+def stairs_data(sweep: Sweep[Plan], currency: str = "") -> Study:
     is_cost = sweep.steps[0].lower_bound_cost is not None
-    points = [
+    points: list[StudyPoint] = [
         {
             "values": [step.from_ms, step.cost if is_cost else step.controllers],
             "label": f"{step.controllers} controllers from {step.from_ms:g} ms",
@@ -54,14 +53,14 @@ def stairs_data(sweep: Sweep[Plan]) -> dict[str, Any]:
     return {
         "headline": sweep_headline(sweep),
         "about": f"{proven} of {len(points)} steps are proven, to within {sweep.resolution_ms:g} ms.",
-        "axes": ["Bound (ms)", cost_title(sweep.steps[0].plan.currency) if is_cost else "Controllers"],
+        "axes": ["Bound (ms)", cost_title(sweep.steps[0].plan.currency or currency) if is_cost else "Controllers"],
         "points": points,
         "stairsTo": sweep.high_ms,
     }
 
 
 def front_page(front: Front[Plan], title: str | None = None) -> str:
-    points: list[dict[str, Any]] = [
+    points: list[StudyPoint] = [
         {
             "values": finite_or_none(list(point.values.values())),
             "label": f"{number}. "
@@ -69,24 +68,22 @@ def front_page(front: Front[Plan], title: str | None = None) -> str:
         }
         for number, point in enumerate(front.points, 1)
     ]
-    study = {
+    study: Study = {
         "headline": front_headline(front),
         "about": f"The front is {front.coverage}.",
         "axes": [MEASURES[measure] for measure in front.measures],
         "points": points,
         "stairsTo": None,
     }
-    badge = "checked; Pareto-optimal" if front.is_exhaustive else "checked; best found"
-    words = [
-        {
-            "headline": f"Plan {number} of {len(points)}",
-            "question": point["label"].partition(". ")[2],
-            "badge": badge,
-            "isProven": front.is_exhaustive,
-        }
-        for number, point in enumerate(points, 1)
-    ]
-    return _page([point.plan for point in front.points], study, title, words)
+
+    def as_a_point(number: int, data: PlanData) -> None:
+        """No one measure was minimised, so it makes no claim of its own."""
+        data["headline"] = f"Plan {number + 1} of {len(points)}"
+        data["question"] = points[number]["label"].partition(". ")[2]
+        data["badge"] = "checked; Pareto-optimal" if front.is_exhaustive else "checked; best found"
+        data["isProven"] = front.is_exhaustive
+
+    return _page([point.plan for point in front.points], study, title, as_a_point)
 
 
 def is_own_page(path: FilePath) -> bool:
@@ -114,39 +111,31 @@ def notebook_html(
 
 @speaking_to(Audience.PAGE)
 def _page(
-    plans: Sequence[Plan], study: dict[str, Any] | None, title: str | None, words: Sequence[dict[str, Any]] = ()
+    plans: Sequence[Plan],
+    study: Study | None,
+    title: str | None,
+    reword: Callable[[int, PlanData], None] = lambda number, data: None,
 ) -> str:
-    """Each of `words` takes the place of what its plan would say of itself."""
     slots, title = plans[0].problem.slot_table, title and plain_text(title)
-    drawing, script = draw_slots(slots), stage_script() + _asset("report.js")
-    data = [
-        plan_data(plan, drawing, study is None) | own for plan, own in zip_longest(plans, words, fillvalue=_NOTHING)
-    ]
+    drawing, script = draw_slots(slots), _script()
+    report: SavedReport = {
+        "title": title or (slots.network.name if study else "Controller plan"),
+        "network": network_data(slots, drawing),
+        "land": land_path(drawing),
+        "plans": [plan_data(plan, drawing, study is None) for plan in plans],
+        "study": study,
+    }
+    for number, data in enumerate(report["plans"]):
+        reword(number, data)
     return _TEMPLATES.get_template("page.html").render(
-        name=slots.network.name,
-        first=data[0],
-        study=study,
-        title=title,
-        kicker=None if study else title or "Controller plan",
-        data={"network": network_data(slots, drawing) | land_data(drawing), "plans": data, "study": study},
-        style=stage_style(),
+        title=title or f"{slots.network.name}: {(study or report['plans'][0])['headline']}",
+        report=report,
+        style=(_ASSETS / "page.css").read_text("utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
-def stage_html() -> str:
-    """The map and its panels, empty. With `stage_style` and `stage_script`, another page can show plans too."""
-    return _TEMPLATES.get_template("stage.html").render(first=defaultdict(str), study=True, kicker=None)
-
-
-def stage_style() -> str:
-    return _asset("page.css")
-
-
-def stage_script() -> str:
-    return "\n".join(map(_asset, _SCRIPTS))
-
-
-def _asset(name: str) -> str:
-    return (files("sdnplace.report.page") / "assets" / name).read_text("utf-8")
+@cache
+def _script() -> str:
+    return bundled(_ASSETS / "report.js")

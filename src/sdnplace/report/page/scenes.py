@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from sdnplace.model.checking.states import State
 from sdnplace.model.plan import Plan
 from sdnplace.options.failures import FAILURES
 from sdnplace.report.maps.drawing import slot_nodes
+from sdnplace.report.page.payloads import ClusterData, ControllerRow, Failure, Histogram, Layer, RouterRow
 from sdnplace.report.terminal.cluster import span_ms
 from sdnplace.studies.failures import Outage, Outages
 from sdnplace.support.arrays import Bools, Floats, Ints
@@ -26,17 +26,17 @@ class Scenes:
         self.outages = Outages(plan)
         self._unfailed = self.outages.enact(State())
 
-    def normal(self) -> dict[str, Any]:
+    def normal(self) -> Layer:
         everybody = np.ones(len(self._plan.problem.rates), dtype=bool)
         return self._layer(self.outages.as_planned(), self._plan.placement.sites, everybody)
 
-    def under_failures(self) -> dict[str, Any] | None:
+    def under_failures(self) -> Layer | None:
         """A failure shows the commits that it really has, and most leave them as they are with nothing failed."""
         if np.array_equal(self._unfailed.service.commit_ms, self._plan.failover.normal.commit_ms):
             return None
         return self._layer(self._unfailed, self._plan.placement.sites, np.zeros(len(self._plan.problem.rates), bool))
 
-    def failure(self, state: State) -> dict[str, Any]:
+    def failure(self, state: State) -> Failure:
         """Only the controllers at which something differs, with their routers."""
         outage, before, nodes = self.outages.enact(state), self._unfailed.service, self._nodes
         after, in_use = outage.service, self._plan.placement.sites
@@ -46,12 +46,13 @@ class Scenes:
         is_changed = has_new_path | (outage.response_ms != self._unfailed.response_ms[after.routers])
         is_otherwise_loaded = (self._burdens(outage, in_use) != self._burdens(self._unfailed, in_use)).any(axis=0)
         slots = np.union1d(after.sites[is_changed], in_use[is_otherwise_loaded])
-        return self._layer(outage, slots, has_new_path) | {
+        return {
+            "layer": self._layer(outage, slots, has_new_path),
             "kind": state.kind if state.count == 1 else f"{state.count} {state.kind}s at once",
             "label": state.label,
             "event": FAILURES[state.kind].event[state.count > 1].format(state.label),
             "down": nodes[list(state.down)].tolist(),
-            "cut": state.cut,
+            "cut": [*state.cut],
             "cluster": self.cluster(state),
             "cutOff": nodes[outage.cut_off].tolist(),
             "lost": nodes[list(state.lost)].tolist(),
@@ -60,7 +61,7 @@ class Scenes:
             "summary": " ".join([*self._moves(outage, has_moved, is_rerouted), *_harms(outage)]),
         }
 
-    def cluster(self, state: State) -> dict[str, Any] | None:
+    def cluster(self, state: State) -> ClusterData | None:
         """The quorum in this state, and what commits take under each voter that could lead."""
         if not self._plan.voters:
             return None
@@ -79,11 +80,8 @@ class Scenes:
             "leaders": {int(nodes[leader]): commits_under(leader) for leader in up if quorum.holds_in(state)},
         }
 
-    def _layer(self, outage: Outage, slots: Ints, has_new_path: Bools) -> dict[str, Any]:
-        """These controllers, as [node, routers, load, share].
-
-        Their routers, as [node, site, travel, queue, commit, response, is late, path]. A path is None unless it is new.
-        """
+    def _layer(self, outage: Outage, slots: Ints, has_new_path: Bools) -> Layer:
+        """These controllers, and their routers."""
         service, nodes, table = outage.service, self._nodes, self._plan.problem.slot_table
         rows, new = np.flatnonzero(np.isin(service.sites, slots, kind="table")), np.flatnonzero(has_new_path)
         routes = outage.paths.routes(
@@ -102,8 +100,8 @@ class Scenes:
         members, load = self._burdens(outage, slots)
         figures = nodes[slots], members.astype(int), load.round(2), (load / table.capacity[slots]).round(4)
         return {
-            "routers": [*map(list, routers)],
-            "controllers": [*map(list, zip(*(each.tolist() for each in figures), strict=True))],
+            "routers": [*map(RouterRow._make, routers)],
+            "controllers": [*map(ControllerRow._make, zip(*(each.tolist() for each in figures), strict=True))],
             "histogram": _histogram(outage.response_ms, self._plan.bound_ms),
         }
 
@@ -150,7 +148,7 @@ def _harms(outage: Outage) -> Iterator[str]:
     yield f"Worst response: {in_ms(outage.worst_response_ms, outage.bound_ms)}."
 
 
-def _histogram(response_ms: Floats, bound_ms: float | None) -> dict[str, Any]:
+def _histogram(response_ms: Floats, bound_ms: float | None) -> Histogram:
     """With the bound on the edge of a bin, so that no bar is partly late."""
     finite_ms = response_ms[np.isfinite(response_ms)]
     width_ms = max(finite_ms.max(initial=0), bound_ms or 0, 1e-9) / _BINS

@@ -1,41 +1,62 @@
 // Talking to the server.
 
-const GONE = { kind: "fault", message: "sdnplace no longer answers. Start it again, and open the address that it prints.", fixes: [] };
-const asking = {}; // for each job, its latest request
+export const GONE = "sdnplace no longer answers. Start it again: it will offer your work back.";
 
-async function call(method, path, body) {
-  try {
-    const response = await fetch(path, { method, body: body instanceof Blob ? body : JSON.stringify(body) });
-    return await response.json();
-  } catch {
-    return { error: GONE };
-  }
+/** The server said no, or said nothing. Its message is for the user. */
+export class Refused extends Error {}
+
+/**
+ * @param {string} path
+ * @param {RequestInit} [request]
+ */
+async function call(path, request) {
+  const response = await fetch(path, request).catch(() => null);
+  if (response?.ok) return response;
+  throw new Refused(response?.status === 400 ? (await response.json()).message : GONE);
 }
 
-// Gives the job's last event; or null if a newer question has taken its place.
-async function ask(job, request, onEvent = () => {}, mayRetry = true) {
-  asking[job]?.abort();
-  const { signal } = (asking[job] = new AbortController());
-  try {
-    const response = await fetch(`/jobs/${job}`, { method: "POST", body: JSON.stringify(request), signal });
-    for await (const event of eventsOf(response)) {
-      if (signal.aborted) return null;
-      // Requests can overtake each other, so the latest may have been replaced by an older one.
-      if (event.replaced) return mayRetry && job === "plan" ? ask(job, request, onEvent, false) : null;
-      if (event.isLast) return event;
-      onEvent(event);
-    }
-  } catch (error) {
-    if (!(error instanceof TypeError || error instanceof SyntaxError || signal.aborted)) throw error;
-  }
-  return signal.aborted ? null : { error: GONE };
+/** @returns {Promise<Form>} */
+export async function getForm() {
+  return (await call("/form")).json();
 }
 
-async function* eventsOf(response) {
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  for (let rest = "", piece; !(piece = await reader.read()).done;) {
-    const lines = (rest + piece.value).split("\n");
-    rest = lines.pop();
-    yield* lines.map((line) => JSON.parse(line));
-  }
+/**
+ * It waits until there is some.
+ * @param {number} revision
+ * @returns {Promise<News>}
+ */
+export async function getNews(revision) {
+  return (await call(`/view?after=${revision}`)).json();
+}
+
+/**
+ * @param {Edit} edit
+ * @param {number} revision
+ * @returns {Promise<News>}
+ */
+export async function postEdit(edit, revision) {
+  return (await call(`/edits?after=${revision}`, { method: "POST", body: JSON.stringify(edit) })).json();
+}
+
+/** @param {Errand} errand */
+export function postErrand(errand) {
+  return call("/errands", { method: "POST", body: JSON.stringify(errand) });
+}
+
+/**
+ * @param {string} name
+ * @param {File} file
+ * @returns {Promise<Upload>}
+ */
+export async function putFile(name, file) {
+  return (await call(`/files?name=${encodeURIComponent(name)}`, { method: "PUT", body: file })).json();
+}
+
+/**
+ * The message of a refusal. Any other error is a fault of ours, and goes on.
+ * @param {unknown} error
+ */
+export function reasonFor(error) {
+  if (error instanceof Refused) return error.message;
+  throw error;
 }

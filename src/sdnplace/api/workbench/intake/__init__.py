@@ -1,0 +1,1 @@
+"""From dropped files to what the workspace could become."""
