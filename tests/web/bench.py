@@ -9,8 +9,8 @@ from sdnplace.api.workbench.store import digest_of
 from sdnplace.api.workbench.telling import run_job
 from sdnplace.api.workbench.workspace import Contents
 from sdnplace.web import requests
+from sdnplace.web.running.tasks import Queue
 from sdnplace.web.service import Service
-from sdnplace.web.tasks import Queue
 
 
 class HandLane:

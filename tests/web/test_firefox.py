@@ -43,7 +43,7 @@ def test_from_files_to_a_saved_report(tmp_path, examples, write):
         shown("#question", "within 8 ms")
         headline = sdnplace.solve(sdnplace.load(examples / "links.csv", examples / "nodes.csv"), 8).headline
         assert shown("#headline").text == headline
-        shown("#scenario-name").send_keys("First\n")
+        shown("#scenario-name").send_keys("First", webdriver.Keys.ENTER)
         shown("#scenarios", headline)
         shown("#files").send_keys(str(write("new.csv", (examples / "links.csv").read_text().replace("0\n", "\n"))))
         shown("#intake button", "Replace links.csv").click()

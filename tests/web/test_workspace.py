@@ -17,7 +17,7 @@ from sdnplace.api.workbench.question import Question
 from sdnplace.api.workbench.telling import Teller
 from sdnplace.formats.project.reader import read_project
 from sdnplace.web import requests
-from sdnplace.web.tasks import Queue
+from sdnplace.web.running.tasks import Queue
 
 EXAMPLES, SAVED = Path(__file__).parents[2] / "examples", Path(__file__).parents[1] / "plans/workspace-v1.sdnplace"
 LINKS, SITES = ((EXAMPLES / name).read_text("utf-8") for name in ("links.csv", "nodes.csv"))

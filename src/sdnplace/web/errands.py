@@ -9,7 +9,7 @@ from sdnplace.api.workbench.store import Store
 from sdnplace.api.workbench.workspace import Contents, Scenario
 from sdnplace.errors import InputError
 from sdnplace.web.requests import Compare, Download, Errand, Fail, Why
-from sdnplace.web.tasks import Queue, Task, Tasks
+from sdnplace.web.running.tasks import Queue, Task, Tasks
 
 _STALE = "the plan has changed meanwhile, so this was given up"
 

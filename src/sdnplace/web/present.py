@@ -9,7 +9,7 @@ from sdnplace.api.workbench.question import OF_THE_NETWORK, OF_THE_PLAN, Questio
 from sdnplace.api.workbench.reading import read
 from sdnplace.api.workbench.searching import Found
 from sdnplace.api.workbench.workspace import Answer, Workspace
-from sdnplace.web.tasks import Queue, Task, Tasks
+from sdnplace.web.running.tasks import Queue, Task, Tasks
 
 _OF_THE_STAIRS = (*(name for name in OF_THE_PLAN if name not in ("bound_ms", "controllers", "time_limit")), "currency")
 

@@ -19,10 +19,10 @@ from sdnplace.api.workbench.workspace import Contents
 from sdnplace.errors import InputError
 from sdnplace.support.validate import require_whole
 from sdnplace.web.guard import Guard
-from sdnplace.web.lanes import ProcessLane
 from sdnplace.web.routes import application
+from sdnplace.web.running.lanes import ProcessLane
+from sdnplace.web.running.tasks import Queue
 from sdnplace.web.service import Service
-from sdnplace.web.tasks import Queue
 
 _LOOPBACK = "127.0.0.1"
 

@@ -22,11 +22,11 @@ from sdnplace.errors import InputError
 from sdnplace.web import edits
 from sdnplace.web.board import Board
 from sdnplace.web.errands import need_errand
-from sdnplace.web.lanes import Lane
 from sdnplace.web.present import Present, need_stairs, pursue, search_key
 from sdnplace.web.requests import Bring, Choose, Command, Download, Edit, Errand, Keep, OnName, SetOptions
+from sdnplace.web.running.lanes import Lane
+from sdnplace.web.running.tasks import Queue, Task, Tasks
 from sdnplace.web.saving import Saver
-from sdnplace.web.tasks import Queue, Task, Tasks
 from sdnplace.web.views import intake_view, work_view, workspace_view
 
 WORKSPACE_NAME = f"workspace{SUFFIX}"

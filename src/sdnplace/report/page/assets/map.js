@@ -136,7 +136,7 @@ function card({ labels }, plan, router) {
     bar(
       [(travelMs ?? wholeMs) / wholeMs, "var(--accent)"],
       [(queueMs ?? wholeMs) / wholeMs, "var(--picked)"],
-      [(commitMs ?? 0) / wholeMs, "var(--cluster)"],
+      [(commitMs ?? 0) / wholeMs, "var(--voting)"],
     ),
     h("p", null, `Travel ${inMs(travelMs)} + queueing ${inMs(queueMs)}`, plan.cluster && ` + commit ${inMs(commitMs)}`),
     h("p", { class: "small" }, stops.length > 1 ? `Path: ${stops.join(" → ")}` : "Its controller is on site."),

@@ -12,7 +12,7 @@ from typing import Any, Generic
 
 from sdnplace.api.workbench.payloads import Refusal
 from sdnplace.api.workbench.telling import Event, Job, Result
-from sdnplace.web.lanes import Lane, Order
+from sdnplace.web.running.lanes import Lane, Order
 
 _MOST_SPARE = 12  # finished tasks that are kept in case they are needed again
 

@@ -13,7 +13,7 @@ import psutil
 
 from sdnplace.api.workbench.telling import Event, Job
 from sdnplace.support.processes import start_python
-from sdnplace.web.worker import STOP
+from sdnplace.web.running.worker import STOP
 
 _GRACE_S, _GRACE_TO_FINISH_S = 3.0, 30.0  # before a worker is killed: for another job; after Stop
 _ENDINGS = ("result", "refusal", "stopped")
@@ -68,7 +68,7 @@ class ProcessLane:
             self._changed.notify()
 
     def _started(self) -> "subprocess.Popen[bytes]":
-        process = start_python("-m", "sdnplace.web.worker", stdout=subprocess.PIPE, folder=self._folder)
+        process = start_python("-m", "sdnplace.web.running.worker", stdout=subprocess.PIPE, folder=self._folder)
         with suppress(psutil.Error):
             if self._is_background:
                 psutil.Process(process.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 19))
