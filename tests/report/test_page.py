@@ -282,6 +282,6 @@ def test_a_dead_router_is_not_served_and_a_lost_one_loads_nobody(open_page):
         "c": "failed",
         "spur": "lost",
     }
-    assert "2 routers, 20%" in page.inner_text("#controllers")
+    assert "2 routers, 20% full" in page.inner_text("#controllers")
     page.select_option("#failure-choice", value=nodes.first.get_attribute("value"))
     assert page.inner_text("#selection-text").endswith("3 routers cut off. No router is served.")

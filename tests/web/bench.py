@@ -96,9 +96,9 @@ class Bench:
         self.edit(requests.Bring("bring", uploads), waits)
 
     def choose(self, words):
-        label = next((label for label in self.choices if words and label.startswith(words)), "")
-        assert bool(label) == bool(words), self.choices
-        self.edit(requests.Choose("choose", self.view["intake"]["id"], label))
+        choice = next((at for at, label in enumerate(self.choices) if words and label.startswith(words)), None)
+        assert (choice is None) == (not words), self.choices
+        self.edit(requests.Choose("choose", self.view["intake"]["id"], choice))
 
     def ask(self, errand):
         done = self.service.ask(errand)

@@ -43,7 +43,7 @@ class Client:
         """With no files and no scenarios, unless it brings some."""
         view = self.edit("clear")
         if view["intake"]:
-            self.edit("choose", intake=view["intake"]["id"], label="")
+            self.edit("choose", intake=view["intake"]["id"], choice=None)
         for scenario in view["workspace"]["scenarios"]:
             self.edit("forget", name=scenario["name"])
         if bring:

@@ -73,7 +73,7 @@ class Workspace(RuleBasedStateMachine):
         super().__init__()
         self.root = Path(tempfile.mkdtemp())
         self.bench = Bench(self.root)
-        self.second_tab, self.kept = Tab(self.bench.service), {}
+        self.second_tab, self.kept, self.downloaded = Tab(self.bench.service), {}, None
 
     def teardown(self):
         self.bench.service.close()
@@ -164,7 +164,8 @@ class Workspace(RuleBasedStateMachine):
     @rule(by_download=st.booleans())
     def restart(self, by_download):
         before = self.snapshot()
-        by_download |= not self.bench.view["workspace"]["isUnsaved"]
+        by_download |= before == self.downloaded or not (before[0] or before[3])
+        self.downloaded = before if by_download else None
         saved = self.bench.bytes_of("workspace.sdnplace") if by_download else None
         assert self.bench.service.close() != by_download
         self.bench = Bench(self.root)

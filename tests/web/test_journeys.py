@@ -219,6 +219,46 @@ def test_stop_keeps_the_best_plan_and_another_tab_may_change_the_question(page, 
     solved(page, "within 90 ms")
 
 
+def test_a_late_brief_or_reason_is_given_up_and_a_project_keeps_the_scenarios(page, server, write, examples):
+    server.start_from({"bound_ms": "2.5ms", "survive": ["controller"], "time_limit": "600"}, builtin="gabriel/300/0")
+    expect(page.locator("#progress")).to_contain_text("An early plan is shown")
+    page.click("#stop")
+    solved(page)
+    keep(page, "Large")
+    page.select_option("#site-choice", index=1)
+    page.click("#why")
+    page.click("#download-brief-html")
+    expect(page.locator("#download-status")).to_contain_text("Preparing brief.html")
+    project = write("p.toml", 'source = "links.csv"\nnodes = "nodes.csv"\nbound = 9')
+    page.set_input_files("#files", [project, examples / "links.csv", examples / "nodes.csv"])
+    solved(page, "links, 12 routers")
+    expect(page.locator("#remarks")).to_contain_text("No brief.html. The plan has changed")
+    assert (page.inner_text("#why-answer"), page.inner_text("#scenarios .tag")) == ("", "another network")
+    assert b"Large" not in downloaded(page, "brief.html")
+    page.set_input_files(
+        "#files", write("corrected.csv", (examples / "nodes.csv").read_text("utf-8").replace("Berlin", "Spree"))
+    )
+    page.get_by_role("button", name="Replace nodes.csv with corrected.csv").click()
+    expect(page.locator("#routers")).to_contain_text("Spree")
+
+
+def test_from_a_list_of_towns_to_what_to_measure(page, write):
+    page.set_input_files("#files", write("towns.csv", "Shop,City\n1,Boston\n2,Portland\n3,Hartford\n4,Ashwick\n"))
+    page.get_by_label("Which town is Ashwick?").fill("Albany, NY")
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Settle 1 town").click()
+    page.get_by_label("Which town is Portland?").select_option("Portland, Maine, United States")
+    assert serious_findings(page) == []
+    expect(page.get_by_label("the internet")).to_be_checked()
+    page.get_by_label("AWS").check()
+    type_in(page, "bound_ms", "40ms")
+    page.click("#tab-plan")
+    solved(page, "within 40 ms")
+    expect(page.locator("#controllers")).to_contain_text("AWS")
+    assert page.inner_text("#proof") == "checked; count proven, on estimated round trips"
+    assert b"in the plan" in downloaded(page, "pings.csv")
+
+
 def test_a_dropped_folder_opens_its_project(page, examples):
     files = {"data/links.csv": (examples / "links.csv").read_text(), "p.toml": 'source = "data/links.csv"\nbound = 7'}
     page.evaluate(DROP_A_FOLDER, files)

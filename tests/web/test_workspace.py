@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
+import numpy as np
 import pytest
 from bench import Bench
 
@@ -86,7 +87,7 @@ def test_sites_may_replace_or_add_and_a_layout_that_no_longer_fits_goes_with_con
     bench.set(columns=["rate=Busy"], bound_ms="9ms")
     bench.drop({"fewer.csv": "\n".join(SITES.splitlines()[:-2])})
     assert bench.choices[:2] == ["Replace sites.csv with fewer.csv", "Add fewer.csv"]
-    assert "“column” does not fit" in bench.view["intake"]["choices"][0]["outcome"]
+    assert "of its columns does not fit" in bench.view["intake"]["choices"][0]["outcome"]
     bench.choose("Replace")
     assert bench.options == {"source": "fewer.csv", "bound_ms": "9ms"}
     assert len(json.loads(bench.bytes_of("plan.json"))["assignment"]) == len(SITES.splitlines()) - 3
@@ -102,7 +103,7 @@ def test_a_project_joins_the_scenarios_and_opening_one_keeps_its_question(planne
 
 
 def test_downloads_hold_the_frozen_plans_of_this_network_alone(bench, cli):
-    bench.drop({"other.csv": "from,to,delay_ms\nX,Y,1\n"})
+    bench.drop({"other.csv": "from,to,delay_ms\nAMS,MIL,1\n"})
     bench.keep("Elsewhere")
     bench.drop(BOTH)
     bench.choose("Start a new")
@@ -113,7 +114,7 @@ def test_downloads_hold_the_frozen_plans_of_this_network_alone(bench, cli):
     compared = bench.ask(requests.Compare("compare", bench.plan_id, ("Before", "")))
     rows = {title: cells for title, *cells in compared["rows"]}
     assert rows["Controllers"][0] == str(kept) != rows["Controllers"][1]
-    assert rows["Differs in"][1] == "another version of links.csv"
+    assert rows["Differs in"] == ["another version of links.csv"] * 2
     brief = bench.download("brief.html")
     assert brief is bench.download("brief.xlsx")
     assert (b"Before" in brief.contents["brief.html"], b"Elsewhere" in brief.contents["brief.html"]) == (True, False)
@@ -148,15 +149,92 @@ def test_an_errand_for_an_earlier_plan_is_given_up_and_a_second_download_ends_no
     assert all(name in done.result(0).result.contents for name, done in zip(names, downloads, strict=True))
 
 
-def test_a_search_starts_from_the_best_plan_known_and_ends_with_none_worse():
-    question = Question(
-        {"source": "gabriel/300/0", "bound_ms": "2.5ms", "survive": ["controller"], "time_limit": "0.001"}
+def stop_with(bench, extra, ending="stopped"):
+    """The search that is wanted ends with a plan of so many controllers too many."""
+    order = bench.lanes[Queue.PLANS].order
+    question = order.job.args[0]
+    plan = sdnplace.solve(question.project)
+    spare = [
+        site
+        for site in range(len(plan.problem.rates))
+        if plan.problem.candidates[site] and site not in plan.placement.sites
+    ]
+    worse = replace(plan, placement=replace(plan.placement, sites=np.union1d(plan.placement.sites, spare[:extra])))
+    answer = searching.answer_from(json.dumps(worse.to_dict()).encode(), question, ending, False)
+    order.hear(
+        ("interim" if ending == "early" else "result", searching.Found(answer, "", searching.show(answer, "", None)))
     )
-    best = searching.search(question.changed({"time_limit": "1.5"}), None, Teller(id)).answer
-    hasty = searching.search(question, None, Teller(id)).answer
-    resumed = searching.search(question, replace(best, ending="early"), Teller(id)).answer
-    assert resumed.rank <= best.rank < hasty.rank
-    assert not resumed.is_repeatable
+    return order, answer
+
+
+def test_the_best_plan_known_is_never_lost(planned, monkeypatch):
+    planned.edit(requests.SetOptions("set", {"bound_ms": "30ms"}), waits=False)
+    stop_with(planned, 4)
+    planned.set(title="Ours")
+    planned.edit(requests.Command("again"), waits=False)
+    _, better = stop_with(planned, 2)
+    planned.do("undo")
+    assert planned.plan_id == better.id
+    planned.edit(requests.Command("again"), waits=False)
+    stop_with(planned, 3)
+    assert planned.plan_id == better.id
+    starts, solve = [], searching.solve_problem
+    monkeypatch.setattr(searching, "solve_problem", lambda *given: starts.extend(given[4]) or solve(*given))
+    planned.set(time_limit="20")
+    assert ([len(each) for each in starts], planned.view["answer"]["plan"]["isProven"]) == ([better.rank[0]], True)
+
+
+def test_a_long_search_that_is_given_up_leaves_its_best_plan(planned):
+    planned.edit(requests.SetOptions("set", {"bound_ms": "30ms"}), waits=False)
+    order, early = stop_with(planned, 4, "early")
+    planned.set(bound_ms="40ms")
+    order.hear(("result", searching.Found(replace(early, rank=(0,), ending="stopped"), "", None)))
+    planned.edit(requests.Command("undo"), waits=False)
+    assert planned.lanes[Queue.PLANS].order.job.args[1].rank == (0,)
+
+
+def test_a_plan_for_a_tighter_bound_is_a_start(monkeypatch):
+    tight = Question({"source": "gabriel/300/0", "bound_ms": "2.5ms", "survive": ["controller"], "time_limit": "1"})
+    known = searching.search(tight, None, None, Teller(id)).answer
+    monkeypatch.setattr(searching, "_EARLY_S", 0.001)
+    loose = searching.search(
+        tight.changed({"bound_ms": "2.51ms", "time_limit": "0.003"}), None, known, Teller(id)
+    ).answer
+    assert (loose.rank[0] <= known.rank[0], loose.is_repeatable) == (True, False)
+
+
+def test_restored_work_cannot_be_undone_away_and_displaces_nothing(planned, tmp_path):
+    planned.service.close()
+    later = Bench(tmp_path / "state")
+    later.drop({"other.csv": "from,to,delay_ms\nX,Y,1\n"})
+    later.set(bound_ms="7ms")
+    later.do("restore", later.view["leftovers"][0]["id"])
+    later.do("undo")
+    assert (later.options["bound_ms"], [*later.scenarios], later.service.close()) == ("9ms", ["Earlier question"], True)
+
+
+def test_a_projects_own_file_adds_nothing_and_its_profile_may_come_last(planned):
+    planned.keep("Mine")
+    planned.drop({"new.csv": LINKS.replace("210", "220")})
+    planned.choose("Replace")
+    planned.keep("New")
+    planned.drop({"again.toml": planned.bytes_of("sdnplace.toml")})
+    assert [*planned.scenarios] == ["Mine", "New"]
+    planned.drop({"p.toml": 'source = "new.csv"\nprofile = "profile.json"\nbound = 12'})
+    assert "needs profile.json" in planned.view["work"]["problem"]["message"]
+    planned.drop(PROFILE)
+    assert planned.plan_id
+
+
+def test_pings_that_are_dropped_take_the_place_of_estimates(bench):
+    bench.drop({"towns.csv": "Branch,City,Country\nb1,Lyon,FR\nb2,Nantes,FR\n"})
+    bench.set(cloud=["aws/eu-west-3"], bound_ms="40ms")
+    assert bench.view["answer"]["hasEstimates"]
+    header, *rows = bench.bytes_of("pings.csv").decode("utf-8-sig").splitlines()
+    bench.drop({"filled.csv": "\n".join([header, f"{rows[0]}18"])})
+    bench.drop({"ours.csv": "from,to,rtt_ms\nb2,eu-west-3,21\n"})
+    bench.choose("Use ours.csv in place of estimates")
+    assert (bench.options["measured"], bench.view["answer"]["hasEstimates"]) == (["filled.csv", "ours.csv"], False)
 
 
 def test_stop_is_answered_at_once_and_the_search_can_go_on(planned):
@@ -180,7 +258,7 @@ def test_one_drag_is_undone_at_once(planned):
 def test_a_run_that_lives_keeps_its_work_and_one_that_was_killed_offers_it(planned, tmp_path):
     planned.service._saver.flush()
     assert Bench(tmp_path / "state").view["leftovers"] == []
-    (planned.home.folder / "owner").write_text("1 0")
+    planned.home.lock.release()
     later = Bench(tmp_path / "state")
     (offer,) = later.view["leftovers"]
     assert offer["words"].startswith("links.csv, from ")

@@ -1,6 +1,7 @@
 """What every tab shows. A tab asks for the parts that have changed since the revision that it has."""
 
 import json
+import secrets
 import threading
 from collections.abc import Mapping
 from concurrent.futures import Future
@@ -15,17 +16,22 @@ class _Part(NamedTuple):
 class Board:
     def __init__(self) -> None:
         self.revision, self._parts = 0, dict[str, _Part]()
+        self.run = secrets.token_hex(8)  # by which a tab that has outlived its server can tell
         self._next_change, self._lock = Future[None](), threading.Lock()
 
     def post(self, view: Mapping[str, object]) -> None:
         with self._lock:
-            changed = [name for name in view if name not in self._parts or self._parts[name][:1] != (view[name],)]
+            changed = [name for name in view if not self._has(name, view[name])]
             if not changed:
                 return
             self.revision += 1
             self._parts |= {name: _Part(view[name], self.revision) for name in changed}
             change, self._next_change = self._next_change, Future()
         change.set_result(None)
+
+    def _has(self, name: str, value: object) -> bool:
+        """A large part is mostly the very same object, which is quick to see."""
+        return name in self._parts and (self._parts[name].value is value or self._parts[name].value == value)
 
     def change_after(self, revision: int) -> "Future[None] | None":
         """None if there has been one already."""
@@ -35,7 +41,7 @@ class Board:
     def since(self, revision: int) -> str:
         with self._lock:
             parts = {name: part.value for name, part in self._parts.items() if part.revision > revision}
-            news = {"revision": self.revision, "parts": parts}
+            news = {"run": self.run, "revision": self.revision, "parts": parts}
         return json.dumps(news, separators=(",", ":"), allow_nan=False)
 
     def close(self) -> None:

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from sdnplace.api.workbench.differences import differences
 from sdnplace.api.workbench.question import OF_THE_NETWORK, Question, checked
 from sdnplace.api.workbench.store import name_parts
 from sdnplace.api.workbench.workspace import Contents, Scenario
 from sdnplace.errors import InputError
+from sdnplace.web.present import Present
 from sdnplace.web.requests import Keep, SetOptions
 
 Edited = tuple[str, Contents]
@@ -18,25 +20,23 @@ def set_options(contents: Contents, asked: Question, edit: SetOptions) -> Edited
     question = (contents.question if is_of_reading else asked).changed(options)
     if question == asked:
         return "", contents
-    return edit.label[:200] or asked.differences(asked.changed(options)), replace(contents, question=question)
+    return edit.label[:200] or differences(asked, asked.changed(options)), replace(contents, question=question)
 
 
-def keep(contents: Contents, asked: Question, edit: Keep) -> Edited:
-    if contents.answer is None or contents.answer.id != edit.plan:
+def keep(contents: Contents, present: Present, edit: Keep) -> Edited:
+    """Under its headline as it is shown, in today's currency."""
+    shown = present.showing.result if present.showing else None
+    if contents.answer is None or shown is None or shown["id"] != edit.plan:
         raise InputError("the plan has changed meanwhile; look at it, and keep it again")
-    kept = contents.keeping(Scenario(edit.name, asked, contents.answer))
+    kept = contents.keeping(
+        Scenario(edit.name, present.asked, replace(contents.answer, headline=shown["plan"]["headline"]))
+    )
     return f"Keep {kept.scenarios[-1].name}", kept
 
 
 def open_scenario(contents: Contents, asked: Question, name: str) -> Edited:
-    """The question that it takes the place of is kept too, unless it is already."""
-    scenario, plan_id = contents.scenario(name), contents.answer and contents.answer.id
-    is_kept = any(
-        each.question == asked and plan_id in (None, each.answer and each.answer.id) for each in contents.scenarios
-    )
-    if "source" in asked.options and not is_kept:
-        contents = contents.keeping(Scenario("Earlier question", asked, contents.answer))
-    return f"Open {name}", replace(contents, question=scenario.question, answer=scenario.answer)
+    scenario = contents.scenario(name)
+    return f"Open {name}", replace(contents.keeping_present(asked), question=scenario.question, answer=scenario.answer)
 
 
 def forget_scenario(contents: Contents, name: str) -> Edited:

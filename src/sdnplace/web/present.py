@@ -8,7 +8,7 @@ from sdnplace.api.workbench.payloads import AnswerView, ReadingView, StairsView
 from sdnplace.api.workbench.question import OF_THE_NETWORK, OF_THE_PLAN, Question
 from sdnplace.api.workbench.reading import read
 from sdnplace.api.workbench.searching import Found
-from sdnplace.api.workbench.workspace import Answer, Workspace
+from sdnplace.api.workbench.workspace import Answer, Workspace, best_of
 from sdnplace.web.running.tasks import Queue, Task, Tasks
 
 _OF_THE_STAIRS = (*(name for name in OF_THE_PLAN if name not in ("bound_ms", "controllers", "time_limit")), "currency")
@@ -33,12 +33,12 @@ def pursue(workspace: Workspace, tasks: Tasks) -> Present:
     if "source" in question.options:
         reading = tasks.need(Queue.PLANS, ("read", question.key(OF_THE_NETWORK)), partial(read, question))
     network = reading and reading.result and reading.result["network"]
-    asked, answer = question.with_suggestion(network["suggested"] if network else {}), workspace.contents.answer
-    if answer is None or answer.plan_key != asked.plan_key:
-        answer = workspace.best_answer(asked.plan_key)
+    asked = question.with_suggestion(network["suggested"] if network else {})
+    answer = _answer_in_hand(workspace, asked)
     search = showing = None
     if network and not (answer and answer.is_final):
-        search = tasks.need(Queue.PLANS, search_key(asked), partial(searching.search, asked, answer))
+        job = partial(searching.search, asked, answer, workspace.best_at_a_tighter_bound(asked))
+        search = tasks.need(Queue.PLANS, search_key(asked), job)
         answer = _latest(answer, search)
     if network and answer:
         showing = _showing(answer, asked.currency, search.result if search else None, tasks)
@@ -48,7 +48,15 @@ def pursue(workspace: Workspace, tasks: Tasks) -> Present:
 
 
 def search_key(question: Question) -> tuple[str, str]:
-    return "search", question.plan_key
+    return "search", question.key(OF_THE_PLAN)
+
+
+def _answer_in_hand(workspace: Workspace, asked: Question) -> Answer | None:
+    """The best that is known; but a scenario that was opened shows its own plan."""
+    contents, best = workspace.contents, workspace.best_answer(asked.plan_key)
+    own = contents.answer if contents.answer and contents.answer.plan_key == asked.plan_key else None
+    is_kept = own and any(each.answer and each.answer.id == own.id for each in contents.scenarios)
+    return own if is_kept else best_of([own, best])
 
 
 def need_stairs(present: Present, tasks: Tasks) -> Task[StairsView] | None:

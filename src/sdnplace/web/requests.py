@@ -1,4 +1,4 @@
-"""What the page may send. An edit says what changes, never what the whole should be, so no tab overwrites another."""
+"""What the page may send. An edit names only the options that change, so no tab overwrites another's."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -52,7 +52,7 @@ class Bring:
 class Choose:
     kind: Literal["choose"]
     intake: int
-    label: str  # of the choice; none leaves all as it is
+    choice: int | None  # None leaves all as it is
 
 
 Edit = SetOptions | Keep | OnName | Command | Bring | Choose

@@ -94,6 +94,8 @@ async def _view(request: Request) -> Response:
 
 
 async def _edit(request: Request) -> Response:
+    if request.query_params.get("run") not in (None, _service(request).board.run):
+        raise InputError("this tab is of an earlier run of sdnplace; reload it")
     await run_in_threadpool(_service(request).edit, await _body(request, _EDITS))
     return await _news(request)
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 
-from sdnplace.api.workbench.intake.proposals import Intake
-from sdnplace.api.workbench.payloads import FileView, IntakeView, Refusal, ScenarioView, WorkspaceView, WorkView
+from sdnplace.api.workbench.payloads import FileView, Refusal, ScenarioView, WorkspaceView, WorkView
 from sdnplace.api.workbench.question import Question
 from sdnplace.api.workbench.store import name_parts
 from sdnplace.api.workbench.workspace import Contents, Scenario, Workspace
 from sdnplace.web.present import Present
 
 _ROLES = {"source": "the network", "nodes": "sites", "profile": "a measured controller", "previous": "the plan before"}
+_ROLES |= {"measured": "measured round trips"}
 
 
 def workspace_view(
@@ -74,7 +74,7 @@ def work_view(present: Present) -> WorkView:
     is_open = answer is not None and not answer.is_proven
     return {
         "phase": "idle",
-        "words": "Stopped early; this is the best plan so far."
+        "words": "Stopped early, so a better plan may exist."
         if answer and is_open and answer.ending == "stopped"
         else "",
         "problem": problem,
@@ -86,13 +86,3 @@ def _problem(present: Present) -> Refusal | None:
     doubt = present.reading and present.reading.result and present.reading.result["doubt"]
     refusals = (task.refusal for task in (present.reading, present.search, present.showing) if task)
     return doubt or next(filter(None, refusals), None)
-
-
-def intake_view(number: int, intake: Intake | None) -> IntakeView:
-    if intake is None:
-        return {"id": number, "question": "", "choices": []}
-    return {
-        "id": number,
-        "question": "What should become of it?" if len(intake.proposals) > 1 else "Go ahead with it?",
-        "choices": [{"label": each.label, "outcome": each.outcome} for each in intake.proposals],
-    }

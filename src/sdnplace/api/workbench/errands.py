@@ -8,8 +8,9 @@ from pathlib import Path
 from sdnplace.api.decisions.brief import brief
 from sdnplace.api.decisions.explain import explain
 from sdnplace.api.diff import diff
+from sdnplace.api.workbench.differences import differences
 from sdnplace.api.workbench.payloads import ComparisonView
-from sdnplace.api.workbench.question import Question, project_with
+from sdnplace.api.workbench.question import OF_THE_PLAN, Question, project_with
 from sdnplace.api.workbench.searching import plan_of, state_of
 from sdnplace.api.workbench.telling import Teller
 from sdnplace.api.workbench.workspace import Answer, Contents, Scenario
@@ -26,10 +27,9 @@ from sdnplace.solvers.solve import DEFAULT_TIME_LIMIT_S
 from sdnplace.support.validate import require_choice
 from sdnplace.support.words import listed
 
-__all__ = ["starter_workbook"]
-
 BRIEFS = ("brief.html", "brief.xlsx")
 _EXPORTS = {"plan.csv": "csv", "plan.geojson": "geojson", "ovs.sh": "ovs", "onos.sh": "onos", "topology.py": "mininet"}
+_EXPORTS |= {"pings.csv": "pings", "pings.sh": "fping"}
 _MAY_DIFFER = "A search for the same question may end with another plan. The workspace keeps this very one."
 
 
@@ -55,13 +55,13 @@ def compare(left: Scenario, right: Scenario, _: Teller[ComparisonView]) -> Compa
     if left.answer is None or right.answer is None:
         raise InputError(f"{(right if left.answer else left).name or 'the question'} has no plan to compare")
     old, new = plan_of(left.answer.document), plan_of(right.answer.document)
-    rows = _row(left, "Now", left.question), _row(right, "Now", left.question)
+    rows = _row(left, "Now", right.question), _row(right, "Now", left.question)
     table = sections.side_by_side(rows).shown(new.currency or right.question.currency)
     names, *measures = ([title, *cells] for title, *cells in zip(table.header, *table.rows, strict=True))
     changes = diff(old, new)
     return {
         "names": names[1:],
-        "rows": measures,
+        "rows": [[title.replace("Slowest answer", "Slowest response"), *cells] for title, *cells in measures],
         "changes": change_lines(changes, old, new),
         "moves": "\n\n".join(move_tables(changes, old, new)),
         "maps": [embedded(bare_map(plan)[0]) for plan in (old, new)],
@@ -99,6 +99,10 @@ def export(present: Scenario, name: str, switches: Path | None, _: Teller[Files]
     return Files({name: content})
 
 
+def blank_workbook() -> Files:
+    return Files({"network.xlsx": starter_workbook()})
+
+
 def project_file(contents: Contents) -> Files:
     """It knows files only by name, so it cannot hold a scenario that has another file of the same name."""
     question, answer = contents.question, contents.answer
@@ -118,9 +122,10 @@ def project_file(contents: Contents) -> Files:
 
 
 def _row(scenario: Scenario, otherwise_named: str, against: Question) -> sections.Scenario:
-    differences = "" if scenario.question is against else against.differences(scenario.question)
     plan = plan_of(scenario.answer.document) if scenario.answer else None
-    return sections.Scenario(scenario.name or otherwise_named, differences, plan)
+    words = differences(against, scenario.question, OF_THE_PLAN, plan.problem.network.labels if plan else {})
+    is_twin = not words and scenario.question is not against
+    return sections.Scenario(scenario.name or otherwise_named, "the same question" if is_twin else words, plan)
 
 
 def _on_left_out(scenarios: Sequence[Scenario], kept: Sequence[Scenario], having: str) -> list[str]:

@@ -1,13 +1,12 @@
 """The folder in which one run of `serve` keeps its work as it goes, so that the next run can offer it back."""
 
-import os
 import shutil
 import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
+from filelock import FileLock, Timeout
 from platformdirs import user_state_path
 
 from sdnplace.api.workbench.archive import MANIFEST, manifest_text, plan_members, read_manifest, stored_files
@@ -19,7 +18,7 @@ from sdnplace.formats.files import write_atomically
 from sdnplace.formats.project.project import texts_in
 from sdnplace.support.words import counted
 
-_OWNER = "owner"  # a file that names the process, while that runs
+_OWNER = "owner"  # locked for as long as its run lives. The system lets go of it however that ends
 
 
 class Home:
@@ -32,31 +31,33 @@ class Home:
             self.folder = Path(tempfile.mkdtemp(prefix="work-", dir=self._root))
         except OSError:  # a home that is read-only
             self.folder = Path(tempfile.mkdtemp(prefix="sdnplace-"))
-        (self.folder / _OWNER).write_text(_mark_of(os.getpid()))
+        self.lock = FileLock(self.folder / _OWNER, thread_local=False)
+        self.lock.acquire()
         for name in ("files", "plans", "empty"):
             (self.folder / name).mkdir()
         self.store, self._saved = Store(self.folder / "files"), Contents()
 
     def save(self, contents: Contents | None) -> None:
         """None once there is nothing to lose. The plans go first, so that the manifest names no missing one."""
-        self._saved = contents or Contents()
-        plans = {self.folder / member: document for member, document in plan_members(self._saved).items()}
+        plans = {self.folder / member: document for member, document in plan_members(contents or Contents()).items()}
         for path in plans.keys() - {*(self.folder / "plans").iterdir()}:
             write_atomically(path, plans[path])
         if contents is None:
             (self.folder / MANIFEST).unlink(missing_ok=True)
         else:
             write_atomically(self.folder / MANIFEST, manifest_text(contents))
+        self._saved = contents or Contents()
         for path in {*(self.folder / "plans").iterdir()} - plans.keys():
             path.unlink()
 
     def close(self) -> bool:
         """Returns whether work is left behind."""
         if not (self.folder / MANIFEST).exists() or self.folder.parent != self._root:
+            self.lock.release()
             discard(self.folder)
             return False
         self.store.keep_only(stored_files(self._saved))
-        (self.folder / _OWNER).unlink()
+        self.lock.release()
         return True
 
     def leftovers(self) -> dict[Path, LeftoverView]:
@@ -64,9 +65,9 @@ class Home:
         found = {}
         for folder in self._root.glob("work-*"):
             with suppress(OSError, InputError):
-                if _is_abandoned(folder) and (folder / MANIFEST).exists():
+                if (folder / MANIFEST).exists() and _is_abandoned(folder):
                     found[folder] = (folder / MANIFEST).stat().st_mtime, _described(folder)
-                elif _is_abandoned(folder) and (folder / _OWNER).exists():
+                elif (folder / "empty").exists() and _is_abandoned(folder):  # which is made only once it is locked
                     discard(folder)
         return {folder: found[folder][1] for folder in sorted(found, key=lambda folder: -found[folder][0])}
 
@@ -75,18 +76,11 @@ def discard(folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
 
 
-def _mark_of(pid: int) -> str:
-    """With its start, as the number of a process is used again."""
-    return f"{pid} {psutil.Process(pid).create_time():.0f}"
-
-
 def _is_abandoned(folder: Path) -> bool:
     try:
-        mark = (folder / _OWNER).read_text()
-        return mark != _mark_of(int(mark.split()[0]))
-    except (FileNotFoundError, psutil.NoSuchProcess):
-        return True
-    except (psutil.Error, ValueError, IndexError):
+        with FileLock(folder / _OWNER, timeout=0):
+            return True
+    except Timeout:
         return False
 
 

@@ -51,10 +51,10 @@ class Question:
 
     def without_file(self, name: str) -> "Question":
         """If it was the network, a table of sites takes its place."""
-        role, nodes = self.roles[name], [each for each in self.texts("nodes") if each != name]
+        role, nodes = self.roles[name], self.texts("nodes")
         if role == "source" and nodes:
             return self.changed({"source": nodes[0], "nodes": nodes[1:]})
-        return self.changed({role: nodes if role == "nodes" else False})
+        return self.changed({role: [each for each in self.texts(role) if each != name]})
 
     def key(self, names: Iterable[str] = OPTIONS) -> str:
         """The same for all questions that agree in these options, and in the content of their files."""
@@ -63,7 +63,8 @@ class Question:
 
     @cached_property
     def plan_key(self) -> str:
-        return self.key(OF_THE_PLAN)
+        """A plan stays one for its question, however long the next search may take."""
+        return self.key(name for name in OF_THE_PLAN if name != "time_limit")
 
     def with_paths(self, path_of: Callable[[str, Path], str]) -> dict[str, Text]:
         paths, options = {name: path_of(name, path) for name, path in self.files.items()}, dict(self.options)
@@ -97,15 +98,16 @@ class Question:
     def command(self) -> str:
         return command_line(["sdnplace", "solve", *Project(self.options).arguments(OF_THE_PLAN[1:])])
 
-    def differences(self, other: "Question") -> str:
-        """What the other one has, where they differ."""
-        in_options = Project(self.options).differences(Project(other.options))
-        versions = [
-            f"another version of {path.name}"
-            for name, path in other.files.items()
-            if self.files.get(name, path) != path
-        ]
-        return "; ".join(versions if versions and self.options == other.options else [in_options, *versions])
+    @cached_property
+    def family_key(self) -> str:
+        """The same for the questions that differ only in their bound."""
+        return self.key(name for name in OF_THE_PLAN if name not in ("time_limit", "bound_ms"))
+
+    @property
+    def bound_ms(self) -> float | None:
+        """None also for one that is relative to the network."""
+        bound = Project(self.options).keywords(["bound_ms"]).get("bound_ms")
+        return bound if isinstance(bound, float) else None
 
 
 def checked(options: Mapping[str, object], may_name_files: bool = True) -> dict[str, Text]:

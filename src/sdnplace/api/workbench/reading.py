@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from sdnplace.api.studies import inspect
-from sdnplace.api.workbench.payloads import ColumnView, NetworkView, ReadingView, TableView, ValueView
+from sdnplace.api.workbench.payloads import ColumnView, NetworkView, PlaceView, ReadingView, TableView, ValueView
 from sdnplace.api.workbench.question import OF_THE_NETWORK, Question
 from sdnplace.api.workbench.telling import Teller, refusal, with_buttons
 from sdnplace.errors import InputError
@@ -27,6 +27,7 @@ from sdnplace.formats.tables.sheets import Row, Sheet
 from sdnplace.formats.tables.table import cell_text, is_number
 from sdnplace.model.build import build_problem
 from sdnplace.model.network import ColumnReading, Network
+from sdnplace.model.notices import Code
 from sdnplace.report.maps.drawing import draw_slots
 from sdnplace.report.page.data import land_path, network_data
 from sdnplace.report.terminal.overview import overview_size
@@ -38,7 +39,7 @@ _MOST_COLUMNS, _MOST_MATRIX_COLUMNS = 300, 12
 
 
 def network_for(question: Question) -> Network:
-    options = question.project.options
+    options = question.changed({"profile": False, "previous": False}).project.options  # which it can do without
     return _loaded(json.dumps({name: options[name] for name in OF_THE_NETWORK if name in options}))
 
 
@@ -58,8 +59,26 @@ def read(question: Question, _: Teller[ReadingView]) -> ReadingView:
     try:
         network = network_for(question)
     except InputError as error:
-        return {"tables": [*_tables(question, None)], "network": None, "doubt": refusal(error)}
-    return {"tables": [*_tables(question, network)], "network": _network_view(network), "doubt": None}
+        places = (
+            _places_without_unknown_rows(question)
+            if {"unlocated": "drop"} in [each.change for each in error.fixes]
+            else []
+        )
+        return {"tables": [*_tables(question, None)], "places": places, "network": None, "doubt": refusal(error)}
+    tables = [*_tables(question, network)]
+    return {"tables": tables, "places": _places(network), "network": _network_view(network), "doubt": None}
+
+
+def _places(network: Network) -> list[PlaceView]:
+    return [
+        {"written": each.written, "verdict": each.verdict, "candidates": [*each.candidates]}
+        for each in network.open_places
+    ]
+
+
+def _places_without_unknown_rows(question: Question) -> list[PlaceView]:
+    """Those rows stop the reading. Left out, they are listed with the others."""
+    return _places(network_for(question.changed({"unlocated": "drop"})))
 
 
 def range_ms(overview: Overview) -> tuple[float, float]:
@@ -76,7 +95,9 @@ def _network_view(network: Network) -> NetworkView:
     suggested: dict[str, Text] = {"bound_ms": f"{rounded_up((low_ms + high_ms) / 2, 2):g}ms"}
     if network.has_costs:
         suggested["minimize"] = "cost"
+    is_of_towns = any(notice.code is Code.FROM_TOWNS for notice in network.notices)
     return {
+        "usualDelayModel": ("internet" if is_of_towns else "fibre") if network.has_only_positions else "",
         "size": overview_size(overview),
         "notes": [*map(with_buttons, network.notices)],
         "drawing": network_data(slots, drawing),

@@ -1,7 +1,6 @@
 """The jobs that find a plan and get it ready to be shown."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -31,6 +30,7 @@ from sdnplace.solvers.solve import DEFAULT_TIME_LIMIT_S, solve_problem
 from sdnplace.studies.failures import Outages
 from sdnplace.studies.objective import lower_bound_of, value_of
 from sdnplace.support.clock import Clock
+from sdnplace.support.words import price
 
 _EARLY_S = 0.8  # a longer search shows what it had by then
 _STAIRS = ((12, 2.0), (300, 10.0))  # steps across the range, and seconds: roughly first, then closely
@@ -49,45 +49,71 @@ def prepare(_: Teller[None]) -> None:
         compile_everything()
 
 
-def search(question: Question, known: Answer | None, tell: Teller[Found]) -> Found:
-    """It starts from the `known` plan, and ends with none worse. Ctrl-C, as Stop sends it, keeps the best so far."""
-    network = network_for(question)
-    keywords = question.project.keywords([*ASKING, *SETTINGS], network)
-    limit_s, plans = keywords.pop("time_limit", DEFAULT_TIME_LIMIT_S), [plan_of(known.document)] if known else []
-
-    def report(now: Progress) -> None:
-        best = min((value for value in (now.best, *map(value_of, plans)) if value is not None), default=None)
-        tell.progress(progress_text(Progress(best, max([now.lower_bound, *map(lower_bound_of, plans)]), now.unit)))
-
-    def best_found(ending: Ending) -> Found:
-        best = min(reversed(plans), key=_rank)
-        is_repeatable = ending == "finished" and known is None and best is plans[-1] and best.status == "optimal"
-        answer = _answer(best, dump_json(best.to_dict()).encode(), question, ending, is_repeatable)
-        return Found(answer, question.currency, _view(best, answer.id, question.currency))
-
+def search(question: Question, known: Answer | None, tighter: Answer | None, tell: Teller[Found]) -> Found:
+    """It ends with no plan worse than the `known` one, or that for a `tighter` bound. Stop keeps the best so far."""
+    running = _Search(question, tell)
     try:
         if known:
-            plans.append(_resumed(plans[0], limit_s, report))
-            return best_found("finished")
-        if limit_s > 2 * _EARLY_S:
-            with suppress(NoPlanError):
-                plans.append(solve(network, time_limit=_EARLY_S, progress=report, **keywords))
-                if plans[0].status == "optimal" and plans[0].problem.prefer != "headroom":
-                    return best_found("finished")
-                tell.interim(best_found("early"))
-        plans.append(solve(network, time_limit=limit_s, progress=report, **keywords))
+            running.plans.append(plan_of(known.document))
+            running.go_on_from(running.plans[0], running.limit_s)
+        else:
+            running.start(tighter)
     except (KeyboardInterrupt, NoPlanError) as cause:
         if isinstance(cause, Interrupted):
-            plans.append(public_plan(cause.plan))
-        if not plans:
+            running.plans.append(public_plan(cause.plan))
+        if not running.plans:
             raise
-        return best_found("stopped" if isinstance(cause, KeyboardInterrupt) else "finished")
-    return best_found("finished")
+        return running.best("stopped" if isinstance(cause, KeyboardInterrupt) else "finished")
+    return running.best("finished")
 
 
-def _resumed(best: Plan, limit_s: float, report: Callable[[Progress], None]) -> Plan:
-    at_least = 0 if best.problem.controllers else lower_bound_of(best)
-    return public_plan(solve_problem(best.problem, best.method, limit_s, report, [best.placement], at_least))
+class _Search:
+    def __init__(self, question: Question, tell: Teller[Found]) -> None:
+        self._question, self._tell, self._network = question, tell, network_for(question)
+        self._keywords = question.project.keywords([*ASKING, *SETTINGS], self._network)
+        self.limit_s: float = self._keywords.pop("time_limit", DEFAULT_TIME_LIMIT_S)
+        self.plans: list[Plan] = []
+        self._is_afresh = True  # as on the command line
+
+    def start(self, tighter: Answer | None) -> None:
+        """A first, short search gives something to show."""
+        if self.limit_s > 2 * _EARLY_S:
+            with suppress(NoPlanError):
+                self._solve(_EARLY_S)
+        if self.plans and self.plans[0].status == "optimal" and self.plans[0].problem.prefer != "headroom":
+            return
+        if self.plans and tighter and tighter.rank < _rank(self.plans[0]):
+            self.go_on_from(plan_of(tighter.document), _EARLY_S)
+        if self.plans:
+            self._tell.interim(self.best("early"))
+        if self._is_afresh:
+            self._solve(self.limit_s)
+        else:
+            self.go_on_from(min(self.plans, key=_rank), self.limit_s)
+
+    def go_on_from(self, start: Plan, limit_s: float) -> None:
+        self._is_afresh, own = False, self.plans[0]
+        at_least = 0 if own.problem.controllers else max(map(lower_bound_of, self.plans))
+        found = solve_problem(own.problem, own.method, limit_s, self._report, [start.placement], at_least)
+        self.plans.append(public_plan(found))
+
+    def best(self, ending: Ending) -> Found:
+        best, currency = min(reversed(self.plans), key=_rank), self._question.currency
+        is_repeatable = ending == "finished" and self._is_afresh and best is self.plans[-1] and best.status == "optimal"
+        answer = _answer(best, dump_json(best.to_dict()).encode(), self._question, ending, is_repeatable)
+        return Found(answer, currency, _view(best, answer.id, currency))
+
+    def _solve(self, limit_s: float) -> None:
+        self.plans.append(solve(self._network, time_limit=limit_s, progress=self._report, **self._keywords))
+
+    def _report(self, now: Progress) -> None:
+        best = min((value for value in (now.best, *map(value_of, self.plans)) if value is not None), default=None)
+        lower = max([now.lower_bound, *map(lower_bound_of, self.plans)])
+        if now.unit == "in cost" and best is not None:
+            currency = self._network.currency or self._question.currency
+            self._tell.progress(f"{price(best, currency)}; lower bound {price(lower, currency)}")
+        else:
+            self._tell.progress(progress_text(Progress(best, lower, now.unit)))
 
 
 def answer_to(question: Question, _: Teller[Answer]) -> Answer:
@@ -114,9 +140,21 @@ def _rank(plan: Plan) -> tuple[float, ...]:
 
 
 def _answer(plan: Plan, document: bytes, question: Question, ending: Ending, is_repeatable: bool) -> Answer:
-    headline = plan.headline_in(plan.currency or question.currency)
-    routers, is_proven = frozenset(router.name for router in plan.problem.network.routers), plan.status == "optimal"
-    return Answer(question.plan_key, document, headline, _rank(plan), routers, is_proven, ending, is_repeatable)
+    network = plan.problem.network
+    features = [*map(network.link_label, range(len(network.links)))]
+    features = features or [f"{each.name} {[*map(round, each.position or ())]}" for each in network.routers]
+    return Answer(
+        question.plan_key,
+        question.family_key,
+        question.bound_ms,
+        document,
+        plan.headline_in(plan.currency or question.currency),
+        _rank(plan),
+        frozenset(features),
+        plan.status == "optimal",
+        ending,
+        is_repeatable,
+    )
 
 
 def _view(plan: Plan, plan_id: str, currency: str) -> AnswerView:
@@ -127,7 +165,13 @@ def _view(plan: Plan, plan_id: str, currency: str) -> AnswerView:
     data["leftOut"] = data["leftOut"] and "Only links and nodes are listed in full."
     allowed = (slot for slot in range(len(slots)) if plan.problem.candidates[slots.site[slot]])
     site_of = {nodes[slot]: slots.site_id(slot) for slot in allowed}
-    return {"id": plan_id, "drawing": network_data(slots, drawing), "plan": data, "siteOf": site_of}
+    return {
+        "id": plan_id,
+        "drawing": network_data(slots, drawing),
+        "plan": data,
+        "hasEstimates": bool(plan.unmeasured),
+        "siteOf": site_of,
+    }
 
 
 def _further_failures(plan: Plan, shown_links: set[int]) -> list[FurtherFailure]:
@@ -157,12 +201,13 @@ def stairs(question: Question, tell: Teller[StairsView]) -> StairsView:
     may_reroute = may_cut_links(failure_kinds_in(",".join(settings.get("survive", ()))))
     high_ms *= 2 if "cluster" in settings or may_reroute else 1  # commits and detours lengthen every response
     minimize = "cost" if question.options.get("minimize") == "cost" else None
-    view: StairsView = {"rangeMs": (low_ms, high_ms), "study": None}
+    view: StairsView = {"rangeMs": (low_ms, high_ms), "study": None, "isProven": False}
     for steps, seconds in _STAIRS:
         tell.interim(view)
         resolution_ms = 10.0 ** math.floor(math.log10((high_ms - low_ms) / steps))
         found = sweep(
             network, (low_ms, high_ms), resolution_ms=resolution_ms, time_limit=seconds, minimize=minimize, **settings
         )
-        view = {"rangeMs": (low_ms, high_ms), "study": stairs_data(found, question.currency)}
+        is_proven = all(step.is_proven for step in found.steps)
+        view = {"rangeMs": (low_ms, high_ms), "study": stairs_data(found, question.currency), "isProven": is_proven}
     return view

@@ -8,7 +8,7 @@ from sdnplace.api.workbench.payloads import Refusal
 from sdnplace.errors import SdnplaceError
 from sdnplace.formats.project.values import Text
 from sdnplace.formats.tables.hints import NO_COLUMN
-from sdnplace.model.notices import Notice
+from sdnplace.model.notices import Code, Notice
 from sdnplace.options.catalogue import OPTIONS
 from sdnplace.options.fix import Fix
 from sdnplace.options.spelling import Audience, in_plain_words, speaking_to, typed_texts
@@ -16,14 +16,17 @@ from sdnplace.report.page.payloads import FixData, NoticeData
 from sdnplace.support.words import sentence
 
 Result = TypeVar("Result")
-# The last three end a job.
 Event = tuple[Literal["progress", "note", "interim", "result", "refusal", "stopped"], Any]
+ENDINGS = ("result", "refusal", "stopped")
+_SET_ON_THE_PAGE = (Code.CAPACITY_ASSUMED, Code.RATES_ASSUMED)
 
 # For a setting with its value, or else for the setting with any value.
 _LABELS = {
     "stay in zone": "Keep routers in their zones",
     "minimize cost": "Find the cheapest",
     "capacity unlimited": "Plan by sessions alone",
+    "delay model internet": "Assume the internet",
+    "delay model cautious": "Plan for slow paths",
     "unlocated drop": "Leave them out",
     "as": "Read it as {}",
     "bound": "Allow {}",
@@ -64,7 +67,12 @@ def refusal(error: SdnplaceError) -> Refusal:
 
 
 def with_buttons(notice: Notice) -> NoticeData:
-    return {"text": notice.text if notice.fixes else str(notice), "fixes": [*map(_button, notice.fixes)]}
+    """The page has controls of its own for what to measure, and for the choice of a town."""
+    fixes = [] if notice.code is Code.DOUBTFUL_PLACES else [*map(_button, notice.fixes)]
+    if notice.code in _SET_ON_THE_PAGE and not fixes:
+        return {"text": f"{notice.text} Give your own under “More settings”.", "fixes": []}
+    is_acted_on = notice.fixes or notice.code is Code.ESTIMATED
+    return {"text": notice.text if is_acted_on else str(notice), "fixes": fixes}
 
 
 def _button(fix: Fix) -> FixData:

@@ -15,7 +15,7 @@ from sdnplace.support.words import plain_text
 
 Ending = Literal["early", "stopped", "finished"]  # of the search; an early plan is shown while it goes on
 
-_MOST_STEPS = 100
+_MOST_STEPS, _MOST_REMEMBERED = 100, 30
 _MOST_NAME_LENGTH = 80
 
 
@@ -24,10 +24,12 @@ class Answer:
     """A checked plan."""
 
     plan_key: str  # of its question
+    family_key: str
+    bound_ms: float | None
     document: bytes = field(repr=False)
     headline: str
     rank: tuple[float, ...]  # of two answers to one question, the lower is the better
-    routers: frozenset[str] = field(repr=False)  # their names
+    features: frozenset[str] = field(repr=False)  # of its network: its links, or else its routers with their places
     is_proven: bool
     ending: Ending
     is_repeatable: bool  # whether the command line gives this very plan
@@ -51,12 +53,12 @@ class Scenario:
     answer: Answer | None = None  # one from a project file gets its plan later, and then keeps that
 
     def is_of_network(self, question: Question, answer: Answer | None) -> bool:
-        """It has the same source; or most of its routers are the same, as after a correction."""
+        """It has the same source; or most of its network is the same, as after a correction."""
         if self.question.key(["source"]) == question.key(["source"]):
             return True
         if self.answer is None or answer is None:
-            return False
-        one, other = self.answer.routers, answer.routers
+            return self.question.texts("source") == question.texts("source")
+        one, other = self.answer.features, answer.features
         return 2 * len(one & other) > max(len(one), len(other))
 
 
@@ -86,6 +88,16 @@ class Contents:
         kept = Scenario(name, scenario.question, scenario.answer and scenario.answer.ended())
         return replace(self, scenarios=(*self.scenarios, kept))
 
+    def keeping_present(self, asked: Question) -> "Contents":
+        """Before another question takes its place; unless it is kept already."""
+        plan_id = self.answer and self.answer.id
+        is_kept = any(
+            each.question == asked and plan_id in (None, each.answer and each.answer.id) for each in self.scenarios
+        )
+        if is_kept or "source" not in asked.options:
+            return self
+        return self.keeping(Scenario("Earlier question", asked, self.answer))
+
     def joined(self, other: "Contents", files: Mapping[str, Path]) -> "Contents":
         """The other's question, and the scenarios of both. A scenario gets the `files` that it was waiting for."""
         supplied = (
@@ -94,7 +106,7 @@ class Contents:
         )
         whole = Contents(other.question, other.answer or self.answer, tuple(supplied))
         for new in other.scenarios:
-            if not any(_is_same(each, new) for each in whole.scenarios):
+            if not any(_is_same(each, new) for each in whole.scenarios[: len(self.scenarios)]):
                 whole = whole.keeping(new)
         return whole
 
@@ -109,7 +121,7 @@ class Contents:
 
 def _is_same(kept: Scenario, new: Scenario) -> bool:
     is_same_plan = new.answer is None or (kept.answer is not None and kept.answer.id == new.answer.id)
-    return kept.name == new.name and kept.question == new.question and is_same_plan
+    return kept.question == new.question and is_same_plan and (kept.name == new.name or new.answer is None)
 
 
 def best_of(answers: Iterable[Answer | None]) -> Answer | None:
@@ -129,6 +141,7 @@ class Workspace:
 
     def __init__(self, contents: Contents) -> None:
         self.version, self._steps, self._at = 0, [_Step("", contents)], 0
+        self._best: dict[str, Answer] = {}  # by question, whatever is undone; the latest last
 
     @property
     def contents(self) -> Contents:
@@ -157,13 +170,32 @@ class Workspace:
     def redo(self) -> None:
         self._move_to(min(len(self._steps) - 1, self._at + 1))
 
+    def begin_with(self, contents: Contents) -> None:
+        """An edit that cannot be undone, nor can any before it."""
+        self._steps = [_Step("", contents)]
+        self._move_to(0)
+
     def best_answer(self, plan_key: str) -> Answer | None:
+        """Of equal ones, that which was found last, as it knows best how its search ended."""
         return best_of(answer for answer in self._answers() if answer.plan_key == plan_key)
+
+    def best_at_a_tighter_bound(self, question: Question) -> Answer | None:
+        """Its plan holds for this question too."""
+        bound_ms = question.bound_ms or 0
+        related = (answer for answer in self._answers() if answer.family_key == question.family_key)
+        return best_of(answer for answer in related if answer.bound_ms and answer.bound_ms < bound_ms)
+
+    def remember(self, answer: Answer) -> None:
+        self._best[answer.plan_key] = best_of([answer, self._best.pop(answer.plan_key, None)]) or answer
+        for old in [*self._best][:-_MOST_REMEMBERED]:
+            del self._best[old]
 
     def show(self, answer: Answer | None) -> None:
         """As that of the present question."""
         if answer is not self.contents.answer:
             self._steps[self._at] = replace(self._steps[self._at], contents=replace(self.contents, answer=answer))
+            if answer and not answer.is_repeatable:
+                self.remember(answer)
 
     def give_first_answers(self, answer: Answer) -> None:
         """In every step, so that an undo cannot bring a scenario another plan."""
@@ -173,5 +205,6 @@ class Workspace:
         self._at, self.version = at, self.version + 1
 
     def _answers(self) -> Iterator[Answer]:
+        yield from self._best.values()
         for step in reversed(self._steps):
             yield from (entry.answer for entry in step.contents.entries if entry.answer)

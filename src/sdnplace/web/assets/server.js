@@ -31,11 +31,12 @@ export async function getNews(revision) {
 
 /**
  * @param {Edit} edit
+ * @param {string} run
  * @param {number} revision
  * @returns {Promise<News>}
  */
-export async function postEdit(edit, revision) {
-  return (await call(`/edits?after=${revision}`, { method: "POST", body: JSON.stringify(edit) })).json();
+export async function postEdit(edit, run, revision) {
+  return (await call(`/edits?run=${run}&after=${revision}`, { method: "POST", body: JSON.stringify(edit) })).json();
 }
 
 /** @param {Errand} errand */
@@ -53,10 +54,11 @@ export async function putFile(name, file) {
 }
 
 /**
- * The message of a refusal. Any other error is a fault of ours, and goes on.
+ * The message of a refusal. Any other error is a fault of ours, which must not stop the page.
  * @param {unknown} error
  */
 export function reasonFor(error) {
   if (error instanceof Refused) return error.message;
-  throw error;
+  reportError(error);
+  return "Something went wrong in this page. Your work is safe: reload it.";
 }

@@ -26,6 +26,7 @@ export const store = new Store({
   why: null,
   scenarioName: "",
   builtin: "",
+  discarding: "",
   sides: [null, ""],
   comparison: null,
   downloading: [],
@@ -41,8 +42,9 @@ export const planId = () => store.state.view.answer?.id ?? "";
  * What was picked in one plan means nothing in another.
  * @param {News} news
  */
-function take({ revision, parts }) {
-  if (revision <= store.state.revision) return;
+function take({ run, revision, parts }) {
+  if (run !== first.run) location.reload();
+  if (run !== first.run || revision <= store.state.revision) return;
   const view = { ...store.state.view, ...parts };
   const { search, sortBy, isDescending } = store.state.looking;
   const isSamePlan = (view.answer?.id ?? "") === planId();
@@ -58,8 +60,12 @@ export async function follow() {
     if (document.hidden) await new Promise((resolve) => addEventListener("visibilitychange", resolve, { once: true }));
     const news = await getNews(store.state.revision).catch(() => null);
     if (store.state.isGone === Boolean(news)) store.update({ isGone: !news });
-    if (news) take(news);
-    else await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    try {
+      if (news) take(news);
+    } catch (error) {
+      store.update({ complaint: reasonFor(error) });
+    }
+    if (news?.run !== first.run) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   }
 }
 
@@ -74,7 +80,7 @@ export function sendInTurn(make) {
   inTurn = inTurn.then(async () => {
     try {
       const edit = await make();
-      if (edit) take(await postEdit(edit, store.state.revision));
+      if (edit) take(await postEdit(edit, first.run, store.state.revision));
       return "";
     } catch (error) {
       return reasonFor(error);

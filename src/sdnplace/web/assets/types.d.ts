@@ -3,6 +3,7 @@ type Tab = "plan" | "data" | "compare";
 
 /** The parts of the view that have changed since a revision. */
 interface News {
+  run: string;
   revision: number;
   parts: Partial<View>;
 }
@@ -32,6 +33,8 @@ interface PageState {
   why: { plan: string; site: string; text: string } | null;
   scenarioName: string;
   builtin: string;
+  /** The id of left-over work that the user has asked once to discard. */
+  discarding: string;
   sides: [string | null, string];
   /** `key` says for which plans it is. */
   comparison: { key: string; view: ComparisonView | null; problem: string } | null;

@@ -1,5 +1,6 @@
 """A worker process that runs one job at a time: whichever is wanted now."""
 
+import logging
 import pickle
 import subprocess
 import threading
@@ -11,12 +12,11 @@ from typing import Any, Protocol
 
 import psutil
 
-from sdnplace.api.workbench.telling import Event, Job
+from sdnplace.api.workbench.telling import ENDINGS, Event, Job
 from sdnplace.support.processes import start_python
 from sdnplace.web.running.worker import STOP
 
 _GRACE_S, _GRACE_TO_FINISH_S = 3.0, 30.0  # before a worker is killed: for another job; after Stop
-_ENDINGS = ("result", "refusal", "stopped")
 _DIED = "The solver's process ended unexpectedly, perhaps for want of memory. A new one has been started."
 
 
@@ -66,6 +66,7 @@ class ProcessLane:
             self._is_closed = True
             self._process.kill()  # its own helpers end with their pipes
             self._changed.notify()
+        self._process.wait()  # on Windows, its folder cannot go before it has
 
     def _started(self) -> "subprocess.Popen[bytes]":
         process = start_python("-m", "sdnplace.web.running.worker", stdout=subprocess.PIPE, folder=self._folder)
@@ -88,7 +89,7 @@ class ProcessLane:
 
     def _send(self, message: object) -> None:
         assert self._process.stdin is not None
-        with suppress(OSError):  # a worker that has died is noticed when its reply is read
+        with suppress(OSError, ValueError):  # a worker that has died is noticed when its reply is read
             pickle.dump(message, self._process.stdin)
             self._process.stdin.flush()
 
@@ -100,7 +101,7 @@ class ProcessLane:
                 self._wanted = None if self._wanted is order else self._wanted
                 if self._is_closed:
                     break
-            order.hear(last)
+            _tell(order, last)
 
     def _begin_next(self) -> Order | None:
         with self._changed:
@@ -120,10 +121,10 @@ class ProcessLane:
         assert self._process.stdout is not None
         try:
             event: Event = pickle.load(self._process.stdout)
-            while event[0] not in _ENDINGS:
-                order.hear(event)
+            while event[0] not in ENDINGS:
+                _tell(order, event)
                 event = pickle.load(self._process.stdout)
-        except (EOFError, OSError, pickle.UnpicklingError):
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             with self._changed:
                 self._restart()
             return "refusal", {"kind": "fault", "message": _DIED, "fixes": []}
@@ -133,5 +134,13 @@ class ProcessLane:
         self._process.kill()
         with suppress(OSError), self._process:  # closes the pipes and collects the exit status
             pass
-        if not self._is_closed:
-            self._process = self._started()
+        with suppress(OSError):  # for want of memory, say; the next job tries again
+            self._process = self._process if self._is_closed else self._started()
+
+
+def _tell(order: Order, event: Event) -> None:
+    """A fault in whoever listens must not end the lane."""
+    try:
+        order.hear(event)
+    except Exception:
+        logging.getLogger("sdnplace").exception("the page could not take in a result")

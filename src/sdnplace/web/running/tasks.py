@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any, Generic
 
 from sdnplace.api.workbench.payloads import Refusal
-from sdnplace.api.workbench.telling import Event, Job, Result
+from sdnplace.api.workbench.telling import ENDINGS, Event, Job, Result
 from sdnplace.web.running.lanes import Lane, Order
 
 _MOST_SPARE = 12  # finished tasks that are kept in case they are needed again
@@ -40,7 +40,7 @@ class Task(Generic[Result]):
 
     def take(self, event: Event) -> None:
         kind, value = event
-        self.is_done = kind in ("result", "refusal", "stopped")
+        self.is_done = kind in ENDINGS
         if kind in ("interim", "result"):
             self.result = value
         elif kind == "refusal":
@@ -82,7 +82,7 @@ class Tasks:
             self._lanes[task.queue].stop(task.order)
 
     def need_none_of(self, queue: Queue) -> None:
-        """After all."""
+        """Takes back what has been needed of it since the last dispatch."""
         self._needed = {key: task for key, task in self._needed.items() if task.queue is not queue}
 
     def forget(self, key: Hashable) -> None:

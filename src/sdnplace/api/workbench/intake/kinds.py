@@ -16,11 +16,11 @@ from sdnplace.formats.files import decode, read_bytes
 from sdnplace.formats.json_text import member, parse_json
 from sdnplace.formats.networks.load import load
 from sdnplace.formats.networks.sheet_roles import find_main, find_nodes
+from sdnplace.formats.networks.spreadsheet import has_places
+from sdnplace.formats.places.pings import is_fping
 from sdnplace.formats.plans.profiles import read_profile
 from sdnplace.formats.project.reader import is_project_file
 from sdnplace.formats.tables.circuits import with_ends_joined
-from sdnplace.formats.tables.fields import NODE_FIELDS
-from sdnplace.formats.tables.headers import meanings_in
 from sdnplace.formats.tables.hints import Hints
 from sdnplace.formats.tables.sheets import Sheet
 
@@ -32,6 +32,7 @@ class Kind(Enum):
     TABLE = auto()  # whose headers do not say what it holds
     POSITIONS = auto()
     SITES = auto()
+    PINGS = auto()  # what fping printed, or our list of pings filled in
     PROFILE = auto()
     PLAN = auto()
     PROJECT = auto()
@@ -46,6 +47,8 @@ def kind_of(path: Path, question: Question) -> Kind:
         return Kind.PROJECT
     if saved := _saved_kind(path):
         return saved
+    if _is_of_pings(path):
+        return Kind.PINGS
     if (sheets := sheets_in(path, question)) is not None and any(len(sheet.sample[0]) > 1 for sheet in sheets):
         return _kind_of_tables([*map(with_ends_joined, sheets)])
     try:
@@ -54,6 +57,11 @@ def kind_of(path: Path, question: Question) -> Kind:
         if not error.fixes:
             raise
     return Kind.NETWORK
+
+
+def _is_of_pings(path: Path) -> bool:
+    start = read_bytes(path)[:100_000].decode(errors="replace")
+    return is_fping(start) or "estimate_ms" in start.partition("\n")[0]
 
 
 def _saved_kind(path: Path) -> Kind | None:
@@ -78,7 +86,14 @@ def _kind_of_tables(sheets: list[Sheet]) -> Kind:
         return Kind.NETWORK
     if nodes is None:
         return Kind.TABLE
-    return Kind.POSITIONS if "lat" in meanings_in(nodes.header, NODE_FIELDS, Hints()) else Kind.SITES
+    return Kind.POSITIONS if has_places(nodes) else Kind.SITES
+
+
+def has_round_trips(path: Path) -> bool:
+    try:
+        return any(column.meaning == "rtt" for column in load(path).columns)
+    except InputError:
+        return False
 
 
 def matches(wanted: Collection[str], offered: Iterable[str]) -> dict[str, str]:

@@ -3,12 +3,13 @@
 A role follows from what a file is, never from when it came. So the order of dropping makes no difference.
 """
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from sdnplace.api.workbench.archive import read_workspace
-from sdnplace.api.workbench.intake.kinds import Kind, kind_of, matches
+from sdnplace.api.workbench.intake.kinds import Kind, has_round_trips, kind_of, matches
 from sdnplace.api.workbench.intake.projects import dropped_project
 from sdnplace.api.workbench.question import Question
 from sdnplace.api.workbench.reading import network_for
@@ -18,12 +19,12 @@ from sdnplace.api.workbench.workspace import Contents
 from sdnplace.errors import InputError, SdnplaceError
 from sdnplace.formats.drafts.last_look import Size
 from sdnplace.formats.networks.builtin import find_key
-from sdnplace.options.spelling import words_for
 from sdnplace.support.words import joined, listed
 
-_ROLE_OF = {Kind.PROFILE: "profile", Kind.PLAN: "previous"}
+_ROLE_OF = {Kind.PROFILE: "profile", Kind.PLAN: "previous", Kind.PINGS: "measured"}
 _GIVEN_BY_A_PROFILE = dict.fromkeys(("capacity", "overhead_ms", "variability"), False)
-_OF_ONE_LAYOUT = ("columns", "sheet", "header", "read_as", "where")  # which may not fit another file
+# The options that may not fit another file, with what each speaks of.
+_OF_ONE_LAYOUT = {"columns": "columns", "sheet": "sheets", "header": "header", "read_as": "shape", "where": "rows"}
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Proposal:
     outcome: str = ""  # what came of reading it
     needs_consent: bool = False
     is_saved_elsewhere: bool = False
+    is_other_question: bool = False
+    is_readable: bool = True
 
 
 @dataclass(frozen=True)
@@ -66,17 +69,17 @@ class _Arrival:
 
 
 def take_in(
-    drop: Drop, own: Question, asked: Question, awaited: Sequence[str], store: Store, _: Teller[Intake]
+    drop: Drop, own: Question, asked: Question, kept: Sequence[Question], store: Store, _: Teller[Intake]
 ) -> Intake:
-    """`asked` is the user's `own` question with the suggested bound. Scenarios are waiting for the `awaited` files."""
+    """`asked` is the user's `own` question with the suggested bound. `kept` are the scenarios' questions."""
     arrivals, remarks = _usable(drop, own)
     if workspaces := [each.path for each in arrivals if each.kind is Kind.WORKSPACE and each.path]:
         return Intake([_opening(path, store) for path in workspaces], remarks)
     if projects := [each for each in arrivals if each.kind is Kind.PROJECT]:
-        return _with_project(projects, [each for each in arrivals if each not in projects], own, remarks)
+        return _with_project(projects, [each for each in arrivals if each not in projects], own, kept, remarks)
     paths = _files(arrivals)
     namesakes = matches([*own.files, *own.missing], paths)
-    for_scenarios = matches({*awaited}, paths)
+    for_scenarios = matches({name for each in kept for name in each.missing}, paths)
     taken, held = {*namesakes.values(), *for_scenarios.values()}, {digest_of(path) for path in own.files.values()}
     new = [each for each in arrivals if each.name not in taken]
     if copies := [each for each in new if (digest_of(each.path) in held if each.path else each.name in own.roles)]:
@@ -108,20 +111,25 @@ def _files(arrivals: Sequence[_Arrival]) -> dict[str, Path]:
 
 
 def _names(arrivals: Sequence[_Arrival]) -> str:
-    return listed([name_parts(each.name)[-1] for each in arrivals])
+    return listed(["/".join(name_parts(each.name)[-2:]) for each in arrivals])
 
 
 def _opening(workspace: Path, store: Store) -> Proposal:
     """A folder is what an earlier run left."""
     if workspace.is_dir():
-        return Proposal("Restore earlier work", read_workspace(workspace, store))
-    return Proposal(f"Open {workspace.name}", read_workspace(workspace, store), is_saved_elsewhere=True)
+        return Proposal("Restore earlier work", read_workspace(workspace, store), is_other_question=True)
+    return Proposal(
+        f"Open {workspace.name}", read_workspace(workspace, store), is_saved_elsewhere=True, is_other_question=True
+    )
 
 
-def _with_project(projects: list[_Arrival], others: list[_Arrival], now: Question, remarks: list[str]) -> Intake:
+def _with_project(
+    projects: list[_Arrival], others: list[_Arrival], now: Question, kept: Sequence[Question], remarks: list[str]
+) -> Intake:
     proposals, used = [], set[Path]()
+    at_hand = {name: path for each in (*kept, now) for name, path in each.files.items()}
     for path in _files(projects).values():
-        contents = dropped_project(path, now.files, _files(others))
+        contents = dropped_project(path, at_hand, _files(others))
         named = {file for each in contents.entries for file in each.question.files.values()}
         is_for_it = all(now.files.get(name) in named for name in now.texts("source"))
         spare = [*(_held(now) if is_for_it else ()), *others]
@@ -129,7 +137,7 @@ def _with_project(projects: list[_Arrival], others: list[_Arrival], now: Questio
         question = _with_saved(
             contents.question, [each for each in saved if not contents.question.texts(_ROLE_OF[each.kind])]
         )
-        proposals.append(Proposal(f"Open {path.name}", replace(contents, question=question)))
+        proposals.append(Proposal(f"Open {path.name}", replace(contents, question=question), is_other_question=True))
         used |= {*named, *question.files.values()}
     if unused := [each for each in others if each.path not in used]:
         remarks.append(f"The project does not use {_names(unused)}.")
@@ -152,10 +160,11 @@ def _held(question: Question) -> list[_Arrival]:
 
 
 def _with_saved(question: Question, arrivals: Sequence[_Arrival]) -> Question:
-    """With the profile and the previous plan among them."""
+    """With the profile, the previous plan and the pings among them. Pings add up."""
     for each in (each for each in arrivals if each.kind in _ROLE_OF):
         replaced = _GIVEN_BY_A_PROFILE if each.kind is Kind.PROFILE else {}
-        question = question.changed({**replaced, _ROLE_OF[each.kind]: each.name}, _files([each]))
+        names = sorted({*question.texts("measured"), each.name}) if each.kind is Kind.PINGS else each.name
+        question = question.changed({**replaced, _ROLE_OF[each.kind]: names}, _files([each]))
     return question
 
 
@@ -173,8 +182,8 @@ def _proposals(new: list[_Arrival], renewed: dict[str, Path], own: Question, ask
     held, was_readable = _held(own.changed({}, renewed)), _is_readable(own)
     old, fresh = ([each for each in group if each.kind not in _ROLE_OF] for group in (held, new))
     saved = [each for each in new if each.kind in _ROLE_OF]
-    superseded = [each for each in held if each.kind in {arrival.kind for arrival in saved}]
-    proposals = []
+    superseded = [each for each in held if each.kind in {arrival.kind for arrival in saved} - {Kind.PINGS}]
+    proposals = [*_as_measured(fresh, old, asked.changed({}, renewed))]
     for added, removed in _rearrangements(old, fresh):
         is_replacement = removed or renewed.keys() & own.files.keys()
         question = _with_saved((asked if is_replacement else own).changed({}, renewed), saved)
@@ -185,8 +194,21 @@ def _proposals(new: list[_Arrival], renewed: dict[str, Path], own: Question, ask
     if old and fresh and fresh[0].kind is not Kind.SITES and all(each.needs_consent for each in proposals):
         alone = [fresh[0], *(each for each in fresh[1:] if each.kind is not Kind.NETWORK)]
         afresh = _with_saved(_with_tables(Question(), alone), saved)
-        proposals.append(_tried(f"Start a new question with {_names(alone)}", afresh, was_readable))
-    return proposals
+        proposal = _tried(f"Start a new question with {_names(alone)}", afresh, was_readable)
+        proposals.append(replace(proposal, is_other_question=True))
+    return sorted(proposals, key=lambda proposal: not proposal.is_readable)
+
+
+def _as_measured(new: list[_Arrival], old: list[_Arrival], question: Question) -> Iterator[Proposal]:
+    """A table of round trips may correct the estimates of a list of places, where that is all there is so far."""
+    is_of_places = old and min(old, key=lambda each: each.order).kind is Kind.POSITIONS
+    if (
+        new
+        and is_of_places
+        and all(each.kind is Kind.NETWORK and each.path and has_round_trips(each.path) for each in new)
+    ):
+        with_pings = _with_saved(question, [replace(each, kind=Kind.PINGS) for each in new])
+        yield _tried(f"Use {_names(new)} in place of estimates", with_pings, was_readable=True)
 
 
 def _rearrangements(old: list[_Arrival], new: list[_Arrival]) -> Iterator[tuple[list[_Arrival], list[_Arrival]]]:
@@ -199,7 +221,11 @@ def _rearrangements(old: list[_Arrival], new: list[_Arrival]) -> Iterator[tuple[
     for network in [[each] for each in networks] or [[]]:
         gone = old_network if network else []
         if has_sites and old_sites:
-            for replaced in [[each] for each in old_sites] if len(rest) == 1 else [old_sites]:
+            for replaced in (
+                [[each] for each in old_sites if each.kind.value >= rest[0].kind.value or old_network]
+                if len(rest) == 1
+                else [old_sites]
+            ):
                 yield network + rest, gone + replaced
         if not network and old_network and rest and rest[0].kind is Kind.TABLE:
             yield rest, old_network
@@ -234,11 +260,12 @@ def _tried(label: str, question: Question, was_readable: bool) -> Proposal:
         try:
             outcome = str(Size.of(network_for(eased)))
         except InputError as error:
-            causes.append(refusal(error)["message"])
+            causes.append(re.split(r"; its columns|\. ", error.cause)[0])
             continue
         if dropped:
-            outcome += (
-                f". Your setting of {joined([f'“{words_for(name)}”' for name in dropped])} does not fit, and goes"
-            )
+            what = joined([_OF_ONE_LAYOUT[name] for name in dropped])
+            outcome += f". What you said of its {what} does not fit, and is taken back"
         return Proposal(label, Contents(eased), f"{outcome}.", needs_consent=bool(dropped))
-    return Proposal(label, Contents(question), f"That cannot be read yet. {causes[0]}", needs_consent=was_readable)
+    return Proposal(
+        label, Contents(question), f"That cannot be read yet: {causes[0]}.", was_readable, is_readable=False
+    )

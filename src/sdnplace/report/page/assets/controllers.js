@@ -35,7 +35,7 @@ function controllerButton(network, plan, scene, site, look) {
   const [{ sessions, prices, changes }, isDown] = [plan, scene.down.has(site)];
   const colour = colourOf(network, plan.looks[site][0]);
   const figures = [counted(routers, "router")];
-  if (!sessions?.areAll) figures.push(share || !load ? percent(share) : `${load.toLocaleString("en")}/s`);
+  if (!sessions?.areAll) figures.push(share || !load ? `${percent(share)} full` : `${load.toLocaleString("en")}/s`);
   if (sessions) figures.push(counted(sessions.held[site], "session"));
   if (prices) figures.push(/^\d/.test(prices[site]) ? `cost ${prices[site]}` : prices[site]);
   const age = changes?.opened.includes(site) ? "new" : "kept";
@@ -50,12 +50,16 @@ function controllerButton(network, plan, scene, site, look) {
     ),
     h(
       "span",
-      { class: "name" },
-      network.labels[site],
-      changes && h("span", { class: `tag ${age}` }, age),
-      scene.cluster?.voters.includes(site) && h("span", { class: "tag" }, site === scene.leader ? "leader" : "voter"),
+      { class: "about" },
+      h(
+        "span",
+        { class: "name" },
+        network.labels[site],
+        changes && h("span", { class: `tag ${age}` }, age),
+        scene.cluster?.voters.includes(site) && h("span", { class: "tag" }, site === scene.leader ? "leader" : "voter"),
+      ),
+      h("span", { class: "small" }, isDown ? "failed" : figures.join(", ")),
     ),
-    h("span", { class: "small" }, isDown ? "failed" : figures.join(", ")),
     bar([isDown ? 0 : sessions?.areAll ? sessions.held[site] / sessions.most : share, colour]),
   );
 }

@@ -60,7 +60,7 @@ function nodesToName({ scene, places, offered, camera, found }, width, height) {
  */
 function textOf({ network, scene }, node) {
   const name = network.labels[node];
-  const shortened = name.length > MOST_LETTERS ? `${name.slice(0, MOST_LETTERS - 1)}…` : name;
+  const shortened = name.length > MOST_LETTERS ? `${name.slice(0, MOST_LETTERS - 9)}…${name.slice(-8)}` : name;
   return scene.changes?.opened.includes(node) ? `${shortened} (new)` : shortened;
 }
 

@@ -98,7 +98,7 @@ function searchField({ labels }, scene, search, look) {
     id: "search",
     type: "search",
     "aria-label": "Find a router",
-    placeholder: "Find a router or a controller",
+    placeholder: "Find a router",
     value: search,
     onInput: (/** @type {Event} */ event) => find(valueIn(event), false),
     onKeyDown: (/** @type {KeyboardEvent} */ event) => event.key === "Enter" && find(valueIn(event), true),

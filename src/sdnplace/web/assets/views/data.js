@@ -3,6 +3,7 @@
 import { counted, h, noticeList, valueIn } from "../shared.js";
 import { form, optionItems, set } from "../state.js";
 import { fieldGroup, fixButton, optionsOf } from "./controls.js";
+import { placesCard } from "./places.js";
 
 const TABLE_WORDS = { link: "Of a link", node: "Of a router or site" };
 
@@ -12,6 +13,7 @@ export function dataPanel(reading) {
   return h(
     "div",
     { id: "reading", class: "panels", tabindex: -1 },
+    placesCard(reading?.places ?? []),
     tables.map((table) => tableCard(table, tables)),
     h(
       "section",
@@ -116,21 +118,36 @@ function rowFilter({ title, values }, tables) {
   const everywhere = tables.flatMap(({ columns }) =>
     columns.filter((each) => isThis(each.title)).flatMap((each) => each.values),
   );
-  const leftOut = new Set(everywhere.filter(({ isKept }) => !isKept).map(({ text }) => text));
+  const conditions = optionItems("where").filter((condition) => isThis(condition.split(/!?=/)[0]));
+  // The reading lags behind a click, so it is asked only about a condition that says what to keep.
+  const leftOut = new Set(
+    conditions.every((condition) => condition.includes("!="))
+      ? conditions.flatMap((condition) =>
+          condition
+            .split("!=")[1]
+            .split(",")
+            .map((text) => text.trim()),
+        )
+      : everywhere.filter(({ isKept }) => !isKept).map(({ text }) => text),
+  );
+  /** @type {(one: string, other: string) => boolean} */
+  const isAlike = (one, other) => one.toLowerCase() === other.toLowerCase();
+  /** @param {string} text */
+  const isLeftOut = (text) => [...leftOut].some((each) => isAlike(each, text));
 
   /** @type {(text: string, words: string) => void} */
   function toggle(text, words) {
-    const after = leftOut.has(text) ? [...leftOut].filter((each) => each !== text) : [...leftOut, text];
-    const others = optionItems("where").filter((condition) => !isThis(condition.split(/!?=/)[0]));
-    const label = `${leftOut.has(text) ? "Count" : "Leave out"} rows whose ${title} is ${words}`;
+    const after = isLeftOut(text) ? [...leftOut].filter((each) => !isAlike(each, text)) : [...leftOut, text];
+    const others = optionItems("where").filter((condition) => !conditions.includes(condition));
+    const label = `${isLeftOut(text) ? "Count" : "Leave out"} rows whose ${title} is ${words}`;
     set({ where: after.length ? [...others, `${title}!=${after.join(",")}`] : others }, { label });
   }
 
-  const boxes = values.map(({ text, rows, isKept }) =>
+  const boxes = values.map(({ text, rows }) =>
     h(
       "label",
       { key: text },
-      h("input", { type: "checkbox", checked: isKept, onChange: () => toggle(text, text || "blank") }),
+      h("input", { type: "checkbox", checked: !isLeftOut(text), onChange: () => toggle(text, text || "blank") }),
       text || h("em", null, "blank"),
       h("span", { class: "small" }, counted(rows, "row")),
     ),

@@ -38,7 +38,7 @@ async function download(name, table) {
     const response = await postErrand({ kind: "download", plan, name, switches });
     save(name, await response.blob());
     const notes = decodeURIComponent(response.headers.get("Sdnplace-Notes") ?? "");
-    store.update({ downloadNotes: `Your browser has saved ${name}. ${notes}` });
+    store.update({ downloadNotes: `Your browser has saved ${name}.`, complaint: notes });
   } catch (error) {
     store.update({ complaint: `No ${name}. ${reasonFor(error)}` });
   }
@@ -57,7 +57,7 @@ function save(name, content) {
 
 /** @param {string} name */
 function askForSwitches(name) {
-  store.update({ downloadNotes: `Choose your table of switches, with the columns ${COLUMNS_OF_SWITCHES[name]}.` });
+  store.update({ complaint: `Choose your table of switches, with the columns ${COLUMNS_OF_SWITCHES[name]}.` });
   const chooser = Object.assign(document.createElement("input"), { type: "file" });
   chooser.addEventListener("change", () => download(name, chooser.files?.[0]));
   chooser.click();
@@ -104,13 +104,14 @@ export function downloadsPanel({ view, downloading, downloadNotes }) {
       { id: "for-tools", class: "group" },
       h("summary", null, "For other tools"),
       buttons(FOR_TOOLS),
-      h(
-        "p",
-        { id: "about-command", class: "small" },
-        isRepeatable
-          ? "The same plan on the command line, in the folder of your files:"
-          : "The same question on the command line. That search may end with another plan, so download this one to keep it.",
-      ),
+      view.answer &&
+        h(
+          "p",
+          { id: "about-command", class: "small" },
+          isRepeatable
+            ? "The same plan on the command line, in the folder of your files:"
+            : "The same question on the command line. That search may end with another plan, so download this one to keep it.",
+        ),
       h("pre", { id: "command" }, command),
     ),
   );

@@ -132,7 +132,9 @@ export function leftoverOffers(leftovers) {
       { key: id, class: "banner offer" },
       h("span", null, `Work that was not downloaded: ${words}.`),
       button("Restore", () => send({ kind: "restore", name: id }), { class: "primary" }),
-      button("Discard", () => send({ kind: "discard", name: id })),
+      store.state.discarding === id
+        ? button("Discard for good", () => send({ kind: "discard", name: id }), { class: "late" })
+        : button("Discard…", () => store.update({ discarding: id })),
     ),
   );
 }
@@ -140,8 +142,8 @@ export function leftoverOffers(leftovers) {
 /** @param {IntakeView | null} intake */
 export function intakeDialog(intake) {
   const isAsking = Boolean(intake?.question);
-  /** @param {string} label */
-  const choose = (label) => intake && send({ kind: "choose", intake: intake.id, label });
+  /** @param {number | null} choice */
+  const choose = (choice) => intake && send({ kind: "choose", intake: intake.id, choice });
   /** @param {HTMLDialogElement | null} dialog */
   function ref(dialog) {
     if (isAsking && !dialog?.open) dialog?.showModal();
@@ -150,7 +152,7 @@ export function intakeDialog(intake) {
   /** @param {Event} event */
   function onCancel(event) {
     event.preventDefault();
-    choose("");
+    choose(null);
   }
   return h(
     "dialog",
@@ -162,12 +164,12 @@ export function intakeDialog(intake) {
         { class: "small" },
         "Nothing has changed yet. Your question stays unless you start a new one, and you can undo.",
       ),
-      intake?.choices.map(({ label, outcome }) =>
-        button([h("strong", null, label), h("span", { class: "small" }, outcome)], () => choose(label), {
+      intake?.choices.map(({ label, outcome }, choice) =>
+        button([h("strong", null, label), h("span", { class: "small" }, outcome)], () => choose(choice), {
           class: "example",
         }),
       ),
-      button("Leave all as it is", () => choose("")),
+      button("Leave all as it is", () => choose(null)),
     ],
   );
 }

@@ -1,9 +1,11 @@
 // The answer: the plan with its steering, or why there is none.
 
 import { postErrand, reasonFor } from "../server.js";
-import { figureTiles, h, inNameOrder, remembered, stage, summary, valueIn } from "../shared.js";
+import { counted, figureTiles, h, inNameOrder, remembered, stage, summary, valueIn } from "../shared.js";
 import { look, optionItems, planId, send, set, store } from "../state.js";
 import { button, fixButton, optionsOf } from "./controls.js";
+import { downloadButton } from "./downloads.js";
+import { steeringChips } from "./question.js";
 
 /** @type {Figure[]} */
 const AWAITED = ["Controllers", "Slowest response", "Room to grow"].map((label) => ({
@@ -29,6 +31,7 @@ export function planPanel(state) {
     "div",
     { id: "answer", "aria-busy": work.phase !== "idle" || state.sending > 0, tabindex: -1 },
     answer && summary(answer.plan, "h2", fixButton),
+    answer && nextSteps(answer, reading?.places ?? []),
     isAwaited && h("header", { class: "summary awaited" }, figureTiles(AWAITED)),
     network &&
       stage(
@@ -41,10 +44,31 @@ export function planPanel(state) {
 }
 
 /**
+ * From an estimate to a plan that can be signed.
+ * @param {AnswerView} answer
+ * @param {PlaceView[]} places
+ */
+function nextSteps({ hasEstimates }, places) {
+  const doubts = places.filter(({ verdict }) => verdict !== "largest").length;
+  if (!hasEstimates && !doubts) return null;
+  return h(
+    "div",
+    { id: "next-steps", class: "controls small" },
+    doubts > 0 && button(`Settle ${counted(doubts, "town")}`, () => store.update({ tab: "data" }), { class: "fix" }),
+    hasEstimates && [
+      downloadButton("pings.csv", "What to measure", "fix"),
+      downloadButton("pings.sh", "As a script for fping", "fix"),
+      "Drop the results on this page, and it plans again.",
+    ],
+  );
+}
+
+/**
  * With its remedies, and the way back from the edit that led to it.
  * @param {View} view
  */
-export function problemBox({ work: { problem }, workspace: { undo } }) {
+export function problemBox(view) {
+  const [{ problem }, { undo }] = [view.work, view.workspace];
   if (!problem) return null;
   return h(
     "div",
@@ -54,6 +78,7 @@ export function problemBox({ work: { problem }, workspace: { undo } }) {
       "div",
       { id: "fixes", class: "controls" },
       problem.fixes.map(fixButton),
+      view.reading?.network && steeringChips(view),
       undo && button(`Undo: ${undo}`, () => send({ kind: "undo" })),
     ),
   );

@@ -23,6 +23,7 @@ export function questionPanel(view) {
     { id: "ask", tabindex: -1 },
     h("h2", null, "Your question"),
     boundField(view),
+    placeQuestions(view),
     choices("survive", "Which failures must it survive?", Object.entries(form.failures)),
     choices("cluster", "Is it a cluster that votes?", [
       ["", "no"],
@@ -34,9 +35,40 @@ export function questionPanel(view) {
       ["", "the count"],
       ["cost", "the cost"],
     ]),
-    h("div", { id: "chips", class: "controls" }, chips(view, "keep", "forced"), chips(view, "exclude", "barred")),
+    h("div", { id: "chips", class: "controls" }, steeringChips(view)),
     h("details", { id: "more-settings" }, h("summary", null, "More settings"), groups),
   );
+}
+
+/**
+ * For a list of places, which has no delays of its own.
+ * @param {View} view
+ */
+function placeQuestions({ workspace }) {
+  const usual = store.state.lastReading?.network?.usualDelayModel;
+  if (!usual && !["delay_model", "cloud", "stay_within"].some((name) => name in workspace.options)) return null;
+  return [
+    choices(
+      "delay_model",
+      "How are the sites connected?",
+      [
+        ["fibre", "straight fibre"],
+        ["internet", "the internet"],
+        ["cautious", "slow paths"],
+      ],
+      usual,
+    ),
+    choices("cloud", "Which clouds may hold controllers?", [
+      ["aws", "AWS"],
+      ["azure", "Azure"],
+      ["gcp", "Google"],
+    ]),
+    choices("stay_within", "Must routers use controllers at home?", [
+      ["EU", "those in the EU"],
+      ["GB", "in the UK"],
+      ["CH", "in Switzerland"],
+    ]),
+  ];
 }
 
 /**
@@ -87,12 +119,18 @@ function staircase(stairs, boundMs) {
   const study = stairs?.study;
   if (!study) return h("p", { class: "no-stairs small" }, stairs && "Working out what each bound takes…");
   const chosen = study.points.findLastIndex(({ values: [fromMs] }) => Number(fromMs) <= boundMs);
-  return studyChart("stairs", study, {
+  const chart = studyChart("stairs", study, {
     across: 0,
     up: 1,
     chosen,
     onPick: (step) => set({ bound_ms: `${study.points[step].values[0]}ms` }),
   });
+  return h(
+    "div",
+    { class: stairs.isProven ? "" : "rough" },
+    chart,
+    !stairs.isProven && h("span", { class: "small" }, "Rough steps: a full search may do much better."),
+  );
 }
 
 /**
@@ -100,20 +138,28 @@ function staircase(stairs, boundMs) {
  * @param {string} name
  * @param {string} question
  * @param {Array<[value: string, words: string]>} answers
+ * @param {string} [usual] what holds where none is given
  */
-function choices(name, question, answers) {
+function choices(name, question, answers, usual = "") {
   const isList = form.options[name].kind === "lines";
   const words = optionItems(name)
     .flatMap((text) => text.split(","))
     .map((word) => word.trim());
   const given = words.flatMap((word) => form.shorthands[word] ?? word);
   const boxes = answers.map(([value, label]) => {
-    const checked = value ? given.includes(value) : !given.length;
-    const toggled = answers.map(([each]) => each).filter((each) => (each === value ? !checked : given.includes(each)));
+    const checked = given.includes(value) || (value === usual && !given.length);
+    const toggled = checked ? given.filter((each) => each !== value) : [...given, value].sort();
     const onChange = () => set({ [name]: isList ? toggled : value });
     return h("label", null, h("input", { type: isList ? "checkbox" : "radio", name, value, checked, onChange }), label);
   });
-  return h("fieldset", { class: "field choices" }, h("legend", { class: "ask" }, question), boxes);
+  const others = given.filter((word) => answers.every(([value]) => value !== word));
+  const rest = others.length > 0 && h("span", { class: "small" }, `Set: ${others.join(", ")}`);
+  return h("fieldset", { class: "field choices" }, h("legend", { class: "ask" }, question), boxes, rest);
+}
+
+/** @param {View} view */
+export function steeringChips(view) {
+  return [chips(view, "keep", "forced"), chips(view, "exclude", "barred")];
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { postErrand, reasonFor } from "../server.js";
 import { h, valueIn } from "../shared.js";
-import { planId, send, store } from "../state.js";
+import { planId, send, sendInTurn, store } from "../state.js";
 import { button, optionsOf } from "./controls.js";
 
 /** @param {PageState} state */
@@ -10,9 +10,7 @@ export function scenariosPanel({ view, scenarioName }) {
   /** @param {Event} event */
   function onSubmit(event) {
     event.preventDefault();
-    if (!planId()) return;
-    send({ kind: "keep", name: scenarioName, plan: planId() });
-    store.update({ scenarioName: "" });
+    keep(scenarioName);
   }
   const onInput = (/** @type {Event} */ event) => store.update({ scenarioName: valueIn(event) });
   return h(
@@ -34,6 +32,15 @@ export function scenariosPanel({ view, scenarioName }) {
     ),
     scenarioList(view.workspace.scenarios),
   );
+}
+
+/** @param {string} name */
+async function keep(name) {
+  const plan = planId();
+  const complaint = plan
+    ? await sendInTurn(async () => ({ kind: "keep", name, plan }))
+    : "There is no plan to keep yet.";
+  store.update(complaint ? { complaint } : { scenarioName: "" });
 }
 
 /** @param {ScenarioView[]} scenarios */
