@@ -17,7 +17,7 @@ ROOMS = {
     "": "options errors support model formats solvers live studies report api web cli",
     "options": "failures setting settings catalogue spelling fix",
     "formats": "doubts foreign files csv_out json_text xml_text"
-    " project tables drafts graphs networks plans exports traffic",
+    " project tables drafts graphs places networks plans exports traffic",
     "solvers": "pairs milp paper engine annealing cover median mean center constrained questions least_time cluster"
     " baselines remedies solve",
     "studies": "objective overview failures nearness naming evaluation voting availability sweep decisions"

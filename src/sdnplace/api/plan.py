@@ -56,6 +56,8 @@ class Plan(model.Plan):
     ) -> str:
         """The plan as "csv", "geojson", "mininet", "ovs" or "onos". The last two need the table of `switches`.
 
+        "pings" lists the round trips to measure, and "fping" is a script that measures them.
+
         With a `previous` plan, only the changes from it, in an order in which no move overloads a controller.
         Raises NoPlanError if there is no such order.
         """

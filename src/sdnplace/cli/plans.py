@@ -184,7 +184,11 @@ def export(
     plan_file: PlanFile,
     form: Annotated[
         str | None,
-        Option("--format", metavar="FORMAT", help="csv, xlsx, geojson, ovs, onos or mininet; by default as -o ends."),
+        Option(
+            "--format",
+            metavar="FORMAT",
+            help="csv, xlsx, geojson, ovs, onos, mininet, pings or fping; by default as -o ends.",
+        ),
     ] = None,
     switches: Annotated[str | None, Option(metavar="FILE", help="A table of id, bridge, dpid and address.")] = None,
     output: Annotated[
@@ -195,7 +199,7 @@ def export(
     ] = None,
     currency: Currency = "",
 ) -> None:
-    """Write a plan as a table or GeoJSON, or for Open vSwitch, ONOS or Mininet."""
+    """Write a plan as a table, a map or a script; or list what to measure."""
     from sdnplace.formats.exports.export import format_for
     from sdnplace.formats.files import STREAM, write_atomically
 

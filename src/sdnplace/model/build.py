@@ -29,7 +29,8 @@ _STATED = [
 
 def build_problem(network: Network, **given: Any) -> Problem:
     """A problem on `network`, from `Settings` and the other fields of `Problem`."""
-    settings = {name: setting.default for name, setting in SETTINGS.items()} | given
+    settings = {name: setting.default for name, setting in SETTINGS.items()}
+    settings |= {"stay_in_zone": network.keeps_zones, **given}
     only, exclude, keep, rate = map(settings.pop, ("sites", "exclude", "keep", "rate"))
     exclude, keep = names_in("exclude", exclude), names_in("keep", keep)
     if previous := settings["previous"]:

@@ -44,6 +44,7 @@ class Node:
     dpid: str | None = None  # the datapath id of its switch, as 16 hexadecimal digits
     sessions: int | None = None  # that it holds with each controller on its list; None is 1
     risks: tuple[str, ...] = ()  # the names of those that take its controllers down
+    ip: str | None = None  # its address or host name, at which it answers pings
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +78,15 @@ class ColumnReading:
 
 
 @dataclass(frozen=True)
+class OpenPlace:
+    """A place as the source wrote it, which names no one town for certain."""
+
+    written: str
+    verdict: str  # "unknown", "doubtful" or "largest"
+    candidates: tuple[tuple[str, str], ...]  # each as `places` takes it, and in words; the likeliest first
+
+
+@dataclass(frozen=True)
 class Input:
     """A file that was read."""
 
@@ -87,16 +97,37 @@ class Input:
 class RoundTrips(Sequence[tuple[float | None, ...]]):
     """A matrix of round trips, held as an array. Its rows read as tuples, with None where there is no way."""
 
+    is_estimated = False
+
     def __init__(self, rows: Any) -> None:
         try:
             matrix_ms = np.array(rows, dtype=np.float64, ndmin=2)
         except ValueError:
             raise InputError("measured round trips need rows of numbers, all of one length") from None
         matrix_ms[np.isnan(matrix_ms)] = np.inf
-        self.matrix_ms = read_only(matrix_ms)
+        self._matrix_ms = read_only(matrix_ms)
+        if matrix_ms.min(initial=0) < 0:
+            raise InputError("a measured round trip is negative")
+
+    @cached_property
+    def matrix_ms(self) -> Floats:
+        return self._matrix_ms
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.matrix_ms.shape
+
+    @cached_property
+    def between_sites_ms(self) -> Floats:
+        """Sites by sites. A site that is no router has no row of its own, so its column stands in."""
+        routers, sites = self.shape
+        if routers == sites:
+            return self.matrix_ms
+        apart_ms = np.where(np.eye(sites - routers), 0, np.inf)
+        return read_only(np.vstack([self.matrix_ms, np.hstack([self.matrix_ms[:, routers:].T, apart_ms])]))
 
     def __len__(self) -> int:
-        return len(self.matrix_ms)
+        return self.shape[0]
 
     def __getitem__(self, row: Any) -> Any:
         if isinstance(row, slice):
@@ -107,7 +138,7 @@ class RoundTrips(Sequence[tuple[float | None, ...]]):
         return np.array_equal(self.matrix_ms, other.matrix_ms) if isinstance(other, RoundTrips) else (*self,) == other
 
     def __hash__(self) -> int:
-        return hash(self.matrix_ms.shape)
+        return hash(self.shape)
 
 
 @dataclass(frozen=True, repr=False)
@@ -130,6 +161,8 @@ class Network:
     notices: tuple[Notice, ...] = field(default=(), compare=False)  # one for each of the `notes`
     currency: str = field(default="", compare=False)  # of the costs, where the source names one
     reason: str = field(default="", compare=False)  # why its table was read as it was
+    open_places: tuple[OpenPlace, ...] = field(default=(), compare=False)
+    keeps_zones: bool = field(default=False, compare=False)  # whether its zones were made for routers to stay in
 
     def __post_init__(self) -> None:
         known = {notice.note: notice for notice in self.notices}
@@ -157,10 +190,8 @@ class Network:
             return
         if not isinstance(self.measured_rtt_ms, RoundTrips):
             object.__setattr__(self, "measured_rtt_ms", RoundTrips(self.measured_rtt_ms))
-        if self.measured_matrix_ms.shape != (len(self.routers), len(self.sites)):
+        if self._round_trips.shape != (len(self.routers), len(self.sites)):
             raise InputError("measured round trips need one row for each router and one column for each site")
-        if self.measured_matrix_ms.min() < 0:
-            raise InputError("a measured round trip is negative")
 
     def __repr__(self) -> str:
         return f"<Network {self.name}: {counted(len(self.routers), 'router')}, {counted(len(self.links), 'link')}>"
@@ -172,8 +203,9 @@ class Network:
 
     @property
     def has_only_positions(self) -> bool:
-        """Whether `measured_rtt_ms` was not measured at all, but estimated from distance."""
-        return any(notice.code is Code.ONLY_POSITIONS for notice in self.notices)
+        """Whether `measured_rtt_ms` is estimated from distance, in whole or in part."""
+        is_estimated = isinstance(self.measured_rtt_ms, RoundTrips) and self.measured_rtt_ms.is_estimated
+        return is_estimated or any(notice.code is Code.ONLY_POSITIONS for notice in self.notices)
 
     @cached_property
     def has_costs(self) -> bool:
@@ -231,19 +263,18 @@ class Network:
         return tuple(Risk(name, tuple(links), tuple(sites)) for name, links, sites in found.values())
 
     @property
+    def _round_trips(self) -> RoundTrips:
+        assert isinstance(self.measured_rtt_ms, RoundTrips)
+        return self.measured_rtt_ms
+
+    @property
     def measured_matrix_ms(self) -> Floats:
         """Routers by sites, infinite where there is no way."""
-        assert isinstance(self.measured_rtt_ms, RoundTrips)
-        return self.measured_rtt_ms.matrix_ms
+        return self._round_trips.matrix_ms
 
-    @cached_property
+    @property
     def measured_between_sites_ms(self) -> Floats:
-        """Sites by sites. A site that is no router has no row of its own, so its column stands in."""
-        routers, measured_ms = len(self.routers), self.measured_matrix_ms
-        if routers == len(self.sites):
-            return measured_ms
-        apart_ms = np.where(np.eye(len(self.sites) - routers), 0, np.inf)
-        return read_only(np.vstack([measured_ms, np.hstack([measured_ms[:, routers:].T, apart_ms])]))
+        return self._round_trips.between_sites_ms
 
     @cached_property
     def labels(self) -> dict[str, str]:

@@ -26,11 +26,21 @@ class Code(StrEnum):
     def __repr__(self) -> str:
         return repr(self.value)
 
+    ESTIMATED = "estimated", "warning", "Some round trips in the plan are estimates."
+    DOUBTFUL_PLACES = (
+        "doubtful-places",
+        "warning",
+        "A name fits several towns of like size, or only with a letter changed.",
+    )
     GUESS = "guess", "warning", "The layout of a table, or the unit of a column, was guessed."
     UNPRICED_SITES = "unpriced-sites", "warning", "Some allowed sites have a price, and others cost 1."
     LOST_PROTECTION = "lost-protection", "warning", "A re-plan promises less than the plan before it."
     SILENT_SITES = "silent-sites", "warning", "A controller serves only sites that send nothing."
-    MISPLACED = "misplaced", "warning", "A position looks as if it had lost a minus, or had lat and lon swapped."
+    MISPLACED = (
+        "misplaced",
+        "warning",
+        "A position is far from its town, or looks as if it had a sign or its order wrong.",
+    )
     RETIRED_ROWS = "retired-rows", "warning", "Rows count whose status says that they are out of service."
 
     ODD_VALUE = "odd-value", "caveat", "Something in the source looks wrong, and was used as it stands."
@@ -38,6 +48,9 @@ class Code(StrEnum):
     DROPPED_LINKS = "dropped-links", "caveat", "Circuits that do not join two of the nodes were left out."
     ESTIMATED_POSITIONS = "estimated-positions", "caveat", "Nodes with no position were given one."
     ONLY_POSITIONS = "only-positions", "caveat", "There are no links, so round trips come from distance."
+    ALL_MEASURED = "all-measured", "caveat", "Some round trips are estimates, but none that the plan uses."
+    LARGEST_NAMESAKES = "largest-namesakes", "caveat", "Of towns with one name, by far the largest was taken."
+    UNANSWERED = "unanswered", "caveat", "Some routers answered no ping."
     DOUBTFUL_DELAYS = "doubtful-delays", "caveat", "The source's own delays or lengths are not realistic."
     CAPACITY_ASSUMED = "capacity-assumed", "caveat", "No capacity was given."
     RATES_ASSUMED = "rates-assumed", "caveat", "Some routers have no request rate in the source."
@@ -61,6 +74,7 @@ class Code(StrEnum):
     OTHER = "other", "caveat", "It came as plain text, as from a plan of an earlier release."
 
     READING = "reading", "note", "How a table was read."
+    FROM_TOWNS = "from-towns", "note", "Positions came from the names of towns."
     ENCODING = "encoding", "note", "A file is not UTF-8."
     NOT_USED = "not-used", "note", "Some sheets, rows, columns or links were not used."
     ALL_ROWS_COUNT = "all-rows-count", "note", "A table has a column of statuses, and no row was left out."
@@ -81,6 +95,7 @@ OF_THE_QUESTION = frozenset(
     {Code.UNPRICED_SITES, Code.LOST_PROTECTION, Code.SILENT_SITES, Code.CAPACITY_ASSUMED, Code.DEFAULT_COST}
     | {Code.COSTS_IGNORED, Code.ZONES_IGNORED, Code.SESSIONS_IGNORED, Code.RISKS_IGNORED, Code.LONE_RISKS}
     | {Code.NO_QUORUM, Code.COMMITS_IN_FULL, Code.CUTS_LEFT_OUT, Code.LOST_ROUTERS, Code.IDLE_SETTING}
+    | {Code.ESTIMATED, Code.ALL_MEASURED}
 )
 
 

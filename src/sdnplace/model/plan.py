@@ -13,11 +13,13 @@ from sdnplace.model.changes import Changes, Deployment
 from sdnplace.model.checking.checker import placement_faults, service_faults
 from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.checking.service import Failover, Service, worst_response_ms
+from sdnplace.model.estimates.exposure import estimated_pairs
 from sdnplace.model.network import Risk
 from sdnplace.model.notices import Code, Notice
 from sdnplace.model.paths import Paths
 from sdnplace.model.placement import Placement
 from sdnplace.model.problem import Problem
+from sdnplace.model.wording.estimates import notices_on_estimates
 from sdnplace.model.wording.notices import notices_on_splits
 from sdnplace.model.wording.warnings import protections_of, warnings_on
 from sdnplace.support.arrays import Ints
@@ -266,8 +268,18 @@ class Plan:
         """What was assumed, left out or may be wrong, with the warnings first."""
         problem = self.problem
         found = [*problem.notices, *warnings_on(problem, self.placement), *notices_on_splits(problem)]
+        if problem.network.has_only_positions:
+            found = [*notices_on_estimates(problem, self.placement, self.services), *found]
         once = {each.text: each for each in found if self.method != GIVEN or each.code not in _ON_A_SEARCH}
         return tuple(sorted(once.values(), key=lambda notice: notice.level != "warning"))
+
+    @cached_property
+    def unmeasured(self) -> tuple[tuple[str, str], ...]:
+        """The router's id and the site's, for each pair on its lists whose round trip is an estimate."""
+        sites = self.problem.network.sites
+        return tuple(
+            (sites[router].id, sites[site].id) for router, site in estimated_pairs(self.problem, self.placement)
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -143,7 +143,7 @@ class Problem(ProblemData):
     @property
     def _knows_round_trips_between_sites(self) -> bool:
         sites = np.flatnonzero(self.candidates)
-        if self.network.measured_rtt_ms is None or len(sites) < 2:
+        if self.network.measured_rtt_ms is None or self.network.has_only_positions or len(sites) < 2:
             return True
         if (sites >= len(self.rates)).sum() > 1:
             return False

@@ -44,6 +44,37 @@ READING = {
     ),
     "link_delay_ms": Setting(None, "TIME", "The delay of each link with no delay or length.", Group.READING),
     "route_factor": Setting(1.0, "X", "Fibre length over straight-line length.", Group.READING),
+    "delay_model": Setting(
+        None,
+        "MODEL",
+        "For a list of places: fibre, internet, cautious, or a line such as 8ms+16ms/1000km.",
+        Group.READING,
+    ),
+    "measured": Setting(
+        None,
+        "FILE",
+        "Round trips for some of its pairs: a table, or what fping printed. Repeatable.",
+        Group.READING,
+        is_list=True,
+    ),
+    "places": Setting(
+        None,
+        "WRITTEN=MEANT",
+        "Which town is meant, as in Portland='Portland, ME'; or its lat,lon. Repeatable.",
+        Group.READING,
+        key="place",
+        is_list=True,
+    ),
+    "cloud": Setting(
+        None,
+        "REGIONS",
+        "Add these as its sites, such as aws,azure/westeurope,gcp/europe-*.",
+        Group.READING,
+        is_list=True,
+    ),
+    "stay_within": Setting(
+        None, "COUNTRIES", "Routers in EU, EEA or these countries use only sites there.", Group.READING, is_list=True
+    ),
     "encoding": Setting(None, "NAME", "The code page of text files, such as cp1250.", Group.READING),
     "decimal": Setting(
         None, "MARK", "point or comma, where 1,234 is ambiguous.", Group.READING, choices=("point", "comma")

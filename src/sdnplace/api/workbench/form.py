@@ -18,6 +18,11 @@ from sdnplace.options.spelling import default_text, words_for
 _COLUMN_WORDS = {"source": "one end", "target": "other end", "delay": "one-way delay", "rtt": "round trip"}
 _COLUMN_WORDS |= {"lat": "latitude", "lon": "longitude", "site": "allowed site", "rate": "request rate"}
 _EXAMPLES: list[Example] = [
+    {
+        "name": "branches",
+        "title": "A list of towns",
+        "about": "300 branches in Europe, with no delays, and a choice of clouds",
+    },
     {"name": "retailer", "title": "A retailer", "about": "94 stores, and six data centres with their prices"},
     {"name": "wan", "title": "A European WAN", "about": "16 cities, with zones, prices, and rates by day and night"},
 ]

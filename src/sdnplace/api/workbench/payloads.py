@@ -66,7 +66,14 @@ class TableView(TypedDict):
     rows: list[list[str]]
 
 
+class PlaceView(TypedDict):
+    written: str
+    verdict: str
+    candidates: list[tuple[str, str]]  # as `places` takes each, and in words
+
+
 class NetworkView(TypedDict):
+    usualDelayModel: str  # for a list of places; otherwise empty
     size: str
     notes: list[NoticeData]
     drawing: NetworkData
@@ -78,6 +85,7 @@ class NetworkView(TypedDict):
 
 class ReadingView(TypedDict):
     tables: list[TableView]
+    places: list[PlaceView]  # those that name no one town for certain
     network: NetworkView | None
     doubt: Refusal | None
 
@@ -86,12 +94,14 @@ class AnswerView(TypedDict):
     id: str
     drawing: NetworkData
     plan: PlanData
+    hasEstimates: bool
     siteOf: dict[int, str]  # the id of the site at each node that may hold a controller
 
 
 class StairsView(TypedDict):
     rangeMs: tuple[float, float]
     study: Study | None
+    isProven: bool
 
 
 class ComparisonView(TypedDict):
@@ -118,7 +128,7 @@ class ScenarioView(TypedDict):
 
 
 class WorkspaceView(TypedDict):
-    version: int
+    version: int  # of the workspace, to which all parts of a view belong
     options: dict[str, Text]
     files: list[FileView]
     scenarios: list[ScenarioView]

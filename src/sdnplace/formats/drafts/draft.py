@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sdnplace.formats.doubts import DoubtError, Reading, fix_for
 from sdnplace.formats.tables.headers import Column
 from sdnplace.formats.tables.hints import Hints
-from sdnplace.model.network import ColumnReading, Node
+from sdnplace.model.network import ColumnReading, Node, OpenPlace
 from sdnplace.model.notices import Code, Notice
 from sdnplace.support.arrays import Floats
 
@@ -26,6 +27,27 @@ class DraftLink:
 class Guess:
     words: str
     otherwise: Reading | None = None  # the likeliest other reading
+
+
+class Whereabouts(NamedTuple):
+    """What a row says of where it is."""
+
+    town: str = ""
+    state: str = ""
+    country: str = ""
+    address: str = ""
+    region: str = ""  # of a cloud, perhaps
+
+    @property
+    def has_town(self) -> bool:
+        return bool(self.town or self.address)
+
+    @property
+    def is_qualified(self) -> bool:
+        return bool(self.state or self.country) or "," in (self.town or self.address)
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, (self.town or self.address, self.state, self.country)))
 
 
 @dataclass
@@ -56,6 +78,12 @@ class Draft:
     reason: str = ""  # why its table was read as it was
     currency: str = ""  # of its prices, where their cells or their header name one
     guesses: list[Guess] = field(default_factory=list)  # about its layout
+    whereabouts: dict[str, Whereabouts] = field(default_factory=dict)  # by node
+    countries: dict[str, str] = field(default_factory=dict)  # by node: the code of that in which it was found
+    marked_sites: set[str] = field(default_factory=set)  # the nodes whose rows say that they are sites
+    has_towns: bool = False  # whether any position came from the name of one
+    open_places: list[OpenPlace] = field(default_factory=list)
+    pings_ms: dict[tuple[str, str], float] = field(default_factory=dict)  # by router and site, for a list of places
 
     def doubt(self, fault: str, is_stated: bool, readings: Iterable[Reading], insist: Reading | None = None) -> None:
         """What comes of a guess stops the run. What was stated gets a note."""

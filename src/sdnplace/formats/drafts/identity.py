@@ -1,5 +1,6 @@
 """Which column tells the rows of a table of nodes apart."""
 
+import re
 from collections import Counter
 
 from sdnplace.formats.doubts import DoubtError, with_column
@@ -15,12 +16,14 @@ SITE_ANSWERS = {
 }
 
 
-def read_ids(table: Table, columns: dict[str, Column], may_number: bool) -> list[str]:
+def read_ids(table: Table, columns: dict[str, Column], may_number: bool, is_of_towns: bool) -> list[str]:
     """Sets `columns["id"]`. Rows that share a name, or that have only a position, go by their numbers."""
     stated = columns.get("id")
     if stated and (stated.is_chosen or words_of(stated.header) == ["id"]):
         return table.texts(stated, required=True)
     rivals, places = _rivals(table, columns), [*map(str, table.places)]
+    if is_of_towns:
+        rivals = _before_towns(table, columns, rivals)
     if unique := [column for column in rivals if _is_unique(table, column)]:
         columns["id"] = unique[0]
         if table.is_numeric(unique[0].index) and unique[1:]:  # as a host's name beside the number of its site
@@ -49,6 +52,20 @@ def _rivals(table: Table, columns: dict[str, Column]) -> list[Column]:
     if not table.header[0] and table.is_filled(0) and not table.is_numeric(0):
         rivals.append(Column(0, "", {}, None))
     return rivals + table.rivals.get("name", [])
+
+
+def _before_towns(table: Table, columns: dict[str, Column], rivals: list[Column]) -> list[Column]:
+    """In "Branch, City", the branches name the rows. With no such column, the places do."""
+    first, places = (
+        Column(0, table.header[0], {}, None),
+        [columns[each] for each in ("city", "address") if each in columns],
+    )
+    is_spare = all(column.index != 0 for column in columns.values())
+    others = [*(each for each in rivals if each not in places), *([first] if is_spare else [])]
+    has_own_names = any(_is_unique(table, each) and not re.search(r"\d", "".join(table.texts(each))) for each in others)
+    if columns.get("name") in places and has_own_names:
+        del columns["name"]
+    return [*others, *places] if any(_is_unique(table, each) for each in others) else rivals or places
 
 
 def _is_unique(table: Table, column: Column) -> bool:

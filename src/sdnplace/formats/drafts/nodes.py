@@ -1,22 +1,24 @@
 """A table of nodes into a draft. Every format comes through here, so all read the same attributes."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from sdnplace.errors import InputError
 from sdnplace.formats.doubts import with_column
 from sdnplace.formats.drafts.directory import Directory
-from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.drafts.draft import Draft, Whereabouts
 from sdnplace.formats.drafts.identity import SITE_ANSWERS, YES_OR_NO, read_ids
 from sdnplace.formats.drafts.planning import PLANNING_FIELDS, datapath_id, planning_fields, with_periods
 from sdnplace.formats.drafts.selection import selected
 from sdnplace.formats.tables.fields import NODE_FIELDS
 from sdnplace.formats.tables.headers import Column
-from sdnplace.formats.tables.table import Table
+from sdnplace.formats.tables.table import Table, is_blank
 from sdnplace.formats.tables.units import words_of
 from sdnplace.model.network import Node, require_size
 from sdnplace.model.notices import Code
 from sdnplace.support.words import counted
+
+_WHEREABOUTS = ["city", "state", "country", "address", "region"]
 
 
 def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column]]:
@@ -25,7 +27,10 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
     columns = table.without_words(table.columns(NODE_FIELDS), ("cost", "slots", "availability", "sessions"))
     columns = with_periods(table, _without_device_settings(table, columns))
     whole, table = table, selected(table, draft)
-    ids, first_row = read_ids(table, columns, may_number=not draft.nodes), dict[str, int]()
+    if town := town_column(table.rivals):
+        columns = {"city": town} | columns
+    is_of_towns = draft.has_only_positions and not draft.nodes and "lat" not in columns
+    ids, first_row = read_ids(table, columns, not draft.nodes, is_of_towns), dict[str, int]()
     if table is not whole:
         draft.unwanted |= _words_for_nodes(whole, columns) - _words_for_nodes(table, columns)
     for row, node_id in enumerate(ids):
@@ -46,9 +51,36 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
     )
     nodes = [Node(*values, **more) for values, more in zip(fields, planning_fields(table, columns), strict=True)]
     nodes = [replace(node, slots=None, site="no") if node.slots == 0 else node for node in nodes]
+    _note_whereabouts(table, columns, nodes, draft)
     draft.currency = table.currency(columns.get("cost"), draft.currency)
     draft.columns += table.account(columns, draft.notices)
     return nodes, columns
+
+
+def town_column(rivals: Mapping[str, list[Column]]) -> Column | None:
+    """A column headed city or location also gives the name, where there is no other."""
+    named = (each for each in rivals.get("name", ()) if words_of(each.header)[-1:] in (["city"], ["location"]))
+    has_address = "address" in rivals
+    by_name = sorted(
+        (each for each in named if not has_address or "city" in words_of(each.header)),
+        key=lambda each: "city" not in words_of(each.header),
+    )
+    return next(iter([*rivals.get("city", ()), *by_name]), None)
+
+
+def _note_whereabouts(table: Table, columns: dict[str, Column], nodes: list[Node], draft: Draft) -> None:
+    """Of a graph only the countries count: its labels are no addresses."""
+    meanings = ["country" if each == "country" else "" for each in _WHEREABOUTS] if table.from_graph else _WHEREABOUTS
+    cells = zip(
+        nodes, table.texts(columns.get("site")), *(table.texts(columns.get(each)) for each in meanings), strict=True
+    )
+    for node, mark, *texts in cells:
+        if any(texts):
+            draft.whereabouts[node.id] = Whereabouts(
+                *("" if is_blank(each) and each != "NA" else each for each in texts)
+            )
+        if node.site == "existing" or (mark and node.site == "yes"):
+            draft.marked_sites.add(node.id)
 
 
 def _words_for_nodes(table: Table, columns: dict[str, Column]) -> set[str]:
@@ -135,6 +167,9 @@ def overlay_nodes(table: Table, draft: Draft, newcomers: Collection[str] = ()) -
         node = directory.nodes[directory.resolve(given.id, table, row, columns["id"])]
         if seen.setdefault(node.id, row) != row:
             raise table.fault(row, columns["id"], f"{given.id!r} is the same router as {table.place(seen[node.id])}")
+        if given.id in draft.whereabouts:
+            draft.whereabouts[node.id] = draft.whereabouts[given.id]
+        draft.marked_sites |= {node.id} if given.id in draft.marked_sites else set()
         directory.nodes[node.id] = replace(
             node,
             name=node.name if given.name == given.id else given.name,

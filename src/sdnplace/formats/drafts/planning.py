@@ -9,7 +9,7 @@ from sdnplace.formats.tables.table import Table, cell_text, is_blank
 from sdnplace.formats.tables.units import PER_SECOND, words_of
 from sdnplace.model.network import MAX_SESSIONS, MAX_SLOTS
 
-PLANNING_FIELDS = ("cost", "slots", "zone", "period_rates", "availability", "dpid", "sessions", "risks")
+PLANNING_FIELDS = ("cost", "slots", "zone", "period_rates", "availability", "dpid", "sessions", "risks", "ip")
 _PERIOD = "rate_"
 
 
@@ -52,6 +52,7 @@ def planning_fields(table: Table, columns: dict[str, Column]) -> list[dict[str, 
         datapath_ids(table, columns.get("dpid")),
         _whole_numbers(table, columns.get("sessions"), MAX_SESSIONS),
         risk_names(table, columns.get("risk")),
+        [None if is_blank(text) else text.partition("/")[0] for text in table.texts(columns.get("ip"))],
         strict=True,
     )
     return [dict(zip(PLANNING_FIELDS, values, strict=True)) for values in fields]

@@ -8,34 +8,56 @@ from sdnplace.errors import InputError
 from sdnplace.formats.doubts import DoubtError, Reading
 from sdnplace.formats.drafts.draft import Draft, DraftLink
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
+from sdnplace.model.estimates.fitting import fitted
+from sdnplace.model.estimates.lines import is_fibre, line_for
+from sdnplace.model.estimates.round_trips import Estimates
 from sdnplace.model.geometry import centre_of, fill_positions, great_circle_km
-from sdnplace.model.network import KM_PER_MS
 from sdnplace.model.notices import Code
 from sdnplace.support.words import counted, listed
 
 UNLOCATED_RULES = ("estimate", "drop", "error")
 _BY_RULE = [{"unlocated": "estimate"}, {"unlocated": "drop"}]
 _FAR_KM = 1000
-MAX_UNLINKED_SITES = 5_000  # each has a round trip to every other
+MAX_UNLINKED_ROUTERS = 10_000  # each has a round trip to every other
 
 
-def measure_great_circles(draft: Draft, unlocated: str | None, route_factor: float) -> None:
+def estimate_round_trips(draft: Draft) -> Estimates:
+    hints = draft.hints
     draft.nodes = [node for node in draft.nodes if not node.junction]
     if draft.coordinates != "degrees":
         raise InputError(f"{draft.origin} has no links, and {draft.why_not_degrees}")
-    _place_without_links(draft, unlocated)
-    if len(draft.nodes) > MAX_UNLINKED_SITES:
-        raise InputError(
-            f"{draft.origin} has {len(draft.nodes):,} sites and no links; the limit is {MAX_UNLINKED_SITES:,}"
-        )
-    positions = np.array([node.position for node in draft.nodes])
-    distances_km = np.array([great_circle_km(position[None], positions) for position in positions])
-    draft.measured_rtt_ms = 2 * route_factor * distances_km / KM_PER_MS
+    _place_without_links(draft, hints.unlocated)
+    if (routers := sum(not node.site_only for node in draft.nodes)) > MAX_UNLINKED_ROUTERS:
+        raise InputError(f"{draft.origin} has {routers:,} sites and no links; the limit is {MAX_UNLINKED_ROUTERS:,}")
+    positions, index = (
+        np.array([node.position for node in draft.nodes]),
+        {node.id: at for at, node in enumerate(draft.nodes)},
+    )
+    model = hints.delay_model or ("internet" if draft.has_towns else "fibre")
+    measured_ms = {
+        (index[one], index[other]): ms for (one, other), ms in draft.pings_ms.items() if one in index and other in index
+    }
+    estimates = Estimates(
+        positions, routers, line_for(model, positions[: routers or None], hints.route_factor), None, measured_ms
+    )
+    if hints.route_factor != 1 and not is_fibre(model):
+        draft.note(Code.IDLE_SETTING, "The route factor was not used: it is for the delay model fibre.")
+    _note_estimates(draft, estimates := fitted(estimates) if measured_ms else estimates, model)
+    return estimates
+
+
+def _note_estimates(draft: Draft, estimates: Estimates, model: str) -> None:
     text = f"{draft.origin} has no links, so delays come from the great circles between positions."
-    if route_factor == 1:
-        draft.note(Code.ONLY_POSITIONS, text, "Real fibre is longer: try {}.", {"route_factor": 1.4})
+    if pairs := len({frozenset(pair) for pair in estimates.measured_ms}):
+        draft.note(
+            Code.ONLY_POSITIONS, f"Measured: {counted(pairs, 'pair')}. The other round trips are fitted to those."
+        )
+    elif not is_fibre(model):
+        draft.note(Code.ONLY_POSITIONS, f"A round trip is taken to be {estimates.line} of the great circle.")
+    elif draft.hints.route_factor != 1:
+        draft.note(Code.ONLY_POSITIONS, f"{text} Route factor: {draft.hints.route_factor:g}.")
     else:
-        draft.note(Code.ONLY_POSITIONS, f"{text} Route factor: {route_factor:g}.")
+        draft.note(Code.ONLY_POSITIONS, text, "Real paths are slower: try {}.", {"delay_model": "internet"})
 
 
 def _place_without_links(draft: Draft, rule: str | None) -> None:
@@ -62,7 +84,11 @@ def _place_without_links(draft: Draft, rule: str | None) -> None:
 
 def note_misplaced(draft: Draft) -> None:
     """A few nodes far from all the others, which a lost minus or swapped coordinates would put among them."""
-    located = [node for node in draft.nodes if node.position] if draft.coordinates == "degrees" else []
+    located = (
+        [node for node in draft.nodes if node.position and node.id not in draft.countries]
+        if draft.coordinates == "degrees"
+        else []
+    )
     if len(located) < 4 or draft.lengths_are_straight:
         return
     positions = np.array([node.position for node in located])

@@ -11,7 +11,7 @@ from sdnplace.formats.drafts.draft import Draft, DraftLink
 from sdnplace.formats.drafts.last_look import last_look
 from sdnplace.formats.drafts.plausibility import check_plausibility
 from sdnplace.formats.drafts.positions import (
-    measure_great_circles,
+    estimate_round_trips,
     needs_positions,
     note_misplaced,
     settle_positions,
@@ -26,12 +26,11 @@ from sdnplace.support.words import counted, listed
 
 def build_network(draft: Draft, inputs: tuple[Input, ...]) -> Network:
     unlocated, link_delay_ms, route_factor = draft.hints.unlocated, draft.hints.link_delay_ms, draft.hints.route_factor
-    _drop_unwanted(draft)
     _drop_loops(draft)
     note_misplaced(draft)
+    measured = None if draft.measured_rtt_ms is None else RoundTrips(draft.measured_rtt_ms)
     if draft.has_only_positions:
-        measure_great_circles(draft, unlocated, route_factor)
-        route_factor = 1
+        measured, route_factor = estimate_round_trips(draft), 1
     _merge_directions(draft)
     check_plausibility(draft)
     _replace_drawn_lengths(draft, link_delay_ms)
@@ -51,7 +50,6 @@ def build_network(draft: Draft, inputs: tuple[Input, ...]) -> Network:
         draft.note(
             Code.NOT_ROUTERS, f"{counted(junctions, 'junction')}: traffic passes, with no requests and no controller."
         )
-    measured = None if draft.measured_rtt_ms is None else RoundTrips(draft.measured_rtt_ms)
     network = Network(
         draft.name,
         tuple(draft.nodes),
@@ -65,13 +63,16 @@ def build_network(draft: Draft, inputs: tuple[Input, ...]) -> Network:
         inputs=inputs,
         currency=draft.currency,
         reason=draft.reason,
+        open_places=tuple(draft.open_places),
+        keeps_zones=bool(draft.hints.stay_within),
     )
-    _note_islands(draft, network)
+    if not draft.has_only_positions:
+        _note_islands(draft, network)
     last_look(draft, network)
     return network.with_notices(*draft.notices[len(network.notices) :])
 
 
-def _drop_unwanted(draft: Draft) -> None:
+def drop_unwanted(draft: Draft) -> None:
     """Those that a table of nodes, laid over the source, has left out."""
     if not draft.unwanted:
         return

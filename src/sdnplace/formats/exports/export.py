@@ -10,19 +10,20 @@ from sdnplace.formats.exports.geojson import plan_geojson
 from sdnplace.formats.exports.mininet import LOOPS, has_loops, mininet_script
 from sdnplace.formats.exports.onos import onos_calls
 from sdnplace.formats.exports.ovs import ovs_commands
-from sdnplace.formats.exports.switches import read_switches
+from sdnplace.formats.exports.pings import fping_script, pings_csv
+from sdnplace.formats.exports.switches import Switches, read_switches
 from sdnplace.formats.files import FilePath
 from sdnplace.model.checking.rollout import Step, rollout
 from sdnplace.model.plan import Plan
 from sdnplace.options.spelling import named, spelled
 from sdnplace.support.validate import require_choice
 
-EXPORT_FORMATS = ("csv", "geojson", "ovs", "onos", "mininet")
+EXPORT_FORMATS = ("csv", "geojson", "ovs", "onos", "mininet", "pings", "fping")
 _FORMATS_BY_ENDING = {
-    ".csv": ("csv",),
+    ".csv": ("csv", "pings"),
     ".geojson": ("geojson",),
     ".json": ("geojson",),
-    ".sh": ("ovs", "onos"),
+    ".sh": ("ovs", "onos", "fping"),
     ".py": ("mininet",),
     ".xlsx": ("xlsx",),
 }
@@ -41,6 +42,8 @@ def format_for(path: str | None, asked: str | None) -> str:
         require_choice("the format", asked, (*EXPORT_FORMATS, "xlsx"))
     if ending in _FOREIGN_ENDINGS or not (asked or fitting or ending in _PLAIN_ENDINGS):
         raise InputError(f"export cannot write a {ending} file; end its name in {', '.join(_FORMATS_BY_ENDING)}")
+    if (asked, ending) == ("pings", ".sh"):
+        return "fping"
     if asked and fitting and asked not in fitting:
         raise InputError(f"a {ending} file would not hold {asked}; change its name, or leave out {named('format')}")
     return asked or (*fitting, "csv")[0]
@@ -49,16 +52,16 @@ def format_for(path: str | None, asked: str | None) -> str:
 def export_plan(plan: Plan, format: str, switches: FilePath | None, previous: Plan | None = None) -> str:
     """With a `previous` plan, only the changes from it, in a safe order."""
     require_choice("the format", format, EXPORT_FORMATS)
-    if format in ("csv", "geojson") and switches is not None:
+    if format not in ("ovs", "onos", "mininet") and switches is not None:
         raise InputError(f"a table of switches goes with the format ovs, onos or mininet, not {format}")
     table = None if switches is None else read_switches(plan, switches, previous)
-    if format == "mininet":
+    if format in ("mininet", "pings", "fping"):
         if previous is not None:
-            raise InputError(f"a Mininet topology is always built whole; leave out {named('previous')}")
-        script = mininet_script(plan, table)
-        if has_loops(plan.problem.network):
-            _log.warning(LOOPS)
-        return _with_warning_on_backups(script, plan)
+            what = "a Mininet topology is always built" if format == "mininet" else "the pings are always listed"
+            raise InputError(f"{what} whole; leave out {named('previous')}")
+        return (
+            _mininet(plan, table) if format == "mininet" else (pings_csv if format == "pings" else fping_script)(plan)
+        )
     steps = None if previous is None else rollout(previous, plan)
     if format in ("ovs", "onos"):
         if table is None:
@@ -77,6 +80,13 @@ def export_plan(plan: Plan, format: str, switches: FilePath | None, previous: Pl
         return _steps_csv(steps, previous, plan)
     records = router_records(plan)
     return csv_text([records[0], *(record.values() for record in records)])
+
+
+def _mininet(plan: Plan, table: Switches | None) -> str:
+    script = mininet_script(plan, table)
+    if has_loops(plan.problem.network):
+        _log.warning(LOOPS)
+    return _with_warning_on_backups(script, plan)
 
 
 def _with_warning_on_backups(script: str, plan: Plan) -> str:

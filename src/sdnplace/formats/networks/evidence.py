@@ -13,6 +13,7 @@ import numpy as np
 from sdnplace.formats.doubts import DoubtError, with_column
 from sdnplace.formats.networks.layouts import Layout, Sign, starts_of
 from sdnplace.formats.networks.matrix_sheet import TIME_TO, TIME_WORDS, is_value, without_unit
+from sdnplace.formats.places.lookup import are_towns
 from sdnplace.formats.tables.delimited import SPACES
 from sdnplace.formats.tables.fields import ENDS, LINK_FIELDS, MEASURES, NODE_FIELDS
 from sdnplace.formats.tables.headers import columns_found, meanings_in, reference_to
@@ -273,7 +274,8 @@ def _sign_of_names(layout: Layout, hints: Hints, nodes: set[str]) -> Sign | None
         Sign.NAMED_PLACES: titles[1:] and all(map(_PLACE.search, columns)),
         Sign.CROSS_TABLE: titles[1:] and not nodes and (says_from or (is_crossed and is_like_times)),
     }
-    return next((sign for sign, is_there in signs.items() if is_there), None)
+    sign = next((sign for sign, is_there in signs.items() if is_there), None)
+    return sign or (Sign.NAMED_PLACES if titles[1:] and are_towns(columns) else None)
 
 
 def _names_no_time(title: str) -> bool:

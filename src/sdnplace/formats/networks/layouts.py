@@ -24,7 +24,7 @@ class Sign(Enum):
     MATCHING_NAMES = "its rows and its columns have the same names"
     NAMED_TIMES = "its corner, its title, its headers or its cells say that it holds times"
     PLAIN_LIST = "it has no header, and each line starts with two names"
-    NAMED_POSITIONS = "its header names lat and lon, and no table has links"
+    NAMED_POSITIONS = "its header names lat and lon, or towns, and no table has links"
     KNOWN_NODES = "its names are those of the table of nodes"
     SHARED_NAMES = "its header names a delay, a length or one end, and two columns hold the same names"
     TWO_NAMES = "its rows start with two names, the first of which comes again, and it has a delay or a length"

@@ -18,8 +18,8 @@ from sdnplace.formats.drafts.attributes import read_networkx
 from sdnplace.formats.drafts.draft import Draft
 from sdnplace.formats.drafts.nodes import overlay_nodes
 from sdnplace.formats.drafts.positions import UNLOCATED_RULES
-from sdnplace.formats.drafts.rules import build_network
-from sdnplace.formats.files import STREAM, FilePath, plain_name, read_bytes, recording_inputs
+from sdnplace.formats.drafts.rules import build_network, drop_unwanted
+from sdnplace.formats.files import STREAM, FilePath, decode, plain_name, read_bytes, recording_inputs
 from sdnplace.formats.graphs.detect import open_content
 from sdnplace.formats.networks.advice import advised
 from sdnplace.formats.networks.builtin import find_key, read_builtin
@@ -28,12 +28,14 @@ from sdnplace.formats.networks.matrix import read_array
 from sdnplace.formats.networks.pairs import take_as_pairs
 from sdnplace.formats.networks.sheet_roles import find_node_table
 from sdnplace.formats.networks.spreadsheet import read_spreadsheet
+from sdnplace.formats.places.pings import Ping, fping_pings, is_fping, pings_in, take_pings
+from sdnplace.formats.places.placing import place_nodes
 from sdnplace.formats.project.project import Project
 from sdnplace.formats.project.reader import project_of
 from sdnplace.formats.tables.hints import NO_COLUMN, SHAPES, Hints, choices
 from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import Table, cell_text
-from sdnplace.formats.tables.workbook import read_sheets
+from sdnplace.formats.tables.workbook import is_workbook, read_sheets
 from sdnplace.model.network import Input, Network
 from sdnplace.model.notices import Code, Notice
 from sdnplace.options.catalogue import READING
@@ -74,6 +76,11 @@ def load(
     header: int | str | None = None,
     where: str | Iterable[str] | None = None,
     missing: float | str | Iterable[float | str] | None = None,
+    delay_model: str | None = None,
+    measured: FilePath | Frame | Iterable[FilePath | Frame] | None = None,
+    places: Mapping[str, str] | None = None,
+    cloud: str | Iterable[str] | None = None,
+    stay_within: str | Iterable[str] | None = None,
     scenario: str | None = None,
 ) -> Network:
     """Read a network from a built-in name, a file, a networkx graph, a NumPy array or a pandas frame.
@@ -98,6 +105,11 @@ def load(
         where: Which rows to keep, such as "Status=Active,Planned" or "Status!=Retired"; or several such conditions.
         missing: The times or lengths that stand for no measurement, such as 0, -1 or "timeout". "self" stands for
             whatever a host measured to itself.
+        delay_model: For a list of places: "fibre", "internet", "cautious", or a line such as "8ms+16ms/1000km".
+        measured: Round trips for some of its pairs: tables of pings, or what fping printed.
+        places: What is meant by a place as the source writes it, such as {"Portland": "Portland, ME"}; or "lat,lon".
+        cloud: Regions to add as its sites, such as "aws" or ["azure/westeurope", "gcp/europe-*"].
+        stay_within: "EU", "EEA" or countries, whose routers may use only sites within them.
         scenario: That of a project file.
 
     Raises:
@@ -106,6 +118,8 @@ def load(
     stated = {name: value for name, value in locals().items() if name in READING and value is not None}
     if not isinstance(columns, Mapping | None):
         raise InputError(f"columns must map keys to headers, such as {{'id': 'Site Code'}}, not {columns!r}")
+    if not isinstance(places, Mapping | None) or not isinstance(delay_model, str | None):
+        raise InputError("places maps what is written to what is meant, and a delay model is text")
     if project := project_of(source, scenario):
         own = project.keywords(READING)
         stated["columns"] = own.get("columns", {}) | dict(columns or {})
@@ -114,6 +128,8 @@ def load(
     given: Reading = {"columns": dict(columns or {}), "decimal": decimal, "read_as": read_as, "header": header}
     given |= {"unlocated": unlocated, "link_delay_ms": link_delay_ms, "route_factor": route_factor}
     given |= {"sheet": _texts(sheet), "where": _texts(where), "missing": _texts(missing)}
+    given |= {"delay_model": delay_model, "places": dict(places or {}), "cloud": _texts(cloud)}
+    given |= {"stay_within": _texts(stay_within), "measured": _sources(measured)}
     kept = {choice.key for choice in _hints(**given).columns.values()}
     notices = [
         Notice(Code.IDLE_SETTING, f"Of two keys for one column the last stands, not {key}.")
@@ -125,13 +141,16 @@ def load(
         draft = blank(_hints(**reading), reading, notices=[*notices])
         fill([find_node_table(sheets, draft.hints, draft.notices) for sheets in node_sheets], draft)
         draft.hints.require_followed(draft.origin)
+        drop_unwanted(draft)
+        place_nodes(draft)
+        if given["measured"]:
+            take_pings(pings, draft)
         return build_network(draft, tuple(Input(cell_text(name), digest) for name, digest in files))
 
     with _without_garbage_collection(), recording_inputs() as files:
-        node_sheets = [
-            _node_sheets(each, encoding, notices) for each in ([nodes] if is_frame(nodes) else one_or_several(nodes))
-        ]
+        node_sheets = [_node_sheets(each, encoding, notices) for each in _sources(nodes)]
         blank, fill = _opened(source, encoding, notices)
+        pings = [ping for each in given["measured"] for ping in _pings(each, encoding, notices)]
         try:
             return read(given)
         except DoubtError as doubt:
@@ -146,7 +165,28 @@ def _texts(value: Any) -> list[str]:
     return [str(each) for each in one_or_several(value)]
 
 
-def _hints(columns: Mapping[str, object], sheet: list[str], missing: list[str], **given: Any) -> Hints:
+def _sources(value: Any) -> list[Any]:
+    return [value] if is_frame(value) else [*one_or_several(value)]
+
+
+def _pings(source: Any, encoding: str | None, notices: list[Notice]) -> Iterable[Ping]:
+    """The options for reading are the network's, so a table of pings must say by itself what it holds."""
+    if isinstance(source, str | os.PathLike):
+        content = read_bytes(source)
+        if not is_workbook(content) and is_fping(text := decode(content, cell_text(plain_name(source)), encoding, [])):
+            return fping_pings(text, plain_name(source).stem)
+    try:
+        table = load(source, read_as="pairs", encoding=encoding)
+    except InputError as error:
+        way = "a table of measured round trips has the columns from, to and rtt_ms"
+        raise InputError(f"{error.cause.partition('. ')[0]}; {way}") from None
+    notices += [Notice(each.code, each.text) for each in table.notices if each.code is Code.GUESS]
+    return pings_in(table)
+
+
+def _hints(
+    columns: Mapping[str, object], sheet: list[str], missing: list[str], measured: object, **given: Any
+) -> Hints:
     for name, known in (("unlocated", UNLOCATED_RULES), ("decimal", DECIMAL_MARKS), ("read_as", SHAPES)):
         if given[name] is not None:
             require_choice("the shape of a table" if name == "read_as" else name, given[name], known)

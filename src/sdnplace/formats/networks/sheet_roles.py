@@ -62,12 +62,15 @@ def _more_than_one(sheets: list[Sheet], what: str) -> DoubtError:
 def _node_header(sheet: Sheet, hints: Hints) -> int | None:
     def score(titles: list[str]) -> int:
         found = meanings_in(titles, NODE_FIELDS, hints)
-        is_keyed = found & {"id", "name", "site", "lat"} or (found and "id" in hints.columns)
+        is_keyed = found & {"id", "name", "site", "lat", "city", "address"} or (found and "id" in hints.columns)
         is_of_links = link_score(Hints(), titles) and "lat" not in found
         return len(found) if is_keyed and sum(map(bool, titles)) > 1 and not is_of_links else 0
 
     def ids_alone(titles: list[str]) -> int:
-        return "id" in meanings_in(titles[:1], NODE_FIELDS, hints) and not any(titles[1:])
+        is_key = (
+            meanings_in(titles[:1], NODE_FIELDS, hints) & {"id", "city", "address"} or titles[0].casefold() == "city"
+        )
+        return bool(is_key) and not any(titles[1:])
 
     row = sheet.find_header(score)
     row = sheet.find_header(ids_alone) if row is None else row

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from sdnplace.errors import InputError
-from sdnplace.formats.doubts import DoubtError, Reading, to_start_from
+from sdnplace.formats.doubts import DoubtError, Reading, to_start_from, with_column
 from sdnplace.formats.drafts.draft import Draft, Guess
 from sdnplace.formats.drafts.links import add_links
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
@@ -14,12 +14,15 @@ from sdnplace.formats.networks.layouts import Layout, Sign, is_unfilled, link_he
 from sdnplace.formats.networks.matrix_sheet import read_matrix
 from sdnplace.formats.networks.pairs import covers_most_pairs, settle_pairs
 from sdnplace.formats.networks.sheet_roles import find_main, find_nodes, picked_sheets
+from sdnplace.formats.places.clouds import region_called
+from sdnplace.formats.places.lookup import are_towns
 from sdnplace.formats.tables.circuits import with_ends_joined
 from sdnplace.formats.tables.fields import ENDS, MEASURES, NODE_FIELDS
-from sdnplace.formats.tables.headers import columns_found, meanings_in
+from sdnplace.formats.tables.headers import columns_found, meanings_in, reference_to
 from sdnplace.formats.tables.hints import NO_COLUMN, Hints
 from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import Table, cell_text
+from sdnplace.formats.tables.units import words_of
 from sdnplace.model.notices import Code
 from sdnplace.options.spelling import named, spelled
 from sdnplace.support.words import listed
@@ -90,15 +93,37 @@ def _read_links(table: Table, node_tables: list[Table], has_header: bool, draft:
 def _read_positions(sheets: list[Sheet], own: Table | None, node_tables: list[Table], draft: Draft) -> None:
     """With no links at all."""
     hints = draft.hints
-    has_positions = any(
-        "lat" in meanings_in(each.header, NODE_FIELDS, hints) or "lat" in each.hints.columns for each in node_tables
-    )
+    has_positions = any(has_places(table) or _has_regions(table) for table in node_tables)
     if own is None or not has_positions or hints.read_as or hints.columns.keys() & {*ENDS}:
-        raise DoubtError(_why_no_network(sheets, own, hints), _readings_of_a_pair(own.header if own else []))
+        table = _main_table(sheets, own, hints)
+        raise DoubtError(
+            _why_no_network(table, own, hints), [*_readings_of_a_pair(table.header), *_readings_of_towns(table)]
+        )
+    draft.has_only_positions = True
     draft.nodes, _ = read_nodes(node_tables[0], draft)
     for table in node_tables[1:]:
-        overlay_nodes(table, draft)
-    draft.has_only_positions = True
+        overlay_nodes(table, draft, {text for row in table.rows for text in map(cell_text, row) if region_called(text)})
+
+
+def has_places(table: Table) -> bool:
+    """Coordinates or towns."""
+    found = meanings_in(table.header, NODE_FIELDS, table.hints) | table.hints.columns.keys()
+    has_towns = any(words_of(title)[-1:] in (["city"], ["location"]) for title in table.header)
+    return bool(found & {"lat", "city", "address"}) or has_towns
+
+
+def _has_regions(table: Table) -> bool:
+    return all(any(region_called(cell_text(cell)) for cell in row) for row in table.rows[:5])
+
+
+def _readings_of_towns(table: Table) -> list[Reading]:
+    """A column is offered for the towns if nearly all its cells are known ones, of some size."""
+    readings = []
+    for index in range(min(len(table.header), 8)):
+        names = {cell_text(row[index]) for row in table.rows[:40]}
+        if len(names) > 2 and not table.is_numeric(index) and are_towns(names):
+            readings.append(with_column("city", reference_to(index, table.header)))
+    return readings
 
 
 def _readings_of_a_pair(header: list[str]) -> list[Reading]:
@@ -112,30 +137,34 @@ def _readings_of_a_pair(header: list[str]) -> list[Reading]:
     return readings[::-1] if "coord" in stem.casefold() else readings
 
 
-def _why_no_network(sheets: list[Sheet], own: Table | None, hints: Hints) -> str:
-    """What the table seems to be, what is missing, and how to add it."""
+def _main_table(sheets: list[Sheet], own: Table | None, hints: Hints) -> Table:
+    """That which a message about no network is about."""
     sheet = max(
         sheets, key=lambda each: (not is_unfilled(each, hints), not own or each.origin != own.origin, len(each.rows))
     )
     if hints.header not in (None, NO_COLUMN, *(str(number) for number, _ in sheet.rows[:-1])):
-        return f"{sheet.origin} has no row {hints.header} with other rows under it"
+        raise InputError(f"{sheet.origin} has no row {hints.header} with other rows under it")
     if hints.read_as == "matrix":
-        return f"{sheet.origin} has no block of numbers to read as a matrix"
-    table = sheet.table(link_header(sheet, hints) or widest_row(sheet), replace(hints, where=()), [])
+        raise InputError(f"{sheet.origin} has no block of numbers to read as a matrix")
+    return sheet.table(link_header(sheet, hints) or widest_row(sheet), replace(hints, where=()), [])
+
+
+def _why_no_network(table: Table, own: Table | None, hints: Hints) -> str:
+    """What the table seems to be, what is missing, and how to add it."""
     hints.headers_seen |= dict.fromkeys(filter(None, table.header))
     hints.require_columns_found(
         end for end in ENDS if end in hints.columns and hints.columns[end].index_in(table.header) is None
     )
     by_option = {ends: spelled(columns=dict.fromkeys(ends, "HEADER")) for ends in (("lat", "lon"), ENDS)}
     ways = [
-        f"For positions, add columns lat and lon, or name them with {by_option['lat', 'lon']}",
+        f"For positions, add columns city and country, or lat and lon, or name them with {by_option['lat', 'lon']}",
         f"For links, head their two ends source and target, or name them with {by_option[ENDS]}",
     ]
     seems = "has no header with 'source' and 'target', or with lat and lon"
-    if own and own.origin == sheet.origin:
-        seems = "lists nodes, not links, and has no lat and lon"
+    if own and own.origin == table.origin:
+        seems = "lists nodes, not links, and has no lat and lon, and no towns"
         ways[1] = f"Or give a table of links or of round trips, and this one with {named('nodes')}"
     numeric = [at for at in range(len(table.header)) if table.is_numeric(at)]
-    if numeric[1:] and numeric == [*range(1, len(table.header))] and not sheet.has_header:
+    if numeric[1:] and numeric == [*range(1, len(table.header))] and ".json" not in table.origin:
         ways.append("If its numbers are round trips to the sites that head the columns, write rtt_ms in its first cell")
-    return ". ".join([f"{sheet.origin} {seems}; {columns_found(table.header)}", *ways, to_start_from()])
+    return ". ".join([f"{table.origin} {seems}; {columns_found(table.header)}", *ways, to_start_from()])

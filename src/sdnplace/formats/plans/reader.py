@@ -17,6 +17,7 @@ from sdnplace.formats.plans.profiles import read_profile
 from sdnplace.formats.plans.schema import (
     Capacity,
     Document,
+    SavedEstimates,
     SavedFix,
     SavedNotice,
     SavedPrevious,
@@ -25,6 +26,8 @@ from sdnplace.formats.plans.schema import (
 )
 from sdnplace.formats.plans.writer import FORMAT_VERSIONS, UNLIMITED
 from sdnplace.model.changes import Deployment
+from sdnplace.model.estimates.lines import DelayLine
+from sdnplace.model.estimates.round_trips import Estimates
 from sdnplace.model.network import Input, Link, Network, Node
 from sdnplace.model.notices import Code, Notice
 from sdnplace.model.placement import Placement, role_at, slot_indices, slot_of_each_router
@@ -127,7 +130,15 @@ def _problem(saved: SavedProblem, notices: tuple[Notice, ...], inputs: tuple[Inp
         for node in saved.network.nodes
     )
     links = tuple(_made(Link, link) for link in saved.network.links)
-    network = _made(Network, saved.network, nodes=nodes, links=links, inputs=inputs, notices=notices)
+    fields: dict[str, Any] = dict(saved.network) | {
+        "nodes": nodes,
+        "links": links,
+        "inputs": inputs,
+        "notices": notices,
+    }
+    if estimates := fields.pop("estimates"):
+        fields["measured_rtt_ms"] = _estimates(estimates, nodes)
+    network = Network(**fields)
 
     def in_order(rates: dict[str, float]) -> tuple[float, ...]:
         if odd := rates.keys() ^ network.router_index.keys():
@@ -144,6 +155,27 @@ def _problem(saved: SavedProblem, notices: tuple[Notice, ...], inputs: tuple[Inp
         profile=saved.profile and read_profile(saved.profile),
         is_capacity_assumed=any(notice.code is Code.CAPACITY_ASSUMED for notice in notices),
         previous=saved.previous and _deployment(saved.previous),
+    )
+
+
+def _estimates(saved: SavedEstimates, nodes: tuple[Node, ...]) -> Estimates:
+    sites = sorted(nodes, key=lambda node: node.site_only)
+    index, offsets = {site.id: place for place, site in enumerate(sites)}, saved.offsets_ms
+    named = {end for *ends, _ in saved.measured_ms for end in ends}
+    if (
+        not all(site.position for site in sites)
+        or not named <= index.keys()
+        or (offsets or index).keys() != index.keys()
+    ):
+        raise InputError("the plan's estimates do not fit its sites")
+    if not offsets and min(saved.base_ms, saved.ms_per_1000_km) < 0:
+        raise InputError("the plan's estimates are negative")
+    return Estimates(
+        np.array([site.position for site in sites]),
+        sum(not site.site_only for site in sites),
+        DelayLine(saved.base_ms, saved.ms_per_1000_km),
+        np.array([offsets[site.id] for site in sites]) if offsets else None,
+        {(index[one], index[other]): ms for one, other, ms in saved.measured_ms},
     )
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveFloat, create_model
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, create_model
 
 from sdnplace.formats.plans.writer import FORMAT_VERSIONS, VERSION_OF_FIELD
 from sdnplace.model.problem import MAX_BACKUPS, MAX_VOTERS, SAVED_FIELDS
@@ -32,6 +32,7 @@ class _Node(Section):
     dpid: str | None = None
     sessions: int | None = None
     risks: tuple[str, ...] = ()
+    ip: str | None = None
 
 
 class _Link(Section):
@@ -42,6 +43,13 @@ class _Link(Section):
     risks: tuple[str, ...] = ()
 
 
+class SavedEstimates(Section):
+    base_ms: float
+    ms_per_1000_km: float
+    offsets_ms: dict[str, float] | None
+    measured_ms: list[tuple[str, str, NonNegativeFloat]]
+
+
 class _Network(Section):
     name: str
     coordinates: str
@@ -50,6 +58,7 @@ class _Network(Section):
     nodes: list[_Node]
     links: list[_Link]
     measured_rtt_ms: tuple[tuple[float | None, ...], ...] | None = None
+    estimates: SavedEstimates | None = None  # in place of that matrix
 
 
 _protections: dict[str, Any] = {each.name: (each.type, None) for each in SAVED_FIELDS}

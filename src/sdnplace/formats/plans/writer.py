@@ -6,7 +6,8 @@ from typing import Any
 
 from sdnplace.formats.plans.profiles import profile_document
 from sdnplace.model.changes import Changes, Deployment
-from sdnplace.model.network import Link, Node
+from sdnplace.model.estimates.round_trips import Estimates
+from sdnplace.model.network import Link, Network, Node
 from sdnplace.model.notices import Notice
 from sdnplace.model.plan import Plan
 from sdnplace.model.problem import SAVED_FIELDS, Problem
@@ -17,6 +18,7 @@ FORMAT_VERSIONS = (1, 2, 3, 4)
 _NAMES = [field.name for field in SAVED_FIELDS]
 VERSION_OF_FIELD = {name: version for version, first in _FIRST_FIELDS.items() for name in _NAMES[_NAMES.index(first) :]}
 UNLIMITED = "unlimited"
+_MOST_AS_A_MATRIX = 5_000
 _SURVIVED_IN_VERSION_2 = (None, "controller", "site", "link", "both")
 
 
@@ -77,6 +79,8 @@ def _format_version(plan: Plan) -> int:
     if is_mixed or "count" in problem.constraints or (previous and (previous.further_backups or previous.voters)):
         needs.append(3)
     if plan.lost or not plan.placement.is_listed.all() or (problem.backup_load and not problem.backups_each):
+        needs.append(4)
+    if _saved_estimates(problem.network) is not None:
         needs.append(4)
     return max(needs)
 
@@ -145,9 +149,26 @@ def _problem_document(problem: Problem, version: int) -> dict[str, Any]:
             "notes": list(network.notes),
             "nodes": [_node_document(node) for node in network.nodes],
             "links": [_link_document(link) for link in network.links],
-            "measured_rtt_ms": network.measured_rtt_ms and [list(row) for row in network.measured_rtt_ms],
+            **_round_trips_document(network),
         },
     }
+
+
+def _saved_estimates(network: Network) -> Estimates | None:
+    """Light in fibre between up to 5,000 routers is saved as a matrix, which the first format can hold."""
+    if not isinstance(estimates := network.measured_rtt_ms, Estimates):
+        return None
+    is_plain = not estimates.line.base_ms and not estimates.measured_ms and len(network.sites) == estimates.routers
+    return None if is_plain and estimates.routers <= _MOST_AS_A_MATRIX else estimates
+
+
+def _round_trips_document(network: Network) -> dict[str, Any]:
+    if (estimates := _saved_estimates(network)) is None:
+        return {"measured_rtt_ms": network.measured_rtt_ms and [list(row) for row in network.measured_rtt_ms]}
+    ids = [*network.site_index]
+    offsets_ms = None if estimates.offsets_ms is None else dict(zip(ids, estimates.offsets_ms.tolist(), strict=True))
+    measured = [[ids[one], ids[other], ms] for (one, other), ms in estimates.measured_ms.items()]
+    return {"estimates": asdict(estimates.line) | {"offsets_ms": offsets_ms, "measured_ms": measured}}
 
 
 def _previous_document(previous: Deployment) -> dict[str, Any]:
@@ -170,7 +191,7 @@ def _node_document(node: Node) -> dict[str, Any]:
         "junction": node.junction or None,
         "site_only": node.site_only or None,
         "period_rates": dict(node.period_rates) or None,
-        **{name: getattr(node, name) for name in ("cost", "slots", "zone", "availability", "dpid", "sessions")},
+        **{name: getattr(node, name) for name in ("cost", "slots", "zone", "availability", "dpid", "sessions", "ip")},
         "risks": list(node.risks) or None,
     }
     return {"id": node.id, "name": node.name} | {key: value for key, value in optional.items() if value is not None}

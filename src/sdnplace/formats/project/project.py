@@ -17,7 +17,13 @@ if TYPE_CHECKING:
     from sdnplace.model.network import Network
 
 Typed = Mapping[str, Text]  # by the names in `OPTIONS`
-_ADDING_UP = ("columns", "where", "missing")  # so that advice on reading a file can be added to any project
+_ADDING_UP = (
+    "columns",
+    "where",
+    "missing",
+    "places",
+    "measured",
+)  # so that advice on reading a file can be added to any project
 
 
 @dataclass(frozen=True)

@@ -79,7 +79,7 @@ def typed_value(name: str, value: Any) -> Text:
         if value is not True:
             raise InputError(f"{key} is true or false, not {value!r}")
         return True
-    if name == "columns" and isinstance(value, dict):
+    if name in ("columns", "places") and isinstance(value, dict):
         value = _column_choices(value)
     items = value if option.is_list and isinstance(value, list) else [value]
     if odd := [item for item in items if isinstance(item, bool) or not isinstance(item, str | int | float)]:

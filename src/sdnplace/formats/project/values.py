@@ -78,6 +78,13 @@ def columns(flag: str, texts: list[str]) -> dict[str, str]:
     return found
 
 
+def places(flag: str, texts: list[str]) -> dict[str, str]:
+    pairs = [[part.strip() for part in text.rpartition("=")[::2]] for text in texts]
+    if odd := [text for text, pair in zip(texts, pairs, strict=True) if not all(pair)]:
+        raise InputError(f"{flag} takes WRITTEN=MEANT, such as 'Portland=Portland, ME', not {odd[0]!r}")
+    return dict(pairs)
+
+
 def router_names(texts: list[str], network: "Network | None") -> list[str]:
     """Split at commas, but not inside a name such as "Ashburn, VA" or "Ashburn, VA#2"."""
     routers = network.sites if network else ()
@@ -109,6 +116,7 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     "SECONDS": seconds,
     "SHARE": share,
     "TIME": duration_ms,
+    "WRITTEN=MEANT": places,
     "X": number,
 }
 

@@ -89,6 +89,6 @@ def _schema_of(name: str) -> dict[str, Any]:
     kinds: list[dict[str, Any]] = [item, {"const": False}] if option.metavar else [{"type": "boolean"}]
     if option.is_list:
         kinds.append({"type": "array", "items": item})
-    if name == "columns":
+    if name in ("columns", "places"):
         kinds.append({"type": "object"})
     return {"description": option.help, "anyOf": kinds}

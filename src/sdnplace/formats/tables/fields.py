@@ -22,6 +22,7 @@ _PLACES = (
 )
 STATISTICS = "avg average mean median med p50 typical measured actual p90 p95 p99 max maximum min minimum"
 _SPANS = "link circuit span path route fibre fiber cable line edge total est estimated"
+_OF_A_SITE = "site branch store office shop location"
 _ROUND_TRIP = "rtt roundtrip ping"
 
 # A time or a length under a header with one of these words is not that of the link.
@@ -102,5 +103,21 @@ NODE_FIELDS = {
     "dpid": Field("dpid datapathid datapath"),
     "sessions": Field("sessions session controlsessions controlconnections"),
     "risk": _RISK,
+    "city": Field(
+        "city town place locality municipality cityname townname towncity citytown stadt ort ville ciudad",
+        keywords="city town",
+        qualifiers=_OF_A_SITE,
+    ),
+    "state": Field(
+        "state province stateprovince statecode bundesland canton", keywords="state province", qualifiers=_OF_A_SITE
+    ),
+    "country": Field(
+        "country countrycode countryname cc land pays pais", keywords="country", qualifiers=f"{_OF_A_SITE} iso"
+    ),
+    "address": Field(
+        "address fulladdress adresse", keywords="address", qualifiers=f"{_OF_A_SITE} postal physical street"
+    ),
+    "region": Field("region cloudregion regioncode"),
+    "ip": Field("ip ipaddress ipv4 ipv6 wanip publicip externalip primaryip managementip mgmtip fqdn"),
 }
 ENDS, MEASURES = ("source", "target"), ("delay", "rtt", "length")

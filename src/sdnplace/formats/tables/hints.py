@@ -52,6 +52,10 @@ class Hints:
     unlocated: str | None = None
     link_delay_ms: float | None = None
     route_factor: float = 1.0
+    delay_model: str | None = None
+    places: Mapping[str, str] = field(default_factory=dict)  # what is meant, by what is written
+    cloud: Sequence[str] = ()
+    stay_within: Sequence[str] = ()
     followed: set[str] = field(default_factory=set)  # the hints that some table has answered to
     sheets_seen: list[str] = field(default_factory=list)
     headers_seen: dict[str, None] = field(default_factory=dict)

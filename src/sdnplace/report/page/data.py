@@ -68,8 +68,8 @@ def plan_data(
     return {
         "figures": leading_figures(plan, currency),
         "headline": plan.headline_in(currency),
-        "isProven": plan.status == "optimal",
-        "badge": f"checked; {plan.proof}",
+        "isProven": plan.status == "optimal" and not plan.unmeasured,
+        "badge": f"checked; {plan.proof}{_basis(plan)}",
         "question": question_line(plan),
         "warnings": warnings,
         "caveats": caveats,
@@ -87,6 +87,12 @@ def plan_data(
         "failures": [scenes.failure(state) for state in states],
         "leftOut": f"{counted(left_out, 'further failure')} are not shown." if left_out else "",
     }
+
+
+def _basis(plan: Plan) -> str:
+    if not plan.problem.network.has_only_positions:
+        return ""
+    return ", on estimated round trips" if plan.unmeasured else "; its round trips were measured"
 
 
 def _states_to_show(plan: Plan, outages: Outages, with_unplanned: bool) -> tuple[list[State], int]:

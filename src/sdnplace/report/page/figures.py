@@ -26,6 +26,8 @@ def _claim(plan: Plan, otherwise: str) -> tuple[str, _Tone]:
     """A claim with a proviso is left to the headline, which has room for both."""
     if not plan.is_objective_proven:
         return otherwise, "wary"
+    if plan.unmeasured:
+        return "the least, on estimates", "wary"
     return ("proven, as said below", "good") if plan.provisos else ("proven minimum", "good")
 
 
@@ -47,6 +49,8 @@ def _response(plan: Plan) -> Figure:
     problem = plan.problem
     label = "Mean response" if problem.guarantee == "mean" else "Slowest response"
     remarks = [] if problem.percentile is None else [f"at p{problem.percentile:g}"]
+    if plan.unmeasured:
+        remarks.append("estimated")
     if plan.bound_ms is not None:
         remarks.append(f"{plan.bound_ms:g} ms allowed")
     if problem.survive and problem.guarantee != "mean":

@@ -74,7 +74,8 @@ def later_sections(found: Findings) -> list[Section]:
 def _risks(found: Findings) -> Iterator[str]:
     """What a reader must know before signing, the gravest first."""
     plan = found.plan
-    yield from (notice.text for notice in plan.notices if notice.level == "warning")
+    for notice in (notice for notice in plan.notices if notice.level == "warning"):
+        yield f"{notice.text} Measure them before buying." if notice.code is Code.ESTIMATED else notice.text
     if found.availability and found.min_availability:
         yield service_level_verdict(found.availability, found.min_availability)
     yield from _failure_risks(plan, found.failures, "that were tried" if found.untried_failures else "")
@@ -124,8 +125,6 @@ def _unseen_risks(found: Findings) -> Iterator[str]:
         )
     if found.untried_failures:
         yield f"{counted(found.untried_failures, 'further failure')} could not be tried in the time."
-    if network.has_only_positions:
-        yield "Round trips are estimated from distance, and real ones are often far longer. Measure them before buying."
     if not network.links:
         yield "The source has no links, so no cut was tried. Paths may share a cable that is not known here."
 

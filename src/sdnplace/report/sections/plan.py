@@ -54,6 +54,10 @@ def claim(plan: Plan, currency: str) -> str:
     else:
         best, otherwise = "has fewer controllers", f"has fewer than {counted(int(lower), 'controller')}"
     proviso = "".join(f"; {each}" for each in plan.provisos)
+    if problem.network.has_only_positions:
+        proviso += (
+            ", if the estimated round trips are right" if plan.unmeasured else "; all its round trips were measured"
+        )
     if plan.is_objective_proven:
         return f"It is proven that no plan {best}{proviso}."
     return f"It is the best plan found. It is proven only that no plan {otherwise}{proviso}."
@@ -224,6 +228,6 @@ def response_in_words(plan: Plan) -> str:
     path = f"the round trip on the shortest path ({KM_PER_MS:g} km/ms where no delay is given)"
     trip = path if problem.network.measured_rtt_ms is None else "the measured round trip"
     if problem.network.has_only_positions:
-        trip = f"a round trip estimated from distance, as for light in fibre ({KM_PER_MS:g} km/ms)"
+        trip = "a round trip estimated from distance" if plan.unmeasured else trip
     commit = " A commit counts at its worst, over all leaders and failures to survive." if plan.voters else ""
     return f"A response takes {trip}, plus {queue}.{commit}"

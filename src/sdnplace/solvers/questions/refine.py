@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sdnplace.model.estimates.round_trips import Estimates
 from sdnplace.model.placement import Placement
 from sdnplace.solvers.constrained.assignment import AssignmentSubproblem
 from sdnplace.solvers.engine.race import race
@@ -24,7 +25,9 @@ _QUESTION_SHARE = 0.2  # of the time left, for each scale that is tried
 
 
 def main_clock(context: Context) -> Clock:
-    has_more = context.problem.previous is not None or context.problem.prefer == "headroom"
+    problem, estimates = context.problem, context.problem.network.measured_rtt_ms
+    has_pings = isinstance(estimates, Estimates) and bool(estimates.measured_ms)
+    has_more = problem.previous is not None or problem.prefer == "headroom" or has_pings
     return context.clock.within(context.clock.seconds_left * (_MAIN_SHARE if has_more else 1))
 
 
@@ -42,8 +45,32 @@ def refined(
     has_limits = np.isfinite(instance.capacity).any() and instance.rate.any()
     prefer = _roomiest if problem.prefer == "headroom" and has_limits else nearest
     if context.wants_preference and not context.was_interrupted:
+        if rival_cost is None:
+            instance, solution, rival_cost = _most_measured(context, instance, solution, budget)
         solution = prefer(context, instance, solution, budget, rival_cost)
     return placement_of(instance, solution).renumbered(problem.slot_table), least_moves
+
+
+def _most_measured(
+    context: Context, instance: Instance, start: Solution, budget: float
+) -> tuple[Instance, Solution, Floats | None]:
+    """A plan on measured pairs alone, with just those pairs; or else one with few estimates, and 1 for each of them."""
+    problem, estimates = context.problem, context.problem.network.measured_rtt_ms
+    if (
+        not (isinstance(estimates, Estimates) and estimates.measured_ms and problem.bound_ms)
+        or problem.guarantee == "mean"
+    ):
+        return instance, start, None
+    sites = problem.slot_table.site[instance.sites[instance.pair_site]]
+    is_estimated = estimates.are_estimated(instance.routers[instance.pair_router], sites)
+    measured = instance.with_pairs(~is_estimated)
+    if admits(measured, start):
+        return measured, start, None
+    if found := _any_plan(context, measured, start, budget, None, 0):
+        return measured, found, None
+    clock, cost = context.clock.within(_QUESTION_SHARE * context.clock.seconds_left), is_estimated.astype(np.float64)
+    race([part := AssignmentSubproblem(instance, clock, budget, cost, start)], clock, problem.seed, lambda: False)
+    return instance, part.best or start, cost
 
 
 def _fewest_moves(

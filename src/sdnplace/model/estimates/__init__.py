@@ -1,0 +1,1 @@
+"""Round trips where nobody has measured them all."""
