@@ -21,7 +21,7 @@ def take(page: Page, folder: Path, state: str) -> None:
 
 def journey(page: Page, folder: Path) -> None:
     def after(selector: str, state: str) -> None:
-        page.wait_for_selector(selector, state="attached", timeout=180_000)
+        page.wait_for_selector(selector, state="attached", timeout=90_000)
         take(page, folder, state)
 
     after("#examples", "first")
@@ -36,7 +36,7 @@ def journey(page: Page, folder: Path) -> None:
     page.fill("#option-bound_ms", "5ms")
     page.keyboard.press("Enter")
     after("#problem", "no-plan")
-    towns = b"Shop,City\n1,Boston\n2,Portland\n3,Hartford\n4,Springfield\n"
+    towns = b"Shop,City\nA,Boston\nB,Portland\nC,Nantucket\nD,Springfield\n"
     page.set_input_files("#files", {"name": "towns.csv", "mimeType": "text/csv", "buffer": towns})
     after("#intake button", "drop")
     page.get_by_text("Start a new question").click()

@@ -118,7 +118,7 @@ NUMBERS += [
 def list_of_sites(rng):
     size = rng.choice([2, 3, 4, 6, 12, 40])
     names = rng.choice(
-        [[f"Town {n}" for n in range(size)], [str(101 + n) for n in range(size)], [*map(str, range(size))]]
+        [[f"Outlet {n}" for n in range(size)], [str(101 + n) for n in range(size)], [*map(str, range(size))]]
     )
     columns = {rng.choice(["Site", "Store #", "Name", "Branch", "id", "Office", "Hostname", "Location", ""]): names}
     extras = [*WORDS, *NUMBERS, "Slug", "Parent site", "Backup site", "Display name"]
@@ -305,7 +305,7 @@ def test_the_currency_is_kept_in_the_plan_and_shown_with_each_cost(cli, tmp_path
 def test_retired_rows_get_a_warning_whose_fix_removes_it(load):
     statuses = ("", "Permanently closed", "", "retired")
     text = csv(("id", "lat", "lon", "Status"), *((*site, each) for site, each in zip(SITES, statuses, strict=True)))
-    warning, *_ = sdnplace.solve(load(text), 50).notices
+    _, warning, *_ = sdnplace.solve(load(text), 50).notices
     assert (warning.code, warning.level) == ("retired-rows", "warning")
     mended = load(text, **warning.fixes[0].change)
     assert (ids(mended), {"retired-rows", "all-rows-count"} & codes(mended)) == (["Ashwick", "Corvale"], set())

@@ -45,6 +45,9 @@ def notice(network, code):
         (Whereabouts("Portland, ME"), "Portland, Maine"),
         (Whereabouts("Windhoek", country="NA"), "Windhoek"),
         (Whereabouts("London, CA"), "London, Ontario"),
+        (Whereabouts(address="9 Oak St, Salem, IN 47167"), "Salem, Indiana"),
+        (Whereabouts("Hong Kong", country="China"), "Hong Kong"),
+        (Whereabouts("Cayenne, France"), "Cayenne"),
         (Whereabouts("Ontario, CA"), "Ontario, California"),
         (Whereabouts("Atlanta, Georgia"), "Atlanta, Georgia, United States"),
         (Whereabouts("Maidstone", "Kent", "U.K."), "Maidstone"),
@@ -58,6 +61,52 @@ def notice(network, code):
 def test_names_as_people_type_them(where, label):
     match = find_town(where)
     assert (match.certainty, match.towns[0].label[: len(label)]) == (Certainty.SURE, label)
+
+
+@pytest.mark.parametrize(
+    "address", ["77 Main St, Frankfort, DE 19945", "4 Elm St, Manchester, VT 05254, USA", "Nashville, IN 47448"]
+)
+def test_a_village_with_a_zip_code_is_not_put_abroad(address):
+    assert find_town(Whereabouts(address=address)).certainty is Certainty.UNKNOWN
+
+
+def test_a_state_that_does_not_settle_it_leaves_a_doubt(load):
+    match = find_town(Whereabouts("Miami", "Okla.", "US"))
+    assert (match.certainty, match.towns[0].state_name) == (Certainty.DOUBTFUL, "Oklahoma")
+    assert find_town(Whereabouts("Salem, IN")).certainty is Certainty.DOUBTFUL
+    network = load([*enumerate(["Austin, TX", "Reno, NV", "Boise, ID", "Berlin, DE"])], ("Branch", "City"))
+    assert "Berlin, DE" in notice(network, "doubtful-places").text
+
+
+def test_a_sales_region_is_no_cloud_region(load):
+    rows = [("UK South", "Plymouth", "UK", "West Europe"), ("UK West", "Lisbon", "PT", "North Europe")]
+    network = load(rows, ("Office", "City", "Country", "Region"))
+    assert [round(router.position[0]) for router in network.routers] == [-4, -9]
+
+
+def test_one_row_without_coordinates_leaves_the_others_on_fibre(load):
+    rows = [("a", "Paris", 48.86, 2.35), ("b", "Lyon", 45.76, 4.84), ("c", "Lille", "", "")]
+    assert load(rows, ("id", "city", "lat", "lon")).measured_rtt_ms[0][1] == pytest.approx(3.9, abs=0.05)
+
+
+def test_a_table_of_nodes_adds_to_what_a_row_says_of_its_place(load, write):
+    nodes = write("n.csv", "id,country,cost\na,FR,2\nb,GB,3\n")
+    assert len(load([("a", "Lyon"), ("b", "Leeds")], ("id", "city"), nodes=nodes).routers) == 2
+
+
+def test_a_region_may_have_a_row_with_coordinates(load):
+    network = load([("a", 48.0, 2.0), ("aws/eu-central-1", 50.1, 8.7)], ("id", "lat", "lon"), cloud="aws/eu-central-*")
+    assert [site.id for site in network.sites if site.site != "no"] == ["aws/eu-central-1", "aws/eu-central-2"]
+
+
+def test_a_room_is_not_taken_for_a_far_town(load):
+    network = load([("a", "Hall, Rack 0", 40, -3), ("b", "Hall, Rack 1", 40, -3.1)], ("id", "location", "lat", "lon"))
+    assert notice(network, "misplaced") is None
+
+
+def test_a_saved_plan_keeps_its_routers_at_home(load):
+    saved = sdnplace.solve(load(cloud="aws/eu-*", stay_within="EU"), 80).to_dict()
+    assert sdnplace.solve(sdnplace.load_plan(saved).problem.network, 80).problem.stay_in_zone
 
 
 def with_slips(rng, name, state, country):
@@ -88,7 +137,7 @@ def test_two_thousand_towns_with_the_usual_slips(seed):
     placed = np.array([int(node.id) for node in network.nodes])
     truth = np.array([town[3:5] for town in towns], dtype=float)[placed]
     is_near = great_circle_km(np.array([node.position for node in network.nodes]), truth) <= 25
-    named = {place.written for place in network.open_places}
+    named = {place.written for place in network.open_places if place.verdict == "doubtful"}
     assert is_near.sum() >= 0.98 * len(towns)
     assert [rows[row] for row in placed[~is_near] if str(Whereabouts(*rows[row])) not in named] == []
 

@@ -47,7 +47,7 @@ def test_an_estimate_is_called_one_everywhere(cli):
     lines = cli("solve", "places.csv", "--bound", 9, "-o", "plan.json", "--report", "plan.html").out.splitlines()
     assert lines[1].startswith("Warning: This plan rests on estimated round trips, for 3 of 4 routers.")
     assert ("3 of the routers would be late" in lines[1], "--measured" in lines[1]) == (True, True)
-    assert "on estimated round trips" in Path("plan.html").read_text("utf-8")
+    assert ", on estimated round trips" in Path("plan.html").read_text("utf-8")
     assert "if the estimated round trips are right" in str(sdnplace.brief("places.csv", 9, time_limit=1))
     saved = json.loads(Path("plan.json").read_text())
     assert (saved["format_version"], len(sdnplace.load_plan(saved).unmeasured)) == (1, 3)
@@ -137,3 +137,46 @@ def test_a_router_that_answers_no_ping_stays_an_estimate(write):
     printed = "a : xmt/rcv/%loss = 5/5/0%, min/avg/max = 9.1/9.5/10.2\nb : xmt/rcv/%loss = 5/0/100%\n"
     network = sdnplace.load(PLACES, measured=write("d.txt", printed))
     assert (network.measured_rtt_ms[0][3], "No ping was answered by b" in " ".join(network.notes)) == (9.5, True)
+
+
+def test_no_verdict_forgets_that_it_rests_on_estimates():
+    network = sdnplace.load(PLACES, cloud="aws/eu-west-3")
+    plan = sdnplace.solve(network, 20)
+    for verdict in (
+        sdnplace.check(plan),
+        sdnplace.explain(plan),
+        sdnplace.evaluate(network, 20, sites=["aws/eu-west-3"]),
+    ):
+        assert "rests on estimated round trips" in str(verdict)
+    with pytest.raises(sdnplace.NoPlanError, match="rests on estimated round trips"):
+        sdnplace.solve(network, 2)
+    assert "would be late" not in sdnplace.solve(network, 20, guarantee="mean").warnings[0]
+
+
+def test_a_plan_with_no_estimate_on_its_lists_is_still_proven_only_on_estimates():
+    PLACES.to_csv("places.csv", index=False)
+    assert "if the estimated round trips to other sites are right" in str(sdnplace.brief("places.csv", 2, time_limit=1))
+
+
+def test_the_round_trips_between_voters_must_be_measured_too():
+    regions = ["aws/eu-west-3", "aws/eu-central-1", "aws/eu-central-2"]
+    rows = [(router, region, 20) for router in "abcd" for region in regions]
+    plan = sdnplace.solve(sdnplace.load(PLACES, cloud=regions, measured=pings(*rows)), 90, cluster=3)
+    assert len(plan.unmeasured) == plan.export("pings").count("in the plan") == 3
+    measured = pings(*rows, *((*pair, 12) for pair in plan.unmeasured))
+    assert not sdnplace.solve(sdnplace.load(PLACES, cloud=regions, measured=measured), 90, cluster=3).unmeasured
+
+
+def test_a_filled_in_list_is_read_back_and_never_overwritten(cli):
+    PLACES.assign(id=["=a", "b", "c", "d"]).to_csv("places.csv", index=False)
+    question = "solve", "places.csv", "--cloud", "aws/eu-west-3", "--bound", 30, "-o", "plan.json"
+    cli(*question)
+    for _ in range(2):
+        cli("export", "plan.json", "--format", "pings", "-o", "pings.csv")
+    header, *rows = Path("pings.csv").read_text("utf-8").splitlines()
+    filled = "\n".join([header, *map(str.__add__, rows, ["9", "0.01", "Request timed out", "20"])])
+    Path("pings.csv").write_text(filled, "utf-8")
+    said = cli(*question, "--measured", "pings.csv").out
+    assert ("for 1 of 4 routers (c)" in said, "Faster than light" in said) == (True, True)
+    assert "would be lost" in cli("export", "plan.json", "--format", "pings", "-o", "pings.csv").err
+    assert Path("pings.csv").read_text("utf-8") == filled

@@ -234,7 +234,7 @@ def test_a_late_brief_or_reason_is_given_up_and_a_project_keeps_the_scenarios(pa
     solved(page, "links, 12 routers")
     expect(page.locator("#remarks")).to_contain_text("No brief.html. The plan has changed")
     assert (page.inner_text("#why-answer"), page.inner_text("#scenarios .tag")) == ("", "another network")
-    assert b"Large" not in downloaded(page, "brief.html")
+    assert b"gabriel" not in downloaded(page, "brief.html")
     page.set_input_files(
         "#files", write("corrected.csv", (examples / "nodes.csv").read_text("utf-8").replace("Berlin", "Spree"))
     )
@@ -243,7 +243,7 @@ def test_a_late_brief_or_reason_is_given_up_and_a_project_keeps_the_scenarios(pa
 
 
 def test_from_a_list_of_towns_to_what_to_measure(page, write):
-    page.set_input_files("#files", write("towns.csv", "Shop,City\n1,Boston\n2,Portland\n3,Hartford\n4,Ashwick\n"))
+    page.set_input_files("#files", write("towns.csv", "Shop,City\n1,Boston\n2,Portland\n3,Seattle\n4,Ashwick\n"))
     page.get_by_label("Which town is Ashwick?").fill("Albany, NY")
     page.keyboard.press("Enter")
     page.get_by_role("button", name="Settle 1 town").click()

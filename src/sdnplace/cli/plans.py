@@ -201,6 +201,7 @@ def export(
 ) -> None:
     """Write a plan as a table, a map or a script; or list what to measure."""
     from sdnplace.formats.exports.export import format_for
+    from sdnplace.formats.exports.pings import require_no_measurements
     from sdnplace.formats.files import STREAM, write_atomically
 
     require_outputs([(output, None)], [plan_file, switches, previous])
@@ -210,6 +211,8 @@ def export(
             raise InputError("a workbook holds the whole plan and no switches; leave out --from and --switches")
         plan.workbook(output or STREAM, currency=currency)
     else:
+        if output and form == "pings":
+            require_no_measurements(output)
         with status_line("exporting"):
             text = plan.export(form, switches=switches, previous=previous)
         if output:

@@ -39,7 +39,7 @@ class Code(StrEnum):
     MISPLACED = (
         "misplaced",
         "warning",
-        "A position is far from its town, or looks as if it had a sign or its order wrong.",
+        "A position does not fit its town or its pings, or looks as if it had a sign or its order wrong.",
     )
     RETIRED_ROWS = "retired-rows", "warning", "Rows count whose status says that they are out of service."
 

@@ -13,7 +13,7 @@ from sdnplace.model.changes import Changes, Deployment
 from sdnplace.model.checking.checker import placement_faults, service_faults
 from sdnplace.model.checking.headroom import Headroom, headroom
 from sdnplace.model.checking.service import Failover, Service, worst_response_ms
-from sdnplace.model.estimates.exposure import estimated_pairs
+from sdnplace.model.estimates.exposure import estimated_between_voters, estimated_pairs
 from sdnplace.model.network import Risk
 from sdnplace.model.notices import Code, Notice
 from sdnplace.model.paths import Paths
@@ -275,11 +275,10 @@ class Plan:
 
     @cached_property
     def unmeasured(self) -> tuple[tuple[str, str], ...]:
-        """The router's id and the site's, for each pair on its lists whose round trip is an estimate."""
-        sites = self.problem.network.sites
-        return tuple(
-            (sites[router].id, sites[site].id) for router, site in estimated_pairs(self.problem, self.placement)
-        )
+        """The ids of each router and site on its list, and of each two voters' sites, whose round trip is estimated."""
+        problem, sites = self.problem, self.problem.network.sites
+        pairs = [*estimated_pairs(problem, self.placement), *estimated_between_voters(problem, self.placement)]
+        return tuple((sites[one].id, sites[other].id) for one, other in dict.fromkeys(pairs))
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -64,6 +64,8 @@ def with_remedies(error: ObstacleError, problem: Problem, clock: Clock, is_auto:
     clock.deadline = clock.now + min(_MOST_S, max(_LEAST_S, clock.seconds_left))
     problem = problem.replace(minimize=None) if problem.minimize == "cost" else problem
     reason = error.reason + _blame(problem, clock.within(clock.seconds_left / 3))
+    if problem.network.has_only_positions:
+        reason += "; that rests on estimated round trips, and measured ones may allow a plan"
     limits = list(_limits(problem, error.needs_ms))
     remedies = list(_other_shapes(problem, clock.within(clock.seconds_left / (1 + len(limits)))))
     for place, limit in enumerate(limits):

@@ -7,6 +7,7 @@ from typing import Any
 from sdnplace.api.plan import Plan, as_plan
 from sdnplace.formats.files import FilePath
 from sdnplace.formats.plans.writer import finite_or_none
+from sdnplace.model.wording.estimates import ON_ESTIMATES
 from sdnplace.report.sections.explanation import explanation_sections, site_sentence
 from sdnplace.report.sections.section import require_currency, sections_text
 from sdnplace.studies.decisions import explain as reasons
@@ -24,10 +25,11 @@ class Explanation(reasons.Explanation):
 
     def text(self, width: int | None, is_full: bool = False, currency: str = "") -> str:
         currency = require_currency(currency, self.plan.currency)
+        proviso = f"\n{ON_ESTIMATES}" if self.plan.problem.network.has_only_positions else ""
         if not self.reasons and len(self.sites) <= _FEW_SITES:
-            return "\n".join(site_sentence(self, site, currency) for site in self.sites)
+            return "\n".join(site_sentence(self, site, currency) for site in self.sites) + proviso
         sections = explanation_sections(self, currency)
-        return f"{self.plan.headline}\n\n{sections_text(sections, width, is_full, currency)}"
+        return f"{self.plan.headline}{proviso}\n\n{sections_text(sections, width, is_full, currency)}"
 
     def to_dict(self) -> dict[str, Any]:
         figures = asdict(replace(self, plan=None))  # type: ignore[arg-type]

@@ -38,13 +38,12 @@ class Whereabouts(NamedTuple):
     address: str = ""
     region: str = ""  # of a cloud, perhaps
 
+    def over(self, earlier: "Whereabouts") -> "Whereabouts":
+        return Whereabouts(*(new or old for new, old in zip(self, earlier, strict=True)))
+
     @property
     def has_town(self) -> bool:
         return bool(self.town or self.address)
-
-    @property
-    def is_qualified(self) -> bool:
-        return bool(self.state or self.country) or "," in (self.town or self.address)
 
     def __str__(self) -> str:
         return ", ".join(filter(None, (self.town or self.address, self.state, self.country)))
@@ -81,7 +80,7 @@ class Draft:
     whereabouts: dict[str, Whereabouts] = field(default_factory=dict)  # by node
     countries: dict[str, str] = field(default_factory=dict)  # by node: the code of that in which it was found
     marked_sites: set[str] = field(default_factory=set)  # the nodes whose rows say that they are sites
-    has_towns: bool = False  # whether any position came from the name of one
+    is_of_towns: bool = False  # whether its positions came from their names, and none from coordinates
     open_places: list[OpenPlace] = field(default_factory=list)
     pings_ms: dict[tuple[str, str], float] = field(default_factory=dict)  # by router and site, for a list of places
 

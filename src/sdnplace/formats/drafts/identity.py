@@ -15,6 +15,8 @@ SITE_ANSWERS = {
     "existing": "existing exists built keep",
 }
 
+_MAY_BE_KEYS = ("city", "state", "country", "address", "region", "ip")
+
 
 def read_ids(table: Table, columns: dict[str, Column], may_number: bool, is_of_towns: bool) -> list[str]:
     """Sets `columns["id"]`. Rows that share a name, or that have only a position, go by their numbers."""
@@ -33,7 +35,7 @@ def read_ids(table: Table, columns: dict[str, Column], may_number: bool, is_of_t
         columns["id"] = columns["name"] = columns.get("name") or rivals[0]
         uses = Counter(names := table.texts(columns["id"], required=True))
         return [place if uses[name] > 1 and may_number else name for name, place in zip(names, places, strict=True)]
-    taken = {column.index for column in columns.values()}
+    taken = {column.index for meaning, column in columns.items() if meaning not in _MAY_BE_KEYS}
     spare = [Column(index, title, {}, None) for index, title in enumerate(table.header) if index not in taken]
     if "lat" in columns and may_number and not spare:
         columns["id"] = columns["lat"]
@@ -56,10 +58,8 @@ def _rivals(table: Table, columns: dict[str, Column]) -> list[Column]:
 
 def _before_towns(table: Table, columns: dict[str, Column], rivals: list[Column]) -> list[Column]:
     """In "Branch, City", the branches name the rows. With no such column, the places do."""
-    first, places = (
-        Column(0, table.header[0], {}, None),
-        [columns[each] for each in ("city", "address") if each in columns],
-    )
+    first = Column(0, table.header[0], {}, None)
+    places = [columns[each] for each in ("city", "address") if each in columns]
     is_spare = all(column.index != 0 for column in columns.values())
     others = [*(each for each in rivals if each not in places), *([first] if is_spare else [])]
     has_own_names = any(_is_unique(table, each) and not re.search(r"\d", "".join(table.texts(each))) for each in others)

@@ -57,9 +57,13 @@ def read_nodes(table: Table, draft: Draft) -> tuple[list[Node], dict[str, Column
     return nodes, columns
 
 
+def may_hold_towns(header: str) -> bool:
+    return words_of(header)[-1:] in (["city"], ["location"])
+
+
 def town_column(rivals: Mapping[str, list[Column]]) -> Column | None:
     """A column headed city or location also gives the name, where there is no other."""
-    named = (each for each in rivals.get("name", ()) if words_of(each.header)[-1:] in (["city"], ["location"]))
+    named = (each for each in rivals.get("name", ()) if may_hold_towns(each.header))
     has_address = "address" in rivals
     by_name = sorted(
         (each for each in named if not has_address or "city" in words_of(each.header)),
@@ -151,7 +155,7 @@ def _read_positions(table: Table, columns: dict[str, Column], draft: Draft) -> l
 
 def overlay_nodes(table: Table, draft: Draft, newcomers: Collection[str] = ()) -> None:
     """Lay a node table over the nodes that the draft has. What the table gives wins. It may add only `newcomers`."""
-    coordinates = draft.coordinates
+    coordinates, earlier = draft.coordinates, dict(draft.whereabouts)
     overlay, columns = read_nodes(table, draft)
     known = {word.casefold() for node in draft.nodes for word in (node.id, node.name)}
     new = [Node(node.id, node.name) for node in overlay if node.id.casefold() not in known and node.id in newcomers]
@@ -167,8 +171,8 @@ def overlay_nodes(table: Table, draft: Draft, newcomers: Collection[str] = ()) -
         node = directory.nodes[directory.resolve(given.id, table, row, columns["id"])]
         if seen.setdefault(node.id, row) != row:
             raise table.fault(row, columns["id"], f"{given.id!r} is the same router as {table.place(seen[node.id])}")
-        if given.id in draft.whereabouts:
-            draft.whereabouts[node.id] = draft.whereabouts[given.id]
+        if where := draft.whereabouts.get(given.id):
+            draft.whereabouts[node.id] = where.over(earlier.get(node.id, Whereabouts()))
         draft.marked_sites |= {node.id} if given.id in draft.marked_sites else set()
         directory.nodes[node.id] = replace(
             node,

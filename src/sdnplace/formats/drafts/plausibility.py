@@ -15,11 +15,11 @@ from sdnplace.support.arrays import Floats
 from sdnplace.support.words import counted, listed
 
 # A link's stretch is its length, or the fibre that its delay would cross, over the great circle between its ends.
-_LIGHT_KM_PER_MS = 299.792458
-_LEAST_STRETCH = {"delay": 0.95 * KM_PER_MS / _LIGHT_KM_PER_MS, "length": 0.75}  # with room for rough positions
+LIGHT_KM_PER_MS = 299.792458
+_LEAST_STRETCH = {"delay": 0.95 * KM_PER_MS / LIGHT_KM_PER_MS, "length": 0.75}  # with room for rough positions
 _MOST_STRETCH = {"delay": 100.0, "length": 30.0}  # a satellite hop stays below the first
 _NEAREST_KM = 0.05  # nearer than this, two positions say nothing
-_ROUGH_KM = 30.0  # a position may be that of the town, so one link is odd only if it is out by more
+ROUGH_KM = 30.0  # a position may be that of the town, so one link is odd only if it is out by more
 _EQUIPMENT_MS = 10.0  # a short link may well take this long, whatever its length
 _SLOWEST_PING_MS = 1000
 _UNIT_APART = 100  # a stretch this far from 1 comes from a wrong unit, whoever made the numbers
@@ -59,9 +59,9 @@ def _check(draft: Draft, measure: str, given_km: Floats, least_km: Floats, yards
         )
         link_ms = typical(given_km[judged]) / KM_PER_MS
         doubt_unit(draft, measure, f"{column.header!r} is {fault}", False, link_ms, link_ms / stretch)
-    slack_km = _ROUGH_KM if kind == "length" else _EQUIPMENT_MS * KM_PER_MS
+    slack_km = ROUGH_KM if kind == "length" else _EQUIPMENT_MS * KM_PER_MS
     odd = {
-        f"{short} {yardstick}": given_km < _LEAST_STRETCH[kind] * (least_km - _ROUGH_KM),
+        f"{short} {yardstick}": given_km < _LEAST_STRETCH[kind] * (least_km - ROUGH_KM),
         f"far longer than {yardstick} suggests": given_km > _MOST_STRETCH[kind] / 3 * least_km + slack_km,
     }
     names = {node.id: node.name for node in draft.nodes}

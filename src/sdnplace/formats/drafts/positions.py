@@ -29,11 +29,9 @@ def estimate_round_trips(draft: Draft) -> Estimates:
     _place_without_links(draft, hints.unlocated)
     if (routers := sum(not node.site_only for node in draft.nodes)) > MAX_UNLINKED_ROUTERS:
         raise InputError(f"{draft.origin} has {routers:,} sites and no links; the limit is {MAX_UNLINKED_ROUTERS:,}")
-    positions, index = (
-        np.array([node.position for node in draft.nodes]),
-        {node.id: at for at, node in enumerate(draft.nodes)},
-    )
-    model = hints.delay_model or ("internet" if draft.has_towns else "fibre")
+    positions = np.array([node.position for node in draft.nodes])
+    index = {node.id: at for at, node in enumerate(draft.nodes)}
+    model = hints.delay_model or ("internet" if draft.is_of_towns else "fibre")
     measured_ms = {
         (index[one], index[other]): ms for (one, other), ms in draft.pings_ms.items() if one in index and other in index
     }

@@ -59,9 +59,9 @@ def export_plan(plan: Plan, format: str, switches: FilePath | None, previous: Pl
         if previous is not None:
             what = "a Mininet topology is always built" if format == "mininet" else "the pings are always listed"
             raise InputError(f"{what} whole; leave out {named('previous')}")
-        return (
-            _mininet(plan, table) if format == "mininet" else (pings_csv if format == "pings" else fping_script)(plan)
-        )
+        if format == "mininet":
+            return _mininet(plan, table)
+        return pings_csv(plan) if format == "pings" else fping_script(plan)
     steps = None if previous is None else rollout(previous, plan)
     if format in ("ovs", "onos"):
         if table is None:

@@ -1,8 +1,10 @@
 """What to measure next: as a table to fill in, or as lists of targets for fping."""
 
+import logging
 import re
 import shlex
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +12,11 @@ import numpy as np
 from sdnplace.errors import InputError
 from sdnplace.formats.csv_out import csv_text
 from sdnplace.formats.places.pings import SITE_LINE
-from sdnplace.model.estimates.exposure import estimated_pairs, late_on_slow_paths
+from sdnplace.formats.tables.table import cell_text
+from sdnplace.model.estimates.exposure import estimated_between_voters, estimated_pairs, late_on_slow_paths
 from sdnplace.model.estimates.round_trips import Estimates, estimates_of
 from sdnplace.model.plan import Plan
+from sdnplace.options.spelling import spelled
 from sdnplace.support.arrays import Bools
 from sdnplace.support.words import counted, listed
 
@@ -40,12 +44,19 @@ def pings_csv(plan: Plan) -> str:
     for probe in _probes(plan):
         site = network.sites[probe.site]
         for index in probe.routers:
-            router, estimate_ms = (
-                network.sites[index],
-                round(float(network.measured_between_sites_ms[index, probe.site]), 1),
-            )
+            router = network.sites[index]
+            estimate_ms = round(float(network.measured_between_sites_ms[index, probe.site]), 1)
             rows.append([router.id, site.id, router.name, router.ip, site.name, probe.why, estimate_ms, None])
     return csv_text(rows)
+
+
+def require_no_measurements(path: str) -> None:
+    """A list that was filled in is somebody's work."""
+    if not Path(path).is_file():
+        return
+    header, *rows = Path(path).read_text("utf-8", "replace").splitlines() or [""]
+    if "rtt_ms" in header and any(re.search(r"[^,;\t\s]$", row) for row in rows):
+        raise InputError(f"{path} holds measured round trips, which would be lost; give the new list another name")
 
 
 def fping_script(plan: Plan) -> str:
@@ -55,7 +66,12 @@ def fping_script(plan: Plan) -> str:
         raise InputError("fping needs the routers' addresses; give them in a column called ip, and solve again")
     lines = [_HEAD.rstrip()]
     if lacking := sorted({sites[router].name for probe in probes for router in probe.routers if router not in usable}):
-        lines.append(f"# Left out, with no address: {counted(len(lacking), 'router')} ({listed(lacking)}).")
+        left_out = f"Left out, with no ip: {counted(len(lacking), 'node')} ({cell_text(listed(lacking))})."
+        lines.append(f"# {left_out}")
+        logging.getLogger("sdnplace").warning(left_out)
+    if probes and not (probes := [probe for probe in probes if usable.keys() & probe.routers]):
+        way = f"measure them by other means, and fill in the table that {spelled(format='pings')} gives"
+        raise InputError(f"what is left to measure has no address ({listed(lacking)}); {way}")
     lines += ['case "$1" in']
     for probe in probes:
         targets = dict.fromkeys(usable[router] for router in probe.routers if router in usable)
@@ -71,15 +87,11 @@ def _probes(plan: Plan) -> Iterator[_Probe]:
     problem = plan.problem
     if (estimates := estimates_of(problem.network)) is None:
         raise InputError("this plan's round trips are not estimated from positions, so there is nothing to measure")
-    listed_pairs = estimated_pairs(problem, plan.placement)
+    relied_on = [*estimated_pairs(problem, plan.placement), *estimated_between_voters(problem, plan.placement)]
     in_use = np.unique(problem.slot_table.site[plan.placement.sites]).tolist()
-    voters = problem.slot_table.site[[*plan.placement.voters]]
     for site in in_use:
         routers = {*np.flatnonzero(_in_reach(plan, estimates, site)).tolist()}
-        routers |= {router for router, each in listed_pairs if each == site}
-        routers |= (
-            {*voters[estimates.are_estimated(voters, np.full(len(voters), site))].tolist()} if site in voters else set()
-        )
+        routers |= {router for router, each in relied_on if each == site}
         if routers:
             yield _Probe(site, "in the plan", sorted(routers))
     for site in _other_sites(plan, estimates, in_use):

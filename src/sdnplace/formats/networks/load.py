@@ -28,7 +28,7 @@ from sdnplace.formats.networks.matrix import read_array
 from sdnplace.formats.networks.pairs import take_as_pairs
 from sdnplace.formats.networks.sheet_roles import find_node_table
 from sdnplace.formats.networks.spreadsheet import read_spreadsheet
-from sdnplace.formats.places.pings import Ping, fping_pings, is_fping, pings_in, take_pings
+from sdnplace.formats.places.pings import LOST_PINGS, Ping, fping_pings, is_fping, pings_in, take_pings
 from sdnplace.formats.places.placing import place_nodes
 from sdnplace.formats.project.project import Project
 from sdnplace.formats.project.reader import project_of
@@ -150,7 +150,7 @@ def load(
     with _without_garbage_collection(), recording_inputs() as files:
         node_sheets = [_node_sheets(each, encoding, notices) for each in _sources(nodes)]
         blank, fill = _opened(source, encoding, notices)
-        pings = [ping for each in given["measured"] for ping in _pings(each, encoding, notices)]
+        pings = [ping for each in given["measured"] for ping in _pings(each, encoding, given["missing"], notices)]
         try:
             return read(given)
         except DoubtError as doubt:
@@ -169,16 +169,16 @@ def _sources(value: Any) -> list[Any]:
     return [value] if is_frame(value) else [*one_or_several(value)]
 
 
-def _pings(source: Any, encoding: str | None, notices: list[Notice]) -> Iterable[Ping]:
-    """The options for reading are the network's, so a table of pings must say by itself what it holds."""
+def _pings(source: Any, encoding: str | None, missing: list[str], notices: list[Notice]) -> Iterable[Ping]:
+    """The other options for reading are the network's, so a table of pings must say by itself what it holds."""
     if isinstance(source, str | os.PathLike):
         content = read_bytes(source)
         if not is_workbook(content) and is_fping(text := decode(content, cell_text(plain_name(source)), encoding, [])):
             return fping_pings(text, plain_name(source).stem)
     try:
-        table = load(source, read_as="pairs", encoding=encoding)
+        table = load(source, read_as="pairs", encoding=encoding, missing=[*LOST_PINGS, *missing])
     except InputError as error:
-        way = "a table of measured round trips has the columns from, to and rtt_ms"
+        way = "a table of measured round trips has from, to and a filled-in rtt_ms, which is blank for a lost ping"
         raise InputError(f"{error.cause.partition('. ')[0]}; {way}") from None
     notices += [Notice(each.code, each.text) for each in table.notices if each.code is Code.GUESS]
     return pings_in(table)

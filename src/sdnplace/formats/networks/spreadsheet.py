@@ -8,7 +8,7 @@ from sdnplace.formats.doubts import DoubtError, Reading, to_start_from, with_col
 from sdnplace.formats.drafts.draft import Draft, Guess
 from sdnplace.formats.drafts.links import add_links
 from sdnplace.formats.drafts.measures import readings_of_spare_numbers
-from sdnplace.formats.drafts.nodes import overlay_nodes, read_nodes
+from sdnplace.formats.drafts.nodes import may_hold_towns, overlay_nodes, read_nodes
 from sdnplace.formats.networks.bare_tables import is_adjacency_list, link_table, position_table
 from sdnplace.formats.networks.layouts import Layout, Sign, is_unfilled, link_header, widest_row
 from sdnplace.formats.networks.matrix_sheet import read_matrix
@@ -22,7 +22,6 @@ from sdnplace.formats.tables.headers import columns_found, meanings_in, referenc
 from sdnplace.formats.tables.hints import NO_COLUMN, Hints
 from sdnplace.formats.tables.sheets import Sheet
 from sdnplace.formats.tables.table import Table, cell_text
-from sdnplace.formats.tables.units import words_of
 from sdnplace.model.notices import Code
 from sdnplace.options.spelling import named, spelled
 from sdnplace.support.words import listed
@@ -108,8 +107,7 @@ def _read_positions(sheets: list[Sheet], own: Table | None, node_tables: list[Ta
 def has_places(table: Table) -> bool:
     """Coordinates or towns."""
     found = meanings_in(table.header, NODE_FIELDS, table.hints) | table.hints.columns.keys()
-    has_towns = any(words_of(title)[-1:] in (["city"], ["location"]) for title in table.header)
-    return bool(found & {"lat", "city", "address"}) or has_towns
+    return bool(found & {"lat", "city", "address"}) or any(map(may_hold_towns, table.header))
 
 
 def _has_regions(table: Table) -> bool:

@@ -29,8 +29,12 @@ class Town(NamedTuple):
         return self.country, self.state_code
 
     @property
+    def state_name(self) -> str:
+        return _states()[0].get(self.state, "")
+
+    @property
     def label(self) -> str:
-        return ", ".join(filter(None, (self.name, _states()[0].get(self.state), country_name(self.country))))
+        return ", ".join(filter(None, (self.name, self.state_name, country_name(self.country))))
 
 
 def towns_called(key: str) -> list[Town]:

@@ -16,6 +16,9 @@ _CITY = 20_000  # people
 _SAME_PLACE_KM = 20
 _SHORTEST_MISTYPED, _MOST_WORDS = 4, 7
 _POSTCODE = re.compile(r"[^\s,;]*\d[^\s,;]*|(?i:\bcedex\b)|\bP\.?O\.? Box\b")
+_STATE_AND_ZIP = re.compile(r"\b([A-Z]{2}),? +\d{5}(?:-\d{4})?(?:[, ]+(?:US|USA|United States))?$")
+# Towns that GeoNames has under a code of their own, but that people also write with this country.
+_ALSO_IN = {"CN": "HK MO", "US": "PR GU VI", "FR": "GF GP MQ RE YT", "CG": "CD"}
 
 
 class Certainty(IntEnum):
@@ -30,10 +33,12 @@ class Match:
     certainty: Certainty
     towns: tuple[Town, ...] = ()  # the likeliest first; for an unknown place, those of its name elsewhere
 
-    def preferring(self, country: str) -> "Match":
-        """The country in which most rows lie, where this one names none."""
+    def preferring(self, country: str, where: Whereabouts) -> "Match":
+        """The country in which most rows lie, where this one names none. Among US rows, "Berlin, DE" is in doubt."""
         there = [town for town in self.towns if town.country == country and not town.is_alias]
-        if not there or not self.certainty or self.towns[0].country == country:
+        ending = "" if where.country else (where.town or where.address).rpartition(",")[2]
+        ends_in_its_state = any(code == country for code, _ in states_called(ending))
+        if not (there or ends_in_its_state) or not self.certainty or self.towns[0].country == country:
             return self
         return Match(Certainty.DOUBTFUL, (*there, *(town for town in self.towns if town not in there)))
 
@@ -51,13 +56,17 @@ def find_town(where: Whereabouts, may_be_mistyped: bool = True) -> Match:
     given = _Reading(where.town or where.address, where.state, country_code(where.country) or "")
     if where.country and not given.country:
         return Match(Certainty.UNKNOWN, _ranked(_as_written(given.town)).towns)
+    if (zipped := _STATE_AND_ZIP.search(given.town)) and any(code == "US" for code, _ in states_called(zipped[1])):
+        given = replace(given, state=zipped[1], country=given.country or "US")
     if towns := _within(_as_written(given.town), given):
-        return _ranked(towns)
+        return _ranked_in_state(towns, given.state)
     readings = [given, *_readings(given, is_address=not where.town or bool(re.search(r"\d", where.town)))]
     strict, loose = ([each for each in readings if each.is_loose == is_loose] for is_loose in (False, True))
     for find, tried in ((_as_written, strict), (_mistyped, strict if may_be_mistyped else []), (_as_written, loose)):
-        if found := [(each.town, towns) for each in tried if (towns := _within(find(each.town), each))]:
-            match = _ranked([town for name, towns in found if name == found[0][0] for town in towns])
+        if found := [(each, towns) for each in tried if (towns := _within(find(each.town), each))]:
+            alike = [(each, towns) for each, towns in found if each.town == found[0][0].town]
+            state = next((each.state for each, _ in alike if each.state), "")
+            match = _ranked_in_state([town for _, towns in alike for town in towns], state)
             return match if find is _as_written and tried is strict else replace(match, certainty=Certainty.DOUBTFUL)
     namesakes = next(filter(None, (_as_written(each.town) for each in strict)), [])
     return Match(Certainty.UNKNOWN, _ranked(namesakes).towns)
@@ -81,13 +90,27 @@ def _mistyped(name: str) -> list[Town]:
 
 def _within(towns: list[Town], reading: _Reading) -> list[Town]:
     """A state that none of their countries has is a county or a sales region, and says nothing."""
-    towns = [town for town in towns if reading.country in ("", town.country)]
+    if reading.country:
+        own = [town for town in towns if town.country == reading.country and not town.is_alias]
+        countries = [reading.country, *([] if own else _ALSO_IN.get(reading.country, "").split())]
+        towns = [town for town in towns if town.country in countries]
     states = states_called(reading.state)
     if {country for country, _ in states}.isdisjoint(town.country for town in towns) and (
         reading.country or not states
     ):
         return towns
     return [town for town in towns if town.state in states]
+
+
+def _ranked_in_state(towns: list[Town], state: str) -> Match:
+    """Where a state was given and did not settle it, size is no evidence. "Okla." puts those in Oklahoma first."""
+    if len((match := _ranked(towns)).towns) < 2 or not state:
+        return match
+    if states_called(state):
+        return replace(match, certainty=Certainty.DOUBTFUL)
+    start = name_key(state)[:4]
+    likeliest_first = sorted(match.towns, key=lambda town: not name_key(town.state_name).startswith(start))
+    return Match(Certainty.DOUBTFUL, tuple(likeliest_first))
 
 
 def _ranked(towns: list[Town]) -> Match:
@@ -116,18 +139,19 @@ def _readings(given: _Reading, is_address: bool) -> Iterator[_Reading]:
     pieces = re.split(r"[,;()\n]| [-/] ", _POSTCODE.sub(",", given.town))
     splits = [*_splits([part for each in pieces if (part := " ".join(each.split()).strip(" .-"))], given)]
     for parts, reading in splits:
-        if is_address:
-            yield replace(reading, town=parts[-1], is_loose=_is_territory(parts[-1]) and len(parts) > 2)
-        elif not any(map(_is_territory, parts[1:])):  # what is left after the town may be its county
+        is_a_code = len(parts[-1]) <= 3 and is_territory(parts[-1])  # Usa is a town in Japan
+        if is_address and not is_a_code:
+            yield replace(reading, town=parts[-1], is_loose=is_territory(parts[-1]) and len(parts) > 2)
+        elif not is_address and not any(map(is_territory, parts[1:])):  # what is left after the town may be its county
             yield replace(reading, town=parts[0])
     for parts, reading in splits:
-        if not _is_territory(parts[-1]):
+        if not is_territory(parts[-1]):
             endings = _last_words(parts[-1]) if reading.country or reading.state else parts[-1:]
             yield from (replace(reading, town=town, is_loose=not is_address) for town in endings)
             yield from (replace(reading, town=town, is_loose=True) for town in parts[-2:-1])
 
 
-def _is_territory(name: str) -> bool:
+def is_territory(name: str) -> bool:
     return bool(country_code(name) or states_called(name))
 
 

@@ -9,13 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from sdnplace.errors import InputError
+from sdnplace.formats.csv_out import as_written
 from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.drafts.plausibility import LIGHT_KM_PER_MS, ROUGH_KM
 from sdnplace.formats.places.clouds import region_called
+from sdnplace.model.geometry import great_circle_km
 from sdnplace.model.network import Network
 from sdnplace.model.notices import Code
 from sdnplace.support.words import counted, listed
 
 SITE_LINE = "# pinged from: "
+LOST_PINGS = ("timeout", "timed out", "request timed out", "unreachable", "lost", "*", "-1")
 # As fping -c ends, and as fping -C does.
 _SUMMARY = re.compile(r"(\S+) +: xmt/rcv/%\w+ = \d+/\d+/\d+%(?:.*min/avg/max = [\d.]+/([\d.]+)/[\d.]+)?.*")
 _EACH_TIME = re.compile(r"(\S+) +:((?: (?:-|\d+(?:\.\d+)?))+)")
@@ -50,7 +54,9 @@ def pings_in(network: Network) -> Iterator[Ping]:
     """Of a table that was read as a matrix. A 0 is a lost ping."""
     matrix_ms = network.measured_matrix_ms
     for row, column in np.argwhere(np.isfinite(matrix_ms) & (matrix_ms > 0)).tolist():
-        yield Ping(network.routers[row].id, network.sites[column].id, float(matrix_ms[row, column]))
+        yield Ping(
+            as_written(network.routers[row].id), as_written(network.sites[column].id), float(matrix_ms[row, column])
+        )
 
 
 def take_pings(pings: Iterable[Ping], draft: Draft) -> None:
@@ -72,12 +78,25 @@ def take_pings(pings: Iterable[Ping], draft: Draft) -> None:
         )
     given = {pair: median(each) for pair, each in times_ms.items()}
     draft.pings_ms = {pair[::-1]: ms for pair, ms in given.items()} | given
+    _note_faster_than_light(given, draft)
     if find.unknown:
         names = f"{counted(len(find.unknown), 'name')} that {draft.origin} lacks"
         draft.note(Code.NOT_USED, f"The measured round trips have {names}: {listed([*find.unknown])}.")
     if silent := silent - {router for router, _ in given}:
         names = listed([node.name for node in draft.nodes if node.id in silent])
         draft.note(Code.UNANSWERED, f"No ping was answered by {names}, so their round trips stay estimates.")
+
+
+def _note_faster_than_light(pings_ms: dict[tuple[str, str], float], draft: Draft) -> None:
+    located = {node.id: node for node in draft.nodes if node.position}
+    pairs = [pair for pair in pings_ms if pair[0] in located and pair[1] in located]
+    ends = np.array([[located[end].position for end in pair] for pair in pairs]).reshape(-1, 2, 2)
+    least_ms = 2 * (great_circle_km(ends[:, 0], ends[:, 1]) - ROUGH_KM) / LIGHT_KM_PER_MS
+    too_quick = [pair for pair, ms in zip(pairs, least_ms.tolist(), strict=True) if pings_ms[pair] < ms]
+    if too_quick:
+        names = listed([f"{located[one].name} to {located[other].name}" for one, other in too_quick], 3)
+        text = f"Faster than light, and used as given: {counted(len(too_quick), 'measured round trip')} ({names})."
+        draft.note(Code.MISPLACED, f"{text} Check the unit, the site that pinged, and the positions.")
 
 
 class _Finder:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from sdnplace.errors import InputError
-from sdnplace.formats.drafts.draft import Draft
+from sdnplace.formats.drafts.draft import Draft, Whereabouts
 from sdnplace.formats.drafts.positions import needs_positions
 from sdnplace.formats.places.clouds import AS_OF, Region, chosen_regions, region_called
 from sdnplace.formats.places.gazetteer import country_code
@@ -33,9 +33,11 @@ def place_nodes(draft: Draft) -> None:
 
 
 def _region_of(node: Node, draft: Draft) -> Region | None:
-    where = draft.whereabouts.get(node.id)
-    names = (node.id, node.name, *((where.town, where.region) if where else ()))
-    return next(filter(None, map(region_called, names)), None)
+    """Beside a town, "West Europe" is rather a sales region: there only an id that is written as a code counts."""
+    where = draft.whereabouts.get(node.id, Whereabouts())
+    if where.has_town:
+        return region_called(where.town) or (region_called(node.id) if " " not in node.id else None)
+    return next(filter(None, map(region_called, (node.id, node.name, where.region))), None)
 
 
 def _add_regions(draft: Draft) -> None:
@@ -52,6 +54,8 @@ def _add_regions(draft: Draft) -> None:
         )
     sites = [*(chosen or {located[node.id].id: located[node.id] for node in offers}).values()]
     offer_ids = {node.id for node in offers}
+    own_rows = {node.id for node in draft.nodes if node.id in chosen} - offer_ids  # with a position or a rate
+    draft.marked_sites |= own_rows
     routers = [
         replace(node, position=located[node.id].position) if node.id in located else node
         for node in draft.nodes
@@ -61,7 +65,7 @@ def _add_regions(draft: Draft) -> None:
         routers = [node if node.id in draft.marked_sites else replace(node, site="no") for node in routers]
         which = f"{counted(len(sites), 'cloud region')}, as of {AS_OF}"
         draft.note(Code.ALLOWED_SITES, f"Controllers may go to {which}, and to rows that are marked as sites.")
-    draft.nodes = routers + [_site_at(region, offered.get(region.id)) for region in sites]
+    draft.nodes = routers + [_site_at(region, offered.get(region.id)) for region in sites if region.id not in own_rows]
     draft.countries |= {name: region.country for name, region in (located | {each.id: each for each in sites}).items()}
 
 

@@ -11,7 +11,7 @@ from sdnplace.errors import InputError
 from sdnplace.formats.doubts import DoubtError
 from sdnplace.formats.drafts.draft import Draft, Whereabouts
 from sdnplace.formats.places.gazetteer import Town
-from sdnplace.formats.places.lookup import Certainty, Match, find_town
+from sdnplace.formats.places.lookup import Certainty, Match, find_town, is_territory
 from sdnplace.model.geometry import great_circle_km
 from sdnplace.model.network import OpenPlace
 from sdnplace.model.notices import Code
@@ -19,7 +19,7 @@ from sdnplace.options.spelling import spelled
 from sdnplace.support.words import counted, joined, listed
 
 _MOST_CANDIDATES, _MOST_IN_WORDS, _MOST_NAMED = 8, 3, 200
-_MAIN_SHARE = 0.8  # of the rows: a country with so many is that of the others too
+_MAIN_SHARE = 0.6  # of the rows: a country with so many is that of the others too
 _FAR_KM = 300
 _POSITION = re.compile(r"\s*(-?\d{1,2}(?:\.\d+)?)[ ,]+(-?\d{1,3}(?:\.\d+)?)\s*")
 
@@ -38,14 +38,16 @@ def locate_towns(draft: Draft) -> None:
     }
     matches = _matches({*wheres.values()}, draft)
     found = {node: matches[where].towns[0] for node, where in wheres.items() if matches[where].certainty}
+    has_coordinates = any(node.position and node.id not in draft.countries for node in draft.nodes)
+    draft.is_of_towns = bool(found) and not has_coordinates
     draft.nodes = [
         replace(node, position=found[node.id].position) if node.id in found else node for node in draft.nodes
     ]
     draft.countries |= {node: town.country for node, town in found.items()}
-    draft.has_towns = bool(found)
     places = [_Place(str(where), matches[where]) for where in dict.fromkeys(wheres.values())]
     unknown, doubtful, largest = (
-        [each for each in places if each.match.certainty == level] for level in [*Certainty][:3]
+        [each for each in places if each.match.certainty == level]
+        for level in (Certainty.UNKNOWN, Certainty.DOUBTFUL, Certainty.LARGEST)
     )
     draft.open_places = [_open_place(each) for each in (*unknown, *doubtful, *largest)]
     if found:
@@ -56,7 +58,9 @@ def locate_towns(draft: Draft) -> None:
     if doubtful:
         text = f"{counted(len(doubtful), 'town')} in doubt, taken as the first: {_with_candidates(doubtful)}."
         choice = {doubtful[0].written: _open_place(doubtful[0]).candidates[0][0]}
-        draft.note(Code.DOUBTFUL_PLACES, text, "To settle one, add its state, or say so as in {}", {"places": choice})
+        draft.note(
+            Code.DOUBTFUL_PLACES, text, "To settle one, spell out its state, or say so as in {}", {"places": choice}
+        )
     if largest:
         names = listed([f"{each.written} is {each.match.towns[0].label}" for each in largest], _MOST_NAMED)
         draft.note(Code.LARGEST_NAMESAKES, f"Of towns with one name, by far the largest was taken: {names}.")
@@ -70,7 +74,7 @@ def _matches(wheres: set[Whereabouts], draft: Draft) -> dict[Whereabouts, Match]
     countries = Counter(match.towns[0].country for match in own.values() if match.certainty)
     for country, rows in countries.most_common(1):
         if rows >= _MAIN_SHARE * countries.total():
-            own = {where: match.preferring(country) for where, match in own.items()}
+            own = {where: match.preferring(country, where) for where, match in own.items()}
     return {where: own.get(where) or stated[str(where).casefold()] for where in wheres}
 
 
@@ -111,7 +115,14 @@ def _unknown_error(unknown: list[_Place], doubtful: list[_Place], draft: Draft) 
     parts += [f"{counted(len(doubtful), 'town')} in doubt: {_with_candidates(doubtful)}"] if doubtful else []
     example = spelled(places={unknown[0].written: "TOWN, COUNTRY"})
     way = f"Give those rows lat and lon, or a larger town nearby, as in {example}"
-    return DoubtError(f"{draft.origin} has {joined(parts)}. {way}", [{"unlocated": "drop"}])
+    is_most_lost = 2 * sum(not node.position for node in draft.nodes) > len(draft.nodes)
+    return DoubtError(f"{draft.origin} has {joined(parts)}. {way}", [] if is_most_lost else [{"unlocated": "drop"}])
+
+
+def _names_its_land(where: Whereabouts) -> bool:
+    """As "Portland, ME" does, and "Hall, Rack 0" does not."""
+    words = re.findall(r"[^\W\d]+(?: [^\W\d]+)*", where.town or where.address)[1:]
+    return bool(where.state or where.country) or any(map(is_territory, words))
 
 
 def note_disagreements(draft: Draft) -> None:
@@ -119,7 +130,7 @@ def note_disagreements(draft: Draft) -> None:
     astray = []
     for node in draft.nodes:
         where = draft.whereabouts.get(node.id)
-        if node.position and where and where.has_town and where.is_qualified:
+        if node.position and where and where.has_town and _names_its_land(where):
             match = find_town(where, may_be_mistyped=False)
             positions = np.array([town.position for town in match.towns]).reshape(-1, 2)
             apart_km = great_circle_km(np.array([node.position]), positions).min(initial=np.inf)

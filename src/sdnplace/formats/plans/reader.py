@@ -162,11 +162,8 @@ def _estimates(saved: SavedEstimates, nodes: tuple[Node, ...]) -> Estimates:
     sites = sorted(nodes, key=lambda node: node.site_only)
     index, offsets = {site.id: place for place, site in enumerate(sites)}, saved.offsets_ms
     named = {end for *ends, _ in saved.measured_ms for end in ends}
-    if (
-        not all(site.position for site in sites)
-        or not named <= index.keys()
-        or (offsets or index).keys() != index.keys()
-    ):
+    offsets_fit = not offsets or offsets.keys() == index.keys()
+    if not (offsets_fit and named <= index.keys() and all(site.position for site in sites)):
         raise InputError("the plan's estimates do not fit its sites")
     if not offsets and min(saved.base_ms, saved.ms_per_1000_km) < 0:
         raise InputError("the plan's estimates are negative")

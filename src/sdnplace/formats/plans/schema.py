@@ -59,6 +59,7 @@ class _Network(Section):
     links: list[_Link]
     measured_rtt_ms: tuple[tuple[float | None, ...], ...] | None = None
     estimates: SavedEstimates | None = None  # in place of that matrix
+    keeps_zones: bool = False
 
 
 _protections: dict[str, Any] = {each.name: (each.type, None) for each in SAVED_FIELDS}

@@ -150,6 +150,7 @@ def _problem_document(problem: Problem, version: int) -> dict[str, Any]:
             "nodes": [_node_document(node) for node in network.nodes],
             "links": [_link_document(link) for link in network.links],
             **_round_trips_document(network),
+            **({"keeps_zones": True} if network.keeps_zones else {}),
         },
     }
 

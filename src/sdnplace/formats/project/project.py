@@ -17,13 +17,8 @@ if TYPE_CHECKING:
     from sdnplace.model.network import Network
 
 Typed = Mapping[str, Text]  # by the names in `OPTIONS`
-_ADDING_UP = (
-    "columns",
-    "where",
-    "missing",
-    "places",
-    "measured",
-)  # so that advice on reading a file can be added to any project
+# So that advice on reading a file can be added to any project.
+_ADDING_UP = ("columns", "where", "missing", "places", "measured")
 
 
 @dataclass(frozen=True)

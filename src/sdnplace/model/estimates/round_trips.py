@@ -38,17 +38,17 @@ class Estimates(RoundTrips):
         sites = np.arange(len(self.positions))
         rtt_ms = np.empty((len(sites), len(sites)))
         for site in sites:
-            rtt_ms[site, site:] = rtt_ms[site:, site] = self.by_line_ms(self.line, sites[site : site + 1], sites[site:])
+            rtt_ms[site, site:] = rtt_ms[site:, site] = self._unmeasured_ms(sites[site : site + 1], sites[site:])
         if self.measured_ms:
             rtt_ms[*np.array([*self.measured_ms]).T] = [*self.measured_ms.values()]
         np.fill_diagonal(rtt_ms, 0)
         return read_only(rtt_ms)
 
-    def by_line_ms(self, line: DelayLine, ones: Ints, others: Ints) -> Floats:
+    def _unmeasured_ms(self, ones: Ints, others: Ints) -> Floats:
         distance_km = great_circle_km(self.positions[ones], self.positions[others])
         if self.offsets_ms is None:
-            return line.rtt_ms(distance_km)
-        fitted_ms = line.rtt_ms(distance_km) + self.offsets_ms[ones] + self.offsets_ms[others]
+            return self.line.rtt_ms(distance_km)
+        fitted_ms = self.line.rtt_ms(distance_km) + self.offsets_ms[ones] + self.offsets_ms[others]
         return np.maximum(fitted_ms, 2 * distance_km / KM_PER_MS)
 
     def are_estimated(self, ones: Ints, others: Ints) -> Bools:

@@ -92,7 +92,7 @@ def plan_data(
 def _basis(plan: Plan) -> str:
     if not plan.problem.network.has_only_positions:
         return ""
-    return ", on estimated round trips" if plan.unmeasured else "; its round trips were measured"
+    return ", on estimated round trips" if plan.unmeasured else "; only other sites' round trips are estimates"
 
 
 def _states_to_show(plan: Plan, outages: Outages, with_unplanned: bool) -> tuple[list[State], int]:

@@ -26,7 +26,7 @@ def _claim(plan: Plan, otherwise: str) -> tuple[str, _Tone]:
     """A claim with a proviso is left to the headline, which has room for both."""
     if not plan.is_objective_proven:
         return otherwise, "wary"
-    if plan.unmeasured:
+    if plan.problem.network.has_only_positions:
         return "the least, on estimates", "wary"
     return ("proven, as said below", "good") if plan.provisos else ("proven minimum", "good")
 

@@ -55,9 +55,7 @@ def claim(plan: Plan, currency: str) -> str:
         best, otherwise = "has fewer controllers", f"has fewer than {counted(int(lower), 'controller')}"
     proviso = "".join(f"; {each}" for each in plan.provisos)
     if problem.network.has_only_positions:
-        proviso += (
-            ", if the estimated round trips are right" if plan.unmeasured else "; all its round trips were measured"
-        )
+        proviso += f", if the estimated round trips {'' if plan.unmeasured else 'to other sites '}are right"
     if plan.is_objective_proven:
         return f"It is proven that no plan {best}{proviso}."
     return f"It is the best plan found. It is proven only that no plan {otherwise}{proviso}."

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from sdnplace.model.network import Network
 from sdnplace.model.plan import GIVEN, Plan
+from sdnplace.model.wording.estimates import ON_ESTIMATES
 from sdnplace.options.failures import FAILURES, count_of
 from sdnplace.options.spelling import way_to_list_all
 from sdnplace.report.terminal.plan import controller_table, measure_lines, response_line
@@ -31,6 +32,7 @@ def verdict_lines(
     return [
         f"The plan passes{at_scale}: {counted(len(plan.controllers), 'controller')}; {plan.problem.describe()}",
         response_line(plan, scale),
+        *([ON_ESTIMATES] if plan.unmeasured else []),
     ]
 
 
@@ -49,6 +51,7 @@ def evaluation_text(plan: Plan, faults: Sequence[str], width: int | None, is_ful
     delays = f"mean delay {in_ms(measures.mean_delay_ms)}, worst delay {in_ms(measures.worst_delay_ms)}"
     verdict = counted(len(faults), "fault") if faults else "no faults"
     lines = [f"{counted(len(plan.controllers), 'controller')}: {delays}; {verdict}", *_fault_lines(faults, is_full)]
+    lines += [ON_ESTIMATES] if plan.unmeasured else []
     if not is_full:
         table = TextTable(table.header[:-1], [row[:-1] for row in table.rows], table.align[:-1])
     return "\n".join([*lines, "", table.text(width), "", *measure_lines(plan)])

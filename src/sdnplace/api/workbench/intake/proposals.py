@@ -19,7 +19,7 @@ from sdnplace.api.workbench.workspace import Contents
 from sdnplace.errors import InputError, SdnplaceError
 from sdnplace.formats.drafts.last_look import Size
 from sdnplace.formats.networks.builtin import find_key
-from sdnplace.support.words import joined, listed
+from sdnplace.support.words import joined, listed, sentence
 
 _ROLE_OF = {Kind.PROFILE: "profile", Kind.PLAN: "previous", Kind.PINGS: "measured"}
 _GIVEN_BY_A_PROFILE = dict.fromkeys(("capacity", "overhead_ms", "variability"), False)
@@ -266,6 +266,5 @@ def _tried(label: str, question: Question, was_readable: bool) -> Proposal:
             what = joined([_OF_ONE_LAYOUT[name] for name in dropped])
             outcome += f". What you said of its {what} does not fit, and is taken back"
         return Proposal(label, Contents(eased), f"{outcome}.", needs_consent=bool(dropped))
-    return Proposal(
-        label, Contents(question), f"That cannot be read yet: {causes[0]}.", was_readable, is_readable=False
-    )
+    outcome = sentence(f"That cannot be read yet: {causes[0]}")
+    return Proposal(label, Contents(question), outcome, was_readable, is_readable=False)
