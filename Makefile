@@ -8,7 +8,7 @@ WORKERS ?= 3
 demo: .venv/.installed
 	$(BIN)/sdnplace solve topozoo/Uninett2010 --bound 5ms
 
-test: .venv/.installed-dev .venv-faucet/.installed node_modules/.installed
+test: .venv/.installed-dev node_modules/.installed
 	$(BIN)/pytest --numprocesses $(WORKERS)
 
 # With the long hunts, and six times the seeds.
@@ -16,7 +16,7 @@ test-all: .venv/.installed-dev .venv-faucet/.installed node_modules/.installed
 	SDNPLACE_SEED_FACTOR=$${SDNPLACE_SEED_FACTOR:-6} $(BIN)/pytest --numprocesses $(WORKERS) -m ""
 
 # Every "name>=version" in pyproject.toml, held to that version.
-test-oldest: .venv-faucet/.installed node_modules/.installed
+test-oldest: node_modules/.installed
 	$(PYTHON) -m venv --clear .venv-oldest
 	sed -n 's/.*"\([a-z][a-z0-9-]*\)\(\[[a-z]*\]\)*>=\([0-9a-z.]*\)".*/\1==\3/p' pyproject.toml > .venv-oldest/oldest.txt
 	.venv-oldest/bin/pip install --quiet --constraint .venv-oldest/oldest.txt --editable ".[dev]"

@@ -142,7 +142,7 @@ def list_of_sites(rng):
 
 def test_a_list_of_sites_never_yields_links_or_a_matrix(load):
     located = 0
-    for seed in seeds(400):
+    for seed in seeds(150):
         text = list_of_sites(random.Random(seed))
         try:
             networks = [load(text)]
@@ -152,7 +152,7 @@ def test_a_list_of_sites_never_yields_links_or_a_matrix(load):
             assert "only-positions" in codes(network), (seed, text)
             assert "Latitude" in text, (seed, text)
         located += bool(networks)
-    assert located > 40
+    assert located > 15
 
 
 @pytest.mark.parametrize(

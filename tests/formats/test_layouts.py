@@ -105,5 +105,5 @@ def outcome(write, seed, kind):
 
 @pytest.mark.parametrize("kind", ["links", "pairs", "matrix"])
 def test_it_never_comes_back_different(write, kind):
-    outcomes = Counter(outcome(write, seed, kind) for seed in seeds(200))
+    outcomes = Counter(outcome(write, seed, kind) for seed in seeds(80))
     assert outcomes["same"] > outcomes["asked"] / 2

@@ -303,9 +303,10 @@ def test_from_os_ken_to_a_rehearsed_plan(cli):
     assert rehearsal.controllers[0].requests > 0.15 * profile["stable_load"]
 
 
+@pytest.mark.long
 def test_from_faucet_to_a_rehearsed_plan(cli):
     if not controllers.FAUCET.exists():
-        pytest.skip("Faucet is not installed; make test does that")
+        pytest.skip("Faucet is not installed; make test-all does that")
     lab = "--dpids", "1..10", "--vlan", "100"
     with controllers.faucet() as (address, _):
         assert "--dpids" in cli("measure", address).err

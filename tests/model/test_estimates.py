@@ -145,7 +145,7 @@ def test_no_verdict_forgets_that_it_rests_on_estimates():
     for verdict in (
         sdnplace.check(plan),
         sdnplace.explain(plan),
-        sdnplace.evaluate(network, 20, sites=["aws/eu-west-3"]),
+        sdnplace.evaluate(network, ["aws/eu-west-3"]),
     ):
         assert "rests on estimated round trips" in str(verdict)
     with pytest.raises(sdnplace.NoPlanError, match="rests on estimated round trips"):

@@ -250,7 +250,7 @@ def test_from_a_list_of_towns_to_what_to_measure(page, write):
     page.get_by_label("Which town is Portland?").select_option("Portland, Maine, United States")
     assert serious_findings(page) == []
     expect(page.get_by_label("the internet")).to_be_checked()
-    page.get_by_label("AWS").check()
+    page.get_by_role("checkbox", name="AWS").check()
     type_in(page, "bound_ms", "40ms")
     page.click("#tab-plan")
     solved(page, "within 40 ms")
